@@ -1,0 +1,2 @@
+#!/usr/bin/env node
+require('./load-bundle.js').loadBundle().main(process.argv.slice(2));
