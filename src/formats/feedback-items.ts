@@ -1,0 +1,75 @@
+import type { Feedback } from '../model/entity.js';
+import { derivedUuid } from '../model/ids.js';
+import { canonical, isObject, type Json, type JsonObject } from '../model/json.js';
+import { invalid, readBoolean, readId, readText, readTime } from '../model/values.js';
+
+function readAnchor(value: Json | undefined): JsonObject | null {
+  if (typeof value !== 'string') return isObject(value) ? value : null;
+  try {
+    return readAnchor(JSON.parse(value) as Json);
+  } catch {
+    throw invalid(value, 'an anchor', 'Remove it, then run `sudocode feedback relocate`.');
+  }
+}
+
+/** An item is kept by the issue that gave it, or else by its target. */
+const usualSource = (holder: string, target: string) => (target === holder ? null : holder);
+
+export function readFeedbackItem(holder: string, item: Json): Feedback {
+  if (!isObject(item)) return readFeedbackItem(holder, { content: readText(item) });
+  const { id, from_id, issue_id, from, to_id, spec_id, target, feedback_type, type, ...others } = item;
+  const { content, agent, anchor, dismissed, created_at, updated_at, ...extra } = others;
+  const on = readId(target ?? to_id ?? spec_id ?? null) ?? holder;
+  return {
+    id: readId(id ?? null) ?? derivedUuid(canonical([holder, on, content])),
+    from: readId(from ?? from_id ?? issue_id ?? null) ?? usualSource(holder, on),
+    target: on,
+    type: readText(type ?? feedback_type) ?? 'comment',
+    content: typeof content === 'string' ? content : (readText(content) ?? ''),
+    agent: readText(agent),
+    anchor: readAnchor(anchor),
+    dismissed: readBoolean(dismissed ?? null),
+    created_at: readTime(created_at),
+    updated_at: readTime(updated_at) ?? readTime(created_at),
+    extra: Object.fromEntries(Object.entries(extra).filter(([, value]) => value !== null)),
+  };
+}
+
+export function readFeedback(holder: string, value: Json): Feedback[] {
+  const items = (Array.isArray(value) ? value : value === null ? [] : [value]).map((item) =>
+    readFeedbackItem(holder, item),
+  );
+  // sudocode 0.2 numbered feedback per clone, so one id can name two comments.
+  const seen = new Map<string, Feedback>();
+  return items.map((item) => {
+    const twin = seen.get(item.id);
+    if (twin && twin.content !== item.content) return { ...item, id: derivedUuid(item.id + item.content) };
+    seen.set(item.id, item);
+    return item;
+  });
+}
+
+/** The shape that sudocode 0.2 reads. */
+export function feedbackRecord(item: Feedback): JsonObject {
+  const { id, from, target, type, extra, ...rest } = item;
+  return { id, from_id: from, to_id: target, feedback_type: type, ...rest, ...extra };
+}
+
+/** The shorter shape for frontmatter, without what goes without saying. */
+export function feedbackEntry(holder: string, item: Feedback): JsonObject {
+  const { id, from, target, type, content, agent, anchor, dismissed, created_at, updated_at, extra } = item;
+  const entries = Object.entries<Json>({
+    id,
+    from: from === usualSource(holder, target) ? null : from,
+    target,
+    type,
+    content,
+    agent,
+    dismissed: dismissed || null,
+    ...extra,
+    created_at,
+    updated_at: updated_at === created_at ? null : updated_at,
+    anchor,
+  });
+  return Object.fromEntries(entries.filter(([, value]) => value !== null));
+}

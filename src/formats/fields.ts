@@ -1,0 +1,150 @@
+import { FIELDS, blankEntity, normalise, type Conflict, type Entity, type Field } from '../model/entity.js';
+import { SudocodeError } from '../model/errors.js';
+import { derivedUuid } from '../model/ids.js';
+import { isObject, type Json, type JsonObject } from '../model/json.js';
+import { asLinkType, type Link } from '../model/links.js';
+import * as values from '../model/values.js';
+import { readFeedback } from './feedback-items.js';
+
+// Frontmatter and JSONL lines are both maps of keys, and are read by the same rules.
+
+/** What one file or line says about an entity. */
+export interface Reading {
+  /** With defaults where the source is silent. */
+  entity: Entity;
+  /** The fields that the source states, including unknown keys that it sets to null. */
+  stated: Set<string>;
+  /** Whether silence means "unset", as it does in markdown that has a uuid. */
+  whole: boolean;
+}
+
+const SPELLINGS = new Map<string, Field | 'derived'>([
+  ...FIELDS.filter((field) => field !== 'links').map((field) => [field, field] as const),
+  ['parent_id', 'parent'],
+  ['created', 'created_at'],
+  ['relationships', 'links'],
+  ...['content', 'updated_at', 'parent_uuid', 'file_path'].map((key) => [key, 'derived'] as const),
+]);
+
+/** The field that a key spells, in any case. Null for a key that we do not know. */
+export function fieldOfKey(key: string): Field | 'derived' | null {
+  const name = key.replace(/(?<=[a-z])(?=[A-Z])|[ -]/g, '_').toLowerCase();
+  return SPELLINGS.get(name) ?? (linkTypeOfKey(key) ? 'links' : null);
+}
+
+export const linkTypeOfKey = (key: string) => asLinkType(key.replace(/(?<=[a-z])(?=[A-Z])/g, '-'));
+
+/** The link that an item of `relationships` stores on `id`, in either of sudocode 0.2's shapes. */
+export function storedLink(id: string, item: Json): Link | null {
+  if (!isObject(item) || item.mention === true) return null;
+  const type = asLinkType(values.readText(item.type ?? item.relationship_type) ?? 'references');
+  const to = values.readId(item.to ?? item.to_id ?? null);
+  return type && to && (item.from ?? item.from_id ?? id) === id ? { type, to } : null;
+}
+
+function readLinks(id: string, key: string, value: Json): Link[] {
+  const type = linkTypeOfKey(key);
+  if (!type) return Array.isArray(value) ? value.flatMap((item) => storedLink(id, item) ?? []) : [];
+  return values.readList(value).map((to) => ({ type, to: values.readId(to)! }));
+}
+
+function readConflicts(value: Json): Conflict[] {
+  return (Array.isArray(value) ? value : value === null ? [] : [value]).map((item) => {
+    if (isObject(item) && typeof item.field === 'string') {
+      return { field: item.field, kept: item.kept ?? null, other: item.other ?? null };
+    }
+    throw values.invalid(item, 'a merge conflict', 'The key "conflicts" is reserved: give yours another name.');
+  });
+}
+
+function readField(entity: Entity, field: Field, key: string, value: Json): Entity[Field] | undefined {
+  switch (field) {
+    case 'id':
+    case 'content':
+      return undefined;
+    case 'uuid':
+    case 'title':
+      return values.readText(value) ?? undefined;
+    case 'status':
+      return value === null || value === '' ? entity.status : values.readStatus(entity.kind, value);
+    case 'priority':
+      return value === null || value === '' ? entity.priority : values.readPriority(value);
+    case 'type':
+      return values.readText(value)?.toLowerCase() ?? null;
+    case 'close_reason':
+      return values.readText(value);
+    case 'assignee':
+      return values.readName(Array.isArray(value) ? values.readList(value).join(', ') : value);
+    case 'parent':
+      return values.readId(value);
+    case 'tags':
+      return values.readList(value);
+    case 'links':
+      return [...entity.links, ...readLinks(entity.id, key, value)];
+    case 'archived':
+      return values.readBoolean(value);
+    case 'created_at':
+      return values.readTime(value) ?? undefined;
+    case 'archived_at':
+    case 'closed_at':
+      return values.readTime(value);
+    case 'feedback':
+      return readFeedback(entity.id, value);
+    case 'conflicts':
+      return readConflicts(value);
+  }
+}
+
+export function idIn(data: JsonObject): string | null {
+  const key = 'id' in data ? 'id' : Object.keys(data).find((each) => each.toLowerCase() === 'id');
+  return key ? values.readId(data[key]!) : null;
+}
+
+export function readFields(
+  start: Pick<Entity, 'kind' | 'id' | 'title' | 'content'>,
+  data: JsonObject,
+  lineOf: (key: string) => number | null = () => null,
+): Reading {
+  const entity: Entity = { ...blankEntity(start.kind, start.id, ''), ...start };
+  const stated = new Set<string>();
+  const extra: [string, Json][] = [];
+  for (const [key, value] of Object.entries(data)) {
+    const field = fieldOfKey(key);
+    if (field === null) {
+      extra.push([key, value]);
+      stated.add(key);
+    } else if (field !== 'derived') {
+      try {
+        const read = readField(entity, field, key, value);
+        if (read === undefined) continue;
+        Object.assign(entity, { [field]: read });
+        stated.add(field === 'links' ? 'relationships' : field);
+      } catch (error) {
+        if (!(error instanceof SudocodeError)) throw error;
+        throw new SudocodeError('unreadable', error.message, error.hint, lineOf(key));
+      }
+    }
+  }
+  entity.uuid ||= derivedUuid(entity.id);
+  return { entity: normalise({ ...entity, extra: Object.fromEntries(extra) }), stated, whole: false };
+}
+
+/** The reading's entity, with whatever it is silent about taken from `known`. */
+export function completed({ entity, stated, whole }: Reading, known: Entity | null | undefined): Entity {
+  if (!known) return entity;
+  const silent = (name: string) => !stated.has(name === 'links' ? 'relationships' : name);
+  const fields = whole ? (['title', 'created_at'] as const) : FIELDS.filter((field) => field !== 'id');
+  const result = { ...entity, ...Object.fromEntries(fields.filter(silent).map((field) => [field, known[field]])) };
+  if (whole) return result;
+  const kept = Object.entries(known.extra).filter(([key]) => !stated.has(key));
+  const items = new Map(known.feedback.map((item) => [item.id, item.extra]));
+  const feedback = result.feedback.map((item) => ({ ...item, extra: { ...items.get(item.id), ...item.extra } }));
+  return { ...result, feedback, extra: { ...Object.fromEntries(kept), ...entity.extra } };
+}
+
+/** `next`, in the order of `previous` as far as they share items, so that a diff shows only the change. */
+export function inKnownOrder<T>(next: T[], previous: string[], keyOf: (item: T) => string): T[] {
+  const places = new Map(previous.map((key, index) => [key, index]));
+  const placeOf = (item: T) => places.get(keyOf(item)) ?? previous.length;
+  return next.toSorted((a, b) => placeOf(a) - placeOf(b));
+}

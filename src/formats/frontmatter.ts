@@ -1,0 +1,158 @@
+import matter from 'gray-matter';
+import { SudocodeError } from '../model/errors.js';
+import { isObject, type Json, type JsonObject } from '../model/json.js';
+import { LIMITS, megabytes } from '../model/limits.js';
+import { splitLines } from './encoding.js';
+import { parseYaml, trailingComment, yamlEntry } from './yaml.js';
+
+export interface SplitFile {
+  /** The lines between the two `---`, or null when the file has no frontmatter. */
+  head: string[] | null;
+  /** Exactly as in the file. */
+  body: string;
+}
+
+const unreadable = (message: string, hint: string, line: number) =>
+  new SudocodeError('unreadable', message, hint, line);
+
+// With options, gray-matter keeps no memo. It only splits: its engines would run code and guess at types.
+const SPLIT_ONLY = { language: 'yaml', engines: { yaml: () => ({}) } };
+
+export function splitFile(text: string): SplitFile {
+  const opening = /^\s{0,100}---([a-z]*)[ \t]*(?=[\r\n])/i.exec(text);
+  if (!opening) return { head: null, body: text };
+  if (!/^(ya?ml)?$/i.test(opening[1]!)) {
+    throw unreadable(`Frontmatter in "${opening[1]}" is not read.`, 'Write it as YAML between two "---" lines.', 1);
+  }
+  const rest = text.slice(opening[0].length);
+  const raw = matter(`---${rest.replace(/\r(?!\n)/g, '\n')}`, SPLIT_ONLY).matter;
+  const closing = /^[\r\n]---+[ \t]*(\r\n|\r|\n|$)/.exec(rest.slice(raw.length));
+  if (!closing) throw unreadable('The frontmatter is never closed.', 'End it with a "---" line.', 1);
+  if (raw.length > LIMITS.frontmatterChars) {
+    throw unreadable(
+      `The frontmatter is over ${megabytes(LIMITS.frontmatterChars)}.`,
+      'Move long text to the body.',
+      1,
+    );
+  }
+  return { head: splitLines(raw.replace(/\r$/, '')).slice(1), body: rest.slice(raw.length + closing[0].length) };
+}
+
+/** The lines `start` up to `end` hold one top-level key. */
+interface Block {
+  key: string;
+  start: number;
+  end: number;
+  /** What follows the colon on the first line. */
+  value: string;
+}
+
+const KEY_LINE = /^(?:("(?:[^"\\]|\\.)*"|'(?:[^']|'')*') *:|([^\s#"'[{:-][^:]*|-[^\s:][^:]*):)(.*)$/s;
+
+function blocksOf(head: string[]): Block[] {
+  const blocks: Block[] = [];
+  head.forEach((line, index) => {
+    const match = KEY_LINE.exec(line);
+    if (match) {
+      const key = match[2]?.trim() ?? (parseYaml(match[1]!) as string);
+      blocks.push({ key, start: index, end: index + 1, value: match[3]!.trim() });
+    } else if (line.trim() && !line.startsWith('#') && blocks.length) {
+      blocks.at(-1)!.end = index + 1;
+    }
+  });
+  return blocks;
+}
+
+function isValid(line: string): boolean {
+  try {
+    return isObject(parseYaml(line));
+  } catch {
+    return false;
+  }
+}
+
+/** Respells a one-line entry that YAML would refuse or misread, such as `title: Login: fix` or `assignee: @dana`. */
+function repaired(line: string, { key, value }: Block): string {
+  const spaced = `${JSON.stringify(key)}: ${value}`;
+  if (/^[\w .,/-]*$/.test(value) && !/^(- |-$|,)/.test(value)) return spaced;
+  const isTitle = key.toLowerCase() === 'title';
+  const misread = (isTitle && /^[[{!&*]|^[^"'].*\s#\S/.test(value)) || /^#\S/.test(value);
+  if (!misread && (/^(\*[\w-]+$|\{)/.test(value) || isValid(spaced))) return spaced;
+  if (!isTitle && value.startsWith('[')) {
+    if (!/^\[[^[\]{}"']*\]$/.test(value)) return line;
+    return `${JSON.stringify(key)}: ${JSON.stringify(value.slice(1, -1).split(','))}`;
+  }
+  return `${JSON.stringify(key)}: ${JSON.stringify(value)}`;
+}
+
+export interface Frontmatter {
+  data: JsonObject;
+  /** The line of the file that holds a key. */
+  lineOf: (key: string) => number;
+}
+
+export function readFrontmatter(head: string[]): Frontmatter {
+  const marker = head.findIndex((line) => /^(<{7,}|>{7,})( |$)/.test(line));
+  if (marker >= 0) throw unreadable('It has conflict markers.', 'Run `sudocode resolve-conflicts`.', marker + 2);
+  try {
+    const blocks = blocksOf(head);
+    if (blocks.length > LIMITS.frontmatterKeys) {
+      throw unreadable(`The frontmatter has over ${LIMITS.frontmatterKeys} keys.`, 'Move data to the body.', 0);
+    }
+    const lines = head.map((line) => line.replace(/^\t+/, (tabs) => '  '.repeat(tabs.length)));
+    const starts = new Map<string, number>();
+    for (const block of blocks) {
+      if (starts.has(block.key)) throw unreadable(`"${block.key}" is set twice.`, 'Keep one.', block.start + 1);
+      starts.set(block.key, block.start);
+      if (block.end === block.start + 1) lines[block.start] = repaired(head[block.start]!, block);
+    }
+    const data = parseYaml(`${lines.join('\n')}\n`) ?? {};
+    if (!isObject(data)) throw unreadable('The frontmatter is not a list of keys.', 'Write "key: value" lines.', 1);
+    return { data, lineOf: (key) => (starts.get(key) ?? 0) + 2 };
+  } catch (error) {
+    // Count from the file's first line, which is the opening "---".
+    if (error instanceof SudocodeError) throw unreadable(error.message, error.hint ?? '', (error.line ?? 0) + 1);
+    throw error;
+  }
+}
+
+export interface KeyEdit {
+  key: string;
+  /** Null removes the key. */
+  value: Json;
+  /** Whether a key in the file is a spelling of this one. */
+  matches: (key: string) => boolean;
+  /** Whether a key in the file belongs after this one, should it be new. */
+  precedes: (key: string) => boolean;
+}
+
+/** Changes the given keys and leaves every other line as it is. */
+export function editFrontmatter(head: string[], edits: KeyEdit[]): string[] {
+  let lines = head;
+  for (const { key, value, matches, precedes } of edits) {
+    const blocks = blocksOf(lines);
+    const [first, ...repeats] = blocks.filter((block) => matches(block.key));
+    for (const { start, end } of repeats.reverse()) lines = lines.toSpliced(start, end - start);
+    const spelling = first?.key.toLowerCase() === key.toLowerCase() ? first.key : key;
+    const entry = value === null ? [] : yamlEntry(spelling, value);
+    if (first) {
+      const comment = trailingComment(lines[first.start]!);
+      const inner = innerComments(lines, first);
+      if (comment && entry.length) entry[0] += comment;
+      else if (comment) inner.unshift(comment.trim());
+      lines = [...lines.slice(0, first.start), ...inner, ...entry, ...lines.slice(first.end)];
+    } else {
+      const next = blocks.findIndex((block) => precedes(block.key));
+      const at = next < 0 ? lines.length : (blocks[next - 1]?.end ?? 0);
+      lines = [...lines.slice(0, at), ...entry, ...lines.slice(at)];
+    }
+  }
+  return lines;
+}
+
+/** Comments among the items of a list that is being rewritten; they move above it. */
+function innerComments(lines: string[], { start, end }: Block): string[] {
+  const items = lines.slice(start + 1, end);
+  if (items.some((line) => /[|>][+-]?\d?$/.test(line))) return items.filter((line) => line.startsWith('#'));
+  return items.flatMap((line) => (/^\s*#/.test(line) ? line : trailingComment(line)).trim() || []);
+}

@@ -1,0 +1,139 @@
+import { changedFields, fieldValue, type Entity } from '../model/entity.js';
+import { SudocodeError, messageOf } from '../model/errors.js';
+import { depthExceeds, isObject, sameJson, type Json, type JsonObject } from '../model/json.js';
+import { guessKind, type Kind } from '../model/kinds.js';
+import { LIMITS } from '../model/limits.js';
+import { linkKey, type Link } from '../model/links.js';
+import { mentionLinks } from '../model/mentions.js';
+import { readList, readText, readTime } from '../model/values.js';
+import { feedbackRecord, readFeedbackItem } from './feedback-items.js';
+import { fieldOfKey, idIn, inKnownOrder, readFields, storedLink, type Reading } from './fields.js';
+
+export interface LineReading extends Reading {
+  record: JsonObject;
+  updatedAt: string | null;
+}
+
+/** What a line holds besides the entity. */
+export interface Derived {
+  updatedAt: string | null;
+  /** Where a spec's markdown is. */
+  filePath?: string | null;
+  /** Another entity of the workspace, if it exists. */
+  find: (id: string) => { kind: Kind; uuid: string | null } | undefined;
+}
+
+const unreadable = (message: string) =>
+  new SudocodeError('unreadable', message, 'Fix the line, or run `sudocode doctor --fix` to set it aside.');
+
+export function readLine(text: string, kind: Kind): LineReading {
+  let record: unknown;
+  try {
+    record = JSON.parse(text);
+  } catch (error) {
+    throw unreadable(`The line is not valid JSON (${messageOf(error)}).`);
+  }
+  if (!isObject(record)) throw unreadable('The line is not a JSON object.');
+  if (depthExceeds(record, LIMITS.nesting)) throw unreadable(`The line nests deeper than ${LIMITS.nesting} levels.`);
+  const id = idIn(record);
+  if (!id) throw unreadable('The line has no "id".');
+  const body = record.content === undefined ? record.description : record.content;
+  const content = typeof body === 'string' ? body : (readText(body) ?? '');
+  const reading = readFields({ kind, id, title: id, content }, record);
+  if (body !== undefined) reading.stated.add('content');
+  return { ...reading, record, updatedAt: readTime(record.updated_at) };
+}
+
+/** The id of a line, without parsing it; also works on a damaged one. */
+export const idOfLine = (text: string) => /"id" ?: ?"([^"\\]{1,200})"/.exec(text)?.[1] ?? null;
+
+function relationships(entity: Entity, previous: Json | undefined, { find }: Derived): Json[] {
+  const old = Array.isArray(previous) ? previous : [];
+  const isMention = (item: Json) => isObject(item) && item.mention === true;
+  const linkOf = (item: Json) => storedLink(entity.id, isObject(item) ? { ...item, mention: false } : item);
+  const keyOf = (item: Json) => linkKey(linkOf(item) ?? { type: 'references', to: '' });
+  const known = new Map(old.map((item) => [`${keyOf(item)} ${isMention(item)}`, item]));
+  const itemFor = (link: Link, mention: boolean): Json =>
+    known.get(`${linkKey(link)} ${mention}`) ?? {
+      from: entity.id,
+      from_type: entity.kind,
+      to: link.to,
+      to_type: find(link.to)?.kind ?? guessKind(link.to),
+      type: link.type,
+      ...(mention && { mention }),
+    };
+  const mentions = mentionLinks(entity).filter((link) => known.has(`${linkKey(link)} true`) || find(link.to));
+  const items = [...entity.links.map((link) => itemFor(link, false)), ...mentions.map((link) => itemFor(link, true))];
+  return [...inKnownOrder(items, old.map(keyOf), keyOf), ...old.filter((item) => !linkOf(item))];
+}
+
+function feedback(entity: Entity, previous: Json | undefined): Json[] {
+  const old = new Map(
+    (Array.isArray(previous) ? previous : []).map((item) => [readFeedbackItem(entity.id, item).id, item]),
+  );
+  return inKnownOrder(entity.feedback, [...old.keys()], (item) => item.id).map((item) => {
+    const spelled = old.get(item.id);
+    return spelled && sameJson(readFeedbackItem(entity.id, spelled), item) ? spelled : feedbackRecord(item);
+  });
+}
+
+/** The keys that hold one field, spelled as sudocode 0.2 does. */
+function keysFor(name: string, entity: Entity, old: JsonObject, derived: Derived): JsonObject {
+  switch (name) {
+    case 'archived':
+      return { archived: Number(entity.archived) };
+    case 'parent':
+      return { parent_id: entity.parent, parent_uuid: (entity.parent && derived.find(entity.parent)?.uuid) ?? null };
+    case 'links':
+      return { relationships: relationships(entity, old.relationships, derived) };
+    case 'tags':
+      return { tags: inKnownOrder(entity.tags, readList(old.tags ?? null), String) };
+    case 'feedback':
+      return { feedback: feedback(entity, old.feedback) };
+    default:
+      return { [name]: fieldValue(entity, name) };
+  }
+}
+
+const ALWAYS: Record<Kind, string[]> = {
+  issue:
+    'id uuid title content status priority assignee archived archived_at created_at updated_at closed_at parent links tags'.split(
+      ' ',
+    ),
+  spec: 'id uuid title file_path content priority archived archived_at created_at updated_at parent links tags'.split(
+    ' ',
+  ),
+};
+const WHEN_SET = ['status', 'type', 'assignee', 'closed_at', 'close_reason', 'feedback', 'conflicts'];
+
+/** The JSONL record of an entity. Given the line that it replaces, only what changed is respelled. */
+export function toRecord(entity: Entity, derived: Derived, previous?: LineReading): JsonObject {
+  const old = previous?.record ?? {};
+  const isSet = (name: string) => ![null, []].some((empty) => sameJson(fieldValue(entity, name), empty));
+  const names = previous
+    ? changedFields(previous.entity, entity)
+    : [...ALWAYS[entity.kind], ...WHEN_SET.filter(isSet), ...Object.keys(entity.extra)];
+  if (previous && names.includes('content')) names.push('links');
+
+  const record = new Map(Object.entries(old));
+  for (const name of new Set(names)) {
+    const keys = keysFor(name, entity, old, derived);
+    // Another spelling of the same field would contradict the new value.
+    for (const key of record.keys()) if (fieldOfKey(key) === name && !(key in keys)) record.delete(key);
+    for (const [key, value] of Object.entries(keys)) record.set(key, value);
+  }
+  if (derived.updatedAt && derived.updatedAt !== previous?.updatedAt) record.set('updated_at', derived.updatedAt);
+  if (entity.kind === 'spec' && derived.filePath) record.set('file_path', derived.filePath);
+  return Object.fromEntries(record);
+}
+
+/** Where a new id goes: in order in a sorted file, and spread through any other, so that branches seldom meet. */
+export function insertionPoint(count: number, idAt: (index: number) => string, id: string): number {
+  let [low, high] = [0, count];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (idAt(middle) < id) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}

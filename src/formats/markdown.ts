@@ -1,0 +1,130 @@
+import { fencedLines, headingOf } from '../model/code-regions.js';
+import { normalBody, type Entity } from '../model/entity.js';
+import { isObject, own, sameJson, type Json, type JsonObject } from '../model/json.js';
+import type { Kind } from '../model/kinds.js';
+import { LINK_TYPES } from '../model/links.js';
+import { readList } from '../model/values.js';
+import { lineEnding } from './encoding.js';
+import { feedbackEntry, readFeedbackItem } from './feedback-items.js';
+import { fieldOfKey, idIn, inKnownOrder, linkTypeOfKey, readFields, type Reading } from './fields.js';
+import { editFrontmatter, readFrontmatter, splitFile, type KeyEdit } from './frontmatter.js';
+import { yamlEntry } from './yaml.js';
+
+export interface MarkdownReading extends Reading {
+  hasId: boolean;
+  /** How many lines of the file come before the body. */
+  offset: number;
+}
+
+function firstHeading(body: string): string | undefined {
+  const lines = body.split('\n');
+  const fenced = fencedLines(lines);
+  return lines.map((line, i) => (fenced[i] ? null : headingOf(line))).find((heading) => heading?.text)?.text;
+}
+
+export function bodyOffset(text: string): number {
+  const before = text.slice(0, text.length - splitFile(text).body.length);
+  return before.match(/\r\n|\r|\n/g)?.length ?? 0;
+}
+
+function open(text: string, kind: Kind, path: string, fallbackId: () => string) {
+  const { head, body } = splitFile(text);
+  const { data, lineOf } = readFrontmatter(head ?? []);
+  const id = idIn(data);
+  const content = normalBody(body);
+  const reading = readFields({ kind, id: id ?? fallbackId(), title: '', content }, data, lineOf);
+  const name = path.replace(/^.*\/|\.md$/gi, '').trim();
+  reading.entity.title ||= firstHeading(content) ?? (name || reading.entity.id);
+  reading.stated.add('content');
+  return { head, body, data, reading: { ...reading, whole: reading.stated.has('uuid'), hasId: id !== null } };
+}
+
+/** `fallbackId` names a file that has no id of its own. */
+export function readMarkdown(text: string, kind: Kind, path: string, fallbackId: () => string): MarkdownReading {
+  return { ...open(text, kind, path, fallbackId).reading, offset: bodyOffset(text) };
+}
+
+const linkKeyName = (type: string) => type.replace('-', '_');
+
+/** Every frontmatter key in its usual order; null where the file leaves it out. */
+function keysOf(entity: Entity): Map<string, Json> {
+  const list = (items: Json[]) => (items.length ? items : null);
+  const { id, title, status, priority, type, assignee, parent, archived_at, closed_at, close_reason } = entity;
+  const feedback = inKnownOrder(entity.feedback, entity.feedback.map(timeOf).sort(), timeOf);
+  return new Map<string, Json>([
+    ...Object.entries({ id, title, status, priority, type, assignee, parent, tags: list(entity.tags) }),
+    ...LINK_TYPES.map((each): [string, Json] => [
+      linkKeyName(each),
+      list(entity.links.filter((link) => link.type === each).map((link) => link.to)),
+    ]),
+    ...Object.entries(entity.extra),
+    ...Object.entries({ archived: entity.archived || null, archived_at, closed_at, close_reason }),
+    ['uuid', entity.uuid],
+    ['created_at', entity.created_at],
+    ['conflicts', list(entity.conflicts.map((conflict) => ({ ...conflict })))],
+    ['feedback', list(feedback.map((item) => feedbackEntry(id, item)))],
+  ]);
+}
+
+const timeOf = (item: { created_at: string | null }) => item.created_at ?? '';
+
+const assemble = (head: string[], body: string, eol: string) => ['---', ...head, '---', body].join(eol);
+const bodyText = (content: string, eol: string) => content && `${content}\n`.replaceAll('\n', eol);
+
+export function writeMarkdown(entity: Entity): string {
+  const head = [...keysOf(entity)].flatMap(([key, value]) => (value === null ? [] : yamlEntry(key, value)));
+  return assemble(head, bodyText(entity.content, '\n'), '\n');
+}
+
+/** The name that we give a key of the file. */
+function usualName(key: string): string {
+  const type = linkTypeOfKey(key);
+  const field = fieldOfKey(key);
+  return type ? linkKeyName(type) : field === null || field === 'links' || field === 'derived' ? key : field;
+}
+
+function keepingOrder(id: string, key: string, value: Json, data: JsonObject): Json {
+  const previous = own(data, key);
+  if (!Array.isArray(value) || !previous) return value;
+  if (key === 'tags' || linkTypeOfKey(key)) return inKnownOrder(value as string[], readList(previous), String);
+  if (key !== 'feedback' || !Array.isArray(previous)) return value;
+  const ids = previous.map((item) => readFeedbackItem(id, item).id);
+  return inKnownOrder(value, ids, (item) => (isObject(item) ? (item.id as string) : ''));
+}
+
+/** Makes the file say `entity`, changing only the keys that it must and keeping the rest byte for byte. */
+export function patchMarkdown(text: string, entity: Entity, addUuid = true): string {
+  const { head, body, data, reading } = open(text, entity.kind, '', () => entity.id);
+  const [before, after] = [keysOf(reading.entity), keysOf(entity)];
+  if (!reading.hasId) before.delete('id');
+  for (const key of addUuid ? ['title', 'uuid'] : ['title']) if (!reading.stated.has(key)) before.delete(key);
+  if (!head) for (const key of ['status', 'priority']) before.delete(key);
+  const differs = (key: string) => !sameJson(before.get(key) ?? null, after.get(key) ?? null);
+
+  // sudocode 0.2 keeps all links under one key, so a change to any respells them all.
+  if ('relationships' in data && LINK_TYPES.map(linkKeyName).some(differs)) {
+    for (const key of [...LINK_TYPES.map(linkKeyName), 'relationships']) before.set(key, 'respell');
+  }
+
+  const order = [...after.keys()];
+  const edits = [...new Set([...order, ...before.keys()])].filter(differs).map((key): KeyEdit => ({
+    key,
+    value: keepingOrder(entity.id, key, after.get(key) ?? null, data),
+    matches: (other) => usualName(other) === key,
+    precedes: (other) => fieldOfKey(other) !== null && order.indexOf(usualName(other)) > order.indexOf(key),
+  }));
+  const sameBody = reading.entity.content === entity.content;
+  if (!edits.length && sameBody) return text;
+  const eol = lineEnding(text);
+  const patched = assemble(editFrontmatter(head ?? [], edits), sameBody ? body : bodyText(entity.content, eol), eol);
+  return says(patched, entity) ? patched : writeMarkdown(entity).replaceAll('\n', eol);
+}
+
+/** Unusual YAML, such as one flow map or an alias to a changed key, cannot be edited key by key. */
+function says(text: string, entity: Entity): boolean {
+  try {
+    return sameJson(open(text, entity.kind, '', () => '').reading.entity, entity);
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,121 @@
+import { sortedSet } from './collections.js';
+import { canonical, own, sameJson, type Json, type JsonObject } from './json.js';
+import { RULES, type Kind } from './kinds.js';
+import { linkKey, type Link } from './links.js';
+
+export const FEEDBACK_TYPES = ['comment', 'suggestion', 'request'] as const;
+
+export interface Feedback {
+  id: string;
+  /** The issue that gave it, if one did. */
+  from: string | null;
+  target: string;
+  type: string;
+  content: string;
+  agent: string | null;
+  anchor: JsonObject | null;
+  dismissed: boolean;
+  created_at: string | null;
+  updated_at: string | null;
+  extra: JsonObject;
+}
+
+/** A value that lost a merge. It is open while the field still holds `kept`. */
+export interface Conflict {
+  field: string;
+  kept: Json;
+  other: Json;
+}
+
+/** The normal form in which markdown, JSONL and cache are compared. */
+export interface Entity {
+  kind: Kind;
+  id: string;
+  uuid: string;
+  title: string;
+  content: string;
+  status: string | null;
+  priority: number;
+  type: string | null;
+  assignee: string | null;
+  parent: string | null;
+  tags: string[];
+  /** Stored links only: those from mentions are derived from `content`. */
+  links: Link[];
+  archived: boolean;
+  archived_at: string | null;
+  created_at: string | null;
+  closed_at: string | null;
+  close_reason: string | null;
+  feedback: Feedback[];
+  conflicts: Conflict[];
+  /** Keys that we do not know, passed through. */
+  extra: JsonObject;
+}
+
+export type Field = Exclude<keyof Entity, 'kind' | 'extra'>;
+
+export function blankEntity(kind: Kind, id: string, uuid: string): Entity {
+  return {
+    kind,
+    id,
+    uuid,
+    title: id,
+    content: '',
+    status: kind === 'issue' ? RULES.issue.initialStatus : null,
+    priority: 2,
+    type: null,
+    assignee: null,
+    parent: null,
+    tags: [],
+    links: [],
+    archived: false,
+    archived_at: null,
+    created_at: null,
+    closed_at: null,
+    close_reason: null,
+    feedback: [],
+    conflicts: [],
+    extra: {},
+  };
+}
+
+export const FIELDS = Object.keys(blankEntity('issue', '', '')).filter(
+  (key) => key !== 'kind' && key !== 'extra',
+) as Field[];
+
+/** Line endings and trailing newlines are not a difference. */
+export function normalBody(text: string): string {
+  const body = text.replace(/\r\n?/g, '\n').toWellFormed();
+  let end = body.length;
+  while (body[end - 1] === '\n') end--;
+  return body.slice(0, end);
+}
+
+export function normalise(entity: Entity): Entity {
+  return {
+    ...entity,
+    content: normalBody(entity.content),
+    tags: sortedSet(entity.tags, String),
+    links: sortedSet(entity.links, linkKey),
+    feedback: sortedSet(entity.feedback, (item) => item.id),
+    conflicts: sortedSet(entity.conflicts, canonical),
+    extra: Object.fromEntries(Object.entries(entity.extra).filter(([, value]) => value !== null)),
+  };
+}
+
+export function fieldValue(entity: Entity, name: string): Json {
+  return FIELDS.includes(name as Field) ? (entity[name as Field] as Json) : (own(entity.extra, name) ?? null);
+}
+
+/** The names of the known and unknown fields that differ. */
+export function changedFields(before: Entity, after: Entity): string[] {
+  const names = new Set([...FIELDS, ...Object.keys(before.extra), ...Object.keys(after.extra)]);
+  return [...names].filter((name) => !sameJson(fieldValue(before, name), fieldValue(after, name)));
+}
+
+export const openConflicts = (entity: Entity) =>
+  entity.conflicts.filter(({ field, kept }) => sameJson(fieldValue(entity, field), kept));
+
+/** Ids are unique within a kind; this is unique within a workspace. */
+export const entityKey = ({ kind, id }: { kind: Kind; id: string }) => `${kind} ${id}`;

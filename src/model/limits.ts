@@ -1,0 +1,16 @@
+const MB = 1024 * 1024;
+
+/** Far above real use; docs/file-format.md lists them. */
+export const LIMITS = {
+  markdownBytes: 16 * MB,
+  frontmatterChars: 2 * MB,
+  frontmatterKeys: 1000,
+  lineBytes: 40 * MB,
+  jsonlBytes: 1024 * MB,
+  configBytes: MB,
+  requestBytes: 20 * MB,
+  nesting: 50,
+  yamlAliases: 100,
+};
+
+export const megabytes = (bytes: number) => `${Math.round(bytes / MB)} MB`;

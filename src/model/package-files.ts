@@ -1,0 +1,4 @@
+import { join } from 'node:path';
+
+/** A file that ships with the package. Source, compiled modules and the bundle all sit two folders deep. */
+export const packagePath = (...parts: string[]) => join(import.meta.dirname, '..', '..', ...parts);

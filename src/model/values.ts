@@ -1,0 +1,112 @@
+import { SudocodeError } from './errors.js';
+import type { Json } from './json.js';
+import { RULES, type Kind } from './kinds.js';
+import { quoted } from './wording.js';
+
+// Readers for values as people type them, shared by files, flags and tools.
+
+export const invalid = (value: unknown, what: string, hint: string) =>
+  new SudocodeError('invalid_value', `${quoted(value)} is not ${what}.`, hint);
+
+const word = (value: Json) =>
+  (typeof value === 'object' ? '' : String(value))
+    .trim()
+    .toLowerCase()
+    .replace(/[\s-]+/g, '_');
+
+const synonyms = (groups: Record<string, string>) =>
+  new Map(Object.entries(groups).flatMap(([name, words]) => words.split(' ').map((each) => [each, name] as const)));
+
+const STATUS_SYNONYMS: Record<Kind, Map<string, string>> = {
+  issue: synonyms({
+    open: 'todo to_do new backlog ready pending reopened draft',
+    blocked: 'waiting on_hold',
+    in_progress: 'inprogress doing wip started active',
+    needs_review: 'needsreview review in_review',
+    closed: 'done complete completed finished fixed resolved cancelled canceled wontfix',
+  }),
+  spec: synonyms({
+    draft: 'open new todo proposed wip',
+    review: 'in_review needs_review',
+    approved: 'accepted active in_progress ready',
+    completed: 'done complete closed implemented finished',
+    deprecated: 'obsolete superseded rejected',
+  }),
+};
+
+export function readStatus(kind: Kind, value: Json): string {
+  const { statuses } = RULES[kind];
+  const status = statuses.includes(word(value)) ? word(value) : STATUS_SYNONYMS[kind].get(word(value));
+  if (!status) throw invalid(value, `a status for ${kind}s`, `Use ${statuses.join(', ')}.`);
+  return status;
+}
+
+const PRIORITY_WORDS = synonyms({
+  0: 'critical urgent highest blocker',
+  1: 'high',
+  2: 'medium normal',
+  3: 'low',
+  4: 'lowest backlog trivial',
+});
+
+export function readPriority(value: Json): number {
+  const digit = PRIORITY_WORDS.get(word(value)) ?? /^p?([0-4])$/.exec(word(value))?.[1];
+  if (digit === undefined) throw invalid(value, 'a priority', 'Use 0 (most urgent) to 4.');
+  return Number(digit);
+}
+
+export function readChoice<T extends string>(value: Json, what: string, choices: readonly T[]): T {
+  const choice = choices.find((each) => word(each) === word(value));
+  if (!choice) throw invalid(value, what, `Use ${choices.join(', ')}.`);
+  return choice;
+}
+
+export function readBoolean(value: Json): boolean {
+  if (/^(true|yes|on|1)$/.test(word(value))) return true;
+  if (value === null || /^(false|no|off|0)$/.test(word(value))) return false;
+  throw invalid(value, 'true or false', 'Use true or false.');
+}
+
+/** Trimmed text, or null when there is none. */
+export function readText(value: Json | undefined): string | null {
+  if (value === null || value === undefined) return null;
+  if (typeof value === 'object') throw invalid(value, 'text', 'Give one value, in quotes if it has punctuation.');
+  return String(value).toWellFormed().trim() || null;
+}
+
+export const readName = (value: Json) => readText(readText(value)?.replace(/^[@\s]+/, ''));
+
+/** A list, or one string with commas. */
+export function readList(value: Json): string[] {
+  const items = Array.isArray(value) ? value.flat(2) : (readText(value)?.split(',') ?? []);
+  return items.flatMap((item) => readText(item) ?? []);
+}
+
+export function readId(value: Json): string | null {
+  // YAML reads an unquoted [[id]] as a list in a list.
+  const [first, ...rest] = Array.isArray(value) ? value.flat(2) : [value];
+  const id = readText(first)?.replace(/^\[\[(.+)\]\]$/, '$1') ?? null;
+  if (rest.length || (id && (id.length > 200 || /\p{Cc}/u.test(id)))) throw invalid(value, 'an id', 'Give one id.');
+  return id;
+}
+
+const NUMERIC_TIME =
+  /^(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[T ]+(\d\d?):(\d\d)(?::(\d\d)(\.\d+)?)?)? ?(?:Z|UTC|GMT|([+-]\d\d):?(\d\d)?)?$/i;
+
+/** ISO 8601 in UTC. A time with no zone is UTC, and text that is no certain date is kept as typed. */
+export function readTime(value: Json | undefined): string | null {
+  const text = readText(value);
+  if (text === null || text.length > 80) return text;
+  const parts = NUMERIC_TIME.exec(text);
+  let time = NaN;
+  if (parts) {
+    const [month, day, hour, minute, second] = parts.slice(2, 7).map((part = '0') => part.padStart(2, '0'));
+    const zone = parts[8] ? `${parts[8]}:${parts[9] ?? '00'}` : 'Z';
+    time = Date.parse(`${parts[1]}-${month}-${day}T${hour}:${minute}:${second}${parts[7] ?? ''}${zone}`);
+  } else if (/^\d{10}(\d{3})?$/.test(text)) {
+    time = Number(text.padEnd(13, '0'));
+  } else if (/\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)/i.test(text) && /\b\d{4}\b/.test(text)) {
+    time = Date.parse(/GMT|UTC|[+-]\d{4}/.test(text) ? text : `${text} UTC`);
+  }
+  return Number.isNaN(time) ? text : new Date(time).toISOString();
+}

@@ -1,0 +1,23 @@
+export const plural = (count: number, one: string, many = `${one}s`) => `${count} ${count === 1 ? one : many}`;
+
+/** Cuts to `length` characters without splitting a surrogate pair. */
+export function clip(text: string, length: number, mark = '…'): string {
+  if (text.length <= length) return text;
+  return text.slice(0, Math.max(0, length - mark.length)).replace(/[\ud800-\udbff]$/, '') + mark;
+}
+
+export const quoted = (value: unknown) => clip(JSON.stringify(value) ?? 'nothing', 80);
+
+/** The first few items, and how many more there are. */
+export function someOf(items: string[], shown = 5): string {
+  return items.slice(0, shown).join(', ') + (items.length > shown ? ` and ${items.length - shown} more` : '');
+}
+
+/** A chain of ids, with the middle left out when it is long. */
+export function chain(ids: string[]): string {
+  return (ids.length > 8 ? [...ids.slice(0, 4), `(${ids.length - 7} more)`, ...ids.slice(-3)] : ids).join(' → ');
+}
+
+export const place = (path: string, line: number | null) => (line ? `${path}:${line}` : path);
+
+export const oneLine = (text: string) => text.replace(/\s+/g, ' ').trim();
