@@ -1,0 +1,131 @@
+import { changedFields, normalise, type Conflict, type Entity, type Feedback } from '../model/entity.js';
+import { derivedUuid } from '../model/ids.js';
+import { canonical, own, sameJson, type Json, type JsonObject } from '../model/json.js';
+import { RULES } from '../model/kinds.js';
+import { linkKey } from '../model/links.js';
+import { mergeText, type TextOptions } from './merge-text.js';
+
+export interface MergeOptions extends TextOptions {
+  /** Ours takes whatever both changed. For tracked markdown against its JSONL line. */
+  oursWins?: boolean;
+}
+
+export interface Merged {
+  entity: Entity | null;
+  /** The body holds two versions between markers. */
+  clash: boolean;
+}
+
+/** `base` is undefined when there is no common ancestor. `settle` gets the two values in a fixed order. */
+export function threeWay<T>(base: T | undefined, ours: T, theirs: T, settle: (low: T, high: T) => T): T {
+  if (sameJson(ours, theirs) || sameJson(base, theirs)) return ours;
+  if (sameJson(base, ours)) return theirs;
+  if (ours === null || theirs === null) return ours ?? theirs;
+  return canonical(ours) < canonical(theirs) ? settle(ours, theirs) : settle(theirs, ours);
+}
+
+const low = <T>(value: T) => value;
+const high = <T>(_: T, value: T) => value;
+
+/** A removal stays, unless the other side edited the item. */
+function mergeSet<T>(
+  sides: [T[] | undefined, T[], T[]],
+  keyOf: (item: T) => string,
+  both = (_: T | undefined, a: T, _b: T) => a,
+) {
+  const [base, ours, theirs] = sides.map((items = []) => new Map(items.map((item) => [keyOf(item), item])));
+  return [...new Set([...ours!.keys(), ...theirs!.keys()])].flatMap((key) => {
+    const [old, a, b] = [base!.get(key), ours!.get(key), theirs!.get(key)];
+    if (a !== undefined && b !== undefined) return [both(old, a, b)];
+    return sameJson(old, a ?? b) ? [] : [(a ?? b)!];
+  });
+}
+
+export function mergeKeys(
+  base: JsonObject | undefined,
+  ours: JsonObject,
+  theirs: JsonObject,
+  settle: (key: string, low: Json, high: Json) => Json,
+): JsonObject {
+  const entries = [...new Set([...Object.keys(ours), ...Object.keys(theirs)])].sort().map((key) => {
+    const [a, b] = [own(ours, key) ?? null, own(theirs, key) ?? null];
+    return [key, threeWay(base && (own(base, key) ?? null), a, b, (x, y) => settle(key, x, y))] as const;
+  });
+  return Object.fromEntries(entries.filter(([, value]) => value !== null));
+}
+
+const bothTexts = (a: string, b: string) => (a.includes(b) ? a : b.includes(a) ? b : `${a}\n\n${b}`);
+
+function mergeFeedback(base: Feedback | undefined, ours: Feedback, theirs: Feedback): Feedback {
+  const field = <K extends keyof Feedback>(key: K, settle: (a: Feedback[K], b: Feedback[K]) => Feedback[K] = low) =>
+    threeWay(base?.[key], ours[key], theirs[key], settle);
+  return {
+    id: ours.id,
+    from: field('from'),
+    target: field('target'),
+    type: field('type'),
+    content: field('content', bothTexts),
+    agent: field('agent'),
+    anchor: field('anchor'),
+    dismissed: field('dismissed', high),
+    created_at: field('created_at'),
+    updated_at: field('updated_at', high),
+    extra: mergeKeys(base?.extra, ours.extra, theirs.extra, (_, a, b) =>
+      typeof a === 'string' && typeof b === 'string' ? bothTexts(a, b) : a,
+    ),
+  };
+}
+
+function mergeBoth(base: Entity | undefined, ours: Entity, theirs: Entity, options: MergeOptions): Merged {
+  const conflicts: Conflict[] = [];
+  const noting = <T extends Json>(name: string, kept: T, other: T): T => {
+    conflicts.push({ field: name, kept, other });
+    return kept;
+  };
+  type Scalar = Exclude<keyof Entity, 'tags' | 'links' | 'feedback' | 'conflicts' | 'extra'>;
+  const field = <K extends Scalar>(key: K, settle = (a: Entity[K], b: Entity[K]) => noting(key, a, b)) =>
+    threeWay(base?.[key], ours[key], theirs[key], options.oursWins ? () => ours[key] : settle);
+  const progress = (status: string | null) => RULES[ours.kind].statuses.indexOf(status ?? '');
+  const body = mergeText(base?.content ?? null, ours.content, theirs.content, {
+    ...options,
+    prefer: options.oursWins ? 'ours' : options.prefer,
+  });
+  const fields = {
+    uuid: field('uuid', (a, b) => (a === derivedUuid(ours.id) ? b : a)),
+    title: field('title'),
+    content: body.text,
+    status: field('status', (a, b) => (progress(a) > progress(b) ? a : b)),
+    priority: field('priority', low),
+    type: field('type'),
+    assignee: field('assignee'),
+    parent: field('parent'),
+    tags: mergeSet([base?.tags, ours.tags, theirs.tags], String),
+    links: mergeSet([base?.links, ours.links, theirs.links], linkKey),
+    archived: field('archived', high),
+    archived_at: field('archived_at', high),
+    created_at: field('created_at', low),
+    closed_at: field('closed_at', high),
+    close_reason: field('close_reason'),
+    feedback: mergeSet([base?.feedback, ours.feedback, theirs.feedback], (item) => item.id, mergeFeedback),
+    extra: mergeKeys(base?.extra, ours.extra, theirs.extra, (key, a, b) =>
+      options.oursWins ? own(ours.extra, key)! : noting(key, a, b),
+    ),
+  };
+  const earlier = mergeSet([base?.conflicts, ours.conflicts, theirs.conflicts], canonical);
+  return { entity: normalise({ ...ours, ...fields, conflicts: [...earlier, ...conflicts] }), clash: body.clash };
+}
+
+const BOOKKEEPING = new Set(['uuid', 'created_at', 'closed_at', 'archived_at']);
+
+/** The one merge behind reconcile, the git driver and resolve-conflicts. Null is an entity that does not exist. */
+export function mergeEntity(
+  base: Entity | null,
+  ours: Entity | null,
+  theirs: Entity | null,
+  options: MergeOptions = {},
+): Merged {
+  if (ours && theirs) return mergeBoth(base ?? undefined, ours, theirs, options);
+  const survivor = ours ?? theirs;
+  const edited = survivor && (!base || changedFields(base, survivor).some((name) => !BOOKKEEPING.has(name)));
+  return { entity: edited ? survivor : null, clash: false };
+}

@@ -1,0 +1,174 @@
+import { completed } from '../formats/fields.js';
+import { JsonlFile, type Line } from '../formats/jsonl-file.js';
+import { readLine, toRecord, type LineReading } from '../formats/jsonl.js';
+import { groupBy, memoize } from '../model/collections.js';
+import type { Entity } from '../model/entity.js';
+import { attempt } from '../model/errors.js';
+import { looksLikeId } from '../model/ids.js';
+import { sameJson } from '../model/json.js';
+import { guessKind, type Kind } from '../model/kinds.js';
+import { collision, renamed, type Rename } from './collisions.js';
+import { isMarkerLine, type Side } from './markers.js';
+import { mergeEntity, threeWay } from './merge-entity.js';
+import { outcomeOf, type Outcome } from './outcome.js';
+import { foldLines, latest, separateIds, underId } from './repeated-lines.js';
+
+interface Row {
+  line: Line;
+  text: string;
+  reading: LineReading;
+}
+
+/** One version of the file: its readable lines by entity, and the rest. */
+function versionOf(bytes: Buffer, parse: (text: string) => LineReading | null, renames: Rename[]) {
+  const file = new JsonlFile(bytes);
+  const all = file.lines
+    .map((line) => ({ line, text: file.textOf(line) }))
+    .map((row) => ({ ...row, reading: parse(row.text) }));
+  const rows = all.filter((row): row is Row => row.reading !== null);
+  for (const [from, group] of groupBy(rows, (row) => row.reading.entity.id)) {
+    if (group.length === 1) continue;
+    separateIds(group.map((row) => row.reading.entity)).forEach((to, i) => {
+      group[i]!.reading = underId(group[i]!.reading, to);
+      if (to !== from) renames.push({ from, to });
+    });
+  }
+  const damaged = all.filter((row) => !row.reading);
+  return { file, rows, damaged, damagedIds: new Set(damaged.map(({ line }) => file.idOf(line))) };
+}
+
+/** sudocode 0.2 does know an issue's `feedback`, and leaves the key out when the last item goes. */
+function withFeedbackStated(reading: LineReading): LineReading {
+  if (reading.entity.kind === 'issue' && reading.stated.has('relationships')) reading.stated.add('feedback');
+  return reading;
+}
+
+const byId = (rows: Row[]) => groupBy(rows, (row) => row.reading.entity.id);
+
+export interface JsonlMerge {
+  bytes: Buffer;
+  outcomes: Outcome[];
+  renames: Rename[];
+  /** The body that our side had, for each entity whose text clashed. */
+  ourBodies: Map<string, string>;
+}
+
+/** Merges three versions of a JSONL file by entity. Our lines stay where they are, and a result is always valid JSONL. */
+export function mergeJsonl(kind: Kind, bytes: Record<'base' | Side, Buffer>, markerSize?: number): JsonlMerge {
+  const parse = memoize((text: string) => attempt(() => withFeedbackStated(readLine(text, kind))));
+  const renames: Rename[] = [];
+  const base = byId(versionOf(bytes.base, parse, []).rows);
+  const sides = { ours: versionOf(bytes.ours, parse, renames), theirs: versionOf(bytes.theirs, parse, renames) };
+  const outcomes: Outcome[] = [];
+
+  const theirsBefore = byId(sides.theirs.rows);
+  const ourTexts = new Set(sides.ours.rows.map((row) => row.text));
+  const shared = new Set(sides.theirs.rows.map((row) => row.text).filter((text) => ourTexts.has(text)));
+  for (const [id, [mine]] of byId(sides.ours.rows)) {
+    const other = theirsBefore.get(id)?.[0];
+    const rename = other && !base.has(id) && collision(mine!.reading.entity, other.reading.entity);
+    if (!rename) continue;
+    renames.push({ from: rename.from, to: rename.to });
+    for (const row of sides[rename.side].rows) {
+      if (!shared.has(row.text) && row.text.includes(id))
+        row.reading = { ...row.reading, entity: renamed(row.reading.entity, rename) };
+    }
+  }
+
+  const [ours, theirs] = [byId(sides.ours.rows), byId(sides.theirs.rows)];
+  const find = (id: string) => {
+    const entity = (ours.get(id) ?? theirs.get(id))?.[0]?.reading.entity;
+    return entity ?? (looksLikeId(id) && guessKind(id) !== kind ? { kind: guessKind(id), uuid: null } : undefined);
+  };
+  const ourBodies = new Map<string, string>();
+
+  const textFor = (id: string): string | null => {
+    const old = base.has(id)
+      ? foldLines(
+          base.get(id)!.map((row) => row.reading),
+          null,
+        )
+      : null;
+    const [a, b] = [ours.get(id), theirs.get(id)].map((rows) =>
+      rows
+        ? foldLines(
+            rows.map((row) => row.reading),
+            old?.entity ?? null,
+          )
+        : null,
+    );
+    const rows = [...(ours.get(id) ?? []), ...(theirs.get(id) ?? [])];
+    const untouched = (row: Row) => row.reading === parse(row.text);
+    if (a && b && rows.length === 2 && rows[0]!.text === rows[1]!.text && rows.every(untouched)) return rows[0]!.text;
+
+    // A damaged line is no deletion.
+    const ancestor = sides.ours.damagedIds.has(id) || sides.theirs.damagedIds.has(id) ? (a && b ? old : null) : old;
+    const [mine, other] = [
+      a && completed(a, ancestor?.entity ?? b?.entity),
+      b && completed(b, ancestor?.entity ?? a?.entity),
+    ];
+    const { entity, clash } = mergeEntity(ancestor?.entity ?? null, mine ?? null, other ?? null, { markerSize });
+    if (clash) ourBodies.set(id, mine!.content);
+    if (!sameJson(mine, other))
+      outcomes.push(outcomeOf(ancestor?.entity ?? null, mine ?? null, other ?? null, entity, clash));
+    return entity && spelled(entity, rows, old, [a, b]);
+  };
+
+  const spelled = (
+    entity: Entity,
+    rows: Row[],
+    old: LineReading | null,
+    readings: (LineReading | null | undefined)[],
+  ) => {
+    const [a, b] = readings;
+    const path = (reading: LineReading | null | undefined) => (reading?.record.file_path as string | undefined) ?? null;
+    const filePath = threeWay(old ? path(old) : undefined, path(a ?? b), path(b ?? a), (low) => low);
+    const says = (row: Row) => Number(sameJson(parse(row.text)!.entity, entity));
+    const isNew = (row: Row) => Number(row.text !== base.get(entity.id)?.[0]?.text);
+    const newest = (row: Row) => `${says(row)}${isNew(row)} ${row.reading.updatedAt} ${row.text}`;
+    const { text } = rows.reduce((x, y) => (newest(x) >= newest(y) ? x : y));
+    const previous = parse(text)!;
+    const record = toRecord(
+      entity,
+      {
+        updatedAt: says(rows.find((row) => row.text === text)!)
+          ? previous.updatedAt
+          : latest([a?.updatedAt, b?.updatedAt]),
+        filePath,
+        find,
+      },
+      previous,
+    );
+    return sameJson(record, previous.record) ? text : JSON.stringify(record);
+  };
+
+  const { file } = sides.ours;
+  for (const [id, [first, ...repeats]] of ours) {
+    const text = textFor(id);
+    if (text !== first!.text) file.replace(first!.line, text);
+    for (const { line } of repeats) file.replace(line, null);
+  }
+  for (const { line, text } of sides.ours.damaged) if (isMarkerLine(text)) file.replace(line, null);
+
+  // Their new lines keep their neighbours, passing over our new ones while that keeps the order of ids.
+  const places = new Map(file.lines.map((line, index) => [line, index]));
+  const ourNewIds = new Map(
+    sides.ours.rows
+      .filter(({ reading }) => !theirs.has(reading.entity.id))
+      .map((row) => [places.get(row.line), row.reading.entity.id]),
+  );
+  let at = 0;
+  for (const id of theirs.keys()) {
+    const mine = ours.get(id)?.[0];
+    if (mine) at = places.get(mine.line)! + 1;
+    const text = mine ? null : textFor(id);
+    while (text && ourNewIds.has(at) && ourNewIds.get(at)! < id) at++;
+    if (text) file.insertAt(at, text);
+  }
+  const ourDamage = new Set(sides.ours.damaged.map(({ text }) => text));
+  for (const { text } of sides.theirs.damaged) {
+    if (!ourDamage.has(text) && !isMarkerLine(text) && !bytes.base.includes(`${text}\n`))
+      file.insertAt(file.lines.length, text);
+  }
+  return { bytes: Buffer.concat(file.render()), outcomes, renames, ourBodies };
+}
