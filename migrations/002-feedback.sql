@@ -1,0 +1,19 @@
+-- `status` is null from the moment an item or its target changes until its anchor has been located again.
+CREATE TABLE feedback (
+  n INTEGER NOT NULL REFERENCES entities ON DELETE CASCADE,
+  id TEXT NOT NULL,
+  source TEXT,
+  target TEXT NOT NULL,
+  type TEXT NOT NULL,
+  dismissed INTEGER NOT NULL,
+  status TEXT,
+  line INTEGER,
+  guess INTEGER,
+  text TEXT,
+  item TEXT NOT NULL,
+  UNIQUE (n, id)
+);
+CREATE INDEX feedback_by_target ON feedback (target);
+CREATE INDEX feedback_by_source ON feedback (source);
+CREATE INDEX feedback_to_locate ON feedback (target) WHERE status IS NULL;
+CREATE INDEX feedback_open ON feedback (type, status) WHERE NOT dismissed;

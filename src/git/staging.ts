@@ -1,0 +1,51 @@
+import fs from 'node:fs';
+import { join } from 'node:path';
+import { simpleGit } from 'simple-git';
+import { SudocodeError, messageOf } from '../model/errors.js';
+import type { Repository } from '../store/repository.js';
+import { fields, literal } from './run.js';
+
+const CHUNK = 100;
+
+/** Stages workspace files as they are now, whether changed, new or gone. Ignored files stay out. Returns what it staged. */
+export async function stage(repo: Repository, paths: string[]): Promise<string[]> {
+  const git = simpleGit(repo.root);
+  try {
+    const visible = new Set(
+      fields(await git.raw('ls-files', '-z', '--cached', '--others', '--exclude-standard', '--', literal(repo.prefix))),
+    );
+    const staged = paths.filter((path) => visible.has(`${repo.prefix}/${path}`));
+    for (let i = 0; i < staged.length; i += CHUNK) {
+      await git.raw(
+        'update-index',
+        '--add',
+        '--remove',
+        '--',
+        ...staged.slice(i, i + CHUNK).map((path) => `${repo.prefix}/${path}`),
+      );
+    }
+    return staged;
+  } catch (error) {
+    throw new SudocodeError(
+      'git',
+      `The files are resolved, but git could not stage them: ${messageOf(error).trim()}`,
+      'Run the command again.',
+    );
+  }
+}
+
+const ENDINGS: [string, string][] = [
+  ['rebase-merge', 'git rebase --continue'],
+  ['rebase-apply', 'git rebase --continue'],
+  ['CHERRY_PICK_HEAD', 'git cherry-pick --continue'],
+  ['REVERT_HEAD', 'git revert --continue'],
+  ['MERGE_HEAD', 'git commit'],
+  ['SQUASH_MSG', 'git commit'],
+];
+
+/** The command that finishes whatever git is in the middle of, and the files anywhere that still stand in its way. */
+export async function whatIsLeft(repo: Repository): Promise<{ next: string | null; unmerged: string[] }> {
+  const next = ENDINGS.find(([name]) => fs.existsSync(join(repo.gitDir, name)))?.[1] ?? null;
+  const entries = fields(await simpleGit(repo.root).raw('ls-files', '-z', '--unmerged'));
+  return { next, unmerged: [...new Set(entries.map((entry) => entry.slice(entry.indexOf('\t') + 1)))] };
+}

@@ -1,0 +1,140 @@
+import { decode, detectEncoding, encode } from '../formats/encoding.js';
+import { idIn } from '../formats/fields.js';
+import { fileNameFor, isSafePath } from '../formats/file-names.js';
+import { toRecord } from '../formats/jsonl.js';
+import { bodyOffset, patchMarkdown, writeMarkdown } from '../formats/markdown.js';
+import { memoize } from '../model/collections.js';
+import type { Entity } from '../model/entity.js';
+import { SudocodeError } from '../model/errors.js';
+import { sha1 } from '../model/ids.js';
+import { KINDS, RULES, jsonlPath, type Kind } from '../model/kinds.js';
+import { LIMITS, megabytes } from '../model/limits.js';
+import { saveSnapshot } from './cache.js';
+import { inside, lstat } from './disk.js';
+import type { FileBatch } from './file-batch.js';
+import { FileIndex, type FileRow } from './file-index.js';
+import { setLocation } from './index-entity.js';
+import { LineIndex } from './line-index.js';
+import type { Snapshot } from './snapshot.js';
+import type { Sources } from './sources.js';
+import type { Sql } from './sqlite.js';
+import { View } from './view.js';
+
+export interface Ref {
+  kind: Kind;
+  id: string;
+}
+
+/** Changes to the files and the cache that have not landed yet. Each side of an entity is written at most once. */
+export class Draft {
+  readonly view: View;
+  readonly files: FileIndex;
+  readonly lines: (kind: Kind) => LineIndex;
+  private readonly editedKinds = new Set<Kind>();
+  private readonly newNames = new Set<string>();
+
+  constructor(
+    readonly sql: Sql,
+    readonly sources: Sources,
+    readonly snapshot: Snapshot,
+    readonly batch: FileBatch,
+  ) {
+    this.view = new View(sql);
+    this.lines = memoize((kind) => new LineIndex(sql, sources, kind));
+    this.files = new FileIndex(sql, sources, (kind, id) => this.lines(kind).has(id));
+  }
+
+  /** Whether a new file may go there, also on a file system that ignores case. */
+  isFree(path: string, kind: Kind): boolean {
+    if (!isSafePath(path, RULES[kind].folder) || this.newNames.has(path.toLowerCase())) return false;
+    try {
+      return !lstat(inside(this.sources.dir, path));
+    } catch {
+      return false;
+    }
+  }
+
+  private pathFor(entity: Entity, wish: string | undefined): string {
+    const usual = `${RULES[entity.kind].folder}/${fileNameFor(entity.id, entity.title)}`;
+    let path = wish && this.isFree(wish, entity.kind) ? wish : usual;
+    for (let n = 2; path !== wish && this.isTaken(path); n++) path = usual.replace(/\.md$/, `_${n}.md`);
+    this.newNames.add(path.toLowerCase());
+    return path;
+  }
+
+  private isTaken = (path: string) => this.newNames.has(path.toLowerCase()) || lstat(`${this.sources.dir}/${path}`);
+
+  /** Makes `file` say `entity`, creating or removing it as needed. */
+  writeMarkdown(
+    entity: Entity | null,
+    file: FileRow | undefined,
+    options: { keepCopy: boolean; wish?: string | undefined },
+  ): void {
+    const before = file ? this.files.bytesOf(file) : null;
+    if (file && before && options.keepCopy) this.batch.keepCopy(file.path, before);
+    if (!entity) {
+      if (!file) return;
+      this.batch.add({ path: file.path, pieces: null, expected: before });
+      return this.files.forget(file.path);
+    }
+    const text = before ? patchMarkdown(decode(before), entity) : writeMarkdown(entity);
+    const bytes = before ? encode(text, detectEncoding(before)) : Buffer.from(text);
+    if (bytes.length > LIMITS.markdownBytes && !options.keepCopy) {
+      throw new SudocodeError(
+        'too_large',
+        `${entity.id} would be over ${megabytes(LIMITS.markdownBytes)}.`,
+        'Link to bulky content instead.',
+      );
+    }
+    const path = file?.path ?? this.pathFor(entity, options.wish);
+    setLocation(this.sql, entity, path, bodyOffset(text));
+    if (!before?.equals(bytes)) this.batch.add({ path, pieces: [bytes], expected: before });
+    this.files.set(path, entity.id, sha1(bytes));
+  }
+
+  writeLine({ kind, id }: Ref, entity: Entity | null, keepCopy: boolean): void {
+    const lines = this.lines(kind).linesOf(id);
+    const jsonl = this.sources.jsonl(kind);
+    for (const { line } of keepCopy ? lines : [])
+      this.batch.keepCopy(jsonlPath(kind), Buffer.from(`${jsonl.textOf(line)}\n`));
+    const summary = this.view.find(id, kind);
+    const derived = {
+      updatedAt: summary?.updated_at ?? null,
+      filePath: summary?.path,
+      find: (other: string) => this.view.find(other),
+    };
+    const previous = lines.length === 1 && idIn(lines[0]!.reading.record) === id ? lines[0]!.reading : undefined;
+    this.lines(kind).write(id, entity && JSON.stringify(toRecord(entity, derived, previous)));
+    this.editedKinds.add(kind);
+  }
+
+  /** Drops the lines of a JSONL file that cannot be read, keeping a copy of them. */
+  setAsideLines(kind: Kind, numbers: Set<number | null>): void {
+    const jsonl = this.sources.jsonl(kind);
+    for (const line of jsonl.lines.filter(({ number }) => numbers.has(number))) {
+      this.batch.keepCopy(jsonlPath(kind), Buffer.concat([jsonl.bytesOf(line), Buffer.from('\n')]));
+      jsonl.replace(line, null);
+      this.editedKinds.add(kind);
+    }
+  }
+
+  /** Markdown, then JSONL, then the cache: the next run heals any prefix of that. */
+  commit(): void {
+    const paths = KINDS.filter((kind) => this.editedKinds.has(kind)).map((kind) => {
+      const path = jsonlPath(kind);
+      this.batch.add({
+        path,
+        pieces: this.sources.jsonl(kind).render(),
+        expected: this.snapshot.currentSignature(path),
+      });
+      return path;
+    });
+    this.batch.commit(this.snapshot);
+    // Line numbers of damaged lines may have moved, so such a file is read again.
+    for (const { path } of this.view.problems()) {
+      if (paths.includes(path)) this.snapshot.record(path, lstat(`${this.sources.dir}/${path}`), false);
+    }
+    saveSnapshot(this.sql, this.snapshot.pack());
+    this.sql.exec('COMMIT');
+  }
+}

@@ -1,0 +1,73 @@
+import { decode, detectEncoding, encode } from '../formats/encoding.js';
+import { JsonlFile } from '../formats/jsonl-file.js';
+import { readLine, toRecord } from '../formats/jsonl.js';
+import { patchMarkdown } from '../formats/markdown.js';
+import { followRename, idAfterCollision, referencesOf } from '../merge/collisions.js';
+import { markdownVersion } from '../merge/merge-markdown.js';
+import { memoize, sortedSet } from '../model/collections.js';
+import { entityKey, type Entity } from '../model/entity.js';
+import { attempt } from '../model/errors.js';
+import { sameJson } from '../model/json.js';
+import { KINDS, jsonlPath, kindOfPath, type Kind } from '../model/kinds.js';
+import { History } from './history.js';
+import type { Repository } from './repository.js';
+import type { Resolution } from './resolution.js';
+import type { Sources } from './sources.js';
+
+/**
+ * After an id collision, points the references of the side that lost the id at its new one, in every file.
+ * The last commit with only one of the two entities shows which references came from that side.
+ */
+export function followRenames(
+  sources: Sources,
+  markdown: string[],
+  repo: Repository | null,
+  resolution: Resolution,
+): void {
+  resolution.renames = sortedSet(resolution.renames, ({ to }) => to);
+  const history = memoize((kind: Kind) => new History(repo!, kind, new Map()));
+  for (const rename of resolution.renames) {
+    const { kind, from, to } = rename;
+    const title = resolution.outcomes.get(entityKey({ kind, id: to }))?.title ?? '';
+    resolution.outcomes.set(entityKey({ kind, id: to }), {
+      kind,
+      id: to,
+      title,
+      action: 'renamed',
+      detail: `was ${from}, which another ${kind} also had`,
+    });
+    const revisions = repo ? ['HEAD', ...repo.commits().keys()].slice(0, 20) : [];
+    const revision = revisions.find((each) => history(kind).linesOf(each, from).length === 1);
+    if (!revision) continue;
+    const loserIsThere = idAfterCollision(history(kind).lineAt(revision, from)!.entity) === to;
+
+    const followed = (entity: Entity, text: string): Entity | null => {
+      if (entity.id === from || !text.includes(from) || (entity.id !== to && text.includes(to))) return null;
+      const there = referencesOf(history(entity.kind).lineAt(revision, entity.id)?.entity);
+      const result = followRename(
+        entity,
+        rename,
+        (reference) => entity.id !== to && there.has(reference) === loserIsThere,
+      );
+      return sameJson(result, entity) ? null : result;
+    };
+
+    for (const path of new Set([...markdown, ...resolution.files.keys()].filter((each) => each.endsWith('.md')))) {
+      const bytes = attempt(() => sources.read(path));
+      const version = bytes?.includes(from) ? markdownVersion(decode(bytes), kindOfPath(path), path, '') : null;
+      const entity = version?.reading.hasId && followed(version.reading.entity, version.text);
+      if (entity)
+        resolution.files.set(path, encode(patchMarkdown(version.text, entity, false), detectEncoding(bytes!)));
+    }
+    for (const each of KINDS) {
+      const file = new JsonlFile(sources.read(jsonlPath(each)) ?? Buffer.alloc(0));
+      for (const line of file.lines.filter((candidate) => file.bytesOf(candidate).includes(from))) {
+        const reading = attempt(() => readLine(file.textOf(line), each));
+        const entity = reading && followed(reading.entity, file.textOf(line));
+        const find = (id: string) => (id === to ? { kind, uuid: null } : undefined);
+        if (entity) file.replace(line, JSON.stringify(toRecord(entity, { updatedAt: null, find }, reading)));
+      }
+      if (file.edited) resolution.files.set(jsonlPath(each), Buffer.concat(file.render()));
+    }
+  }
+}

@@ -1,0 +1,35 @@
+import { groupBy } from '../model/collections.js';
+import { RULES, jsonlPath } from '../model/kinds.js';
+import { plural, someOf } from '../model/wording.js';
+import type { Step } from './reconcile.js';
+
+/** Something that the user should know, and that is no reason to stop. */
+export interface Warning {
+  message: string;
+  hint: string | null;
+  /** A file of the workspace, as an absolute path. */
+  path?: string;
+  line?: number | null;
+}
+
+/** What reconcile did that nobody asked for. */
+export function noticesOf(steps: Step[]): Warning[] {
+  const noted = steps.filter((step) => step.note && !step.deferred);
+  return [...groupBy(noted, (step) => `${step.note} ${step.kind} ${Boolean(step.markdown)}`).values()].map((group) => {
+    const { note, kind, markdown } = group[0]!;
+    const [count, ids] = [plural(group.length, kind), someOf(group.map((step) => step.id))];
+    if (note === 'clash') {
+      const message = `The markdown and the JSONL changed the same lines of ${ids}. Both versions are in the markdown.`;
+      return { message, hint: 'Edit the text between the <<<<<<< and >>>>>>> markers.' };
+    }
+    if (note === 'outdated') {
+      const message = `The markdown of ${ids} was older than ${jsonlPath(kind)}, and now follows it.`;
+      return { message, hint: 'The old text is in .sudocode/local/recovered/.' };
+    }
+    const missing = markdown ? `${RULES[kind].folder}/` : jsonlPath(kind);
+    return {
+      message: `${missing} was missing or empty, so ${count} came back.`,
+      hint: `To delete on purpose, run \`sudocode ${kind} delete --hard <id>\`.`,
+    };
+  });
+}

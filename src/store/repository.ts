@@ -1,0 +1,33 @@
+/** The three versions of a conflicted file in git's index; a side that deleted it is absent. */
+export type Stages = Partial<Record<'base' | 'ours' | 'theirs', Buffer>>;
+
+/** What the store asks of git. Paths are relative to the workspace folder. */
+export interface Repository {
+  /** The top of this checkout. */
+  root: string;
+  /** This checkout's own git folder, and the one that all worktrees share. */
+  gitDir: string;
+  commonDir: string;
+  /** The workspace folder, relative to `root`, with forward slashes. */
+  prefix: string;
+  /** A cheap test, with no process: false means that nothing can be unmerged. */
+  mayBeMerging(): boolean;
+  /** Whether git is changing the checkout at this moment. */
+  isBusy(): boolean;
+  unmerged(): Map<string, Stages>;
+  /** Conflicts of this merge that the user has since staged or removed. */
+  resolvedByHand(): Map<string, Stages>;
+  /** Whether new markdown in the folder would be invisible to git, with none of it tracked. Null when git cannot tell. */
+  ignores(folder: string): boolean | null;
+  /** Those of `paths` that are ignored, untracked or different from HEAD. */
+  uncommitted(paths: string[]): Set<string>;
+  indexed(path: string): boolean;
+  /** The files at a revision, or in the index for ''. */
+  read(revision: string, paths: string[]): (Buffer | null)[];
+  /** The files under `folder` at the revision that the working tree no longer has as they were. */
+  changedSince(revision: string, folder: string): string[];
+  /** Recent commits that touched the workspace, newest first, each with its parents among such commits. */
+  commits(): Map<string, string[]>;
+  /** Where the two sides of the current or latest merge parted. */
+  forkPoint(): string | null;
+}

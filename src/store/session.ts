@@ -1,0 +1,179 @@
+import fs from 'node:fs';
+import { dirname } from 'node:path';
+import { SudocodeError } from '../model/errors.js';
+import { KINDS, jsonlPath } from '../model/kinds.js';
+import { someOf } from '../model/wording.js';
+import { cacheFile, cacheInMemory, createCache, isDamaged, meta, openCache, savedSnapshot, setMeta } from './cache.js';
+import { endReopenedClaims } from './claims.js';
+import { Draft } from './draft.js';
+import { FileBatch } from './file-batch.js';
+import { noticesOf } from './notices.js';
+import { apply, plan, type ReconcileOptions, type Step } from './reconcile.js';
+import { isEntityPath, planResolution } from './resolution.js';
+import { Snapshot } from './snapshot.js';
+import { ChangedMeanwhile, Sources, type Overlay } from './sources.js';
+import type { Sql } from './sqlite.js';
+import { cannotWrite, type Store } from './store.js';
+import { Transaction } from './transaction.js';
+import type { View } from './view.js';
+import { takeWriteLock } from './write-lock.js';
+
+export interface SessionOptions extends Partial<ReconcileOptions> {
+  /** A preview plans as a write does, and changes nothing. */
+  mode: 'read' | 'write' | 'preview';
+  /** The cache is known to be beyond use. */
+  damaged?: boolean;
+  /** For resolve-conflicts, the only writer while files are unmerged. It runs first, under the lock, and returns what it has not written. */
+  resolving?: () => Overlay;
+}
+
+type Attempt = SessionOptions & { overlay?: Overlay | undefined };
+type Work<T> = (session: { view: View; transaction: Transaction; steps: Step[]; unmerged: boolean }) => T;
+
+const ATTEMPTS = 12;
+const GIT_WAIT_MS = 1000;
+const MANY_FILES = 2000;
+
+/** Reconciles under the write lock, then does the work. */
+export function runSession<T>(store: Store, options: SessionOptions, work: Work<T>): T {
+  const { dir, cachePath } = store.options;
+  const inMemory = (overlay?: Overlay) =>
+    retrying(
+      store,
+      { ...options, overlay },
+      work,
+      (fresh) => (fresh ? createCache(':memory:', dir) : cacheInMemory(cacheFile(dir, cachePath), dir)),
+      false,
+    );
+  if (options.mode === 'preview') {
+    const overlay = options.resolving?.();
+    return inMemory(overlay);
+  }
+  // Halfway through a checkout, git's writes look like hand edits. A lock that stays is a hook's, or stale.
+  for (let waited = 0; waited < GIT_WAIT_MS && store.options.repo?.isBusy(); waited += 25) {
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 25);
+  }
+  try {
+    const lock = takeWriteLock(dir);
+    try {
+      options.resolving?.();
+      const open = (fresh: boolean) => {
+        const file = cacheFile(dir, cachePath);
+        if (cachePath) fs.mkdirSync(dirname(file), { recursive: true });
+        return (fresh ? null : openCache(file, dir)) ?? createCache(file, dir);
+      };
+      return retrying(store, options, work, open, true);
+    } finally {
+      lock.close();
+    }
+  } catch (error) {
+    if (options.mode === 'read' && cannotWrite(error)) return inMemory();
+    throw error;
+  }
+}
+
+function retrying<T>(store: Store, options: Attempt, work: Work<T>, open: (fresh: boolean) => Sql, onDisk: boolean): T {
+  let fresh = options.damaged ?? false;
+  let force = options.force ?? false;
+  for (let attempt = 1; attempt <= ATTEMPTS; attempt++) {
+    const sql = open(fresh);
+    try {
+      return attemptOnce(store, { ...options, force }, work, sql, onDisk);
+    } catch (error) {
+      if (!(error instanceof ChangedMeanwhile) && (fresh || !isDamaged(error))) throw error;
+      fresh = isDamaged(error);
+      // If it keeps happening, the stats have missed a change, so read everything.
+      force ||= attempt >= ATTEMPTS / 2;
+    } finally {
+      sql.close();
+    }
+  }
+  throw new SudocodeError(
+    'busy',
+    'The workspace files keep changing while they are being read.',
+    'Try again in a moment.',
+  );
+}
+
+/** The paths that git has left in conflict, and the files as they would be once that is resolved. */
+function conflictsIn(
+  store: Store,
+  sources: Sources,
+  changed: string[],
+  wasUnmerged: boolean,
+): [string[], Overlay] | null {
+  const { dir, repo } = store.options;
+  const marked = KINDS.filter((kind) => changed.includes(jsonlPath(kind)) && sources.jsonl(kind).hasMarkers()).map(
+    jsonlPath,
+  );
+  const ask = repo && (marked.length || wasUnmerged || (changed.length && repo.mayBeMerging()));
+  const paths = [...new Set([...(ask ? repo.unmerged().keys() : []), ...marked])];
+  return paths.length ? [paths, planResolution(dir, repo).files] : null;
+}
+
+function attemptOnce<T>(store: Store, options: Attempt, work: Work<T>, sql: Sql, onDisk: boolean): T {
+  const { dir, repo, warn, progress, beforeWrite } = store.options;
+  const clock = store.options.now();
+  const now = clock.toISOString();
+  sql.exec('PRAGMA synchronous = NORMAL; BEGIN IMMEDIATE');
+  const [saved, snapshot] = [savedSnapshot(sql), Snapshot.scan(dir)];
+  const newDraft = (sources: Sources) => new Draft(sql, sources, snapshot, new FileBatch(dir, clock, beforeWrite));
+  const changed = [...new Set([...snapshot.changedSince(saved), ...(options.force ? snapshot.paths : [])])];
+  if (changed.length > MANY_FILES || (!saved && (snapshot.signatureOf('issues.jsonl')?.[0] ?? 0) > MANY_FILES * 5000)) {
+    progress?.('Indexing the workspace; later commands will be quick.');
+  }
+
+  let sources = new Sources(dir);
+  const wasUnmerged = Boolean(meta(sql, 'unmerged'));
+  const conflicts = options.resolving ? null : conflictsIn(store, sources, changed, wasUnmerged);
+  if (conflicts) {
+    const message = `Git left conflicts in ${someOf(conflicts[0])}.`;
+    if (options.mode === 'write')
+      throw new SudocodeError('unmerged', message, 'Run `sudocode resolve-conflicts` first.');
+    warn({
+      message: `${message} This answer is from the merge as it would be resolved.`,
+      hint: 'Run `sudocode resolve-conflicts`.',
+    });
+  }
+  const overlay = conflicts?.[1] ?? options.overlay;
+  if (overlay) {
+    sources = new Sources(dir, overlay);
+    changed.push(
+      ...[...overlay.keys()].filter(
+        (path) => (isEntityPath(path) || path.endsWith('.jsonl')) && !changed.includes(path),
+      ),
+    );
+  }
+
+  const lands = onDisk && !conflicts;
+  let draft = newDraft(sources);
+  const writes = options.writes ?? (() => options.mode !== 'read');
+  const planned = plan(draft, repo, changed, saved !== null, now, { ...options, writes });
+  const steps = planned.map(({ step }) => step).filter((step) => step.markdown ?? step.jsonl);
+  apply(draft, planned, now, lands);
+  if (wasUnmerged || options.resolving) setMeta(sql, 'unmerged', Number(Boolean(options.resolving)));
+  if (lands && (changed.length || planned.length || !saved)) {
+    // Committed apart from the work, so that a command that fails does not undo it.
+    draft.commit();
+    endReopenedClaims(
+      repo,
+      planned.map(({ sides, decision, edited }) => ({ ...sides, after: decision.entity, byHand: edited })),
+    );
+    noticesOf(steps).forEach(warn);
+    sql.exec('BEGIN IMMEDIATE');
+    draft = newDraft(new Sources(dir));
+  }
+
+  const transaction = new Transaction(draft, now);
+  const result = work({ view: draft.view, transaction, steps, unmerged: conflicts !== null });
+  store.warnOfProblems(draft.view);
+  if (!lands) return result;
+  const changes = transaction.flush();
+  if (options.mode === 'write') draft.commit();
+  else sql.exec('COMMIT');
+  endReopenedClaims(
+    repo,
+    changes.map((change) => ({ ...change, byHand: true })),
+  );
+  return result;
+}

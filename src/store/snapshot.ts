@@ -1,0 +1,112 @@
+import fs from 'node:fs';
+import { isEntityFile } from '../formats/file-names.js';
+import { KINDS, RULES, jsonlPath } from '../model/kinds.js';
+import { inside, lstat } from './disk.js';
+
+/** Size, mtime, ctime and inode. */
+const WIDTH = 4;
+const UNSURE = -1;
+
+/** Longer than a tick of the clock that stamps files. */
+export const TICK_MS = 20;
+/** File systems that stamp whole seconds tick as slowly as every two. */
+const tickOf = (time: number) => (time % 1000 === 0 ? 2000 : TICK_MS);
+
+export const signature = (stats: fs.Stats) => [stats.size, stats.mtimeMs, stats.ctimeMs, stats.ino];
+
+/** The stat of every workspace file at one moment, packed so that 10,000 of them load and compare at once. */
+export class Snapshot {
+  constructor(
+    readonly paths: string[],
+    private readonly stats: number[],
+    private readonly takenAt: number,
+  ) {}
+
+  static scan(dir: string): Snapshot {
+    const snapshot = new Snapshot([], [], Date.now());
+    const { paths, stats } = snapshot;
+    const visit = (path: string, always: boolean) => {
+      const found = lstat(`${dir}/${path}`);
+      if (found?.isDirectory() && !path.endsWith('.jsonl')) {
+        for (const name of fs.readdirSync(`${dir}/${path}`)) if (name[0] !== '.') visit(`${path}/${name}`, false);
+      } else if (found && (always || isEntityFile(path))) {
+        paths.push(path);
+        stats.push(found.size, found.mtimeMs, found.ctimeMs, found.ino);
+      }
+    };
+    for (const kind of KINDS) {
+      visit(jsonlPath(kind), true);
+      inside(dir, RULES[kind].folder);
+      visit(RULES[kind].folder, false);
+    }
+    return snapshot;
+  }
+
+  /** The paths that are new, gone or possibly changed since `saved` was packed. */
+  changedSince(saved: PackedSnapshot | null): string[] {
+    if (!saved) return [...this.paths];
+    const old = new Float64Array(new Uint8Array(saved.stats).buffer);
+    const differs = (now: number, then: number) => {
+      for (let i = 0; i < WIDTH; i++) if (this.stats[now * WIDTH + i] !== old[then * WIDTH + i]) return true;
+      return false;
+    };
+    if (saved.paths === this.paths.join('\0')) return this.paths.filter((_, i) => differs(i, i));
+    const places = new Map((saved.paths ? saved.paths.split('\0') : []).map((path, i) => [path, i]));
+    const changed = this.paths.filter((path, i) => {
+      const then = places.get(path);
+      places.delete(path);
+      return then === undefined || differs(i, then);
+    });
+    return [...changed, ...places.keys()];
+  }
+
+  signatureOf(path: string): number[] | null {
+    const at = this.paths.indexOf(path) * WIDTH;
+    return at < 0 ? null : this.stats.slice(at, at + WIDTH);
+  }
+
+  private readonly written = new Map<string, { stats: number[]; sure: boolean } | null>();
+
+  /** Notes a file that we wrote or removed. `sure` means that any later change will show in its stat. */
+  record(path: string, stats: fs.Stats | undefined, sure: boolean): void {
+    this.written.set(path, stats ? { stats: signature(stats), sure: sure && tickOf(stats.mtimeMs) === TICK_MS } : null);
+  }
+
+  /** The signature of a file now, our own writes included. */
+  currentSignature(path: string): number[] | null {
+    return this.written.has(path) ? (this.written.get(path)?.stats ?? null) : this.signatureOf(path);
+  }
+
+  /** As in git's index, a file stamped in the same tick as the scan could change again unseen, so it is read again. */
+  pack(): PackedSnapshot {
+    const paths: string[] = [];
+    const stats = new Float64Array((this.paths.length + this.written.size) * WIDTH);
+    const add = (path: string, source: number[], at: number, sure: boolean) => {
+      const to = paths.length * WIDTH;
+      for (let i = 0; i < WIDTH; i++) stats[to + i] = source[at + i]!;
+      if (!sure) stats[to] = UNSURE;
+      paths.push(path);
+    };
+    const addWritten = (path: string) => {
+      const entry = this.written.get(path);
+      if (entry) add(path, entry.stats, 0, entry.sure);
+    };
+    // New paths go where the next scan will find them, so that it can compare by position.
+    const added = new Set(this.written.keys());
+    for (const path of this.paths) added.delete(path);
+    const waiting = [...added].sort().reverse();
+    this.paths.forEach((path, i) => {
+      while (waiting.length && waiting.at(-1)! < path) addWritten(waiting.pop()!);
+      const ctime = this.stats[i * WIDTH + 2]!;
+      if (this.written.has(path)) addWritten(path);
+      else add(path, this.stats, i * WIDTH, ctime < this.takenAt - tickOf(ctime));
+    });
+    waiting.reverse().forEach(addWritten);
+    return { paths: paths.join('\0'), stats: Buffer.from(stats.buffer, 0, paths.length * WIDTH * 8) };
+  }
+}
+
+export interface PackedSnapshot {
+  paths: string;
+  stats: Buffer;
+}

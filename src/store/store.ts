@@ -1,0 +1,93 @@
+import { join } from 'node:path';
+import { explain } from '../model/errors.js';
+import { cacheFile, isDamaged, meta, openCache, savedSnapshot } from './cache.js';
+import { checkFormat } from './config.js';
+import { isWorkspace, noWorkspace } from './layout.js';
+import type { Warning } from './notices.js';
+import type { Repository } from './repository.js';
+import type { SessionOptions } from './session.js';
+import { Snapshot } from './snapshot.js';
+import type { Sql } from './sqlite.js';
+import type { Transaction } from './transaction.js';
+import { View } from './view.js';
+
+export interface StoreOptions {
+  /** The `.sudocode` folder. */
+  dir: string;
+  repo: Repository | null;
+  cachePath?: string | undefined;
+  now: () => Date;
+  warn: (warning: Warning) => void;
+  progress?: ((message: string) => void) | undefined;
+  beforeWrite?: ((path: string) => void) | undefined;
+}
+
+/** Whether an error means that this checkout cannot be written just now. */
+export const cannotWrite = (error: unknown) => ['permission', 'disk'].includes(explain(error).code);
+
+/** The way in to a workspace's data. Every call first catches up with the files, and holds nothing open afterwards. */
+export class Store {
+  constructor(readonly options: StoreOptions) {}
+
+  private check(): void {
+    const { dir, warn } = this.options;
+    if (!isWorkspace(dir)) throw noWorkspace(join(dir, '..'));
+    const problem = checkFormat(dir);
+    if (problem) warn({ message: problem.message, hint: problem.hint });
+  }
+
+  warnOfProblems(view: View): void {
+    for (const { path, line, message, hint } of view.problems()) {
+      this.options.warn({ message, hint, line, path: join(this.options.dir, path) });
+    }
+  }
+
+  /** `query` may run more than once, so it must have no effects. */
+  async read<T>(query: (view: View) => T, isEnough: (view: View) => boolean = () => true): Promise<T> {
+    this.check();
+    const { dir, cachePath } = this.options;
+    let sql: Sql | null = null;
+    let damaged = false;
+    try {
+      sql = openCache(cacheFile(dir, cachePath), dir);
+      sql?.exec('BEGIN');
+      const saved = sql && !meta(sql, 'unmerged') ? savedSnapshot(sql) : null;
+      const view = sql && new View(sql);
+      if (view && saved && isEnough(view) && !Snapshot.scan(dir).changedSince(saved).length) {
+        const answer = query(view);
+        this.warnOfProblems(view);
+        return answer;
+      }
+    } catch (error) {
+      damaged = isDamaged(error);
+      if (!damaged && !cannotWrite(error)) throw error;
+    } finally {
+      sql?.close();
+    }
+    return this.session({ mode: 'read', damaged }, ({ view }) => query(view));
+  }
+
+  /** `change` may run more than once, so all its effects must go through the transaction. */
+  write<T>(change: (transaction: Transaction) => T): Promise<T> {
+    return this.writeThen(change, (result) => result);
+  }
+
+  /** `present` sees the changes as they will be on disk, paths included. */
+  writeThen<T, R>(change: (transaction: Transaction) => T, present: (result: T, view: View) => R): Promise<R> {
+    return this.session({ mode: 'write' }, ({ transaction, view }) => {
+      const result = change(transaction);
+      transaction.flush();
+      return present(result, view);
+    });
+  }
+
+  async session<T>(
+    options: SessionOptions,
+    work: Parameters<typeof import('./session.js').runSession<T>>[2],
+  ): Promise<T> {
+    if (options.mode !== 'read') this.check();
+    // The parsers and the merge load only when there is something to do.
+    const { runSession } = await import('./session.js');
+    return runSession(this, options, work);
+  }
+}
