@@ -1,0 +1,59 @@
+import { InvalidArgumentError } from 'commander';
+import type { Cli } from './context.js';
+
+/** Flags, help text, and how to read the value. */
+export type OptionSpec = [
+  flags: string,
+  help: string,
+  parse?: (value: string, previous: never) => unknown,
+  byDefault?: unknown,
+];
+
+/** A command as data, from which the parser, the help, the reference and the shell completions all come. */
+export interface CommandSpec {
+  /** Its name and arguments, such as `show <id>`. */
+  usage: string;
+  aliases?: string[];
+  summary: string;
+  /** Shown in its own help only. */
+  details?: string;
+  options?: OptionSpec[];
+  /** Without the leading `sudocode`. */
+  examples: string[];
+  commands?: CommandSpec[];
+  /** Gets the arguments in order, then the options. */
+  run?: (cli: Cli, ...values: never[]) => Promise<void> | void;
+}
+
+export function wholeNumber(value: string): number {
+  if (!/^\d{1,9}$/.test(value)) throw new InvalidArgumentError('Give a whole number.');
+  return Number(value);
+}
+
+export function trueOrFalse(value: string): boolean {
+  if (!/^(true|false|yes|no|1|0)$/i.test(value)) throw new InvalidArgumentError('Give true or false.');
+  return /^[ty1]/i.test(value);
+}
+
+/** For a flag that may be repeated, and whose values may hold commas. */
+export const commaList = (value: string, previous: string[] = []) => [
+  ...previous,
+  ...value
+    .split(',')
+    .map((item) => item.trim())
+    .filter(Boolean),
+];
+
+export const oneOf =
+  (...choices: string[]) =>
+  (value: string) => {
+    if (!choices.includes(value)) throw new InvalidArgumentError(`Use ${choices.join(', ')}.`);
+    return value;
+  };
+
+export const limitOption = (byDefault?: number): OptionSpec => [
+  '--limit <n>',
+  'show at most this many; 0 for all',
+  wholeNumber,
+  byDefault,
+];

@@ -1,0 +1,68 @@
+import fs from 'node:fs';
+import { codeOf } from '../model/errors.js';
+import type { Random } from '../model/ids.js';
+
+/** All that the command line knows of the world, so that tests can run it in-process. */
+export interface Io {
+  cwd: string;
+  env: NodeJS.ProcessEnv;
+  stdout(text: string): void;
+  stderr(text: string): void;
+  readStdin(): Buffer;
+  /** The terminal's width, or null when the output goes elsewhere. */
+  columns: number | null;
+  /** Whether a person is there to answer a question. */
+  interactive: boolean;
+  now?: () => Date;
+  random?: Random;
+  beforeWrite?: (path: string) => void;
+}
+
+/** Retries while a non-blocking pipe is full or empty. */
+function patiently<T>(action: () => T): T {
+  for (;;) {
+    try {
+      return action();
+    } catch (error) {
+      if (codeOf(error) !== 'EAGAIN') throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2);
+    }
+  }
+}
+
+// process.stdout would load Node's network and stream code, which costs more than most commands do.
+function writeAll(fd: number, text: string): void {
+  const bytes = Buffer.from(text);
+  try {
+    for (let at = 0; at < bytes.length;) at += patiently(() => fs.writeSync(fd, bytes, at));
+  } catch (error) {
+    // The reader has had enough, as with `| head`.
+    if (!['EPIPE', 'ECONNRESET', 'EIO'].includes(codeOf(error))) throw error;
+  }
+}
+
+function readAll(): Buffer {
+  const chunks: Buffer[] = [];
+  for (;;) {
+    const chunk = Buffer.allocUnsafe(65536);
+    const length = patiently(() => fs.readSync(0, chunk));
+    if (!length) return Buffer.concat(chunks);
+    chunks.push(Buffer.from(chunk.subarray(0, length)));
+  }
+}
+
+const isTerminal = (fd: number) =>
+  fs.fstatSync(fd).isCharacterDevice() && process.getBuiltinModule('node:tty').isatty(fd);
+
+export function processIo(): Io {
+  const terminal = isTerminal(1);
+  return {
+    cwd: process.cwd(),
+    env: process.env,
+    stdout: (text) => (terminal ? void process.stdout.write(text) : writeAll(1, text)),
+    stderr: (text) => (terminal ? void process.stderr.write(text) : writeAll(2, text)),
+    readStdin: readAll,
+    columns: terminal ? process.stdout.columns || 80 : null,
+    interactive: terminal && isTerminal(0),
+  };
+}

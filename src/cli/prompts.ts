@@ -1,0 +1,72 @@
+import inquirer from 'inquirer';
+import { RULES, type Kind } from '../model/kinds.js';
+import type { Changes } from '../operations/changes.js';
+import type { Summary } from '../store/view.js';
+import { harmless } from './render/harmless.js';
+
+const PRIORITIES = ['critical', 'high', 'medium', 'low', 'someday'].map((name, value) => ({
+  name: `P${value} ${name}`,
+  value,
+}));
+const NONE = '(none)';
+
+interface Answers {
+  title: string;
+  status: string;
+  type: string;
+  priority: number;
+  assignee: string;
+  tags: string;
+  content: string;
+}
+
+/** Asks for a new entity's fields or, given the current ones, for changes. Only what was changed comes back. */
+export async function askForFields(kind: Kind, current?: Summary, given: Changes = {}): Promise<Changes> {
+  const { statuses, types } = RULES[kind];
+  const shown = {
+    title: harmless(current?.title ?? ''),
+    status: current?.status ?? NONE,
+    type: current?.type ?? NONE,
+    priority: current?.priority ?? 2,
+    assignee: harmless(current?.assignee ?? ''),
+    tags: harmless(current?.tags.join(', ') ?? ''),
+    content: '',
+  };
+  const ask = (name: keyof Answers) => ({
+    name,
+    ...(shown[name] !== '' && { default: shown[name] }),
+    when: given[name] === undefined,
+  });
+  const answers = await inquirer.prompt<Partial<Answers>>([
+    {
+      type: 'input',
+      ...ask('title'),
+      message: 'Title',
+      validate: (text: string) => text.trim() !== '' || 'Give it a few words.',
+    },
+    {
+      type: 'select',
+      ...ask('status'),
+      message: 'Status',
+      choices: [...new Set([...statuses, shown.status])],
+      when: Boolean(current),
+    },
+    { type: 'select', ...ask('type'), message: 'Type', choices: [...new Set([NONE, ...types, shown.type])] },
+    { type: 'select', ...ask('priority'), message: 'Priority', choices: PRIORITIES },
+    { type: 'input', ...ask('assignee'), message: 'Assignee', when: kind === 'issue' && given.assignee === undefined },
+    { type: 'input', ...ask('tags'), message: 'Tags, with commas' },
+    { type: 'input', ...ask('content'), message: 'Description', when: !current && given.content === undefined },
+  ] as Parameters<typeof inquirer.prompt<Partial<Answers>>>[0]);
+  const changed = Object.entries(answers).filter(([name, value]) => value !== shown[name as keyof Answers]);
+  return Object.fromEntries(
+    changed.map(([name, value]) => [name, name === 'tags' ? String(value).split(',') : value === NONE ? null : value]),
+  );
+}
+
+export async function confirm(message: string): Promise<boolean> {
+  return (
+    await inquirer.prompt<{ yes: boolean }>([
+      { type: 'confirm', name: 'yes', message: harmless(message), default: false },
+    ])
+  ).yes;
+}

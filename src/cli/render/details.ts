@@ -1,0 +1,113 @@
+import { firstClash } from '../../merge/markers.js';
+import { groupBy } from '../../model/collections.js';
+import { openConflicts } from '../../model/entity.js';
+import { clip, oneLine, quoted } from '../../model/wording.js';
+import type { Details } from '../../operations/show.js';
+import type { Cli, Lines } from '../context.js';
+import { assigneeText, mention, priorityText, statusText, tagsText, timeText } from './entities.js';
+import { feedbackBlock, feedbackHeading, feedbackText } from './feedback.js';
+import type { Look } from './look.js';
+
+/** How a link reads from its source, and from its target. */
+export const LINK_WORDS: Record<string, [string, string]> = {
+  'depends-on': ['waits for', 'blocks'],
+  blocks: ['blocks', 'waits for'],
+  implements: ['implements', 'implemented by'],
+  'discovered-from': ['found in', 'led to'],
+  related: ['related to', 'related to'],
+  references: ['references', 'referenced by'],
+};
+
+function linkRows(look: Look, { relationships }: Details): [string, string][] {
+  const rows = [relationships.outgoing, relationships.incoming].flatMap((links, direction) =>
+    links.map(({ relationship_type, other, to_id }): [string, string] => [
+      LINK_WORDS[relationship_type]![direction]!,
+      other ? mention(look, other) : `${to_id} ${look.red('(missing)')}`,
+    ]),
+  );
+  const order = Object.values(LINK_WORDS).flat();
+  return [...new Map(rows.map((row) => [row.join(), row])).values()].sort(
+    ([a], [b]) => order.indexOf(a) - order.indexOf(b),
+  );
+}
+
+function facts(cli: Cli, details: Details): string[] {
+  const { look } = cli;
+  const { summary, entity, ancestors, children, claim } = details;
+  const rows: [string, string | null | false][] = [
+    ['created', timeText(entity.created_at)],
+    ['updated', summary.updated_at !== entity.created_at && timeText(summary.updated_at)],
+    ['closed', timeText(entity.closed_at)],
+    ['reason', entity.close_reason],
+    ['claimed', claim && `by ${claim.agent ?? 'someone'} in ${claim.worktree}`],
+    ...Object.entries(entity.extra).map(([key, value]): [string, string] => [
+      key,
+      clip(typeof value === 'string' ? oneLine(value) : JSON.stringify(value), 300),
+    ]),
+    ...ancestors.map((each, depth): [string, string] => [
+      'part of',
+      ' '.repeat(Math.min(depth, 10) * 2) + mention(look, each),
+    ]),
+    ...children.map((each): [string, string] => ['children', mention(look, each)]),
+    ...linkRows(look, details),
+    ...openConflicts(entity).map(({ field, other }): [string, string] => [
+      'conflict',
+      look.yellow(`a merge also had ${field} ${quoted(other)}; set ${field} to settle it`),
+    ]),
+    [
+      'conflict',
+      firstClash(entity.content) !== null && look.yellow('the body holds two versions between <<<<<<< markers'),
+    ],
+  ];
+  const shown = rows.flatMap(([label, text]) => (text ? text.split('\n').map((line) => [label, line] as const) : []));
+  const width = shown.reduce((most, [label]) => Math.max(most, label.length), 0);
+  return shown.flatMap(([label, text], i) => {
+    const head = look.dim((shown[i - 1]?.[0] === label ? '' : label).padEnd(width));
+    return label === 'reason' ? `${head}  ${text}` : look.fit(`${head}  ${text}`);
+  });
+}
+
+/** The body with line numbers, and each open comment under its line. */
+function annotatedBody(look: Look, { entity, feedback }: Details): Lines {
+  const lines = entity.content.split('\n');
+  const width = String(lines.length).length;
+  const byLine = groupBy(
+    feedback.filter((item) => item.to_id === entity.id && !item.dismissed),
+    (item) => item.location?.line,
+  );
+  const margin = `${' '.repeat(width)} ${look.yellow('┃')} `;
+  return lines.map((text, i) => [
+    `${look.dim(`${String(i + 1).padStart(width)} │`)} ${text}`.trimEnd(),
+    (byLine.get(i + 1) ?? []).map((item) => [margin + feedbackHeading(look, item), feedbackText(look, item, margin)]),
+  ]);
+}
+
+export function renderDetails(cli: Cli, details: Details, annotated: boolean): Lines {
+  const { look } = cli;
+  const { summary, entity, feedback } = details;
+  const state = [
+    statusText(look, entity.status),
+    entity.archived && 'archived',
+    priorityText(look, entity.priority),
+    entity.type,
+    assigneeText(entity.assignee),
+    tagsText(look, entity.tags),
+  ];
+  const open = feedback.filter((item) => !item.dismissed);
+  const received = open.filter((item) => item.to_id === entity.id && !(annotated && item.location?.line));
+  const given = open.filter((item) => item.to_id !== entity.id);
+  return [
+    `${look.cyan(entity.id)} ${look.bold(entity.title)}`,
+    state.filter(Boolean).join(' · '),
+    summary.path && look.dim(cli.where(summary.path)),
+    '',
+    facts(cli, details),
+    entity.content !== '' && ['', annotated ? annotatedBody(look, details) : entity.content],
+    received.length > 0 && ['', look.bold('Feedback'), received.map((item) => feedbackBlock(cli, item, '  '))],
+    [...groupBy(given, (item) => item.to_id)].map(([id, items]) => [
+      '',
+      look.bold(`Feedback given on ${id}`),
+      items.map((item) => feedbackBlock(cli, item, '  ')),
+    ]),
+  ];
+}

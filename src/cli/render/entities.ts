@@ -1,0 +1,61 @@
+import type { Summary } from '../../store/view.js';
+import type { Colour, Look } from './look.js';
+
+const STATUS_COLOURS: Record<string, Colour> = {
+  open: 'green',
+  in_progress: 'yellow',
+  blocked: 'red',
+  needs_review: 'magenta',
+  closed: 'dim',
+  draft: 'yellow',
+  review: 'magenta',
+  approved: 'green',
+  completed: 'dim',
+  deprecated: 'dim',
+};
+
+export const statusText = (look: Look, status: string | null) =>
+  status ? look[STATUS_COLOURS[status] ?? 'dim'](status) : '';
+export const priorityText = (look: Look, priority: number) =>
+  (priority < 2 ? look[priority ? 'yellow' : 'red'] : String)(`P${priority}`);
+
+type Named = Pick<Summary, 'id' | 'title' | 'status'>;
+
+/** An entity in a sentence or a short list. */
+export const mention = (look: Look, { id, title, status }: Named) =>
+  `${look.cyan(id)} ${title}${status ? ` (${statusText(look, status)})` : ''}`;
+
+export const tagsText = (look: Look, tags: string[]) =>
+  look.dim(tags.map((tag) => `#${tag.replace(/\s/g, ' ')}`).join(' '));
+export const assigneeText = (assignee: string | null) => (assignee ? `@${assignee.replace(/\s/g, ' ')}` : '');
+
+interface TableOptions<T> {
+  status?: boolean;
+  /** One more column, after the title. */
+  extra?: [head: string, cell: (item: T) => string];
+}
+
+export function entityTable<T extends Summary>(
+  look: Look,
+  items: T[],
+  { status = true, extra }: TableOptions<T> = {},
+): string[] {
+  const typed = items.some((item) => item.type);
+  const columns: [string, (item: T) => string][] = [
+    ['ID', (item) => look.cyan(item.id)],
+    ['PRI', (item) => priorityText(look, item.priority)],
+  ];
+  if (status && items.some((item) => item.status)) columns.push(['STATUS', (item) => statusText(look, item.status)]);
+  if (typed) columns.push(['TYPE', (item) => item.type ?? '']);
+  const flexible = columns.push(['TITLE', (item) => item.title]) - 1;
+  if (extra) columns.push(extra);
+  columns.push(['ASSIGNEE', (item) => assigneeText(item.assignee)], ['TAGS', (item) => tagsText(look, item.tags)]);
+  return look.table({
+    head: columns.map(([head]) => head),
+    rows: items.map((item) => columns.map(([, cell]) => cell(item))),
+    flexible,
+  });
+}
+
+/** To the minute, in UTC, so that it reads the same everywhere. */
+export const timeText = (time: string | null) => time?.replace(/^(\d{4}-\d\d-\d\d)T(\d\d:\d\d).*Z$/, '$1 $2 UTC') ?? '';

@@ -1,0 +1,4 @@
+export type { Anchor, AnchorLocation } from './anchors/anchor.js';
+export { createAnchor } from './anchors/create-anchor.js';
+export { locateAnchor } from './anchors/locate-anchor.js';
+export { SudocodeError } from './model/errors.js';

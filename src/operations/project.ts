@@ -1,0 +1,55 @@
+import { dirname, resolve } from 'node:path';
+import { findRepository } from '../git/repository.js';
+import type { Random } from '../model/ids.js';
+import { findWorkspace, isWorkspace, noWorkspace } from '../store/layout.js';
+import type { Warning } from '../store/notices.js';
+import type { Repository } from '../store/repository.js';
+import { Store } from '../store/store.js';
+
+export interface ProjectOptions {
+  cwd: string;
+  /** Where the cache goes, in place of `.sudocode/cache.db`. */
+  db?: string | undefined;
+  env?: NodeJS.ProcessEnv;
+  now?: (() => Date) | undefined;
+  random?: Random | undefined;
+  warn?: ((warning: Warning) => void) | undefined;
+  progress?: (message: string) => void;
+  beforeWrite?: ((path: string) => void) | undefined;
+}
+
+/** What every operation works on: a workspace and its surroundings. */
+export interface Project {
+  /** The `.sudocode` folder, and the folder that holds it. */
+  dir: string;
+  root: string;
+  repo: Repository | null;
+  store: Store;
+  env: NodeJS.ProcessEnv;
+  now: () => Date;
+  random: Random;
+  warn: (warning: Warning) => void;
+}
+
+export function projectAt(dir: string, options: Omit<ProjectOptions, 'cwd'>): Project {
+  const {
+    db,
+    env = process.env,
+    now = () => new Date(),
+    random = Math.random,
+    warn = () => {},
+    progress,
+    beforeWrite,
+  } = options;
+  const repo = findRepository(dir);
+  const store = new Store({ dir, repo, cachePath: db, now, warn, progress, beforeWrite });
+  return { dir, root: dirname(dir), repo, store, env, now, random, warn };
+}
+
+export function openProject(options: ProjectOptions): Project {
+  const db = options.db && resolve(options.cwd, options.db);
+  // As in sudocode 0.2, a database inside a workspace selects that workspace.
+  const dir = db && isWorkspace(dirname(db)) ? findWorkspace(dirname(db)) : findWorkspace(options.cwd);
+  if (!dir) throw noWorkspace(options.cwd);
+  return projectAt(dir, { ...options, db });
+}
