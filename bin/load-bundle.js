@@ -1,28 +1,46 @@
 // CommonJS, because Node's ES module loader alone would cost a fifth of a command's time.
 const fs = require('node:fs');
-const { createRequire } = require('node:module');
 const path = require('node:path');
 const vm = require('node:vm');
 
-const folder = path.join(__dirname, '..', 'dist', 'cli');
-const bundle = path.join(folder, 'bundle.cjs');
-const bytecode = path.join(folder, 'bundle.bytecode');
+const folder = path.join(__dirname, '..', 'dist', 'bundle');
+const pack = path.join(folder, 'cli.pack');
 
-/** Loads the CLI with the bytecode that the build saved. Another Node version rejects that, and compiles the source. */
-function loadBundle() {
-  if (!process.getBuiltinModule || !process.features.require_module) {
-    console.error(`error: sudocode needs Node 20.19, 22.12 or later, and this is ${process.version}.`);
-    process.exit(1);
-  }
-  if (!fs.existsSync(bundle)) {
-    console.error(`error: sudocode is not built. Run \`npm ci\` in ${path.dirname(__dirname)}.`);
-    process.exit(1);
-  }
-  const cachedData = fs.existsSync(bytecode) ? fs.readFileSync(bytecode) : undefined;
-  const script = new vm.Script(fs.readFileSync(bundle, 'latin1'), { filename: bundle, cachedData });
-  const loaded = { exports: {} };
-  script.runInThisContext()(loaded, createRequire(bundle), bundle, folder);
-  return { ...loaded.exports, saveBytecode: () => fs.writeFileSync(bytecode, script.createCachedData()) };
+function fail(message) {
+  console.error(`error: ${message}`);
+  process.exit(1);
 }
 
-module.exports = { loadBundle };
+/** Loads the CLI from the file that scripts/pack.js describes, one chunk at a time as it is needed. */
+function loadBundle() {
+  if (!process.getBuiltinModule || !process.features.require_module) {
+    fail(`sudocode needs Node 20.19, 22.12 or later, and this is ${process.version}.`);
+  }
+  if (!fs.existsSync(pack)) fail(`sudocode is not built. Run \`npm ci\` in ${path.dirname(__dirname)}.`);
+  const fd = fs.openSync(pack, 'r');
+  const read = (start, length) => {
+    const bytes = Buffer.allocUnsafe(length);
+    fs.readSync(fd, bytes, 0, length, start);
+    return bytes;
+  };
+  const indexLength = read(0, 4).readUInt32BE();
+  const index = JSON.parse(read(4, indexLength).toString());
+  const chunks = new Map();
+
+  const load = (name) => {
+    if (!name.startsWith('./')) return require(name);
+    if (!chunks.has(name)) {
+      const [start, sourceLength, bytecodeLength] = index[name];
+      const bytes = read(4 + indexLength + start, sourceLength + bytecodeLength);
+      // Another Node version rejects the bytecode, and compiles the source.
+      const cachedData = bytecodeLength ? bytes.subarray(sourceLength) : undefined;
+      const script = new vm.Script(bytes.toString('utf8', 0, sourceLength), { filename: name, cachedData });
+      chunks.set(name, { script, exports: {} });
+      script.runInThisContext()(chunks.get(name), load, pack, folder);
+    }
+    return chunks.get(name).exports;
+  };
+  return { ...load('./main.js'), chunks };
+}
+
+module.exports = { loadBundle, pack };

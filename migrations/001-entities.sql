@@ -1,4 +1,4 @@
-CREATE TABLE meta (key TEXT PRIMARY KEY, value) WITHOUT ROWID;
+CREATE TABLE meta (key TEXT PRIMARY KEY, value);
 
 -- What was last seen on disk.
 CREATE TABLE files (

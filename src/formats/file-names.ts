@@ -31,5 +31,5 @@ export function isSafePath(path: string, folder: string): boolean {
 
 /** Markdown, but not a dot-file, an editor's backup or a merge tool's copy. */
 export function isEntityFile(path: string): boolean {
-  return /\.md$/i.test(path) && !/(^|\/)[.#~]|[._](BACKUP|BASE|LOCAL|REMOTE)[._]\d+\.md$/.test(path);
+  return /\.md$/i.test(path) && !/^[.#~]|\/\.|\/[#~][^/]*$|[._](BACKUP|BASE|LOCAL|REMOTE)[._]\d+\.md$/.test(path);
 }

@@ -25,7 +25,9 @@ export function splitFile(text: string): SplitFile {
     throw unreadable(`Frontmatter in "${opening[1]}" is not read.`, 'Write it as YAML between two "---" lines.', 1);
   }
   const rest = text.slice(opening[0].length);
-  const raw = matter(`---${rest.replace(/\r(?!\n)/g, '\n')}`, SPLIT_ONLY).matter;
+  // gray-matter copies what it is given, so it is spared the body.
+  const start = rest.slice(0, (/[\r\n]---/.exec(rest)?.index ?? 0) + 4);
+  const raw = matter(`---${start.replace(/\r(?!\n)/g, '\n')}`, SPLIT_ONLY).matter;
   const closing = /^[\r\n]---+[ \t]*(\r\n|\r|\n|$)/.exec(rest.slice(raw.length));
   if (!closing) throw unreadable('The frontmatter is never closed.', 'End it with a "---" line.', 1);
   if (raw.length > LIMITS.frontmatterChars) {
@@ -74,7 +76,7 @@ function isValid(line: string): boolean {
 /** Respells a one-line entry that YAML would refuse or misread, such as `title: Login: fix` or `assignee: @dana`. */
 function repaired(line: string, { key, value }: Block): string {
   const spaced = `${JSON.stringify(key)}: ${value}`;
-  if (/^[\w .,/-]*$/.test(value) && !/^(- |-$|,)/.test(value)) return spaced;
+  if (/^(\w[\w .,/:-]*)?$/.test(value) && !/:( |$)/.test(value)) return spaced;
   const isTitle = key.toLowerCase() === 'title';
   const misread = (isTitle && /^[[{!&*]|^[^"'].*\s#\S/.test(value)) || /^#\S/.test(value);
   if (!misread && (/^(\*[\w-]+$|\{)/.test(value) || isValid(spaced))) return spaced;

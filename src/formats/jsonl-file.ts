@@ -12,39 +12,68 @@ export interface Line {
   next: number;
 }
 
-const [CR, LF, SPACE] = [13, 10, 32];
+/** Bytes that need not all be in memory. */
+export interface Bytes {
+  length: number;
+  read(start: number, end: number): Buffer;
+  /** Visits a range in order. A chunk is valid only during its visit. */
+  scan(start: number, end: number, visit: (chunk: Buffer) => void): void;
+}
+
+export const inMemory = (bytes: Buffer): Bytes => ({
+  length: bytes.length,
+  read: (start, end) => bytes.subarray(start, end),
+  scan: (start, end, visit) => visit(bytes.subarray(start, end)),
+});
+
+const [CR, LF] = [13, 10];
+const NOTHING: Buffer = Buffer.alloc(0);
+
+function linesIn(bytes: Bytes, from: number, ending: number): Line[] {
+  const lines: Line[] = [];
+  let [start, offset, number, lastByte] = [from, from, 1, 0];
+  const add = (end: number, next: number) => {
+    if (end - start > 200 || bytes.read(start, end).toString().trim()) lines.push({ number, start, end, next });
+    start = next;
+    number++;
+  };
+  bytes.scan(from, bytes.length, (chunk) => {
+    for (let at = chunk.indexOf(ending); at >= 0; at = chunk.indexOf(ending, at + 1)) {
+      add(offset + at - Number(ending === LF && (chunk[at - 1] ?? lastByte) === CR), offset + at + 1);
+    }
+    offset += chunk.length;
+    lastByte = chunk.at(-1) ?? 0;
+  });
+  add(bytes.length, bytes.length);
+  return lines;
+}
 
 /** The lines of a JSONL file, edited without parsing, moving or respelling any other line. */
 export class JsonlFile {
-  readonly lines: Line[] = [];
-  private readonly bytes: Buffer;
-  private readonly eol: string;
+  readonly lines: Line[];
+  private readonly bytes: Bytes;
+  private readonly from: number;
   private readonly replaced = new Map<Line, string | null>();
   private readonly inserted = new Map<number, { id: string; text: string }[]>();
 
-  constructor(source: Buffer) {
-    const encoding = detectEncoding(source.subarray(0, 4));
-    const bytes = encoding.name.startsWith('utf16')
-      ? Buffer.from(decode(source, encoding))
-      : source.subarray(encoding.bom ? 3 : 0);
-    const ending = bytes.includes(LF) ? LF : CR;
-    for (let start = 0, number = 1; start < bytes.length; number++) {
-      const next = bytes.indexOf(ending, start) + 1 || bytes.length;
-      let end = next;
-      while (end > start && bytes[end - 1]! <= SPACE) end--;
-      if (end > start) this.lines.push({ number, start, end, next });
-      start = next;
-    }
-    this.bytes = bytes;
-    this.eol = ending === LF && bytes[bytes.indexOf(LF) - 1] === CR ? '\r\n' : '\n';
+  constructor(source: Buffer | Bytes | null | undefined) {
+    const bytes = source && 'scan' in source ? source : inMemory(source ?? NOTHING);
+    const encoding = detectEncoding(bytes.read(0, 4));
+    const wide = encoding.name.startsWith('utf16');
+    this.bytes = wide ? inMemory(Buffer.from(decode(bytes.read(0, bytes.length), encoding))) : bytes;
+    this.from = encoding.bom && !wide ? 3 : 0;
+    this.lines = linesIn(this.bytes, this.from, LF);
+    if (this.lines.length === 1 && this.bytesOf(this.lines[0]!).includes('}\r'))
+      this.lines = linesIn(this.bytes, this.from, CR);
   }
 
-  bytesOf = (line: Line) => this.bytes.subarray(line.start, line.end);
+  bytesOf = (line: Line) => this.bytes.read(line.start, line.end);
   textOf = (line: Line) => decode(this.bytesOf(line));
-  idOf = (line: Line) => idOfLine(decode(this.bytesOf(line).subarray(0, 80))) ?? idOfLine(this.textOf(line));
+  private headOf = ({ start, end }: Line) => this.bytes.read(start, Math.min(end, start + 80)).toString();
+  idOf = (line: Line) => idOfLine(this.headOf(line)) ?? idOfLine(this.textOf(line));
 
   /** Whether git left a conflict in it. No JSON line starts like that. */
-  hasMarkers = () => this.lines.some(({ start }) => this.bytes[start] === 60 && this.bytes[start + 6] === 60);
+  hasMarkers = () => this.lines.some((line) => line.end - line.start < 2000 && this.headOf(line).startsWith('<<<<<<<'));
 
   get edited(): boolean {
     return this.replaced.size + this.inserted.size > 0;
@@ -56,11 +85,8 @@ export class JsonlFile {
   }
 
   insert(id: string, text: string): void {
-    addTo(
-      this.inserted,
-      insertionPoint(this.lines.length, (i) => this.idOf(this.lines[i]!) ?? '', id),
-      { id, text },
-    );
+    const idAt = (index: number) => this.idOf(this.lines[index]!) ?? '';
+    addTo(this.inserted, insertionPoint(this.lines.length, idAt, id), { id, text });
   }
 
   /** Adds a line before the one at `index`, after any that were added there already. */
@@ -68,30 +94,42 @@ export class JsonlFile {
     addTo(this.inserted, index, { id: '', text });
   }
 
-  /** The edited file in pieces, most of them views of the original bytes. */
-  render(): Buffer[] {
-    const pieces: Buffer[] = [];
-    let copied = 0;
+  /** Hands over the edited file piece by piece. A piece is valid only during the call. */
+  writeTo(write: (piece: Buffer) => void): void {
+    const [first] = this.lines;
+    const ending = first ? this.bytes.read(first.end, first.next).toString() : '';
+    const eol = ending || '\n';
+    let copied = this.from;
+    let lineIsOpen = false;
     const copyTo = (end: number) => {
-      if (end > copied) pieces.push(this.bytes.subarray(copied, end));
+      if (end <= copied) return;
+      this.bytes.scan(copied, end, write);
+      lineIsOpen = !/[\r\n]/.test(this.bytes.read(end - 1, end).toString());
       copied = end;
     };
-    const add = (texts: string[]) => texts.forEach((text) => pieces.push(Buffer.from(text + this.eol)));
-    const insertedAt = (index: number) =>
-      (this.inserted.get(index) ?? []).sort((a, b) => compareText(a.id, b.id)).map(({ text }) => text);
+    const add = (text: string) => {
+      write(Buffer.from((lineIsOpen ? eol : '') + text + eol));
+      lineIsOpen = false;
+    };
+    const addInserted = (index: number) => {
+      for (const { text } of this.inserted.get(index)?.sort((a, b) => compareText(a.id, b.id)) ?? []) add(text);
+    };
     this.lines.forEach((line, index) => {
       const replacement = this.replaced.get(line);
       if (replacement === undefined && !this.inserted.has(index)) return;
       copyTo(line.start);
-      add(insertedAt(index));
+      addInserted(index);
       if (replacement === undefined) return;
-      add(replacement === null ? [] : [replacement]);
+      if (replacement !== null) add(replacement);
       copied = line.next;
     });
     copyTo(this.bytes.length);
-    const last = insertedAt(this.lines.length);
-    if (last.length && pieces.length && pieces.at(-1)!.at(-1) !== LF) add(['']);
-    add(last);
-    return pieces;
+    addInserted(this.lines.length);
+  }
+
+  toBuffer(): Buffer {
+    const pieces: Buffer[] = [];
+    this.writeTo((piece) => pieces.push(Buffer.from(piece)));
+    return Buffer.concat(pieces);
   }
 }

@@ -56,8 +56,17 @@ const NEEDS_ESCAPES = /^\s|\s$|[ \t]\n|[^\P{Cc}\n]|[\u2028\u2029\ufeff]|\p{Cs}/u
 // Other tools read these as booleans, dates or numbers.
 const AMBIGUOUS = /^(y|n|yes|no|on|off|<<|[\d:_-]+)$/i;
 
+/** Most values are words, ids, times or small numbers, and a first run writes a hundred thousand of them. */
+const isPlain = (value: Json): value is string | number =>
+  typeof value === 'string'
+    ? /^([a-z][\w ./-]*\w|[\da-f]{8}-[\da-f-]{27}|\d{4}-[\d-]{5}T[\d:.]+Z)$/i.test(value) &&
+      !/^(true|false|null)$/i.test(value) &&
+      !AMBIGUOUS.test(value)
+    : Number.isSafeInteger(value);
+
 /** One top-level key with its value, as lines. Short lists of words go on one line. */
 export function yamlEntry(key: string, value: Json): string[] {
+  if (/^[a-z]+(_[a-z]+)*$/.test(key) && isPlain(key) && isPlain(value)) return [`${key}: ${value}`];
   const document = new Document(new Map([[key, value]]), { aliasDuplicateObjects: false });
   visit(document, {
     Seq(_, node) {

@@ -170,5 +170,5 @@ export function mergeJsonl(kind: Kind, bytes: Record<'base' | Side, Buffer>, mar
     if (!ourDamage.has(text) && !isMarkerLine(text) && !bytes.base.includes(`${text}\n`))
       file.insertAt(file.lines.length, text);
   }
-  return { bytes: Buffer.concat(file.render()), outcomes, renames, ourBodies };
+  return { bytes: file.toBuffer(), outcomes, renames, ourBodies };
 }

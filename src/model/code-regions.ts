@@ -36,11 +36,11 @@ export function withoutCodeSpans(line: string): string {
   return result + line.slice(result.length);
 }
 
-/** The body's lines with all code blanked. */
-export function proseLines(body: string): string[] {
+/** The body's lines with all code blanked, and those without `needle` blanked too. */
+export function proseLines(body: string, needle = ''): string[] {
   const lines = body.split('\n');
   const fenced = fencedLines(lines);
-  return lines.map((line, i) => (fenced[i] ? '' : withoutCodeSpans(line)));
+  return lines.map((line, i) => (fenced[i] || !line.includes(needle) ? '' : withoutCodeSpans(line)));
 }
 
 export function headingOf(line: string): { level: number; text: string } | null {

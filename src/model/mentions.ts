@@ -16,8 +16,8 @@ export const MENTION =
 
 export function findMentions(body: string): Mention[] {
   if (!body.includes('[[')) return [];
-  return proseLines(body).flatMap((text, index) =>
-    [...text.matchAll(MENTION)].map((match): Mention => {
+  return proseLines(body, '[[').flatMap((text, index) =>
+    (text ? [...text.matchAll(MENTION)] : []).map((match): Mention => {
       const type = asLinkType(match[4] ?? '') ?? 'references';
       // "[[X]]{ blocks }" reads as "X blocks this".
       const stored = type === 'blocks' ? 'depends-on' : type;

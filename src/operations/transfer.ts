@@ -35,7 +35,7 @@ export async function exportJsonl(project: Project, folder: string) {
 function readAll(folder: string, kind: Kind): LineReading[] | null {
   const path = join(folder, jsonlPath(kind));
   if (!fs.existsSync(path)) return null;
-  const file = new JsonlFile(readBytes('/', fs.realpathSync(path), LIMITS.jsonlBytes)!);
+  const file = new JsonlFile(readBytes('/', fs.realpathSync(path), LIMITS.jsonlBytes));
   return file.lines.map((line) => {
     try {
       return readLine(file.textOf(line), kind);

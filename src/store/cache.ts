@@ -98,7 +98,7 @@ export function createCache(file: string, dir: string): Sql {
   const sql = new Sql(file);
   try {
     // Set before WAL begins, so that it is in the header of the main file.
-    sql.exec(`PRAGMA synchronous = OFF; PRAGMA application_id = ${APPLICATION_ID}`);
+    sql.exec(`PRAGMA page_size = 16384; PRAGMA synchronous = OFF; PRAGMA application_id = ${APPLICATION_ID}`);
     useWalIfPossible(sql);
     sql.exec('BEGIN');
     for (const name of fs.readdirSync(packagePath('migrations')).sort()) {

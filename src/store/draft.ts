@@ -74,7 +74,7 @@ export class Draft {
     if (file && before && options.keepCopy) this.batch.keepCopy(file.path, before);
     if (!entity) {
       if (!file) return;
-      this.batch.add({ path: file.path, pieces: null, expected: before });
+      this.batch.add({ path: file.path, content: null, expected: before });
       return this.files.forget(file.path);
     }
     const text = before ? patchMarkdown(decode(before), entity) : writeMarkdown(entity);
@@ -88,7 +88,7 @@ export class Draft {
     }
     const path = file?.path ?? this.pathFor(entity, options.wish);
     setLocation(this.sql, entity, path, bodyOffset(text));
-    if (!before?.equals(bytes)) this.batch.add({ path, pieces: [bytes], expected: before });
+    if (!before?.equals(bytes)) this.batch.add({ path, content: bytes, expected: before });
     this.files.set(path, entity.id, sha1(bytes));
   }
 
@@ -124,7 +124,7 @@ export class Draft {
       const path = jsonlPath(kind);
       this.batch.add({
         path,
-        pieces: this.sources.jsonl(kind).render(),
+        content: this.sources.jsonl(kind),
         expected: this.snapshot.currentSignature(path),
       });
       return path;

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
+import type { JsonlFile } from '../formats/jsonl-file.js';
 import { memoize } from '../model/collections.js';
 import { inside, localFolder, lstat } from './disk.js';
 import { TICK_MS, signature, type Snapshot } from './snapshot.js';
@@ -8,7 +9,7 @@ import { ChangedMeanwhile, type Overlay } from './sources.js';
 interface Change {
   path: string;
   /** Null removes the file. */
-  pieces: Buffer[] | null;
+  content: Buffer | JsonlFile | null;
   /** What must still be there: its bytes, its stat signature, or nothing. */
   expected: Buffer | number[] | null;
 }
@@ -40,6 +41,10 @@ export class FileBatch {
   commit(snapshot?: Snapshot): void {
     if (!this.changes.length) return;
     const staging = localFolder(this.dir, 'tmp');
+    const clear = () =>
+      fs.readdirSync(staging).forEach((name) => fs.rmSync(join(staging, name), { force: true, recursive: true }));
+    // A process that was killed may have left something.
+    clear();
     try {
       const staged = this.changes.map((change, index) => this.stage(change, join(staging, `${process.pid}-${index}`)));
       this.saveCopies();
@@ -55,16 +60,16 @@ export class FileBatch {
         snapshot?.record(path, stats, stats?.mtimeMs === temporary?.mtime);
       });
     } finally {
-      for (const name of fs.readdirSync(staging)) fs.rmSync(join(staging, name), { force: true, recursive: true });
+      clear();
     }
   }
 
-  private stage({ path, pieces, expected }: Change, file: string): { file: string; mtime: number } | null {
-    if (!pieces) return null;
-    fs.rmSync(file, { force: true });
+  private stage({ path, content, expected }: Change, file: string): { file: string; mtime: number } | null {
+    if (!content) return null;
     const fd = fs.openSync(file, 'wx');
     try {
-      for (const piece of pieces) fs.writeFileSync(fd, piece);
+      if ('writeTo' in content) content.writeTo((piece) => fs.writeFileSync(fd, piece));
+      else fs.writeFileSync(fd, content);
       const mode = expected && lstat(join(this.dir, path))?.mode;
       if (mode) fs.fchmodSync(fd, mode & 0o777);
       // Dated a tick back, so that even an edit in this very tick changes the mtime and is seen.
@@ -112,7 +117,7 @@ export function writeOverlay(dir: string, files: Overlay, now: Date, beforeWrite
     const before = lstat(inside(dir, path)) ? fs.readFileSync(join(dir, path)) : null;
     if (before && bytes ? before.equals(bytes) : before === bytes) continue;
     if (before && !path.endsWith('.jsonl')) batch.keepCopy(path, before);
-    batch.add({ path, pieces: bytes && [bytes], expected: before });
+    batch.add({ path, content: bytes, expected: before });
   }
   batch.commit();
 }

@@ -60,14 +60,14 @@ export function followRenames(
         resolution.files.set(path, encode(patchMarkdown(version.text, entity, false), detectEncoding(bytes!)));
     }
     for (const each of KINDS) {
-      const file = new JsonlFile(sources.read(jsonlPath(each)) ?? Buffer.alloc(0));
+      const file = new JsonlFile(sources.read(jsonlPath(each)));
       for (const line of file.lines.filter((candidate) => file.bytesOf(candidate).includes(from))) {
         const reading = attempt(() => readLine(file.textOf(line), each));
         const entity = reading && followed(reading.entity, file.textOf(line));
         const find = (id: string) => (id === to ? { kind, uuid: null } : undefined);
         if (entity) file.replace(line, JSON.stringify(toRecord(entity, { updatedAt: null, find }, reading)));
       }
-      if (file.edited) resolution.files.set(jsonlPath(each), Buffer.concat(file.render()));
+      if (file.edited) resolution.files.set(jsonlPath(each), file.toBuffer());
     }
   }
 }

@@ -34,7 +34,7 @@ export class History {
   ) {}
 
   private readonly linesAt = memoize((revision: string) => {
-    const file = new JsonlFile(this.repo.read(revision, [jsonlPath(this.kind)])[0] ?? Buffer.alloc(0));
+    const file = new JsonlFile(this.repo.read(revision, [jsonlPath(this.kind)])[0]);
     return { file, byId: groupBy(file.lines, file.idOf) };
   });
 

@@ -123,7 +123,7 @@ function attemptOnce<T>(store: Store, options: Attempt, work: Work<T>, sql: Sql,
     progress?.('Indexing the workspace; later commands will be quick.');
   }
 
-  let sources = new Sources(dir);
+  let sources = new Sources(dir, undefined, (path) => !changed.includes(path));
   const wasUnmerged = Boolean(meta(sql, 'unmerged'));
   const conflicts = options.resolving ? null : conflictsIn(store, sources, changed, wasUnmerged);
   if (conflicts) {
@@ -161,7 +161,7 @@ function attemptOnce<T>(store: Store, options: Attempt, work: Work<T>, sql: Sql,
     );
     noticesOf(steps).forEach(warn);
     sql.exec('BEGIN IMMEDIATE');
-    draft = newDraft(new Sources(dir));
+    draft = newDraft(new Sources(dir, undefined, () => true));
   }
 
   const transaction = new Transaction(draft, now);

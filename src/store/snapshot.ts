@@ -1,11 +1,13 @@
 import fs from 'node:fs';
+import { basename, dirname } from 'node:path';
 import { isEntityFile } from '../formats/file-names.js';
 import { KINDS, RULES, jsonlPath } from '../model/kinds.js';
-import { inside, lstat } from './disk.js';
+import { inside } from './disk.js';
 
 /** Size, mtime, ctime and inode. */
 const WIDTH = 4;
 const UNSURE = -1;
+const IF_THERE = { throwIfNoEntry: false } as const;
 
 /** Longer than a tick of the clock that stamps files. */
 export const TICK_MS = 20;
@@ -18,39 +20,53 @@ export const signature = (stats: fs.Stats) => [stats.size, stats.mtimeMs, stats.
 export class Snapshot {
   constructor(
     readonly paths: string[],
-    private readonly stats: number[],
+    private readonly stats: Float64Array,
     private readonly takenAt: number,
   ) {}
 
   static scan(dir: string): Snapshot {
-    const snapshot = new Snapshot([], [], Date.now());
-    const { paths, stats } = snapshot;
-    const visit = (path: string, always: boolean) => {
-      const found = lstat(`${dir}/${path}`);
-      if (found?.isDirectory() && !path.endsWith('.jsonl')) {
-        for (const name of fs.readdirSync(`${dir}/${path}`)) if (name[0] !== '.') visit(`${path}/${name}`, false);
-      } else if (found && (always || isEntityFile(path))) {
-        paths.push(path);
-        stats.push(found.size, found.mtimeMs, found.ctimeMs, found.ino);
+    const takenAt = Date.now();
+    // The kernel walks every part of a path, 10,000 times over.
+    const base = dirname(dir) === process.cwd() ? basename(dir) : dir;
+    const paths: string[] = [];
+    let stats = new Float64Array(0);
+    const visit = (folder: string, names: string[]) => {
+      const grown = new Float64Array(stats.length + names.length * WIDTH);
+      grown.set(stats);
+      stats = grown;
+      const start = `${base}/${folder}`;
+      for (const name of names) {
+        const found = name[0] === '.' ? undefined : fs.lstatSync(start + name, IF_THERE);
+        if (found?.isDirectory() && !name.endsWith('.jsonl')) {
+          visit(`${folder}${name}/`, fs.readdirSync(start + name));
+        } else if (found && (folder ? isEntityFile(name) : name.endsWith('.jsonl'))) {
+          const at = (paths.push(folder + name) - 1) * WIDTH;
+          stats[at] = found.size;
+          stats[at + 1] = found.mtimeMs;
+          stats[at + 2] = found.ctimeMs;
+          stats[at + 3] = found.ino;
+        }
       }
     };
-    for (const kind of KINDS) {
-      visit(jsonlPath(kind), true);
-      inside(dir, RULES[kind].folder);
-      visit(RULES[kind].folder, false);
-    }
-    return snapshot;
+    for (const kind of KINDS) inside(dir, RULES[kind].folder);
+    visit(
+      '',
+      KINDS.flatMap((kind) => [jsonlPath(kind), RULES[kind].folder]),
+    );
+    return new Snapshot(paths, stats.subarray(0, paths.length * WIDTH), takenAt);
   }
 
   /** The paths that are new, gone or possibly changed since `saved` was packed. */
   changedSince(saved: PackedSnapshot | null): string[] {
     if (!saved) return [...this.paths];
+    const samePaths = saved.paths === this.paths.join('\0');
+    if (samePaths && saved.stats.equals(new Uint8Array(this.stats.buffer, 0, this.stats.byteLength))) return [];
     const old = new Float64Array(new Uint8Array(saved.stats).buffer);
     const differs = (now: number, then: number) => {
       for (let i = 0; i < WIDTH; i++) if (this.stats[now * WIDTH + i] !== old[then * WIDTH + i]) return true;
       return false;
     };
-    if (saved.paths === this.paths.join('\0')) return this.paths.filter((_, i) => differs(i, i));
+    if (samePaths) return this.paths.filter((_, i) => differs(i, i));
     const places = new Map((saved.paths ? saved.paths.split('\0') : []).map((path, i) => [path, i]));
     const changed = this.paths.filter((path, i) => {
       const then = places.get(path);
@@ -62,7 +78,7 @@ export class Snapshot {
 
   signatureOf(path: string): number[] | null {
     const at = this.paths.indexOf(path) * WIDTH;
-    return at < 0 ? null : this.stats.slice(at, at + WIDTH);
+    return at < 0 ? null : [...this.stats.subarray(at, at + WIDTH)];
   }
 
   private readonly written = new Map<string, { stats: number[]; sure: boolean } | null>();
@@ -81,7 +97,7 @@ export class Snapshot {
   pack(): PackedSnapshot {
     const paths: string[] = [];
     const stats = new Float64Array((this.paths.length + this.written.size) * WIDTH);
-    const add = (path: string, source: number[], at: number, sure: boolean) => {
+    const add = (path: string, source: ArrayLike<number>, at: number, sure: boolean) => {
       const to = paths.length * WIDTH;
       for (let i = 0; i < WIDTH; i++) stats[to + i] = source[at + i]!;
       if (!sure) stats[to] = UNSURE;

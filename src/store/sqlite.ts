@@ -1,12 +1,17 @@
+import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import Database from 'better-sqlite3';
 import { once } from '../model/collections.js';
 import { SudocodeError, codeOf, messageOf } from '../model/errors.js';
+import { packagePath } from '../model/package-files.js';
+
+const ADDON = 'better-sqlite3/build/Release/better_sqlite3.node';
 
 // Naming the addon spares better-sqlite3 its search through a dozen folders.
 const addon = once((): unknown => {
+  const nearby = packagePath('node_modules', ADDON);
   try {
-    return createRequire(import.meta.filename)('better-sqlite3/build/Release/better_sqlite3.node');
+    return createRequire(import.meta.filename)(fs.existsSync(nearby) ? nearby : ADDON);
   } catch (error) {
     throw addonError(error);
   }

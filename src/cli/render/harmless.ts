@@ -1,17 +1,24 @@
 // Escapes would drive the terminal, and direction overrides would make text read as other text.
 const UNSAFE = /[^\P{Cc}\n\t]|[\u202a-\u202e\u2066-\u2069]/gu;
+const MAY_BE_UNSAFE = /[^ -~]/;
 
 export const harmless = (text: string) => text.replace(UNSAFE, '\ufffd');
 
-/** A copy of plain data in which no string can affect a terminal. */
-export function harmlessData<T>(value: T): T {
-  if (typeof value === 'string') return harmless(value) as T;
-  if (Array.isArray(value)) return (value as unknown[]).map(harmlessData) as T;
-  if (typeof value !== 'object' || value === null) return value;
-  const entries = Object.entries(value).map(([key, item]) => [
-    harmless(key),
+/** Plain data in which no string can affect a terminal. What needs no change is not copied. */
+export function harmlessData<T>(value: T, name = ''): T {
+  if (typeof value === 'string') {
+    if (!MAY_BE_UNSAFE.test(value)) return value;
     // A title is one line wherever it is shown.
-    key === 'title' && typeof item === 'string' ? harmless(item).replace(/[\n\t]/g, ' ') : harmlessData(item),
-  ]);
-  return Object.fromEntries(entries) as T;
+    return (name === 'title' ? harmless(value).replace(/[\n\t]/g, ' ') : harmless(value)) as T;
+  }
+  if (typeof value !== 'object' || value === null) return value;
+  let copy: Record<string, unknown> | undefined;
+  for (const key in value) {
+    const safe = harmlessData(value[key], key);
+    if (safe === value[key] && !MAY_BE_UNSAFE.test(key)) continue;
+    copy ??= (Array.isArray(value) ? [...(value as unknown[])] : { ...value }) as Record<string, unknown>;
+    if (harmless(key) !== key) delete copy[key];
+    copy[harmless(key)] = safe;
+  }
+  return (copy ?? value) as T;
 }

@@ -1,0 +1,40 @@
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import launcher from '../bin/load-bundle.js';
+
+/** V8 compiles a function when it first runs, so the everyday commands run once. Returns the chunks that they loaded. */
+export async function warmUp() {
+  const { runCli, chunks } = launcher.loadBundle();
+  const cwd = fs.mkdtempSync(path.join(os.tmpdir(), 'sudocode-build-'));
+  const run = async (argv, columns = null) => {
+    let output = '';
+    await runCli(argv, { cwd, env: {}, stdout: (text) => (output += text), stderr() {}, columns, interactive: false });
+    return output;
+  };
+  try {
+    await run(['init', '--no-merge-driver']);
+    const created = await run(['--json', 'issue', 'create', 'One', '-d', 'Text', '--tags', 'a']);
+    // Without a working better-sqlite3 nothing runs, and the CLI starts from its source.
+    if (!created) return chunks;
+    const { id } = JSON.parse(created);
+    await run(['issue', 'create', 'Two: more', '--depends-on', id, '-d', `See [[${id}]].`]);
+    await run(['issue', 'update', id, '--title', 'First']);
+    await run(['feedback', 'add', id, '--line', '1', '--content', 'Why?']);
+    const reads = [
+      'ready',
+      'blocked',
+      'status',
+      'issue list',
+      `show ${id}`,
+      '--json ready',
+      'feedback list',
+      'search text',
+    ];
+    for (const command of [...reads, 'plan', 'graph', 'prime', `context ${id}`]) await run(command.split(' '));
+    await run(['ready'], 80);
+    return chunks;
+  } finally {
+    fs.rmSync(cwd, { recursive: true, force: true });
+  }
+}
