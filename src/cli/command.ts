@@ -18,6 +18,8 @@ export interface CommandSpec {
   /** Shown in its own help only. */
   details?: string;
   options?: OptionSpec[];
+  /** Its arguments are text, which may start with a hyphen. */
+  freeText?: boolean;
   /** Without the leading `sudocode`. */
   examples: string[];
   commands?: CommandSpec[];
@@ -44,12 +46,14 @@ export const commaList = (value: string, previous: string[] = []) => [
     .filter(Boolean),
 ];
 
-export const oneOf =
-  (...choices: string[]) =>
-  (value: string) => {
+export function oneOf(...choices: string[]) {
+  const parse = (value: string) => {
     if (!choices.includes(value)) throw new InvalidArgumentError(`Use ${choices.join(', ')}.`);
     return value;
   };
+  // Completion offers them.
+  return Object.assign(parse, { choices });
+}
 
 export const limitOption = (byDefault?: number): OptionSpec => [
   '--limit <n>',

@@ -20,6 +20,11 @@ export interface GlobalOptions {
 /** Lines to print; anything false is left out. */
 export type Lines = (string | false | null | undefined | Lines)[];
 
+export function textOf(lines: Lines): string {
+  const text = (lines as unknown[]).flat(Infinity).filter((line) => typeof line === 'string');
+  return text.length ? `${text.join('\n')}\n` : '';
+}
+
 const MOST_WARNINGS = 10;
 
 /** What a command is given: its workspace, and the ways to answer. */
@@ -77,8 +82,7 @@ export class Cli {
   }
 
   print(lines: Lines): void {
-    const text = (lines as unknown[]).flat(Infinity).filter((line) => typeof line === 'string');
-    if (text.length) this.io.stdout(`${text.join('\n')}\n`);
+    this.io.stdout(textOf(lines));
   }
 
   /** For people only, and out of the way of a pipe. */

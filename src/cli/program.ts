@@ -30,7 +30,8 @@ function addCommand(parent: Command, spec: CommandSpec, words: string[], run: Ru
   const command = parent
     .command(spec.usage)
     .aliases(spec.aliases ?? [])
-    .summary(spec.summary);
+    .summary(spec.summary)
+    .allowUnknownOption(spec.freeText ?? false);
   command.description(
     [`${spec.summary[0]!.toUpperCase()}${spec.summary.slice(1)}.`, spec.details].filter(Boolean).join(' '),
   );

@@ -24,7 +24,7 @@ export interface Derived {
 }
 
 const unreadable = (message: string) =>
-  new SudocodeError('unreadable', message, 'Fix the line, or run `sudocode doctor --fix` to set it aside.');
+  new SudocodeError('unreadable', message, 'Fix the line. If its markdown is whole, `sudocode doctor --fix` does.');
 
 export function readLine(text: string, kind: Kind): LineReading {
   let record: unknown;

@@ -34,8 +34,8 @@ function checkedPath(transaction: Transaction, kind: Kind, typed: string): strin
 
 export interface CreateOptions {
   filePath?: string | undefined;
-  /** Fills in the blank entity before the changes apply. */
-  start?: ((blank: Entity) => Entity) | undefined;
+  /** What to start from, before the changes apply. */
+  start?: Partial<Entity> | undefined;
 }
 
 export function create(
@@ -44,11 +44,11 @@ export function create(
   fields: Changes & { title: string },
   options: CreateOptions = {},
 ): Promise<EntityRecord> {
-  const { filePath, start = (blank) => blank } = options;
+  const { filePath, start } = options;
   return withClaims(project, (claims) =>
     project.store.writeThen(
       (transaction) => {
-        const entity = withChanges(transaction.view, start(newEntity(project, transaction, kind)), fields);
+        const entity = withChanges(transaction.view, { ...newEntity(project, transaction, kind), ...start }, fields);
         const saved = save(transaction, entity, filePath && checkedPath(transaction, kind, filePath));
         claims.follow(null, saved, transaction.now);
         return saved;

@@ -2,7 +2,7 @@ import { groupBy } from '../model/collections.js';
 import { compareText } from '../model/json.js';
 import type { Kind } from '../model/kinds.js';
 import { readName } from '../model/values.js';
-import { edgesOf, findCycles, reachable } from '../planning/dependencies.js';
+import { blockerEdges, edgesOf, findCycles, reachable } from '../planning/dependencies.js';
 import { liveClaims, type Claim } from '../store/claims.js';
 import type { Summary, View, Wait } from '../store/view.js';
 import type { Project } from './project.js';
@@ -79,13 +79,7 @@ export function blockedIn(view: View): { items: BlockedItem[]; cycles: string[][
     .sort((a, b) => compareText(a.kind, b.kind) || a.priority - b.priority || byAge(a, b));
   return {
     items,
-    cycles: findCycles(
-      edgesOf(
-        waits,
-        (wait) => wait.waiter,
-        (wait) => wait.blocker,
-      ),
-    ),
+    cycles: findCycles(blockerEdges(waits)),
   };
 }
 

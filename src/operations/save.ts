@@ -4,7 +4,7 @@ import { isUnfinished } from '../model/kinds.js';
 import { linkKey, ordering } from '../model/links.js';
 import { mentionLinks } from '../model/mentions.js';
 import { chain } from '../model/wording.js';
-import { edgesOf, pathBetween } from '../planning/dependencies.js';
+import { blockerEdges, pathBetween } from '../planning/dependencies.js';
 import type { Transaction } from '../store/transaction.js';
 import type { Summary, View } from '../store/view.js';
 
@@ -44,11 +44,7 @@ function refuseCycles(view: View, before: Entity | null, after: Entity): void {
   const added = allLinks(after).flatMap((link) => (!known.has(linkKey(link)) && ordering(after.id, link)) || []);
   // A cycle through a new link needs something else to wait for its waiter.
   const suspects = added.filter(({ waiter }) => view.waitersOf(waiter).length);
-  const edges = edgesOf(
-    suspects.length ? view.waits(true) : [],
-    (wait) => wait.waiter,
-    (wait) => wait.blocker,
-  );
+  const edges = blockerEdges(suspects.length ? view.waits(true) : []);
   for (const { waiter, blocker } of suspects) {
     const path = edges.get(waiter)?.includes(blocker) && pathBetween(edges, blocker, waiter);
     if (!path) continue;

@@ -63,3 +63,11 @@ export function findCycles(edges: Edges): string[][] {
     return first === undefined ? [] : [[start, ...pathBetween(inner, first, start)!]];
   });
 }
+
+/** From each waiter to its blockers. */
+export const blockerEdges = (waits: { waiter: string; blocker: string }[]): Edges =>
+  edgesOf(
+    waits,
+    ({ waiter }) => waiter,
+    ({ blocker }) => blocker,
+  );

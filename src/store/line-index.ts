@@ -86,6 +86,11 @@ export class LineIndex {
 
   has = (id: string) => Boolean(this.sql.get('SELECT 1 FROM lines WHERE kind = ? AND id = ?', this.kind, id));
 
+  /** Whether some id may be on more than one line. Two entities that share one are told apart by a pending rename. */
+  mayRepeat(): boolean {
+    return Boolean(this.sql.get('SELECT 1 FROM pending WHERE kind = ?', this.kind));
+  }
+
   /** Usually one line; several after a union merge. */
   linesOf(id: string): { line: Line; reading: LineReading }[] {
     const rows = this.sql.all<Row>('SELECT hash, length FROM lines WHERE kind = ? AND id = ?', this.kind, id);

@@ -1,4 +1,5 @@
 import type { Entity, Feedback } from '../model/entity.js';
+import type { Json } from '../model/json.js';
 import type { Kind } from '../model/kinds.js';
 import type { LinkType } from '../model/links.js';
 import { allProblems } from './problems.js';
@@ -160,6 +161,17 @@ export class View {
 
   linksFrom = (id: string) => this.sql.all<LinkRow>(`${LINK} WHERE source = ? ORDER BY type, target`, id);
   linksTo = (id: string) => this.sql.all<LinkRow>(`${LINK} WHERE target = ? ORDER BY type, source`, id);
+
+  linksOfType = (type: LinkType) => this.sql.all<LinkRow>(`${LINK} WHERE type = ? ORDER BY source, target`, type);
+
+  /** The value of one of the users' own keys, by id, for the unfinished entities that have it. */
+  extraOfUnfinished(key: string): Map<string, Json> {
+    const rows = this.sql.all<{ id: string; value: string }>(
+      'SELECT id, fields -> ? AS value FROM entities JOIN documents USING (n) WHERE unfinished AND value IS NOT NULL',
+      `$.extra.${key}`,
+    );
+    return new Map(rows.map(({ id, value }) => [id, JSON.parse(value) as Json]));
+  }
 
   /** Every stored link, and every mention of something that exists. */
   links(): LinkRow[] {

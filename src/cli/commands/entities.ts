@@ -4,6 +4,7 @@ import { closeCommands, deleteCommand } from './entity-close.js';
 import { addRefCommand, linkCommands } from './entity-links.js';
 import { listCommand, showCommand } from './entity-read.js';
 import { createCommand, editCommand, updateCommand } from './entity-write.js';
+import { specWorkCommands, tickCommands } from './spec-work.js';
 
 function groupFor(kind: Kind, summary: string, more: CommandSpec[]): CommandSpec {
   const shared = [createCommand, listCommand, showCommand, updateCommand, editCommand].map((command) => command(kind));
@@ -12,14 +13,22 @@ function groupFor(kind: Kind, summary: string, more: CommandSpec[]): CommandSpec
     aliases: [RULES[kind].folder],
     summary,
     examples: [`${kind} list`],
-    commands: [...shared, ...more, deleteCommand(kind), addRefCommand(kind), ...linkCommands(kind)],
+    commands: [
+      ...shared,
+      ...more,
+      deleteCommand(kind),
+      addRefCommand(kind),
+      ...linkCommands(kind),
+      ...tickCommands(kind),
+    ],
   };
 }
 
 export const commands: CommandSpec[] = [
-  groupFor('spec', 'work with specs, which say what is wanted', []),
+  groupFor('spec', 'work with specs, which say what is wanted', specWorkCommands),
   groupFor('issue', 'work with issues, which are the work', closeCommands),
   showCommand(),
   editCommand(),
   ...linkCommands(),
+  ...tickCommands(),
 ];

@@ -47,17 +47,27 @@ export const listCommand = (kind: Kind): CommandSpec => ({
 export const showCommand = (kind?: Kind): CommandSpec => ({
   usage: 'show <id>',
   summary: `show ${aOrAn(kind)} with its family, links, body and feedback`,
-  options: [['--content', 'number the lines of the body, and put feedback under its line']],
+  options: [
+    ['--content', 'number the lines of the body, and put feedback under its line'],
+    ['--graph', 'also draw its links, and theirs'],
+  ],
   examples: [under(kind, `show ${sampleId(kind)} --content`)],
-  async run(cli, id: string, options: { content?: boolean }) {
+  async run(cli, id: string, options: { content?: boolean; graph?: boolean }) {
     const [{ show, detailsRecord }, { renderDetails }] = await Promise.all([
       import('../../operations/show.js'),
       import('../render/details.js'),
     ]);
+    const details = await show(cli.project(), id, kind);
+    const graph =
+      options.graph &&
+      (await (await import('./graph.js')).graphText(cli, { from: id, kind }, cli.json ? 'json' : 'ascii'));
     cli.answer(
-      await show(cli.project(), id, kind),
-      (details) => renderDetails(cli, details, options.content ?? false),
-      detailsRecord,
+      details,
+      (safe) => [
+        renderDetails(cli, safe, options.content ?? false),
+        graph && ['', cli.look.bold('Graph'), graph.trimEnd()],
+      ],
+      () => ({ ...detailsRecord(details), ...(graph && { graph: JSON.parse(graph) as unknown }) }),
     );
   },
 });

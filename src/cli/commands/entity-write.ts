@@ -17,7 +17,10 @@ type Flags = Pick<
 };
 
 type CreateFlags = Flags &
-  Partial<Record<'implements' | 'dependsOn' | 'blocks' | 'discoveredFrom', string[]>> & { filePath?: string };
+  Partial<Record<'implements' | 'dependsOn' | 'blocks' | 'discoveredFrom', string[]>> & {
+    filePath?: string;
+    template?: string;
+  };
 
 const fieldOptions = (kind: Kind): OptionSpec[] => [
   ['--title <title>', 'the title'],
@@ -45,12 +48,23 @@ function changesFrom(
   return { ...rest, title: argument ?? title, content, addTags: addTag, removeTags: removeTag };
 }
 
+async function showPriorWork(cli: Cli, id: string): Promise<void> {
+  const [{ similar }, { priorWorkLines }] = await Promise.all([
+    import('../../operations/similar.js'),
+    import('../render/prior-work.js'),
+  ]);
+  cli.answer(await similar(cli.project(), id), (prior) => [
+    prior.matches.length > 0 && ['', cli.look.bold('Earlier specs like it'), priorWorkLines(cli.look, prior)],
+  ]);
+}
+
 export const createCommand = (kind: Kind): CommandSpec => ({
   usage: 'create [title]',
   summary: `create ${aOrAn(kind)}`,
   details: 'On a terminal, it asks for the fields when there is no title.',
   options: [
     ...fieldOptions(kind),
+    ['--template <name>', 'start from feature, bug, architecture, decision, or one in .sudocode/templates/'],
     ['--implements <ids>', 'the specs that it implements', commaList],
     ['--depends-on <ids>', 'what it waits for', commaList],
     ['--blocks <ids>', 'what waits for it', commaList],
@@ -65,7 +79,7 @@ export const createCommand = (kind: Kind): CommandSpec => ({
   async run(
     cli,
     title: string | undefined,
-    { implements: specs, dependsOn, blocks, discoveredFrom, filePath, ...flags }: CreateFlags,
+    { implements: specs, dependsOn, blocks, discoveredFrom, filePath, template, ...flags }: CreateFlags,
   ) {
     const project = cli.project();
     const targets = { implements: specs, 'depends-on': dependsOn, blocks, 'discovered-from': discoveredFrom };
@@ -76,11 +90,28 @@ export const createCommand = (kind: Kind): CommandSpec => ({
     if (fields.title === undefined)
       throw usageError('A title is needed.', `For example: sudocode ${kind} create "A short title"`);
     const { create } = await import('../../operations/create.js');
-    const record = await create(project, kind, { ...fields, title: fields.title }, { filePath });
+    const start =
+      template === undefined
+        ? undefined
+        : (await import('../../operations/templates.js')).fromTemplate(
+            project,
+            kind,
+            template,
+            fields.title,
+            fields.content,
+          );
+    const record = await create(
+      project,
+      kind,
+      { ...fields, title: fields.title, content: start?.content ?? fields.content },
+      { filePath, start },
+    );
     cli.answer(record, (safe) => [
       `Created ${cli.look.cyan(safe.id)} ${safe.title}`,
       cli.look.dim(cli.where(record.file_path!)),
     ]);
+    // The spec is made, whatever becomes of this.
+    if (kind === 'spec' && cli.io.columns !== null && !cli.json) await showPriorWork(cli, record.id).catch(() => {});
   },
 });
 

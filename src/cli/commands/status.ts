@@ -17,7 +17,10 @@ function totalsLine(look: Look, { total, archived, active_by_status }: Status['s
 }
 
 /** What needs a person, each with its cure. */
-export function attention(cli: Cli, { cycles, unresolved, out_of_step, unreadable }: Status): string[] {
+export function attention(
+  cli: Cli,
+  { cycles, unresolved, out_of_step, unreadable }: Pick<Status, 'cycles' | 'unresolved' | 'out_of_step' | 'unreadable'>,
+): string[] {
   return [
     ...cycles.map((cycle) => `These wait for each other: ${chain(cycle)}. Unlink one pair.`),
     ...unresolved.flatMap(({ id, path, clash_line, conflicts }) => [

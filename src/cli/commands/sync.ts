@@ -45,9 +45,6 @@ function fileFrom(cli: Cli, typed: string): string {
   return candidates.find((path) => fs.existsSync(path)) ?? candidates[0]!;
 }
 
-const transfer = () => import('../../operations/transfer.js');
-const folderFrom = (cli: Cli, typed: string | undefined) => (typed ? resolve(cli.cwd, typed) : cli.project().dir);
-
 export const commands: CommandSpec[] = [
   {
     usage: 'sync [file]',
@@ -79,38 +76,6 @@ export const commands: CommandSpec[] = [
           `${plural(problems.length, 'file or line', 'files or lines')} could not be used, and nothing in them was changed.`,
       ]);
       if (watch) await keepWatching(cli);
-    },
-  },
-  {
-    usage: 'export',
-    summary: 'write the two JSONL files to a folder',
-    options: [['-o, --output <dir>', 'the folder (default: the workspace itself)']],
-    examples: ['export -o backup'],
-    async run(cli, { output }: { output?: string }) {
-      cli.answer(
-        await (await transfer()).exportJsonl(cli.project(), folderFrom(cli, output)),
-        ({ issues, specs, outputDir }) => [
-          `Exported ${plural(specs, 'spec')} and ${plural(issues, 'issue')} to ${outputDir}`,
-        ],
-      );
-    },
-  },
-  {
-    usage: 'import',
-    summary: 'add the records of another pair of JSONL files',
-    details: 'A record that is here already is updated, and nothing is deleted.',
-    options: [['-i, --input <dir>', 'the folder with issues.jsonl and specs.jsonl (default: the workspace itself)']],
-    examples: ['import -i backup'],
-    async run(cli, { input }: { input?: string }) {
-      cli.answer(
-        await (await transfer()).importJsonl(cli.project(), folderFrom(cli, input)),
-        ({ added, updated, unchanged, renamed, inputDir }) => [
-          inputDir === cli.project().dir
-            ? 'The workspace follows its JSONL files.'
-            : `Imported from ${inputDir}: ${added} added, ${updated} updated, ${unchanged} unchanged.`,
-          renamed.map(({ from, to }) => `${from} was taken here, so the imported one is ${to}.`),
-        ],
-      );
     },
   },
 ];

@@ -3,29 +3,20 @@ import { groupBy } from '../../model/collections.js';
 import { openConflicts } from '../../model/entity.js';
 import { clip, oneLine, quoted } from '../../model/wording.js';
 import type { Details } from '../../operations/show.js';
+import { EDGE_WORDS } from '../../planning/link-tree.js';
 import type { Cli, Lines } from '../context.js';
 import { assigneeText, mention, priorityText, statusText, tagsText, timeText } from './entities.js';
 import { feedbackBlock, feedbackHeading, feedbackText } from './feedback.js';
 import type { Look } from './look.js';
 
-/** How a link reads from its source, and from its target. */
-export const LINK_WORDS: Record<string, [string, string]> = {
-  'depends-on': ['waits for', 'blocks'],
-  blocks: ['blocks', 'waits for'],
-  implements: ['implements', 'implemented by'],
-  'discovered-from': ['found in', 'led to'],
-  related: ['related to', 'related to'],
-  references: ['references', 'referenced by'],
-};
-
 function linkRows(look: Look, { relationships }: Details): [string, string][] {
   const rows = [relationships.outgoing, relationships.incoming].flatMap((links, direction) =>
     links.map(({ relationship_type, other, to_id }): [string, string] => [
-      LINK_WORDS[relationship_type]![direction]!,
+      EDGE_WORDS[relationship_type]![direction]!,
       other ? mention(look, other) : `${to_id} ${look.red('(missing)')}`,
     ]),
   );
-  const order = Object.values(LINK_WORDS).flat();
+  const order = Object.values(EDGE_WORDS).flat();
   return [...new Map(rows.map((row) => [row.join(), row])).values()].sort(
     ([a], [b]) => order.indexOf(a) - order.indexOf(b),
   );

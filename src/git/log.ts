@@ -1,0 +1,103 @@
+import { simpleGit } from 'simple-git';
+import type { Repository } from '../store/repository.js';
+import { fields, literal, readObjects } from './run.js';
+
+export interface Commit {
+  commit: string;
+  author: string;
+  time: string;
+  subject: string;
+}
+
+/** The lines that a change took out of one JSONL file, and those that it put in. */
+export interface LineChange {
+  path: string;
+  removed: string[];
+  added: string[];
+}
+
+export interface FileChange {
+  path: string;
+  before: Buffer | null;
+  after: Buffer | null;
+}
+
+// Users' settings must not change the output, or run a program.
+const PLAIN_DIFF = ['--no-color', '--no-ext-diff', '--no-textconv', '--no-relative', '--text'];
+const LOG = ['log', '--no-merges', '--no-show-signature', '--root', '--full-history'];
+
+function lineChanges(patch: string): LineChange[] {
+  return patch
+    .split(/^diff --git /m)
+    .slice(1)
+    .map((file) => {
+      const lines = file.split('\n');
+      const body = lines.slice(lines.findIndex((line) => line.startsWith('@@')));
+      const marked = (mark: string) =>
+        body.filter((line) => line.startsWith(mark)).map((line) => line.slice(1).replace(/^\ufeff/, ''));
+      return { path: /(\w+\.jsonl)"?$/.exec(lines[0]!)![1]!, removed: marked('-'), added: marked('+') };
+    });
+}
+
+/** What git remembers of a workspace's files. Paths are relative to the workspace folder. */
+export class Log {
+  constructor(private readonly repo: Repository) {}
+
+  private run = (args: string[], paths: string[]) =>
+    simpleGit(this.repo.root).raw([...args, '--', ...paths.map((path) => literal(`${this.repo.prefix}/${path}`))]);
+
+  /** Oldest first. */
+  async commits(paths: string[], most?: number): Promise<Commit[]> {
+    const args = [...LOG, '--date-order', '-z', '--format=%H%n%aN%n%at%n%s', ...(most ? ['-n', String(most)] : [])];
+    return fields(await this.run(args, paths))
+      .reverse()
+      .map((entry) => {
+        const [commit, author, seconds, subject] = entry.split('\n') as [string, string, string, string];
+        return { commit, author, time: new Date(Number(seconds) * 1000).toISOString(), subject };
+      });
+  }
+
+  /** By commit. With `id`, only the commits that touched its line. */
+  async lines(paths: string[], only: { id: string } | { commits: string[] }): Promise<Map<string, LineChange[]>> {
+    const which =
+      'id' in only
+        ? [`-G"id" ?: ?"${only.id.replace(/[.*+?^$()[\]{}|\\]/g, '\\$&')}"`]
+        : ['--no-walk', ...only.commits];
+    const output = await this.run(
+      [...LOG, ...PLAIN_DIFF, '--no-renames', '-p', '-U0', '--format=%x00%H', ...which],
+      paths,
+    );
+    return new Map(fields(output).map((entry) => [entry.slice(0, entry.indexOf('\n')), lineChanges(entry)]));
+  }
+
+  /** By commit: the given commits' files under the paths or, with none given, one file through its renames. */
+  async files(paths: string[], commits?: string[]): Promise<Map<string, FileChange[]>> {
+    const which = commits ? ['--no-walk', '--no-renames', ...commits] : ['--follow'];
+    const output = await this.run(
+      [...LOG, '--raw', '--no-abbrev', '--no-relative', '-z', '--format=%x01%H', ...which],
+      paths,
+    );
+    const entries = output
+      .split('\x01')
+      .slice(1)
+      .map((entry) => ({
+        commit: /^\w+/.exec(entry)![0],
+        files: [...entry.matchAll(/:\d+ \d+ (\w+) (\w+) (?:[RC]\d+\0[^\0]*|\w)\0([^\0]*)/g)],
+      }));
+    const blobs = readObjects(
+      this.repo.root,
+      entries.flatMap(({ files }) => files.flatMap(([, before, after]) => [before!, after!])),
+    );
+    let at = 0;
+    const change = (file: RegExpExecArray) => ({
+      path: file[3]!.slice(this.repo.prefix.length + 1),
+      before: blobs[at++]!,
+      after: blobs[at++]!,
+    });
+    return new Map(entries.map(({ commit, files }) => [commit, files.map(change)]));
+  }
+
+  async uncommittedLines(paths: string[]): Promise<LineChange[]> {
+    return lineChanges(await this.run(['diff-index', ...PLAIN_DIFF, '--no-renames', '-p', '-U0', 'HEAD'], paths));
+  }
+}

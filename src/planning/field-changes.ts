@@ -1,0 +1,40 @@
+import { structuredPatch } from 'diff';
+import { changedFields, fieldValue, type Entity, type Feedback } from '../model/entity.js';
+import { sameJson, type Json } from '../model/json.js';
+import { linkKey } from '../model/links.js';
+import { clip, oneLine } from '../model/wording.js';
+
+/** A value that changed; or, for the body and for lists, the lines or items that came and went. */
+export type FieldChange =
+  { field: string; from: Json; to: Json } | { field: string; added: string[]; removed: string[] };
+
+const BOOKKEEPING = ['uuid', 'created_at', 'closed_at', 'archived_at'];
+
+function bodyChange(before: string, after: string): FieldChange {
+  const [old, next] = [before && `${before}\n`, after && `${after}\n`];
+  const patch = structuredPatch('', '', old, next, '', '', { context: 0, maxEditLength: 3000 });
+  if (!patch) return { field: 'content', added: after.split('\n'), removed: before.split('\n') };
+  const lines = patch.hunks.flatMap((hunk) => hunk.lines);
+  const marked = (mark: string) => lines.filter((line) => line[0] === mark).map((line) => line.slice(1));
+  return { field: 'content', added: marked('+'), removed: marked('-') };
+}
+
+const feedbackText = ({ type, target, content, dismissed }: Feedback) =>
+  `${dismissed ? 'dismissed ' : ''}${type} on ${target}: ${clip(oneLine(content), 100)}`;
+
+const LISTS: Record<string, (entity: Entity) => string[]> = {
+  tags: ({ tags }) => tags,
+  links: ({ links }) => links.map(linkKey),
+  feedback: ({ feedback }) => feedback.map(feedbackText),
+};
+
+export function fieldChanges(before: Entity, after: Entity): FieldChange[] {
+  return changedFields(before, after).flatMap((field): FieldChange | [] => {
+    if (BOOKKEEPING.includes(field)) return [];
+    if (field === 'content') return bodyChange(before.content, after.content);
+    if (!Object.hasOwn(LISTS, field)) return { field, from: fieldValue(before, field), to: fieldValue(after, field) };
+    const [old, next] = [LISTS[field]!(before), LISTS[field]!(after)];
+    const without = (items: string[], others: string[]) => items.filter((item) => !others.includes(item));
+    return sameJson(old, next) ? [] : { field, added: without(next, old), removed: without(old, next) };
+  });
+}
