@@ -47,9 +47,10 @@ function isTheSameLine(anchor: Anchor, { row, fit }: Candidate, same: Row[]): bo
   const [, count, twinFit] = Array.isArray(anchor.twins) ? anchor.twins : [];
   if (count === undefined) return (same.length === 1 && row.essence.length >= DISTINCTIVE / 2) || fit.total >= 0.15;
   // While no twin has gone, the one that fits best is it. Otherwise it must fit better than any other ever did.
-  return same.length >= count
-    ? fit.total >= 0.15
-    : fit.total > Number(twinFit) / 100 + 0.05 || (fit.total === 1 && row.line === anchor.line_number);
+  if (same.length >= count) return fit.total >= 0.15;
+  // When a whole section goes, the twin in the next one inherits its neighbours, but not its heading.
+  if (fit.heading < 0.5) return false;
+  return fit.total > Number(twinFit) / 100 + 0.05 || (fit.total === 1 && row.line === anchor.line_number);
 }
 
 /** The less of the text is left, the more its surroundings must agree. */

@@ -18,7 +18,7 @@ function cut(text: string, columns: number): string {
 }
 
 function fittedTable({ head, rows, flexible }: Table, columns: number, dim: (text: string) => string): string[] {
-  const all = head ? [head.map(dim), ...rows] : rows;
+  const all = head ? [head.map((cell) => dim(cell)), ...rows] : rows;
   const widthOf = (i: number) =>
     rows.some((row) => row[i]) ? all.reduce((most, row) => Math.max(most, width(row[i]!)), 0) : 0;
   let shown = (all[0] ?? [])

@@ -1,0 +1,53 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { firstClash, settleClashes } from '../../src/merge/markers.js';
+import { mergeText } from '../../src/merge/merge-text.js';
+import { seeded } from '../support/arbitraries.js';
+
+const lines = (text) => text.replaceAll(' ', '\n');
+const merge = (...texts) => mergeText(...texts.map(lines));
+
+test.each([
+  ['neighbouring edits', 'a b c', 'A b c', 'a B c', 'A B c'],
+  ['two insertions at one place', 'a z', 'a y z', 'a x z', 'a x y z'],
+  ['the same edit twice', 'a b', 'a B c', 'a B', 'a B c'],
+  ['a deletion beside an edit', 'a b c', 'a c', 'a b C', 'a C'],
+])('merges %s', (_, base, ours, theirs, expected) => {
+  expect(merge(base, ours, theirs)).toEqual({ text: lines(expected), clash: false });
+});
+
+test('different edits to one line keep both, until a side is chosen', () => {
+  const { text, clash } = merge('a b c', 'a two c', 'a one c');
+  expect([clash, firstClash(text)]).toEqual([true, 2]);
+  expect(settleClashes(text, 'ours', lines('a two c'))).toBe(lines('a two c'));
+  expect(settleClashes(text, 'theirs', lines('a two c'))).toBe(lines('a one c'));
+});
+
+test('markers inside a code fence are an example', () => {
+  expect(firstClash('```\n<<<<<<< HEAD\na\n=======\nb\n>>>>>>> x\n```')).toBeNull();
+});
+
+test('it is symmetric, keeps every new line, and revives no line that both sides could do without', () => {
+  const edits = fc.array(fc.constantFrom('keep', 'keep', 'keep', 'drop', 'change', 'insert'), {
+    minLength: 8,
+    maxLength: 8,
+  });
+  const side = (name, actions) =>
+    actions.flatMap(
+      (action, i) =>
+        ({ keep: [`${i}`], drop: [], change: [`${name}${i}`], insert: [`${name}${i}`, `${i}`] })[action],
+    );
+  fc.assert(
+    fc.property(edits, edits, (a, b) => {
+      const [base, ours, theirs] = [[...'01234567'], side('o', a), side('t', b)];
+      const merged = mergeText(...[base, ours, theirs].map((each) => each.join('\n')));
+      expect(mergeText(...[base, theirs, ours].map((each) => each.join('\n')))).toEqual(merged);
+      const kept = merged.text.split('\n');
+      const needed = [...ours, ...theirs].filter((x) => !base.includes(x) || (ours.includes(x) && theirs.includes(x)));
+      expect(kept).toEqual(expect.arrayContaining(needed));
+      const dropped = base.filter((line) => !ours.includes(line) || !theirs.includes(line));
+      if (!merged.clash) expect(kept.filter((line) => dropped.includes(line))).toEqual([]);
+    }),
+    seeded(1000),
+  );
+});
