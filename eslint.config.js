@@ -4,7 +4,7 @@ import tseslint from 'typescript-eslint';
 
 // A layer may import only those before it. docs/architecture.md says why.
 const PURE = ['model', 'formats', 'merge', 'anchors', 'planning'];
-const LAYERS = [...PURE, 'store', 'git', 'agents', 'operations'];
+const LAYERS = [...PURE, 'store', 'git', 'agents', 'operations', 'http'];
 const FRONT_ENDS = ['cli', 'mcp', 'web'];
 
 const folders = (names) => ({
@@ -25,7 +25,7 @@ const restrict = (folder, patterns) => ({
 export default tseslint.config(
   { ignores: ['dist/'] },
   js.configs.recommended,
-  { languageOptions: { globals: globals.node } },
+  { languageOptions: { globals: globals.node }, rules: { 'no-unused-vars': ['error', { ignoreRestSiblings: true }] } },
   { files: ['bin/**'], languageOptions: { sourceType: 'commonjs' } },
   { files: ['test/web/**', 'scripts/screenshot.js'], languageOptions: { globals: globals.browser } },
   {
@@ -46,7 +46,13 @@ export default tseslint.config(
       ...(layer === 'git' || layer === 'agents' ? [] : [SPAWN]),
     ]),
   ),
+  // The command line starts the other two.
   ...FRONT_ENDS.map((name) =>
-    restrict(name, [STORAGE, SQL, SPAWN, folders(FRONT_ENDS.filter((other) => other !== name))]),
+    restrict(name, [
+      STORAGE,
+      SQL,
+      SPAWN,
+      folders(name === 'cli' ? ['web/client'] : FRONT_ENDS.filter((other) => other !== name)),
+    ]),
   ),
 );

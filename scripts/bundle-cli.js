@@ -8,6 +8,7 @@ const EXTERNAL = [
   'chokidar',
   'simple-git',
   'zod',
+  'jsonc-parser',
   '@modelcontextprotocol/sdk',
   'hono',
   '@hono/node-server',

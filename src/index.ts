@@ -5,3 +5,5 @@ export { SudocodeError } from './model/errors.js';
 export type { FeedbackRecord } from './operations/feedback-list.js';
 export type { EntityRecord } from './operations/records.js';
 export { openWorkspace, type Workspace } from './operations/workspace.js';
+
+export type { PluginTool } from './mcp/plugins.js';

@@ -32,6 +32,11 @@ export function wholeNumber(value: string): number {
   return Number(value);
 }
 
+export function portNumber(value: string): number {
+  if (!/^\d{1,5}$/.test(value) || Number(value) > 65535) throw new InvalidArgumentError('Give a port from 0 to 65535.');
+  return Number(value);
+}
+
 export function trueOrFalse(value: string): boolean {
   if (!/^(true|false|yes|no|1|0)$/i.test(value)) throw new InvalidArgumentError('Give true or false.');
   return /^[ty1]/i.test(value);

@@ -1,6 +1,5 @@
-import fs from 'node:fs';
 import { Command, Option } from 'commander';
-import { packagePath } from '../model/package-files.js';
+import { packageVersion } from '../model/package-files.js';
 import type { CommandSpec, OptionSpec } from './command.js';
 import type { GlobalOptions } from './context.js';
 import type { Io } from './io.js';
@@ -50,9 +49,6 @@ function commandWords(argv: string[]): string[] {
   return argv.filter((word, i) => !word.startsWith('-') && !['-C', '--db'].includes(argv[i - 1] ?? '')).slice(0, 2);
 }
 
-export const version = () =>
-  (JSON.parse(fs.readFileSync(packagePath('package.json'), 'utf8')) as { version: string }).version;
-
 /** The parser for this command line. It knows only the command that is named, unless help or an error needs them all. */
 export async function buildProgram(argv: string[], io: Io, run: Runner): Promise<Command> {
   const program = new Command('sudocode')
@@ -79,7 +75,7 @@ export async function buildProgram(argv: string[], io: Io, run: Runner): Promise
   const [name = '', ...words] = commandWords(argv);
   const group = GROUPS.find(({ names }) => names.split(' ').includes(name));
   const wantsAll = !group || argv.slice(0, argv.indexOf(name)).some((word) => /^(-h|--help|-V|--version)$/.test(word));
-  if (wantsAll) program.version(version()).helpCommand(true).commandsGroup('Help:');
+  if (wantsAll) program.version(packageVersion()).helpCommand(true).commandsGroup('Help:');
   for (const { load, heading } of wantsAll ? GROUPS : [group]) {
     for (const spec of (await load()).commands) {
       if (wantsAll || spec.usage.split(' ')[0] === name || spec.aliases?.includes(name))

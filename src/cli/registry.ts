@@ -37,6 +37,7 @@ export const GROUPS: Group[] = [
     load: () => import('./commands/merge.js'),
   },
   { heading: SETUP, names: 'init config', load: () => import('./commands/init.js') },
+  { heading: SETUP, names: 'setup mcp', load: () => import('./commands/agents.js') },
   { heading: SETUP, names: 'completion', load: () => import('./commands/completion.js') },
 ];
 

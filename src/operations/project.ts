@@ -1,10 +1,11 @@
-import { dirname, resolve } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { findRepository } from '../git/repository.js';
 import type { Random } from '../model/ids.js';
-import { findWorkspace, isWorkspace, noWorkspace } from '../store/layout.js';
+import { FOLDER, findWorkspace, isWorkspace, noWorkspace, realFolder, refuseLinkedFolder } from '../store/layout.js';
 import type { Warning } from '../store/notices.js';
 import type { Repository } from '../store/repository.js';
 import { Store } from '../store/store.js';
+import { SudocodeError } from '../model/errors.js';
 
 export interface ProjectOptions {
   cwd: string;
@@ -52,4 +53,18 @@ export function openProject(options: ProjectOptions): Project {
   const dir = db && isWorkspace(dirname(db)) ? findWorkspace(dirname(db)) : findWorkspace(options.cwd);
   if (!dir) throw noWorkspace(options.cwd);
   return projectAt(dir, { ...options, db });
+}
+
+/** The same workspace in another checkout of its repository. `path` is any folder of that checkout. */
+export function siblingProject({ root, repo, store, env, now, random, warn }: Project, path: string): Project {
+  const other = findRepository(join(realFolder(resolve(root, path)), FOLDER));
+  if (!repo || other?.commonDir !== repo.commonDir)
+    throw new SudocodeError(
+      'not_a_worktree',
+      `${path} is not a worktree of this repository.`,
+      '`git worktree list` shows them.',
+    );
+  const dir = join(other.root, repo.prefix);
+  if (!isWorkspace(dir)) throw noWorkspace(dirname(dir));
+  return projectAt(refuseLinkedFolder(dir), { env, now, random, warn, beforeWrite: store.options.beforeWrite });
 }

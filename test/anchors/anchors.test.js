@@ -46,7 +46,10 @@ test('follows text with no spaces', () => {
 });
 
 test('goes stale when the text is gone, and does not settle for a neighbour', () => {
-  expect(locateAnchor(anchorOn('reasonable'), BODY.replace(`${TARGET}\n`, ''))).toEqual({ status: 'stale', line: null });
+  expect(locateAnchor(anchorOn('reasonable'), BODY.replace(`${TARGET}\n`, ''))).toEqual({
+    status: 'stale',
+    line: null,
+  });
 });
 
 test('follows the short anchors of sudocode 0.2', () => {

@@ -32,9 +32,9 @@ test('create takes every field and link', async () => {
 test('update edits tags and text, and an empty value clears a field', async () => {
   const box = await Sandbox.init();
   const id = await box.issue('A', '-d', 'One', '--tags', 'a,b', '-a', 'bot');
-  expect(await box.json('issue update', id, '--add-tag', 'c', '--remove-tag', 'a', '--append', 'Two', '-a', '')).toMatchObject(
-    { tags: ['b', 'c'], content: 'One\n\nTwo', assignee: null },
-  );
+  expect(
+    await box.json('issue update', id, '--add-tag', 'c', '--remove-tag', 'a', '--append', 'Two', '-a', ''),
+  ).toMatchObject({ tags: ['b', 'c'], content: 'One\n\nTwo', assignee: null });
 });
 
 test('close keeps its reason and says what is ready now; reopen undoes it', async () => {

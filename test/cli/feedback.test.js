@@ -7,7 +7,17 @@ async function commented() {
   const box = await Sandbox.init();
   const spec = await box.spec('Sign-in', '-d', `# Tokens\n\n${LINE}\nTokens are stored hashed.`);
   const issue = await box.issue('Work');
-  const { id } = await box.json('feedback add', spec, issue, '-t', 'reasonable', '--type', 'request', '-c', 'How long?');
+  const { id } = await box.json(
+    'feedback add',
+    spec,
+    issue,
+    '-t',
+    'reasonable',
+    '--type',
+    'request',
+    '-c',
+    'How long?',
+  );
   return { box: box.commit(), spec, issue, id, location: async () => (await box.json('feedback show', id)).location };
 }
 

@@ -170,6 +170,10 @@ describe('the merge driver', () => {
     const versions = { base: line, ours: { ...line, priority: 0 }, theirs: { ...line, tags: ['x'] } };
     for (const [name, record] of Object.entries(versions)) fs.writeFileSync(path.join(folder, name), toLines([record]));
     await new Sandbox(folder).ok('merge-driver --base base --ours ours --theirs theirs');
-    expect(JSON.parse(fs.readFileSync(path.join(folder, 'ours'), 'utf8'))).toEqual({ ...line, priority: 0, tags: ['x'] });
+    expect(JSON.parse(fs.readFileSync(path.join(folder, 'ours'), 'utf8'))).toEqual({
+      ...line,
+      priority: 0,
+      tags: ['x'],
+    });
   });
 });

@@ -39,7 +39,8 @@ test('a link that only a mention makes is marked, and is not stored', () => {
 });
 
 test('reads a line that an agent wrote with no tool', () => {
-  const line = '{"id":"ISS-1","title":"T","priority":"high","implements":"S-1","blocks":["ISS-5"],"created":"2026-02-26"}';
+  const line =
+    '{"id":"ISS-1","title":"T","priority":"high","implements":"S-1","blocks":["ISS-5"],"created":"2026-02-26"}';
   expect(readLine(line, 'issue').entity).toMatchObject({
     priority: 1,
     created_at: '2026-02-26T00:00:00.000Z',

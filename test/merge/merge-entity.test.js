@@ -10,7 +10,11 @@ import { entityOf, entityWith, seeded, someFields } from '../support/arbitraries
 const versions = fc
   .tuple(entityOf('issue'), someFields, someFields)
   .map(([base, ...sides]) => [base, ...sides.map((fields) => normalise({ ...base, ...fields }))]);
-const holds = (check) => fc.assert(fc.property(versions, (each) => void check(...each)), seeded(300));
+const holds = (check) =>
+  fc.assert(
+    fc.property(versions, (each) => void check(...each)),
+    seeded(300),
+  );
 const merged = (...fields) => mergeEntity(...fields.map((each) => each && entityWith(each))).entity;
 
 test('the merge is symmetric', () => {

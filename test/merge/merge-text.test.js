@@ -34,8 +34,7 @@ test('it is symmetric, keeps every new line, and revives no line that both sides
   });
   const side = (name, actions) =>
     actions.flatMap(
-      (action, i) =>
-        ({ keep: [`${i}`], drop: [], change: [`${name}${i}`], insert: [`${name}${i}`, `${i}`] })[action],
+      (action, i) => ({ keep: [`${i}`], drop: [], change: [`${name}${i}`], insert: [`${name}${i}`, `${i}`] })[action],
     );
   fc.assert(
     fc.property(edits, edits, (a, b) => {

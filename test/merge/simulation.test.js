@@ -43,7 +43,13 @@ test.each([
           clones[who].commit();
         }
       }
-      for (const [to, from] of [[0, 1], [0, 2], [1, 0], [2, 0]]) await pull(clones[to], clones[from]);
+      for (const [to, from] of [
+        [0, 1],
+        [0, 2],
+        [1, 0],
+        [2, 0],
+      ])
+        await pull(clones[to], clones[from]);
 
       const stateOf = async (box) => (await box.ok('export --format json')).replace(/"updated_at": ".*"/g, '');
       const states = [];

@@ -176,7 +176,8 @@ describe('damage', () => {
 
   test("editors' backups are skipped", async () => {
     const [box, id] = await committed();
-    for (const name of ['.a.md.swp', '.#a.md', 'a.md~', 'a_BACKUP_12.md']) box.write(`issues/${name}`, box.markdown(id));
+    for (const name of ['.a.md.swp', '.#a.md', 'a.md~', 'a_BACKUP_12.md'])
+      box.write(`issues/${name}`, box.markdown(id));
     expect((await box.run('ready')).err).toBe('');
   });
 

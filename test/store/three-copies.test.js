@@ -44,7 +44,9 @@ test('after any commands, hand edits, JSONL replacements and cache deletions, al
         box.remove(side);
         box.dropCache();
         const rebuilt = await everything(box);
-        expect(rebuilt.map(({ file_path: _, ...rest }) => rest)).toEqual(cached.map(({ file_path: _, ...rest }) => rest));
+        expect(rebuilt.map(({ file_path: _, ...rest }) => rest)).toEqual(
+          cached.map(({ file_path: _, ...rest }) => rest),
+        );
       }
     }),
     seeded(25),

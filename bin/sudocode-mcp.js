@@ -1,0 +1,4 @@
+#!/usr/bin/env node
+require('./load-bundle.js')
+  .loadBundle()
+  .main(['mcp', ...process.argv.slice(2)]);

@@ -1,0 +1,97 @@
+import fs from 'node:fs';
+import { relative } from 'node:path';
+import { McpServer } from '@modelcontextprotocol/sdk/server/mcp.js';
+import { CallToolRequestSchema, ListToolsRequestSchema, type CallToolResult } from '@modelcontextprotocol/sdk/types.js';
+import { explain, usageError } from '../model/errors.js';
+import { packagePath, packageVersion } from '../model/package-files.js';
+import { place, quoted } from '../model/wording.js';
+import { openProject, siblingProject, type ProjectOptions } from '../operations/project.js';
+import type { Warning } from '../store/notices.js';
+import { pluginTools } from './plugins.js';
+import { READ_TOOLS } from './read-tools.js';
+import { jsonSchemaOf, type Tool } from './tool.js';
+import { WRITE_TOOLS } from './write-tools.js';
+
+const BUILT_IN = [...READ_TOOLS, ...WRITE_TOOLS];
+const MOST_WARNINGS = 3;
+const INSTRUCTIONS =
+  'Specs say what is wanted; issues are the work. Loop: claim, context, do it, add_feedback where the spec was unclear, ' +
+  'upsert_issue to close. In another git worktree, pass its path as worktree. More: sudocode://quickstart.';
+
+/** Hints are written for a shell; where a tool does the same, it is named instead. */
+const TOOL_FOR_COMMAND: [RegExp, string][] = [
+  [/`sudocode (ready|claim|link|unlink)`/g, 'the $1 tool'],
+  [/`sudocode (issue|spec) list`/g, 'the list_$1s tool'],
+  [/`sudocode feedback list[^`]*`/g, 'the list_feedback tool'],
+  [/`sudocode show \S+ --content`/g, 'show_spec with line_numbers'],
+];
+
+function argumentsFor(tool: Tool, given: Record<string, unknown> = {}): { worktree?: string } {
+  // Some clients send null for whatever is optional.
+  const present = Object.entries(given).filter(([, value]) => value !== null || !BUILT_IN.includes(tool));
+  const { data, error } = tool.schema.safeParse(Object.fromEntries(present));
+  if (!error) return data as { worktree?: string };
+  const problems = error.issues.map(({ path, message }) => (path.length ? `${path.join('.')}: ${message}` : message));
+  const names = Object.keys(jsonSchemaOf(tool).properties ?? {});
+  throw usageError(`${problems.join('; ')}.`, `${tool.name} takes ${names.join(', ') || 'no arguments'}.`);
+}
+
+async function call(options: ProjectOptions, tools: Tool[], name: string, given?: Record<string, unknown>) {
+  const warnings = new Set<string>();
+  const warn = ({ path, line = null, message, hint }: Warning) =>
+    warnings.add(`Warning: ${path ? `${place(relative(options.cwd, path), line)}: ` : ''}${message} ${hint ?? ''}`);
+  const answer = (text: string): CallToolResult => ({
+    content: [text, ...[...warnings].slice(0, MOST_WARNINGS)].map((each) => ({ type: 'text', text: each })),
+  });
+  try {
+    const tool = tools.find((each) => each.name === name);
+    if (!tool)
+      throw usageError(`There is no tool ${quoted(name)}.`, `Use ${tools.map((each) => each.name).join(', ')}.`);
+    const args = argumentsFor(tool, given);
+    // Opened anew, since the workspace may have come, gone or changed its branch since the last call.
+    const home = openProject({ ...options, warn });
+    const project = args.worktree && BUILT_IN.includes(tool) ? siblingProject(home, args.worktree) : home;
+    const result = await tool.run(project, args as never);
+    return answer(typeof result === 'string' ? result : JSON.stringify(result ?? null));
+  } catch (thrown) {
+    const { code, message, hint } = explain(thrown);
+    const next = TOOL_FOR_COMMAND.reduce((text, [command, tool]) => text.replace(command, tool), hint ?? '');
+    return { ...answer(JSON.stringify({ error: { code, message, hint: next } })), isError: true };
+  }
+}
+
+/** Loads the plugins once, and returns a maker of servers: HTTP needs one for each request. */
+export async function serverMaker(options: ProjectOptions): Promise<() => McpServer> {
+  const tools = [...BUILT_IN];
+  try {
+    const taken = BUILT_IN.map(({ name }) => name);
+    tools.push(...(await pluginTools(openProject(options), taken)));
+  } catch (error) {
+    options.warn?.(explain(error));
+  }
+  const listed = tools.map((tool) => ({
+    name: tool.name,
+    description: tool.description,
+    inputSchema: jsonSchemaOf(tool),
+    ...(tool.readOnly && { annotations: { readOnlyHint: true } }),
+  }));
+
+  return () => {
+    const mcp = new McpServer(
+      { name: 'sudocode', version: packageVersion() },
+      { capabilities: { tools: {} }, instructions: INSTRUCTIONS },
+    );
+    // The SDK's own list would be a third longer, and its validation errors say nothing of what to do.
+    mcp.server.setRequestHandler(ListToolsRequestSchema, () => ({ tools: listed }));
+    mcp.server.setRequestHandler(CallToolRequestSchema, ({ params }) =>
+      call(options, tools, params.name, params.arguments),
+    );
+    const about = { description: 'How to work with specs and issues', mimeType: 'text/markdown' };
+    mcp.registerResource('quickstart', 'sudocode://quickstart', about, ({ href: uri }) => ({
+      contents: [
+        { uri, mimeType: about.mimeType, text: fs.readFileSync(packagePath('prompts', 'quickstart.md'), 'utf8') },
+      ],
+    }));
+    return mcp;
+  };
+}

@@ -1,0 +1,29 @@
+import { Writable } from 'node:stream';
+import { StdioServerTransport } from '@modelcontextprotocol/sdk/server/stdio.js';
+import { messageOf } from '../model/errors.js';
+import { LIMITS } from '../model/limits.js';
+import type { ProjectOptions } from '../operations/project.js';
+import { serverMaker } from './server.js';
+
+/** Answers that are under way get this long once the client has gone. A plugin's timer must not keep us alive. */
+const LINGER_MS = 2000;
+
+/** Serves until the client closes its end. */
+export async function serveStdio(options: ProjectOptions): Promise<void> {
+  const { stdin, stdout, stderr } = process;
+  const send = stdout.write.bind(stdout);
+  const protocol = new Writable({ write: (chunk: Buffer, _, done) => void send(chunk, () => done()) });
+  // Whatever a plugin prints would corrupt the protocol.
+  stdout.write = stderr.write.bind(stderr);
+
+  const mcp = (await serverMaker(options))();
+  mcp.server.onerror = (error) => options.warn?.({ message: messageOf(error).split('\n')[0]!, hint: null });
+  const ended = new Promise<void>((resolve) => {
+    mcp.server.onclose = resolve;
+    stdin.once('end', resolve);
+    stdout.on('error', () => resolve());
+  });
+  await mcp.connect(new StdioServerTransport(stdin, protocol, { maxBufferSize: LIMITS.requestBytes }));
+  await ended;
+  setTimeout(() => process.exit(), LINGER_MS).unref();
+}

@@ -1,0 +1,128 @@
+import { z } from 'zod';
+import { FEEDBACK_TYPES } from '../model/entity.js';
+import { usageError } from '../model/errors.js';
+import { RULES, type Kind } from '../model/kinds.js';
+import { LINK_NAMES, LINK_TYPES } from '../model/links.js';
+import { addReference } from '../operations/add-reference.js';
+import type { Changes } from '../operations/changes.js';
+import { claim } from '../operations/claim.js';
+import { create } from '../operations/create.js';
+import { addFeedback, dismissFeedback } from '../operations/feedback.js';
+import { link, unlink } from '../operations/link.js';
+import type { Project } from '../operations/project.js';
+import { update } from '../operations/update.js';
+import { PRIORITY } from './read-tools.js';
+import { bodyOf, feedbackSummary, summaryOf, withoutEmpty } from './summaries.js';
+import { maybeCount, maybeFlag, maybeOneOf, maybeText, text, writing } from './tool.js';
+
+const fieldsOf = (kind: Kind) => ({
+  title: maybeText('Needed to create'),
+  description: maybeText('Replaces the body'),
+  append: maybeText('Adds to the body'),
+  status: maybeOneOf(RULES[kind].statuses, 'Status'),
+  priority: PRIORITY,
+  type: maybeOneOf(RULES[kind].types, 'Type'),
+  assignee: maybeText('Name'),
+  parent: maybeText('Parent id'),
+  tags: z.array(z.string()).optional().describe('All its tags'),
+});
+
+const PLACE = { line: maybeCount('Body line, from 1'), text: maybeText('Or text on that line') };
+const ENDS = { from_id: text('Source id'), to_id: text('Target id') };
+
+type Fields = Changes & { description?: string; reason?: string };
+
+async function upsert(project: Project, kind: Kind, id: string | undefined, { description, ...fields }: Fields) {
+  const changes = { ...fields, content: description };
+  if (id) {
+    const { record, changed, unblocked } = await update(project, id, kind, changes);
+    return withoutEmpty({ ...summaryOf(record), changed, now_ready: unblocked.map(summaryOf) });
+  }
+  if (!changes.title) throw usageError(`A new ${kind} needs a title.`, `To change one, give ${kind}_id.`);
+  return { ...summaryOf(await create(project, kind, { ...changes, title: changes.title })), created: true };
+}
+
+export const WRITE_TOOLS = [
+  writing(
+    'claim',
+    'Take an issue so that no other agent does.',
+    { issue_id: maybeText('Default: the best ready one'), agent: maybeText('Your name') },
+    async (project, { issue_id, agent }) => {
+      const issue = await claim(project, issue_id, agent);
+      return { ...summaryOf(issue), ...bodyOf(issue.content) };
+    },
+  ),
+  writing(
+    'upsert_issue',
+    'Create, change or close an issue: a piece of work.',
+    {
+      issue_id: maybeText('Omit to create'),
+      ...fieldsOf('issue'),
+      archived: maybeFlag('Hide it'),
+      reason: maybeText('On closing: the outcome'),
+      links: z
+        .array(z.strictObject({ type: z.enum(LINK_TYPES).describe('Type'), to: text('Target id') }))
+        .optional()
+        .describe('Links to add'),
+    },
+    (project, { issue_id, ...fields }) => upsert(project, 'issue', issue_id, fields),
+  ),
+  writing(
+    'upsert_spec',
+    'Create or change a spec: what is wanted.',
+    { spec_id: maybeText('Omit to create'), ...fieldsOf('spec') },
+    (project, { spec_id, ...fields }) => upsert(project, 'spec', spec_id, fields),
+  ),
+  writing(
+    'link',
+    'Link two ids. A blocks B: B waits for A.',
+    { ...ENDS, type: maybeOneOf(LINK_NAMES, 'Default references') },
+    (project, { from_id, to_id, type }) => link(project, from_id, to_id, type),
+  ),
+  writing('unlink', 'Remove links.', { ...ENDS, type: maybeText('Only this type') }, (project, args) =>
+    unlink(project, args.from_id, args.to_id, args.type),
+  ),
+  writing(
+    'add_reference',
+    'Write a [[mention]] into a body.',
+    {
+      entity_id: text('Id to edit'),
+      reference_id: text('Id to mention'),
+      display_text: maybeText('Label'),
+      relationship_type: maybeText('A link type'),
+      ...PLACE,
+      format: maybeOneOf(['inline', 'newline'], 'Placement'),
+    },
+    (project, { entity_id, reference_id, display_text: display, relationship_type: type, ...place }) =>
+      addReference(project, entity_id, undefined, reference_id, { ...place, display, type }),
+  ),
+  writing(
+    'add_feedback',
+    'Comment on a spec or issue, or one of its lines.',
+    {
+      to_id: maybeText('What it is about'),
+      spec_id: maybeText('Same as to_id'),
+      issue_id: maybeText('The issue you are on'),
+      content: text('Your comment'),
+      type: maybeOneOf(FEEDBACK_TYPES, 'Default comment'),
+      ...PLACE,
+    },
+    async (project, { to_id, spec_id, issue_id, ...rest }) => {
+      const target = to_id ?? spec_id;
+      if (!target) throw usageError('Feedback needs to_id.', 'Give the spec or issue that it is about.');
+      const { content: _, ...added } = feedbackSummary(
+        await addFeedback(project, { ...rest, target, issue: issue_id }),
+      );
+      return added;
+    },
+  ),
+  writing(
+    'dismiss_feedback',
+    'Mark feedback as dealt with.',
+    { feedback_id: text('Id or prefix'), comment: maybeText('Your answer') },
+    async (project, { feedback_id, comment }) => {
+      const { id, dismissed } = await dismissFeedback(project, feedback_id, comment);
+      return { id, dismissed };
+    },
+  ),
+];

@@ -1,0 +1,55 @@
+import fs from 'node:fs';
+import { expect, test } from 'vitest';
+import { Sandbox, tempFolder } from '../support/sandbox.js';
+
+const MCP_JSON = '{\n    "mcpServers": {\n        "other": {\n            "command": "x"\n        }\n    }\n}\n';
+const AGENTS = [
+  ['claude', '.mcp.json', MCP_JSON],
+  ['cursor', '.cursor/mcp.json', `// mine\n${MCP_JSON}`.replaceAll('\n', '\r\n')],
+  ['codex', '.codex/config.toml', 'model = "x"\n\n[mcp_servers.other]\ncommand = "x"\n'],
+  ['agents-md', 'AGENTS.md', '# Rules\n\nNo final newline'],
+];
+
+test.each(AGENTS)('setup %s is safe to repeat, and --remove leaves nothing', async (agent, file) => {
+  const box = (await Sandbox.init()).commit();
+  expect([(await box.json('setup --dry-run', agent)).files.length, box.dirty()]).toEqual([5, '']);
+  await box.ok('setup', agent);
+  expect([box.read(`../${file}`), box.dirty().trim().split('\n').length]).toEqual([
+    expect.stringContaining('sudocode'),
+    5,
+  ]);
+  expect(await box.ok('setup', agent)).toContain('Nothing to change');
+  await box.ok('setup --remove', agent);
+  expect([box.dirty(), fs.readdirSync(box.dir).sort()]).toEqual(['', ['.git', '.sudocode']]);
+});
+
+test.each(AGENTS)('setup %s keeps what %s holds', async (agent, file, text) => {
+  const box = await Sandbox.init();
+  box.write(`../${file}`, text);
+  await box.commit().ok('setup', agent);
+  expect(box.read(`../${file}`).split('\n')).toEqual(expect.arrayContaining([...text.split('\n')]));
+  await box.ok('setup --remove', agent);
+  expect(box.dirty()).toBe('');
+});
+
+test('an edited skill and a server entry of your own are left alone', async () => {
+  const box = await Sandbox.init();
+  await box.ok('setup claude');
+  const skill = '../.claude/skills/sudocode-spec/SKILL.md';
+  box.write(skill, box.read(skill).replace('# Write', '# Ours: write'));
+  box.write('../.mcp.json', '{"mcpServers": {"sudocode": {"command": "mine"}}}');
+  for (const command of ['setup claude', 'setup claude --remove'])
+    expect((await box.json(command)).files.filter(({ action }) => action === 'kept')).toHaveLength(2);
+  expect(box.read(skill) + box.read('../.mcp.json')).toMatch(/Ours.*mine/s);
+});
+
+test('broken JSON, a link out of the project and a home folder are refused, with nothing written', async () => {
+  const [box, outside] = [await Sandbox.init(), tempFolder()];
+  box.write('../.mcp.json', '{\n"a" 1}');
+  fs.symlinkSync(outside, box.path('../.cursor'));
+  box.commit();
+  expect((await box.error('setup claude')).message).toContain('.mcp.json: line 2');
+  expect((await box.error('setup cursor')).code).toBe('symlink');
+  expect((await box.with({ env: { HOME: box.dir } }).error('setup codex')).message).toContain('home folder');
+  expect([box.dirty(), fs.readdirSync(outside)]).toEqual(['', []]);
+});
