@@ -27,7 +27,7 @@ async function valuesFor(
   if (flag === '--type' && /link|add-ref/.test(path.at(-1)!)) return bare(LINK_NAMES);
   if (flag === '--type') return bare(kind ? RULES[kind].types : FEEDBACK_TYPES);
   if (placeholder === 'shell') return bare(['bash', 'zsh', 'fish']);
-  if (placeholder === 'agent') return bare(['claude', 'codex', 'cursor', 'agents-md']);
+  if (placeholder === 'agent' && path[0] === 'setup') return bare(['claude', 'codex', 'cursor', 'agents-md']);
   if (!/^(ids?|from|to|ref|target|issue|spec|spec-or-text)$/.test(placeholder)) return [];
   if (path[0] === 'feedback' && placeholder === 'id' && !flag) return completionIds(cli.project(), 'feedback');
   const named = /spec|implements/.test(placeholder + flag)

@@ -136,9 +136,27 @@ export class Cli {
 export const jsonText = (value: unknown) =>
   JSON.stringify(value ?? null, null, 2).replace(/[\x7f-\x9f]/g, (c) => `\\u00${c.charCodeAt(0).toString(16)}`);
 
+const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'];
+export const INTERRUPTED = 130;
+
 /** Resolves on Ctrl-C or a polite kill. */
 export function untilStopped(): Promise<void> {
   return new Promise((done) => {
-    for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.once(signal, () => done());
+    for (const signal of STOP_SIGNALS) process.on(signal, () => done());
   });
+}
+
+/** For work that starts programs in process groups of their own, which Ctrl-C does not reach by itself. */
+export async function stoppable<T>(cli: Cli, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+  const controller = new AbortController();
+  const stop = () => {
+    cli.exitCode = INTERRUPTED;
+    controller.abort();
+  };
+  for (const signal of STOP_SIGNALS) process.on(signal, stop);
+  try {
+    return await work(controller.signal);
+  } finally {
+    for (const signal of STOP_SIGNALS) process.off(signal, stop);
+  }
 }

@@ -19,6 +19,9 @@ export const GROUPS: Group[] = [
   { heading: WORK, names: 'plan', load: () => import('./commands/plan.js') },
   { heading: WORK, names: 'context prime', load: () => import('./commands/context.js') },
   { heading: WORK, names: 'claim release', load: () => import('./commands/claim.js') },
+  { heading: WORK, names: 'worktree', load: () => import('./commands/worktree.js') },
+  { heading: WORK, names: 'run', load: () => import('./commands/run.js') },
+  { heading: WORK, names: 'verify review', load: () => import('./commands/verify.js') },
   {
     heading: DOCUMENTS,
     names: 'spec specs issue issues show edit link unlink check uncheck',

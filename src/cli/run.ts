@@ -1,12 +1,12 @@
 import { CommanderError, type Command } from 'commander';
 import { explain, usageError } from '../model/errors.js';
-import { Cli, jsonText } from './context.js';
+import { Cli, INTERRUPTED, jsonText } from './context.js';
 import type { Io } from './io.js';
 import { buildProgram, helpHint } from './program.js';
 import { harmless } from './render/harmless.js';
 import { PLAIN, type Look } from './render/look.js';
 
-const [FAILURE, USAGE, INTERRUPTED] = [1, 2, 130];
+const [FAILURE, USAGE] = [1, 2];
 
 async function lookFor({ env, columns }: Io): Promise<Look> {
   const forced = Boolean(env.FORCE_COLOR) && env.FORCE_COLOR !== '0';

@@ -1,3 +1,5 @@
+import { sha1 } from '../model/ids.js';
+
 const WINDOWS_DEVICE = /^(con|prn|aux|nul|com\d|lpt\d)(\.|$)/i;
 
 export function slug(text: string, length = 50): string {
@@ -33,3 +35,7 @@ export function isSafePath(path: string, folder: string): boolean {
 export function isEntityFile(path: string): boolean {
   return /\.md$/i.test(path) && !/^[.#~]|\/\.|\/[#~][^/]*$|[._](BACKUP|BASE|LOCAL|REMOTE)[._]\d+\.md$/.test(path);
 }
+
+/** An id as the whole name of a folder or a branch. Two ids never share one. */
+export const uniqueName = (id: string) =>
+  safeName(id) === id && !id.endsWith('.lock') ? id : `${safeName(id)}-${sha1(id).slice(0, 6)}`;

@@ -3,10 +3,8 @@ import { SudocodeError } from '../model/errors.js';
 /** Inside a hook, these would point git at the wrong checkout or index. */
 const LOCATING = /^GIT_(DIR|WORK_TREE|INDEX_FILE|PREFIX|COMMON_DIR|(LITERAL|GLOB|NOGLOB|ICASE)_PATHSPECS)$/;
 
-export function gitEnvironment(): NodeJS.ProcessEnv {
-  const inherited = Object.entries(process.env).filter(([name]) => !LOCATING.test(name));
-  return { ...Object.fromEntries(inherited), GIT_OPTIONAL_LOCKS: '0', GIT_TERMINAL_PROMPT: '0', LC_ALL: 'C' };
-}
+export const gitEnvironment = (env: NodeJS.ProcessEnv): NodeJS.ProcessEnv =>
+  Object.fromEntries(Object.entries(env).filter(([name]) => !LOCATING.test(name)));
 
 export interface GitResult {
   /** Null when git is not installed. */
@@ -16,12 +14,12 @@ export interface GitResult {
 }
 
 /** Runs git and waits. Reconcile holds a lock and a transaction while it asks, so it cannot use simple-git's promises. */
-export function tryGit(cwd: string, args: string[], input?: string | Buffer): GitResult {
+export function tryGit(cwd: string, args: string[], input?: string | Buffer, env?: NodeJS.ProcessEnv): GitResult {
   // Loaded on demand: a command on an unchanged workspace starts no process.
   const { spawnSync } = process.getBuiltinModule('node:child_process');
   const result = spawnSync('git', ['-c', 'core.fsmonitor=false', '-c', 'core.quotePath=false', ...args], {
     cwd,
-    env: gitEnvironment(),
+    env: { ...gitEnvironment(process.env), GIT_OPTIONAL_LOCKS: '0', GIT_TERMINAL_PROMPT: '0', LANGUAGE: 'en', ...env },
     maxBuffer: 2 ** 31,
     ...(input !== undefined && { input }),
   });
@@ -32,8 +30,8 @@ export function tryGit(cwd: string, args: string[], input?: string | Buffer): Gi
   };
 }
 
-export function git(cwd: string, args: string[], input?: string | Buffer): string {
-  const { status, stdout, stderr } = tryGit(cwd, args, input);
+export function git(cwd: string, args: string[], input?: string | Buffer, env?: NodeJS.ProcessEnv): string {
+  const { status, stdout, stderr } = tryGit(cwd, args, input, env);
   if (status === 0) return stdout.toString();
   const hint =
     status === null ? 'Install git, and put it on the PATH.' : 'Fix what git reports, then run the command again.';

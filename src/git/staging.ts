@@ -4,6 +4,7 @@ import { simpleGit } from 'simple-git';
 import { SudocodeError, messageOf } from '../model/errors.js';
 import type { Repository } from '../store/repository.js';
 import { fields, literal } from './run.js';
+import { unmergedFiles } from './commits.js';
 
 const CHUNK = 100;
 
@@ -40,12 +41,14 @@ const ENDINGS: [string, string][] = [
   ['CHERRY_PICK_HEAD', 'git cherry-pick --continue'],
   ['REVERT_HEAD', 'git revert --continue'],
   ['MERGE_HEAD', 'git commit'],
-  ['SQUASH_MSG', 'git commit'],
 ];
 
+/** The command that finishes the rebase, pick or merge that git is in the middle of. */
+export const pendingCommand = (repo: Repository) =>
+  ENDINGS.find(([name]) => fs.existsSync(join(repo.gitDir, name)))?.[1] ?? null;
+
 /** The command that finishes whatever git is in the middle of, and the files anywhere that still stand in its way. */
-export async function whatIsLeft(repo: Repository): Promise<{ next: string | null; unmerged: string[] }> {
-  const next = ENDINGS.find(([name]) => fs.existsSync(join(repo.gitDir, name)))?.[1] ?? null;
-  const entries = fields(await simpleGit(repo.root).raw('ls-files', '-z', '--unmerged'));
-  return { next, unmerged: [...new Set(entries.map((entry) => entry.slice(entry.indexOf('\t') + 1)))] };
+export function whatIsLeft(repo: Repository): { next: string | null; unmerged: string[] } {
+  const isSquash = fs.existsSync(join(repo.gitDir, 'SQUASH_MSG'));
+  return { next: pendingCommand(repo) ?? (isSquash ? 'git commit' : null), unmerged: unmergedFiles(repo.root) };
 }

@@ -21,3 +21,16 @@ export function chain(ids: string[]): string {
 export const place = (path: string, line: number | null) => (line ? `${path}:${line}` : path);
 
 export const oneLine = (text: string) => text.replace(/\s+/g, ' ').trim();
+
+export function durationText(seconds: number): string {
+  const parts = { h: Math.floor(seconds / 3600), m: Math.floor(seconds / 60) % 60, s: seconds % 60 };
+  return (
+    Object.entries(parts)
+      .flatMap(([unit, count]) => (count ? count + unit : []))
+      .join(' ') || '0s'
+  );
+}
+
+/** For a command that a person is told to paste. */
+export const shellWord = (text: string) =>
+  /^[\p{L}\p{N}_.,/:=-]+$/u.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;

@@ -32,8 +32,16 @@ function anchorAt(target: Entity, place: Place, now: string): JsonObject | null 
   return { ...createAnchor(target.content, findLine(target, place)), last_verified_at: now };
 }
 
-/** Stores an item with the issue that gives it, so that two agents commenting on one spec never write the same file. */
-export function giveFeedback(transaction: Transaction, id: string, input: NewFeedback): { id: string; holder: string } {
+/**
+ * Stores an item with the issue that gives it, so that two agents commenting on one spec never write the same file.
+ * `seen` is the body that its line was counted in, should that have changed since.
+ */
+export function giveFeedback(
+  transaction: Transaction,
+  id: string,
+  input: NewFeedback,
+  seen?: string,
+): { id: string; holder: string } {
   const { view, now } = transaction;
   const target = resolveEntity(view, input.target);
   const holder = input.issue ? resolveEntity(view, input.issue, 'issue') : target;
@@ -47,7 +55,7 @@ export function giveFeedback(transaction: Transaction, id: string, input: NewFee
     type: readChoice(input.type ?? 'comment', 'a feedback type', FEEDBACK_TYPES),
     content,
     agent: readName(input.agent ?? null),
-    anchor: anchorAt(target, input, now),
+    anchor: anchorAt({ ...target, content: seen ?? target.content }, input, now),
     dismissed: false,
     created_at: now,
     updated_at: now,

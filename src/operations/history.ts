@@ -3,10 +3,10 @@ import { completed, type Reading } from '../formats/fields.js';
 import { idOfLine, readLine } from '../formats/jsonl.js';
 import { readMarkdown } from '../formats/markdown.js';
 import { Log, type Commit, type FileChange, type LineChange } from '../git/log.js';
-import { tryGit } from '../git/run.js';
+import { headOf } from '../git/commits.js';
 import { memoize } from '../model/collections.js';
 import { entityKey, fieldValue, type Entity } from '../model/entity.js';
-import { SudocodeError, attempt } from '../model/errors.js';
+import { attempt } from '../model/errors.js';
 import { sameJson } from '../model/json.js';
 import { KINDS, RULES, jsonlPath, kindOfPath, type Kind } from '../model/kinds.js';
 import { fieldChanges, type FieldChange } from '../planning/field-changes.js';
@@ -14,7 +14,7 @@ import type { Ref } from '../store/draft.js';
 import { History, bothSides } from '../store/history.js';
 import type { Repository } from '../store/repository.js';
 import { isEntityPath } from '../store/resolution.js';
-import type { Project } from './project.js';
+import { repoOf, type Project } from './project.js';
 import { resolveId } from './resolve-id.js';
 
 /** The commit's own keys are null for what is not committed yet. */
@@ -112,14 +112,9 @@ function uncommitted(project: Project, repo: Repository, refs: Ref[] | null): Pr
   });
 }
 
-function logOf({ repo, root }: Project): { repo: Repository; log: Log | null } {
-  if (!repo)
-    throw new SudocodeError(
-      'no_git',
-      `History comes from git, and ${root} is not in a repository.`,
-      'Run `git init`, and commit.',
-    );
-  return { repo, log: tryGit(repo.root, ['rev-parse', '-q', '--verify', 'HEAD']).status === 0 ? new Log(repo) : null };
+function logOf(project: Project): { repo: Repository; log: Log | null } {
+  const repo = repoOf(project);
+  return { repo, log: headOf(repo.root) ? new Log(repo) : null };
 }
 
 /** Every change to one entity, oldest first. The id of a deleted one works when it is typed whole. */

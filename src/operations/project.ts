@@ -68,3 +68,12 @@ export function siblingProject({ root, repo, store, env, now, random, warn }: Pr
   if (!isWorkspace(dir)) throw noWorkspace(dirname(dir));
   return projectAt(refuseLinkedFolder(dir), { env, now, random, warn, beforeWrite: store.options.beforeWrite });
 }
+
+export function repoOf({ repo, root }: Project): Repository {
+  if (repo) return repo;
+  throw new SudocodeError(
+    'no_git',
+    `This needs git, and ${root} is not in a repository.`,
+    'Run `git init`, and commit.',
+  );
+}

@@ -136,7 +136,7 @@ export async function resolveConflicts(
 
   const { done, merging, ...report } = result;
   const staged = repo && !dryRun && (merging || repo.mayBeMerging()) ? await stage(repo, done) : [];
-  const left = repo && (await whatIsLeft(repo));
+  const left = repo && whatIsLeft(repo);
   const other_conflicts = left?.unmerged.filter((path) => !path.startsWith(`${repo!.prefix}/`)) ?? [];
   return { success: !report.clashes.length, ...report, staged, other_conflicts, next: left?.next ?? null };
 }

@@ -8,6 +8,7 @@ import type { Project } from './project.js';
 import { recordOf, type EntityRecord } from './records.js';
 import { resolveEntity } from './resolve-id.js';
 import { save } from './save.js';
+import type { JsonObject } from '../model/json.js';
 
 export interface Updated {
   record: EntityRecord;
@@ -29,7 +30,7 @@ export function updateAll(
   project: Project,
   ids: string[],
   kind: Kind | undefined,
-  changes: Changes & { reason?: string | undefined },
+  changes: Changes & { reason?: string | undefined; evidence?: Map<string, JsonObject> | undefined },
 ): Promise<Updated[]> {
   return withClaims(project, (claims) =>
     project.store.writeThen(
@@ -37,7 +38,9 @@ export function updateAll(
         ids.map((id) => {
           const before = resolveEntity(transaction.view, id, kind);
           const close_reason = readText(changes.reason) ?? before.close_reason;
-          const after = save(transaction, { ...withChanges(transaction.view, before, changes), close_reason });
+          const verified = changes.evidence?.get(before.id);
+          const extra = { ...before.extra, ...(verified && { verified }) };
+          const after = save(transaction, { ...withChanges(transaction.view, before, changes), close_reason, extra });
           claims.follow(before, after, transaction.now);
           return { before, after };
         }),

@@ -41,14 +41,16 @@ export function readBytes(dir: string, path: string, limit: number): Buffer | nu
   }
 }
 
-/** A folder under `local/`, which hides itself from git whatever the workspace's .gitignore says. */
-export function localFolder(dir: string, name = ''): string {
-  const folder = inside(dir, join('local', name));
+/** A folder under `top`, which hides itself from git whatever the workspace's .gitignore says. */
+export function hiddenFolder(dir: string, top: string, name = ''): string {
+  const folder = inside(dir, join(top, name));
   fs.mkdirSync(folder, { recursive: true });
-  const ignore = inside(dir, 'local/.gitignore');
+  const ignore = inside(dir, `${top}/.gitignore`);
   if (!lstat(ignore)?.size) fs.writeFileSync(ignore, '*\n');
   return folder;
 }
+
+export const localFolder = (dir: string, name = '') => hiddenFolder(dir, 'local', name);
 
 /** Replaces a small file so that no reader sees half of it. */
 export function replaceFile(dir: string, path: string, data: string | Buffer): void {

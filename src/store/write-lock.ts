@@ -2,15 +2,15 @@ import fs from 'node:fs';
 import { inside, localFolder } from './disk.js';
 import { Sql, isCorrupt } from './sqlite.js';
 
-/**
- * Takes SQLite's write lock, which dies with its process; `close` gives it back.
- * It is a file of its own, so that deleting or rebuilding the cache cannot let in a second writer.
- */
-export function takeWriteLock(dir: string): Sql {
+/** It is a file of its own, so that deleting or rebuilding the cache cannot let in a second writer. */
+export const takeWriteLock = (dir: string) => takeLock(dir, 'local/lock');
+
+/** Takes SQLite's write lock on a file, which dies with its process; `close` gives it back. */
+export function takeLock(dir: string, path: string, waitMs?: number): Sql {
   localFolder(dir);
-  const file = inside(dir, 'local/lock');
+  const file = inside(dir, path);
   for (let healed = false; ; healed = true) {
-    const sql = new Sql(file);
+    const sql = new Sql(file, waitMs);
     try {
       fs.accessSync(file, fs.constants.W_OK);
       sql.exec('PRAGMA journal_mode = MEMORY; BEGIN IMMEDIATE');

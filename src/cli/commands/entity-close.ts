@@ -47,13 +47,14 @@ export const closeCommands: CommandSpec[] = [
     options: [
       ['-r, --reason <text>', 'what was done or decided; kept with the issue'],
       ['--comment <text>', 'the same as --reason'],
+      ['--verify', 'run its checks first, close it only if they pass, and record that they did'],
     ],
     examples: ['issue close i-7x9mq2 --reason "Tokens are stored hashed."'],
-    run: (cli, ids: string[], options: { reason?: string; comment?: string }) =>
-      changeAll(cli, 'Closed', 'issue', ids, {
-        status: 'closed',
-        reason: [options.reason, options.comment].filter(Boolean).join('\n\n'),
-      }),
+    async run(cli, ids: string[], options: { reason?: string; comment?: string; verify?: boolean }) {
+      const reason = [options.reason, options.comment].filter(Boolean).join('\n\n');
+      const evidence = options.verify ? await (await import('./verify.js')).evidenceFor(cli, ids) : undefined;
+      if (evidence !== null) await changeAll(cli, 'Closed', 'issue', ids, { status: 'closed', reason, evidence });
+    },
   },
   {
     usage: 'reopen <id...>',

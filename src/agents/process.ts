@@ -1,0 +1,95 @@
+import { spawn, type ChildProcess } from 'node:child_process';
+import { gitEnvironment } from '../git/run.js';
+import { codeOf, messageOf } from '../model/errors.js';
+import { LIMITS } from '../model/limits.js';
+import { durationText } from '../model/wording.js';
+
+export interface ProcessOptions {
+  cwd: string;
+  env: NodeJS.ProcessEnv;
+  seconds: number;
+  input?: string;
+  signal?: AbortSignal | undefined;
+  onOutput?: ((text: string) => void) | undefined;
+}
+
+export interface Ended {
+  /** Null unless it exited by itself. */
+  code: number | null;
+  /** Null for success; otherwise words such as "timed out after 10m". */
+  failure: string | null;
+  stdout: string;
+  /** The last lines of stdout and stderr together. */
+  tail: string;
+}
+
+const GRACE_MS = 2000;
+const [TAIL_LINES, TAIL_CHARS] = [40, 6000];
+const WINDOWS = process.platform === 'win32';
+
+function signalGroup({ pid }: ChildProcess, signal: NodeJS.Signals): void {
+  try {
+    if (pid && WINDOWS) spawn('taskkill', ['/pid', String(pid), '/t', '/f']).on('error', () => {});
+    else if (pid) process.kill(-pid, signal);
+  } catch {
+    // It has ended already.
+  }
+}
+
+/**
+ * Runs a program with its arguments, or one text through the shell, in a process group of its own.
+ * However it ends, nothing that it started in that group is left running.
+ */
+export function runProcess(command: string[] | string, options: ProcessOptions): Promise<Ended> {
+  const { cwd, env, seconds, input = '', signal, onOutput } = options;
+  const [program, ...args] = typeof command === 'string' ? [command] : command;
+  if (signal?.aborted) return Promise.resolve({ code: null, failure: 'was stopped', stdout: '', tail: '' });
+  const child = spawn(program!, args, {
+    cwd,
+    env: { ...gitEnvironment(env), PWD: cwd },
+    shell: typeof command === 'string',
+    detached: !WINDOWS,
+  });
+  let [stdout, tail] = ['', ''];
+  let failure: string | null = null;
+  const timers: NodeJS.Timeout[] = [];
+  const after = (ms: number, action: () => void) => timers.push(setTimeout(action, ms));
+  const end = (reason: string) => {
+    failure ??= reason;
+    signalGroup(child, 'SIGTERM');
+    after(GRACE_MS, () => signalGroup(child, 'SIGKILL'));
+  };
+  const stop = () => end('was stopped');
+  signal?.addEventListener('abort', stop);
+  after(seconds * 1000, () => child.exitCode ?? end(`timed out after ${durationText(seconds)}`));
+
+  for (const stream of [child.stdout, child.stderr]) {
+    stream.setEncoding('utf8').on('data', (text: string) => {
+      if (stream === child.stdout && stdout.length < LIMITS.requestBytes) stdout += text;
+      tail = (tail + text).slice(-TAIL_CHARS);
+      onOutput?.(text);
+    });
+  }
+  // It need not read what it is given.
+  child.stdin.on('error', () => {}).end(input);
+  child.on('error', (error) => {
+    failure = codeOf(error) === 'ENOENT' ? `was not found (${program})` : `could not start (${messageOf(error)})`;
+  });
+  child.on('exit', () => {
+    signalGroup(child, 'SIGKILL');
+    // A daemon that left the group may hold the pipes open for ever.
+    after(GRACE_MS, () => [child.stdout, child.stderr].forEach((stream) => stream.destroy()));
+  });
+  return new Promise((resolve) => {
+    child.on('close', (code, killedBy) => {
+      timers.forEach(clearTimeout);
+      signal?.removeEventListener('abort', stop);
+      resolve({
+        code: failure ? null : code,
+        failure: failure ?? (code === 0 ? null : killedBy ? `was killed by ${killedBy}` : `exited with status ${code}`),
+        stdout,
+        tail: tail.trimEnd().split(/\r?\n/).slice(-TAIL_LINES).join('\n').toWellFormed(),
+      });
+    });
+  });
+}

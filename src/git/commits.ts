@@ -1,0 +1,72 @@
+import fs from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { fields, git, literal, tryGit } from './run.js';
+
+const answer = (cwd: string, ...args: string[]) => {
+  const { status, stdout } = tryGit(cwd, args);
+  return status === 0 ? stdout.toString().trim() : null;
+};
+
+/** Null when there is no such commit, as before the first. */
+export const commitNamed = (cwd: string, name: string) =>
+  answer(cwd, 'rev-parse', '-q', '--verify', '--end-of-options', `${name}^{commit}`);
+export const headOf = (cwd: string) => commitNamed(cwd, 'HEAD');
+export const branchOf = (cwd: string) => answer(cwd, 'symbolic-ref', '-q', 'HEAD')?.replace('refs/heads/', '') ?? null;
+export const mergeBase = (cwd: string, a: string, b: string) => answer(cwd, 'merge-base', a, b);
+
+export const unmergedFiles = (cwd: string) => [
+  ...new Set(fields(git(cwd, ['ls-files', '-z', '--unmerged'])).map((entry) => entry.slice(entry.indexOf('\t') + 1))),
+];
+
+/** Paths from the top of the checkout: changed, staged or untracked. */
+export const dirtyFiles = (cwd: string) =>
+  fields(git(cwd, ['status', '--porcelain', '-z', '-uall', '--no-renames'])).map((entry) => entry.slice(3));
+
+export function commitEverything(cwd: string, message: string): void {
+  git(cwd, ['add', '-A']);
+  if (tryGit(cwd, ['diff', '--cached', '--quiet']).status !== 0) git(cwd, ['commit', '-q', '-F', '-'], message);
+}
+
+/** The tree that `git add -A` would stage, made without touching the checkout's index. */
+export function workingTree(cwd: string): string {
+  const folder = fs.mkdtempSync(join(tmpdir(), 'sudocode-index-'));
+  try {
+    const [real, copy] = [resolve(cwd, git(cwd, ['rev-parse', '--git-path', 'index']).trim()), join(folder, 'index')];
+    // Git judges by the index's own time whether a file's time can be trusted.
+    if (fs.existsSync(real)) fs.cpSync(real, copy, { preserveTimestamps: true });
+    git(cwd, ['add', '-A'], undefined, { GIT_INDEX_FILE: copy });
+    return git(cwd, ['write-tree'], undefined, { GIT_INDEX_FILE: copy }).trim();
+  } finally {
+    fs.rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+export interface FileStat {
+  path: string;
+  added: number;
+  removed: number;
+}
+
+/** Plumbing, so that no setting of the user's changes the output or runs a program. */
+const DIFF = ['diff-tree', '-r', '--no-ext-diff', '--no-textconv', '--no-color'];
+
+export function changesBetween(cwd: string, from: string, to: string): FileStat[] {
+  return fields(git(cwd, [...DIFF, '--numstat', '-z', '--no-renames', from, to])).map((entry) => {
+    const [, added, removed, path] = /^(\S+)\t(\S+)\t(.*)$/s.exec(entry)!;
+    return { path: path!, added: Number(added) || 0, removed: Number(removed) || 0 };
+  });
+}
+
+/** `except` are paths from the top of the checkout, which `cwd` must be. */
+export const patchBetween = (cwd: string, from: string, to: string, except: string[]) =>
+  git(cwd, [
+    ...DIFF,
+    '-p',
+    '-M',
+    from,
+    to,
+    '--',
+    '.',
+    ...except.map((path) => literal(path).replace(')', ',exclude)')),
+  ]);

@@ -1,0 +1,133 @@
+import fs from 'node:fs';
+import { join } from 'node:path';
+import { branchOf, changesBetween, commitEverything, dirtyFiles, headOf, unmergedFiles } from '../git/commits.js';
+import { pendingCommand } from '../git/staging.js';
+import { addScratchWorktree, commitScratch, dropWorktree, gitWorktrees, squashMerge } from '../git/worktrees.js';
+import { SudocodeError } from '../model/errors.js';
+import { clip, oneLine, someOf } from '../model/wording.js';
+import { localFolder } from '../store/disk.js';
+import type { Summary } from '../store/view.js';
+import { land } from './land.js';
+import { repoOf, siblingProject, type Project } from './project.js';
+import { resolveConflicts } from './resolve-conflicts.js';
+import { update } from './update.js';
+import { branchFor, issueIn, refuseFromInside, refuseWhileRunning, worktreeOf, type Worktree } from './worktree.js';
+
+export interface MergedWorktree {
+  success: true;
+  id: string;
+  title: string;
+  branch: string;
+  commit: string;
+  files: string[];
+  unblocked: Summary[];
+  /** False when the worktree changed during the merge, and so was kept. */
+  removed: boolean;
+}
+
+const ATTEMPTS = 5;
+
+export const commitMessage = ({ id, title }: { id: string; title: string }) => `${clip(oneLine(title), 100)} (${id})`;
+
+/** The branch that work would land on. */
+export function targetBranch(project: Project): string {
+  const repo = repoOf(project);
+  const [branch, pending] = [branchOf(repo.root), pendingCommand(repo)];
+  if (pending || unmergedFiles(repo.root).length)
+    throw new SudocodeError(
+      'unmerged',
+      'Git is in the middle of a merge here.',
+      `Finish it${pending ? ` with \`${pending}\`` : ''} first.`,
+    );
+  if (!branch) throw new SudocodeError('detached', 'No branch is checked out to merge into.', 'Switch to one first.');
+  return branch;
+}
+
+export function commitLeftovers({ id, path }: Worktree, message: string): string {
+  const unmerged = unmergedFiles(path);
+  if (unmerged.length)
+    throw new SudocodeError(
+      'conflict',
+      `The worktree of ${id} has conflicts in ${someOf(unmerged)}.`,
+      `Resolve them in ${path}, and \`git add\` them.`,
+    );
+  commitEverything(path, message);
+  return headOf(path)!;
+}
+
+function isAlive(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch {
+    return false;
+  }
+}
+
+/** Runs `work` in a throwaway checkout of `commit`, so that nothing that goes wrong can reach the user's. */
+async function inScratch<T>(project: Project, commit: string, work: (scratch: Project) => Promise<T>): Promise<T> {
+  const folder = localFolder(project.dir, 'merging');
+  for (const { path } of gitWorktrees(project.root)) {
+    const leftByKill = path.startsWith(folder) && !isAlive(parseInt(path.slice(folder.length + 1)));
+    if (leftByKill) dropWorktree(project.root, path, null);
+  }
+  const path = fs.mkdtempSync(join(folder, `${process.pid}-`));
+  addScratchWorktree(project.root, path, commit);
+  try {
+    return await work(siblingProject({ ...project, warn() {} }, path));
+  } finally {
+    dropWorktree(project.root, path, null);
+  }
+}
+
+/** The one commit that holds the work and closes its issue. */
+async function squashed(scratch: Project, { id, path }: Worktree, tip: string, branch: string, message: string) {
+  const { root, prefix } = scratch.repo!;
+  squashMerge(root, tip);
+  let conflicts = unmergedFiles(root);
+  if (conflicts.length && conflicts.every((file) => file.startsWith(`${prefix}/`)))
+    conflicts = (await resolveConflicts(scratch)).clashes.map((clash) => `${prefix}/${clash.path}`);
+  if (conflicts.length) {
+    const code = conflicts.filter((file) => !file.startsWith(`${prefix}/`));
+    throw new SudocodeError(
+      'conflict',
+      `${id} conflicts with ${branch} in ${someOf(code.length ? code : conflicts, 20)}. This checkout is as it was.`,
+      `In ${path}, run \`git merge ${branch}\` and \`sudocode resolve-conflicts\`, and settle the rest. Then merge again.`,
+    );
+  }
+  const { unblocked } = await update(scratch, id, 'issue', { status: 'closed' });
+  commitScratch(root, message);
+  return { commit: headOf(root)!, unblocked };
+}
+
+/** For a caller that holds the issue's run lock, or has made sure that nobody does. */
+export async function landWorktree(project: Project, worktree: Worktree, message?: string): Promise<MergedWorktree> {
+  const { id, path } = worktree;
+  const { root } = project.repo!;
+  refuseFromInside(project, worktree);
+  const branch = targetBranch(project);
+  const title = (await issueIn(project, worktree))?.title ?? id;
+  const text = message ?? commitMessage({ id, title });
+  const tip = commitLeftovers(worktree, text);
+  for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
+    const parent = headOf(root)!;
+    const { commit, unblocked } = await inScratch(project, parent, (scratch) =>
+      squashed(scratch, worktree, tip, branch, text),
+    );
+    // Carries any hand edit into both copies, so that both are merged alike.
+    await project.store.read(() => {});
+    if (!land(project, parent, commit)) continue;
+    await issueIn(project, worktree);
+    const removed = headOf(path) === tip && !dirtyFiles(path).length;
+    if (removed) dropWorktree(root, path, worktree.branch === branchFor(id) ? worktree.branch : null);
+    const files = changesBetween(root, parent, commit).map((change) => change.path);
+    return { success: true, id, title, branch, commit, files, unblocked, removed };
+  }
+  throw new SudocodeError('busy', `${branch} keeps moving.`, 'Merge again in a moment.');
+}
+
+/** Squashes an issue's worktree onto the current branch, and closes the issue in that commit. */
+export async function mergeWorktree(project: Project, typed: string, message?: string): Promise<MergedWorktree> {
+  const worktree = await worktreeOf(project, typed);
+  refuseWhileRunning(worktree);
+  return landWorktree(project, worktree, message);
+}

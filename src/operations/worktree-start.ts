@@ -1,0 +1,85 @@
+import { join, relative } from 'node:path';
+import { uniqueName } from '../formats/file-names.js';
+import { addWorktree, dropWorktree } from '../git/worktrees.js';
+import { memoize } from '../model/collections.js';
+import { SudocodeError } from '../model/errors.js';
+import { sameJson } from '../model/json.js';
+import { RULES, isUnfinished, jsonlPath, type Kind } from '../model/kinds.js';
+import { shellWord, someOf } from '../model/wording.js';
+import { liveClaims } from '../store/claims.js';
+import { hiddenFolder, lstat } from '../store/disk.js';
+import { History, bothSides } from '../store/history.js';
+import type { Summary, View } from '../store/view.js';
+import { claim, refuseUnlessReady } from './claim.js';
+import { specsOf } from './context.js';
+import { repoOf, siblingProject, type Project } from './project.js';
+import { resolveId } from './resolve-id.js';
+import { branchFor, findWorktree, worktreeOf, type Worktree } from './worktree.js';
+import { update } from './update.js';
+
+/** A worktree starts from HEAD, so that is where the issues, their specs and the closing of their blockers must be. */
+export function refuseUncommitted(project: Project, view: View, issues: Summary[]): void {
+  const repo = repoOf(project);
+  const finished = ({ id }: Summary) => view.findAll(view.blockersOf(id)).filter((each) => !isUnfinished(each));
+  const needed = view.findAll(
+    issues.flatMap((each) => [each, ...specsOf(view, each), ...finished(each)]).map(({ id }) => id),
+  );
+  const history = memoize((kind: Kind) => {
+    const own = needed.filter((each) => each.kind === kind && each.path);
+    return new History(repo, kind, new Map(own.map(({ path, id }) => [path!, id])));
+  });
+  // Feedback that a review has just added is no reason to wait.
+  const said = (entity: object | null) => ({ ...entity, feedback: null });
+  const behind = needed.filter(
+    (each) =>
+      !bothSides(history(each.kind).at('HEAD', each.id)).some((old) => sameJson(said(old), said(view.entity(each)))),
+  );
+  if (!behind.length) return;
+
+  const ignored = memoize((kind: Kind) => repo.ignores(RULES[kind].folder));
+  const setup = ['config.json', '.gitignore', '.gitattributes'].filter((name) => lstat(join(project.dir, name)));
+  const paths = [
+    ...behind.flatMap(({ kind, path }) => (path && !ignored(kind) ? path : [])),
+    ...new Set(behind.map(({ kind }) => jsonlPath(kind))),
+  ];
+  const isNew = !repo.indexed(jsonlPath('issue')) && setup.length > 0;
+  const words = (isNew ? [''] : paths).map((path) => shellWord(relative(project.root, join(project.dir, path))));
+  const ids = someOf(behind.map(({ id }) => id));
+  throw new SudocodeError(
+    'uncommitted',
+    `A worktree starts from the last commit, which lacks ${ids} as ${behind.length > 1 ? 'they are' : 'it is'} now.`,
+    `In ${project.root}, run: git add ${words.join(' ')} && git commit -m "Plan the work"`,
+  );
+}
+
+/** Makes a branch and a worktree for an issue, and claims it there. One that exists already is returned as it is. */
+export async function startWorktree(
+  project: Project,
+  typed: string,
+  agent?: string,
+): Promise<Worktree & { created: boolean }> {
+  const repo = repoOf(project);
+  const { id, existing } = await project.store.read((view) => {
+    const issue = resolveId(view, typed, 'issue');
+    const existing = findWorktree(project, issue.id);
+    if (!existing) {
+      refuseUnlessReady(project, view, issue, liveClaims(repo));
+      refuseUncommitted(project, view, [issue]);
+    }
+    return { id: issue.id, existing };
+  });
+  if (existing) return { ...existing, created: false };
+
+  const path = join(hiddenFolder(project.dir, 'worktrees'), uniqueName(id));
+  const isNewBranch = addWorktree(repo.root, path, branchFor(id));
+  try {
+    const there = siblingProject(project, path);
+    // A branch that is left from before may have the issue under way.
+    if (!isNewBranch) await update(there, id, 'issue', { status: 'open' });
+    await claim(there, id, agent);
+  } catch (error) {
+    dropWorktree(repo.root, path, isNewBranch ? branchFor(id) : null);
+    throw error;
+  }
+  return { ...(await worktreeOf(project, id)), created: true };
+}

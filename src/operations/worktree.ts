@@ -1,0 +1,134 @@
+import { basename, dirname, join, sep } from 'node:path';
+import { uniqueName } from '../formats/file-names.js';
+import { changesBetween, headOf, mergeBase, patchBetween, workingTree, type FileStat } from '../git/commits.js';
+import { dropWorktree, gitWorktrees, type GitWorktree } from '../git/worktrees.js';
+import { changedFields } from '../model/entity.js';
+import { SudocodeError } from '../model/errors.js';
+import { KINDS, jsonlPath } from '../model/kinds.js';
+import { someOf } from '../model/wording.js';
+import { History, bothSides } from '../store/history.js';
+import type { Repository } from '../store/repository.js';
+import { isRunning } from '../store/runs.js';
+import type { Summary } from '../store/view.js';
+import { repoOf, siblingProject, type Project } from './project.js';
+import { resolveId } from './resolve-id.js';
+
+/** The worktree that `worktree start` made for an issue. */
+export interface Worktree extends GitWorktree {
+  id: string;
+  /** The workspace folder that it was started from, which keeps its run log. */
+  home: string;
+}
+
+export const branchFor = (id: string) => `sudocode/${uniqueName(id)}`;
+
+/** By issue id. They are known by their folders, since an agent may switch branches. */
+export function worktreesIn(repo: Repository | null, ids: string[]): Map<string, Worktree> {
+  const folder = repo && sep + join(repo.prefix, 'worktrees');
+  const found = (repo ? gitWorktrees(repo.root) : []).filter(({ path }) => dirname(path).endsWith(folder!));
+  const byName = new Map(found.map((each) => [basename(each.path), each]));
+  return new Map(
+    (found.length ? ids : []).flatMap((id) => {
+      const worktree = byName.get(uniqueName(id));
+      return worktree ? [[id, { ...worktree, id, home: dirname(dirname(worktree.path)) }]] : [];
+    }),
+  );
+}
+
+export const findWorktree = (project: Project, id: string) => worktreesIn(project.repo, [id]).get(id);
+
+export async function worktreeOf(project: Project, typed: string): Promise<Worktree> {
+  const { id } = await project.store.read((view) => resolveId(view, typed, 'issue'));
+  const worktree = worktreesIn(repoOf(project), [id]).get(id);
+  if (worktree) return worktree;
+  throw new SudocodeError('no_worktree', `${id} has no worktree.`, `\`sudocode worktree start ${id}\` makes one.`);
+}
+
+/** The issue as its worktree has it, with any edit there carried into the files that git sees. */
+export const issueIn = (project: Project, { id, path }: Worktree): Promise<Summary | undefined> =>
+  siblingProject(project, path).store.read((view) => view.find(id, 'issue'));
+
+/** From where the worktree left its home checkout to its files as they are, committed or not. */
+export function rangeOf({ path, head, home }: Worktree): [base: string, tree: string] {
+  return [mergeBase(path, headOf(home)!, head) ?? head, workingTree(path)];
+}
+
+/** What the worktree has that its home checkout lacks, apart from the claim. */
+export async function unmergedWork(project: Project, worktree: Worktree): Promise<FileStat[]> {
+  const there = siblingProject(project, worktree.path);
+  const ref = { kind: 'issue', id: worktree.id } as const;
+  const [issue, path] = await there.store.read((view) => [view.entity(ref), view.find(ref.id)?.path] as const);
+  const [base, tree] = rangeOf(worktree);
+  const changes = changesBetween(worktree.path, base, tree);
+  if (!issue || !path) return changes;
+  const [markdown, line] = bothSides(new History(there.repo!, 'issue', new Map([[path, ref.id]])).at(base, ref.id));
+  const before = markdown ?? line;
+  if (!before || changedFields(before, issue).some((name) => !BOOKKEEPING.includes(name))) return changes;
+  const { prefix } = there.repo!;
+  const isClaim = ({ path: changed, added, removed }: FileStat) =>
+    changed === `${prefix}/${path}` || (changed === `${prefix}/${jsonlPath('issue')}` && added === 1 && removed === 1);
+  return changes.filter((change) => !isClaim(change));
+}
+
+const BOOKKEEPING = ['status', 'assignee', 'closed_at', 'verified'];
+
+export async function describeWorktree(project: Project, worktree: Worktree) {
+  const { id, path, branch, home } = worktree;
+  const [issue, changes] = [await issueIn(project, worktree), await unmergedWork(project, worktree)];
+  const counted = changes.filter((change) => !jsonlFiles(project).includes(change.path));
+  const sum = (key: 'added' | 'removed') => counted.reduce((total, change) => total + change[key], 0);
+  return {
+    id,
+    title: issue?.title ?? '',
+    status: issue?.status ?? null,
+    assignee: issue?.assignee ?? null,
+    running: isRunning(home, id),
+    path,
+    branch,
+    files: counted.length,
+    added: sum('added'),
+    removed: sum('removed'),
+  };
+}
+
+export async function listWorktrees(project: Project) {
+  const worktrees = worktreesIn(repoOf(project), await project.store.read((view) => view.ids('issue')));
+  return Promise.all([...worktrees.values()].map((worktree) => describeWorktree(project, worktree)));
+}
+
+const jsonlFiles = (project: Project) => KINDS.map((kind) => `${project.repo!.prefix}/${jsonlPath(kind)}`);
+
+/** Without the JSONL, which only repeats the markdown. */
+export const patchOf = (project: Project, worktree: Worktree) =>
+  patchBetween(worktree.path, ...rangeOf(worktree), jsonlFiles(project));
+
+export function refuseWhileRunning({ id, home }: Worktree): void {
+  if (isRunning(home, id))
+    throw new SudocodeError('busy', `An agent is working on ${id}.`, 'Wait for `sudocode run` to end, or stop it.');
+}
+
+export function refuseFromInside(project: Project, { id, path, home }: Worktree): void {
+  if (project.repo!.root === path)
+    throw new SudocodeError(
+      'inside_worktree',
+      `This is the worktree of ${id}.`,
+      `Run the command in ${dirname(home)}.`,
+    );
+}
+
+/** Its claim ends with it. */
+export async function removeWorktree(project: Project, typed: string, force = false) {
+  const worktree = await worktreeOf(project, typed);
+  const { id, path } = worktree;
+  refuseFromInside(project, worktree);
+  refuseWhileRunning(worktree);
+  const work = force ? [] : await unmergedWork(project, worktree);
+  if (work.length)
+    throw new SudocodeError(
+      'unmerged_work',
+      `The worktree of ${id} has work that is not merged: ${someOf(work.map((change) => change.path))}.`,
+      `\`sudocode worktree merge ${id}\` keeps it, and --force drops it.`,
+    );
+  dropWorktree(project.root, path, worktree.branch === branchFor(id) ? worktree.branch : null);
+  return { success: true, id, path };
+}
