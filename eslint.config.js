@@ -27,7 +27,7 @@ export default tseslint.config(
   js.configs.recommended,
   { languageOptions: { globals: globals.node }, rules: { 'no-unused-vars': ['error', { ignoreRestSiblings: true }] } },
   { files: ['bin/**'], languageOptions: { sourceType: 'commonjs' } },
-  { files: ['test/web/**', 'scripts/screenshot.js'], languageOptions: { globals: globals.browser } },
+  { files: ['test/web/**'], languageOptions: { globals: globals.browser } },
   {
     files: ['src/**/*.{ts,tsx}'],
     extends: tseslint.configs.recommendedTypeChecked,

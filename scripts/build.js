@@ -1,9 +1,10 @@
-// Builds dist/: the library with tsc, and the CLI as a bundle with its bytecode.
+// Builds dist/: the library with tsc, the board's client, and the CLI as a bundle with its bytecode.
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { bundleCli } from './bundle-cli.js';
+import { bundleWeb } from './bundle-web.js';
 import { writePack } from './pack.js';
 import { warmUp } from './warm-up.js';
 
@@ -12,6 +13,7 @@ const node = (...args) => execFileSync(process.execPath, args, { cwd: root, stdi
 
 fs.rmSync(path.join(root, 'dist'), { recursive: true, force: true });
 node(createRequire(import.meta.url).resolve('typescript/bin/tsc'), '--noCheck');
+await bundleWeb(root);
 const sources = await bundleCli(root);
 writePack(sources);
 const chunks = await warmUp();

@@ -28,6 +28,7 @@ export const GROUPS: Group[] = [
     load: () => import('./commands/entities.js'),
   },
   { heading: DOCUMENTS, names: 'feedback', load: () => import('./commands/feedback.js') },
+  { heading: LOOK, names: 'server', load: () => import('./commands/server.js') },
   { heading: LOOK, names: 'search similar', load: () => import('./commands/search.js') },
   { heading: LOOK, names: 'graph', load: () => import('./commands/graph.js') },
   { heading: LOOK, names: 'history', load: () => import('./commands/history.js') },

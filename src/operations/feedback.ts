@@ -26,16 +26,14 @@ export interface NewFeedback extends Place {
   agent?: string | undefined;
 }
 
-function anchorAt(target: Entity, place: Place, now: string): JsonObject | null {
+/** `seen` is the body in which the line was counted, should that have changed since. */
+function anchorAt({ id, content }: Entity, place: Place, now: string, seen = content): JsonObject | null {
   if (place.line === undefined && place.text === undefined) return null;
   if (place.line !== undefined && place.text !== undefined) throw usageError('Give a line or a text, not both.');
-  return { ...createAnchor(target.content, findLine(target, place)), last_verified_at: now };
+  return { ...createAnchor(seen, findLine({ id, content: seen }, place)), last_verified_at: now };
 }
 
-/**
- * Stores an item with the issue that gives it, so that two agents commenting on one spec never write the same file.
- * `seen` is the body that its line was counted in, should that have changed since.
- */
+/** Stores an item with the issue that gives it, so that two agents commenting on one spec never write the same file. */
 export function giveFeedback(
   transaction: Transaction,
   id: string,
@@ -55,7 +53,7 @@ export function giveFeedback(
     type: readChoice(input.type ?? 'comment', 'a feedback type', FEEDBACK_TYPES),
     content,
     agent: readName(input.agent ?? null),
-    anchor: anchorAt({ ...target, content: seen ?? target.content }, input, now),
+    anchor: anchorAt(target, input, now, seen),
     dismissed: false,
     created_at: now,
     updated_at: now,
@@ -79,9 +77,11 @@ function writing(
   );
 }
 
-export function addFeedback(project: Project, input: NewFeedback): Promise<FeedbackRecord> {
+export function addFeedback(project: Project, input: NewFeedback, seen?: string): Promise<FeedbackRecord> {
   const agent = input.agent ?? project.env.SUDOCODE_AGENT;
-  return writing(project, (transaction) => giveFeedback(transaction, randomUuid(project.random), { ...input, agent }));
+  return writing(project, (transaction) =>
+    giveFeedback(transaction, randomUuid(project.random), { ...input, agent }, seen),
+  );
 }
 
 function changeFeedback(
@@ -118,9 +118,14 @@ export function dismissFeedback(project: Project, typed: string, comment?: strin
 export const reopenFeedback = (project: Project, typed: string) =>
   changeFeedback(project, typed, () => ({ dismissed: false }));
 
-export function relocateFeedback(project: Project, typed: string, place: Place): Promise<FeedbackRecord> {
+export function relocateFeedback(
+  project: Project,
+  typed: string,
+  place: Place,
+  seen?: string,
+): Promise<FeedbackRecord> {
   return changeFeedback(project, typed, (item, { view, now }) => {
-    const anchor = anchorAt(resolveEntity(view, item.target), place, now);
+    const anchor = anchorAt(resolveEntity(view, item.target), place, now, seen);
     if (!anchor) throw usageError('Say where it belongs.', 'Give --line or --text.');
     return { anchor: { ...anchor, original_location: item.anchor?.original_location ?? anchor.original_location! } };
   });

@@ -14,20 +14,20 @@ export interface SpecProgress extends Pick<Summary, 'id' | 'title' | 'status' | 
   checklist: { done: number; total: number };
   /** Of its issues or, when it has none, of its checkboxes. Null with neither. */
   percent: number | null;
+  open_feedback: number;
 }
 
 /** The specs under `top`, or all that are not archived, each after its parent. */
-export function progressIn(view: View, top: Summary | null, archivedToo = false): SpecProgress[] {
+export function progressIn(view: View, top: Summary | null): SpecProgress[] {
   const all = view.list();
   const [scope, checklists] = [scopesIn(view, all), checklistsOf(view, 'spec')];
-  const specs = all
-    .filter(({ kind, archived }) => kind === 'spec' && (top || archivedToo || !archived))
-    .sort(byUrgency);
+  const specs = all.filter(({ kind, archived }) => kind === 'spec' && (top || !archived)).sort(byUrgency);
   const [ids, children] = [new Set(specs.map(({ id }) => id)), groupBy(specs, ({ parent }) => parent)];
   // After the real tops come all others, for specs whose parents form a cycle.
   const tops = top ? [top] : [...specs.filter(({ parent }) => !ids.has(parent ?? '')), ...specs];
   const stack = tops.map((spec) => ({ spec, depth: 0 })).reverse();
   const rows: SpecProgress[] = [];
+  const feedback = view.openFeedbackByTarget();
   for (let next = stack.pop(); next; next = stack.pop()) {
     const { id, title, status, archived } = next.spec;
     if (!ids.delete(id)) continue;
@@ -37,7 +37,17 @@ export function progressIn(view: View, top: Summary | null, archivedToo = false)
     const checklist = checklists.get(id) ?? { done: 0, total: 0 };
     const { done, total } = issues.total ? issues : checklist;
     const percent = total ? Math.floor((100 * done) / total) : null;
-    rows.push({ id, title, status, archived, depth: next.depth, issues, checklist, percent });
+    rows.push({
+      id,
+      title,
+      status,
+      archived,
+      depth: next.depth,
+      issues,
+      checklist,
+      percent,
+      open_feedback: feedback.get(id) ?? 0,
+    });
     for (const spec of children.get(id)?.toReversed() ?? []) stack.push({ spec, depth: next.depth + 1 });
   }
   return rows;

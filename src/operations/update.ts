@@ -1,4 +1,6 @@
-import { changedFields } from '../model/entity.js';
+import { changedFields, fieldValue, type Entity } from '../model/entity.js';
+import { SudocodeError } from '../model/errors.js';
+import { quoted } from '../model/wording.js';
 import { isUnfinished, type Kind } from '../model/kinds.js';
 import { readText } from '../model/values.js';
 import type { LinkRow, Summary, View } from '../store/view.js';
@@ -18,6 +20,27 @@ export interface Updated {
   unblocked: Summary[];
 }
 
+export interface UpdateChanges extends Changes {
+  /** Why it is closed. */
+  reason?: string | undefined;
+  /** By id, the checks that passed. */
+  evidence?: Map<string, JsonObject> | undefined;
+  /** What the fields held when the user began to type; '' for nothing. */
+  expected?: Partial<Record<'title' | 'assignee' | 'parent', string>> | undefined;
+}
+
+function refuseIfChanged(entity: Entity, { expected = {} }: UpdateChanges): void {
+  for (const [name, value] of Object.entries(expected)) {
+    const current = fieldValue(entity, name) ?? '';
+    if (current !== value)
+      throw new SudocodeError(
+        'changed_meanwhile',
+        `The ${name} was changed to ${quoted(current)} meanwhile.`,
+        'Save again to replace that.',
+      );
+  }
+}
+
 function unblockedBy(view: View, id: string): Summary[] {
   const isFree = (waiter: Summary) => !view.findAll(view.blockersOf(waiter.id)).some(isUnfinished);
   return view
@@ -30,13 +53,14 @@ export function updateAll(
   project: Project,
   ids: string[],
   kind: Kind | undefined,
-  changes: Changes & { reason?: string | undefined; evidence?: Map<string, JsonObject> | undefined },
+  changes: UpdateChanges,
 ): Promise<Updated[]> {
   return withClaims(project, (claims) =>
     project.store.writeThen(
       (transaction) =>
         ids.map((id) => {
           const before = resolveEntity(transaction.view, id, kind);
+          refuseIfChanged(before, changes);
           const close_reason = readText(changes.reason) ?? before.close_reason;
           const verified = changes.evidence?.get(before.id);
           const extra = { ...before.extra, ...(verified && { verified }) };
@@ -58,7 +82,7 @@ export async function update(
   project: Project,
   id: string,
   kind: Kind | undefined,
-  changes: Parameters<typeof updateAll>[3],
+  changes: UpdateChanges,
 ): Promise<Updated> {
   return (await updateAll(project, [id], kind, changes))[0]!;
 }

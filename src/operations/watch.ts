@@ -10,11 +10,18 @@ const QUIET_MS = 80;
 const WATCHED = /^(|config(\.local)?\.json|(issues|specs)(\.jsonl|\/.*)?)$/;
 
 /** Reconciles after every burst of changes, as a read would, until the returned function is called. */
-export async function watch(project: Project, onChange: (steps: Step[]) => void): Promise<() => Promise<void>> {
+export async function watch(
+  project: Project,
+  onChange: (steps: Step[]) => void,
+  onFailure = () => {},
+): Promise<() => Promise<void>> {
   let timer: NodeJS.Timeout | undefined;
   let running = Promise.resolve();
   let stopped = false;
-  const report = (error: unknown) => project.warn({ message: explain(error).message, hint: explain(error).hint });
+  const report = (error: unknown) => {
+    project.warn(explain(error));
+    onFailure();
+  };
 
   const reconcile = async () => {
     for (let waited = 0; waited < 100 && !stopped && project.repo?.isBusy(); waited++) await sleep(100);

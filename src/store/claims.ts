@@ -25,7 +25,7 @@ interface Row extends Omit<Claim, 'here'> {
 const SCHEMA = `CREATE TABLE IF NOT EXISTS claims (workspace TEXT, id TEXT, agent TEXT, worktree TEXT, claimed_at TEXT,
   checkout TEXT, birth REAL, PRIMARY KEY (workspace, id))`;
 
-const fileOf = (repo: Repository) => join(repo.commonDir, 'sudocode-claims.db');
+export const claimsFile = (repo: Repository) => join(repo.commonDir, 'sudocode-claims.db');
 const birthOf = (gitDir: string) => Math.floor((lstat(join(gitDir, 'commondir'))?.mtimeMs ?? 0) / 10);
 
 /** Where the claim's checkout is now, or null when it is gone. A new worktree of the same name is another one. */
@@ -50,7 +50,7 @@ function liveIn(sql: Sql, repo: Repository): Map<string, Claim> {
 }
 
 function using<T>(repo: Repository, work: (sql: Sql) => T): T {
-  const sql = new Sql(fileOf(repo));
+  const sql = new Sql(claimsFile(repo));
   try {
     return work(sql);
   } finally {
@@ -61,7 +61,7 @@ function using<T>(repo: Repository, work: (sql: Sql) => T): T {
 /** The claims whose worktrees still exist. */
 export function liveClaims(repo: Repository | null): Map<string, Claim> {
   try {
-    return repo && lstat(fileOf(repo)) ? using(repo, (sql) => liveIn(sql, repo)) : new Map<string, Claim>();
+    return repo && lstat(claimsFile(repo)) ? using(repo, (sql) => liveIn(sql, repo)) : new Map<string, Claim>();
   } catch (error) {
     if (isCorrupt(error)) return new Map();
     throw error;
@@ -80,7 +80,7 @@ function writing<T>(repo: Repository, work: (sql: Sql) => T): T {
     return attempt();
   } catch (error) {
     if (!isCorrupt(error)) throw error;
-    fs.rmSync(fileOf(repo), { force: true });
+    fs.rmSync(claimsFile(repo), { force: true });
     return attempt();
   }
 }
@@ -111,7 +111,7 @@ export function takeClaim(
 }
 
 export function endClaims(repo: Repository | null, ids: string[]): void {
-  if (!repo || !ids.length || !lstat(fileOf(repo))) return;
+  if (!repo || !ids.length || !lstat(claimsFile(repo))) return;
   writing(repo, (sql) =>
     ids.forEach((id) => sql.run('DELETE FROM claims WHERE workspace = ? AND id = ?', repo.prefix, id)),
   );

@@ -32,6 +32,7 @@ export class Draft {
   readonly lines: (kind: Kind) => LineIndex;
   private readonly editedKinds = new Set<Kind>();
   private readonly newNames = new Set<string>();
+  private readonly unread = new Set<string>();
 
   constructor(
     readonly sql: Sql,
@@ -92,6 +93,12 @@ export class Draft {
     this.files.set(path, entity.id, sha1(bytes));
   }
 
+  /** Replaces a file and tells the cache nothing, so that the next reconcile takes it for a hand edit. */
+  editAsAnEditorWould(path: string, before: Buffer, after: Buffer): void {
+    this.batch.add({ path, content: after, expected: before });
+    this.unread.add(path);
+  }
+
   writeLine({ kind, id }: Ref, entity: Entity | null, keepCopy: boolean): void {
     const lines = this.lines(kind).linesOf(id);
     const jsonl = this.sources.jsonl(kind);
@@ -131,9 +138,8 @@ export class Draft {
     });
     this.batch.commit(this.snapshot);
     // Line numbers of damaged lines may have moved, so such a file is read again.
-    for (const { path } of this.view.problems()) {
-      if (paths.includes(path)) this.snapshot.record(path, lstat(`${this.sources.dir}/${path}`), false);
-    }
+    for (const { path } of this.view.problems()) if (paths.includes(path)) this.unread.add(path);
+    for (const path of this.unread) this.snapshot.record(path, lstat(`${this.sources.dir}/${path}`), false);
     saveSnapshot(this.sql, this.snapshot.pack());
     this.sql.exec('COMMIT');
   }

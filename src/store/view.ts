@@ -210,6 +210,11 @@ export class View {
       count(*) FILTER (WHERE status = 'stale') AS stale FROM feedback WHERE NOT dismissed`)!;
   }
 
+  openFeedbackByTarget(): Map<string, number> {
+    const text = 'SELECT target, count(*) AS count FROM feedback WHERE NOT dismissed GROUP BY target';
+    return new Map(this.sql.all<{ target: string; count: number }>(text).map(({ target, count }) => [target, count]));
+  }
+
   counts(): { kind: Kind; status: string | null; archived: number; count: number }[] {
     return this.sql.all('SELECT kind, status, archived, count(*) AS count FROM entities GROUP BY 1, 2, 3');
   }

@@ -1,6 +1,6 @@
 import type { Kind } from '../../model/kinds.js';
 import { plural, someOf } from '../../model/wording.js';
-import type { updateAll } from '../../operations/update.js';
+import type { UpdateChanges } from '../../operations/update.js';
 import type { Summary } from '../../store/view.js';
 import type { CommandSpec } from '../command.js';
 import type { Cli, Lines } from '../context.js';
@@ -10,13 +10,7 @@ import { sampleId } from './sample.js';
 export const nowReady = (look: Look, issues: Summary[]): Lines =>
   issues.map(({ id, title }) => look.fit(`${look.green('Now ready:')} ${look.cyan(id)} ${title}`));
 
-async function changeAll(
-  cli: Cli,
-  verb: string,
-  kind: Kind,
-  ids: string[],
-  changes: Parameters<typeof updateAll>[3],
-): Promise<void> {
+async function changeAll(cli: Cli, verb: string, kind: Kind, ids: string[], changes: UpdateChanges): Promise<void> {
   const { look } = cli;
   const results = await (await import('../../operations/update.js')).updateAll(cli.project(), ids, kind, changes);
   cli.answer(

@@ -1,0 +1,106 @@
+import { basename } from 'node:path';
+import { Hono, type Context } from 'hono';
+import { z } from 'zod';
+import { usageError } from '../model/errors.js';
+import { COLUMNS, board, move } from '../operations/board.js';
+import { create } from '../operations/create.js';
+import type { Dispatcher } from '../operations/dispatch.js';
+import { addFeedback, dismissFeedback, relocateFeedback, reopenFeedback } from '../operations/feedback.js';
+import { history } from '../operations/history.js';
+import { link, unlink } from '../operations/link.js';
+import { dependencies, page } from '../operations/page.js';
+import { allProgress } from '../operations/progress.js';
+import type { Project } from '../operations/project.js';
+import { readRawMarkdown, saveRawMarkdown } from '../operations/raw-markdown.js';
+import { status } from '../operations/status.js';
+import { update } from '../operations/update.js';
+import { mergeWorktree } from '../operations/worktree-merge.js';
+
+const text = z.string();
+const maybe = z.string().optional();
+const texts = z.array(text).optional();
+const FIELDS = {
+  title: maybe,
+  status: maybe,
+  priority: z.union([z.number(), text]).optional(),
+  type: maybe,
+  assignee: maybe,
+  parent: maybe,
+  addTags: texts,
+  removeTags: texts,
+};
+/** `seen` is the body in which the line was counted. */
+const PLACE = { line: z.int().optional(), seen: maybe };
+
+async function bodyOf<Shape extends z.ZodRawShape>(c: Context, shape: Shape) {
+  const { data, error } = z.strictObject(shape).safeParse(await c.req.json().catch(() => null));
+  if (!error) return data;
+  const problems = error.issues.map(({ path, message }) => `${path.join('.') || 'the body'}: ${message}`);
+  throw usageError(`${problems.join('; ')}.`, `Send a JSON object with ${Object.keys(shape).join(', ') || 'no keys'}.`);
+}
+
+/** The routes under /api. Each parses, calls one operation, and answers with its result. */
+export function api(project: Project, dispatcher: Dispatcher): Hono {
+  const app = new Hono();
+  const route = (method: string, path: string, answer: (id: string, c: Context) => Promise<unknown>) =>
+    app.on(method, path, async (c) => c.json((await answer(c.req.param('id') ?? '', c)) ?? {}));
+
+  route('GET', '/status', async () => ({ name: basename(project.root), ...(await status(project)) }));
+  route('GET', '/board', (_, c) => board(project, { ...c.req.query(), limit: Number(c.req.query('limit')) || 50 }));
+  route('GET', '/specs', () => allProgress(project));
+  route('GET', '/graph', (_, c) => dependencies(project, c.req.query('spec')));
+
+  route('POST', '/entities', async (_, c) => {
+    const links = z.array(z.object({ type: text, to: text })).optional();
+    const { kind, ...fields } = await bodyOf(c, {
+      ...FIELDS,
+      kind: z.enum(['issue', 'spec']),
+      title: text,
+      content: maybe,
+      links,
+    });
+    return create(project, kind, fields);
+  });
+  route('GET', '/entities/:id', (id) => page(project, id));
+  route('PATCH', '/entities/:id', async (id, c) => {
+    const expected = z.partialRecord(z.enum(['title', 'assignee', 'parent']), text).optional();
+    return (await update(project, id, undefined, await bodyOf(c, { ...FIELDS, expected }))).record;
+  });
+  route('GET', '/entities/:id/history', (id) => history(project, id));
+  route('GET', '/entities/:id/markdown', (id) => readRawMarkdown(project, id));
+  route('PUT', '/entities/:id/markdown', async (id, c) => {
+    const body = await bodyOf(c, { base: text, text });
+    return saveRawMarkdown(project, id, body.base, body.text);
+  });
+  for (const [name, change] of Object.entries({ link, unlink })) {
+    route('POST', `/entities/:id/${name}`, async (id, c) => {
+      const { to, type } = await bodyOf(c, { to: text, type: text });
+      return change(project, id, to, type);
+    });
+  }
+
+  route('POST', '/entities/:id/feedback', async (target, c) => {
+    const { seen, ...feedback } = await bodyOf(c, { ...PLACE, content: text, type: maybe });
+    return addFeedback(project, { ...feedback, target }, seen);
+  });
+  route('POST', '/feedback/:id/dismiss', async (id, c) =>
+    dismissFeedback(project, id, (await bodyOf(c, { comment: maybe })).comment),
+  );
+  route('POST', '/feedback/:id/reopen', (id) => reopenFeedback(project, id));
+  route('POST', '/feedback/:id/relocate', async (id, c) => {
+    const { line, seen } = await bodyOf(c, PLACE);
+    return relocateFeedback(project, id, { line }, seen);
+  });
+
+  route('POST', '/entities/:id/move', async (id, c) => {
+    return (await move(project, id, (await bodyOf(c, { column: z.enum(COLUMNS) })).column)).record;
+  });
+  route('GET', '/entities/:id/work', (id) => dispatcher.state(id));
+  route('GET', '/entities/:id/log', (id) => dispatcher.log(id));
+  route('POST', '/entities/:id/dispatch', async (id, c) =>
+    dispatcher.start(id, (await bodyOf(c, { agent: text })).agent),
+  );
+  route('POST', '/entities/:id/stop', (id) => dispatcher.stop(id));
+  route('POST', '/entities/:id/merge', (id) => mergeWorktree(project, id));
+  return app;
+}

@@ -1,0 +1,120 @@
+import { render } from 'preact';
+import { useEffect, useLayoutEffect, useState } from 'preact/hooks';
+import { plural } from '../../model/wording.js';
+import type { Status } from '../../operations/status.js';
+import { connected, useData } from './api.js';
+import { BoardPage } from './board.js';
+import { CreateDialog } from './create-dialog.js';
+import { Banner, Toast } from './notices.js';
+import { Empty, isTyping, lazy } from './parts.js';
+import { address, go, withQuery } from './router.js';
+import { SpecsPage } from './specs.js';
+
+const EntityPage = lazy(async () => (await import('./entity-page.js')).EntityPage);
+const GraphPage = lazy(async () => (await import('./graph.js')).GraphPage);
+
+const TABS = [
+  ['Board', '/', /^\/(issues|$)/],
+  ['Specs', '/specs', /^\/specs/],
+  ['Graph', '/graph', /^\/graph/],
+] as const;
+
+function CurrentPage({ url }: { url: URL }) {
+  const [, id, editing] = /^\/(?:issues|specs)\/((?:[^/%]|%[\dA-F]{2})+)(\/edit)?$/i.exec(url.pathname) ?? [];
+  if (id) return <EntityPage key={id} id={decodeURIComponent(id)} editing={Boolean(editing)} />;
+  if (url.pathname === '/') return <BoardPage query={url.searchParams} />;
+  if (url.pathname === '/specs') return <SpecsPage query={url.searchParams} />;
+  if (url.pathname === '/graph') return <GraphPage spec={url.searchParams.get('spec') ?? ''} />;
+  return (
+    <Empty title="There is no such page">
+      <a href="/">Go to the board</a>
+    </Empty>
+  );
+}
+
+/** Follows the system until it is pressed. */
+function ThemeButton() {
+  const [theme, setTheme] = useState(localStorage.getItem('theme'));
+  useLayoutEffect(() => {
+    if (!theme) return;
+    document.documentElement.dataset.theme = theme;
+    localStorage.setItem('theme', theme);
+  }, [theme]);
+  const isDark = () => (theme ? theme === 'dark' : matchMedia('(prefers-color-scheme: dark)').matches);
+  return (
+    <button
+      class="quiet"
+      aria-label="Switch between light and dark"
+      title="Light or dark"
+      onClick={() => setTheme(isDark() ? 'light' : 'dark')}
+    >
+      <span class="half-moon" />
+    </button>
+  );
+}
+
+function onShortcut(event: KeyboardEvent): void {
+  if (isTyping(event) || event.metaKey || event.ctrlKey || event.altKey) return;
+  const target = document.querySelector<HTMLElement>(`[aria-keyshortcuts="${CSS.escape(event.key)}"]`);
+  if (!target) return;
+  event.preventDefault();
+  target.focus();
+  target.click();
+}
+
+function App() {
+  const url = address.use();
+  const { data: status } = useData<Status & { name: string }>('/status');
+  const troubles = status ? status.unreadable + status.unresolved.length + status.cycles.length : 0;
+  const creating = url.searchParams.get('new');
+  useEffect(() => addEventListener('keydown', onShortcut), []);
+  return (
+    <>
+      <header class="top">
+        <a class="brand" href="/">
+          <img src="/assets/icon.svg" alt="sudocode" />
+          <span>{status?.name}</span>
+        </a>
+        <nav aria-label="Views">
+          {TABS.map(([name, href, pattern]) => (
+            <a href={href} aria-current={pattern.test(url.pathname) ? 'page' : undefined}>
+              {name}
+            </a>
+          ))}
+        </nav>
+        <ThemeButton />
+        <button
+          class="primary"
+          aria-keyshortcuts="n"
+          title="Shortcut: n"
+          onClick={() => go(withQuery({ new: 'issue' }))}
+        >
+          New issue
+        </button>
+      </header>
+      <Banner
+        problem={
+          !connected.use() && {
+            message: 'The server is not running.',
+            hint: 'This page carries on when `sudocode server` is back.',
+          }
+        }
+      />
+      <Banner
+        problem={
+          troubles > 0 && {
+            message: `The workspace has ${plural(troubles, 'problem')}.`,
+            hint: '`sudocode doctor` says where, and what to do.',
+          }
+        }
+      />
+      <main>
+        <CurrentPage url={url} />
+      </main>
+      {(creating === 'issue' || creating === 'spec') && <CreateDialog key={creating} kind={creating} />}
+      <Toast />
+    </>
+  );
+}
+
+render(<App />, document.body.appendChild(Object.assign(document.createElement('div'), { id: 'app' })));

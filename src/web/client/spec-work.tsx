@@ -1,0 +1,57 @@
+import type { Page } from '../../operations/page.js';
+import { EntityLink, Priority, Section } from './parts.js';
+import { pathOf } from './router.js';
+import { SpecBar } from './specs.js';
+
+type Work = NonNullable<Page['work']>;
+
+export function SpecIssues({ work: { progress, waves, stuck, done, critical_path } }: { work: Work }) {
+  const rows = (issues: Work['done']) =>
+    issues.map((issue) => (
+      <div key={issue.id} class="line">
+        <EntityLink entity={issue} state={issue.column} />
+        {critical_path.includes(issue.id) && <span class="critical">critical path</span>}
+        <Priority value={issue.priority} />
+      </div>
+    ));
+  const query = `?spec=${encodeURIComponent(progress.id)}`;
+  return (
+    <Section title="Issues">
+      {progress.issues.total ? (
+        <div class="line spread">
+          <SpecBar {...progress} />
+          <a href={`/${query}`}>On the board</a>
+          <a href={`/graph${query}`}>As a graph</a>
+        </div>
+      ) : (
+        <p class="faint">
+          None yet. <code>sudocode spec breakdown {progress.id}</code> makes them from its tasks.
+        </p>
+      )}
+      {waves.map((issues, index) => [<h3>Wave {index + 1}</h3>, rows(issues)])}
+      {stuck.length > 0 && [<h3>In or behind a cycle</h3>, rows(stuck)]}
+      {done.length > 0 && (
+        <details open={!waves.length}>
+          <summary>{done.length} done</summary>
+          {rows(done)}
+        </details>
+      )}
+    </Section>
+  );
+}
+
+export const PriorWork = ({ work: { prior } }: { work: Work }) => (
+  <Section title="Prior work">
+    {prior.reason && <p class="faint">No completed spec is like this one.</p>}
+    {prior.matches.map(({ id, title, goal, shared_terms, feedback }) => (
+      <div key={id} class="prior">
+        <a href={pathOf({ id, kind: 'spec' })}>{title}</a>
+        <p>{goal}</p>
+        <p class="faint">
+          Shares {shared_terms.slice(0, 4).join(', ')}
+          {feedback.length > 0 && ` · ${feedback.length} feedback`}
+        </p>
+      </div>
+    ))}
+  </Section>
+);

@@ -1,0 +1,64 @@
+import type { SpecProgress } from '../../operations/progress.js';
+import { useData } from './api.js';
+import { Bar, Empty, Pending, State } from './parts.js';
+import { go, pathOf, useTitle, withQuery } from './router.js';
+
+const DEEPEST = 8;
+
+export const SpecBar = ({ issues, checklist }: SpecProgress) =>
+  issues.total ? (
+    <Bar {...issues} what="issues closed" />
+  ) : checklist.total ? (
+    <Bar {...checklist} what="checkboxes ticked" />
+  ) : (
+    <span class="faint">No issues yet</span>
+  );
+
+export function SpecsPage({ query }: { query: URLSearchParams }) {
+  useTitle('Specs');
+  const loaded = useData<SpecProgress[]>('/specs');
+  if (!loaded.data) return <Pending {...loaded} />;
+  if (!loaded.data.length)
+    return (
+      <Empty title="No specs yet">
+        A spec says what is wanted. <a href={withQuery({ new: 'spec' })}>Write the first</a>, or add a markdown file to{' '}
+        <code>.sudocode/specs/</code>.
+      </Empty>
+    );
+  const text = query.get('q') ?? '';
+  const specs = loaded.data.filter(({ id, title }) => `${id} ${title}`.toLowerCase().includes(text.toLowerCase()));
+  return (
+    <div class="narrow">
+      <div class="toolbar">
+        <h1>Specs</h1>
+        <input
+          type="search"
+          placeholder="Filter by title   /"
+          aria-label="Filter specs"
+          aria-keyshortcuts="/"
+          value={text}
+          onInput={(event) => go(withQuery({ q: event.currentTarget.value }), true)}
+        />
+        <button onClick={() => go(withQuery({ new: 'spec' }))}>New spec</button>
+      </div>
+      <div class="rows">
+        {specs.map((spec) => (
+          <a key={spec.id} class="spec-row" href={pathOf({ id: spec.id, kind: 'spec' })}>
+            <span
+              class={`name ${spec.depth && !text ? 'child' : ''}`}
+              style={{ '--depth': Math.min(spec.depth, DEEPEST) }}
+            >
+              {spec.title} <span class="id">{spec.id}</span>
+            </span>
+            <span class="faint">{spec.open_feedback > 0 && `${spec.open_feedback} feedback`}</span>
+            <span>
+              <State state={spec.status} />
+            </span>
+            <SpecBar {...spec} />
+          </a>
+        ))}
+        {!specs.length && <p class="nothing">No spec matches.</p>}
+      </div>
+    </div>
+  );
+}
