@@ -26,7 +26,7 @@ export default tseslint.config(
   { ignores: ['dist/'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node }, rules: { 'no-unused-vars': ['error', { ignoreRestSiblings: true }] } },
-  { files: ['bin/**'], languageOptions: { sourceType: 'commonjs' } },
+  { files: ['bin/**', '**/*.cjs'], languageOptions: { sourceType: 'commonjs' } },
   { files: ['test/web/**'], languageOptions: { globals: globals.browser } },
   {
     files: ['src/**/*.{ts,tsx}'],

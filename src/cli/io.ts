@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { codeOf } from '../model/errors.js';
 import type { Random } from '../model/ids.js';
+import { pause } from '../model/pause.js';
 
 /** All that the command line knows of the world, so that tests can run it in-process. */
 export interface Io {
@@ -25,7 +26,7 @@ function patiently<T>(action: () => T): T {
       return action();
     } catch (error) {
       if (codeOf(error) !== 'EAGAIN') throw error;
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2);
+      pause(2);
     }
   }
 }

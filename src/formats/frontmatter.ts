@@ -1,5 +1,5 @@
 import matter from 'gray-matter';
-import { SudocodeError } from '../model/errors.js';
+import { SudocodeError, codeOf } from '../model/errors.js';
 import { isObject, type Json, type JsonObject } from '../model/json.js';
 import { LIMITS, megabytes } from '../model/limits.js';
 import { splitLines } from './encoding.js';
@@ -68,18 +68,21 @@ function blocksOf(head: string[]): Block[] {
 function isValid(line: string): boolean {
   try {
     return isObject(parseYaml(line));
-  } catch {
-    return false;
+  } catch (error) {
+    // It is refused again, with its place, when the whole is parsed.
+    return codeOf(error) === 'too_large';
   }
 }
 
 /** Respells a one-line entry that YAML would refuse or misread, such as `title: Login: fix` or `assignee: @dana`. */
-function repaired(line: string, { key, value }: Block): string {
+function repaired(line: string, { key, value }: Block, anchors: Set<string>): string {
   const spaced = `${JSON.stringify(key)}: ${value}`;
   if (/^(\w[\w .,/:-]*)?$/.test(value) && !/:( |$)/.test(value)) return spaced;
   const isTitle = key.toLowerCase() === 'title';
   const misread = (isTitle && /^[[{!&*]|^[^"'].*\s#\S/.test(value)) || /^#\S/.test(value);
-  if (!misread && (/^(\*[\w-]+$|\{)/.test(value) || isValid(spaced))) return spaced;
+  // An alias is valid only in the whole document.
+  const hasAlias = anchors.size > 0 && value.match(/\*[\w-]+/g)?.some((alias) => anchors.has(alias.slice(1)));
+  if (!misread && (hasAlias || value.startsWith('{') || isValid(spaced))) return spaced;
   if (!isTitle && value.startsWith('[')) {
     if (!/^\[[^[\]{}"']*\]$/.test(value)) return line;
     return `${JSON.stringify(key)}: ${JSON.stringify(value.slice(1, -1).split(','))}`;
@@ -102,11 +105,12 @@ export function readFrontmatter(head: string[]): Frontmatter {
       throw unreadable(`The frontmatter has over ${LIMITS.frontmatterKeys} keys.`, 'Move data to the body.', 0);
     }
     const lines = head.map((line) => line.replace(/^\t+/, (tabs) => '  '.repeat(tabs.length)));
+    const anchors = new Set(head.flatMap((line) => /[:-] &([\w-]+)/.exec(line)?.[1] ?? []));
     const starts = new Map<string, number>();
     for (const block of blocks) {
       if (starts.has(block.key)) throw unreadable(`"${block.key}" is set twice.`, 'Keep one.', block.start + 1);
       starts.set(block.key, block.start);
-      if (block.end === block.start + 1) lines[block.start] = repaired(head[block.start]!, block);
+      if (block.end === block.start + 1) lines[block.start] = repaired(head[block.start]!, block, anchors);
     }
     const data = parseYaml(`${lines.join('\n')}\n`) ?? {};
     if (!isObject(data)) throw unreadable('The frontmatter is not a list of keys.', 'Write "key: value" lines.', 1);

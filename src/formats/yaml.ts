@@ -1,20 +1,43 @@
-import { Document, isScalar, parseDocument, visit, type Scalar } from 'yaml';
+import { CST, Document, Lexer, isScalar, parseDocument, visit, type Scalar } from 'yaml';
 import { SudocodeError, messageOf } from '../model/errors.js';
 import { depthExceeds, type Json } from '../model/json.js';
 import { LIMITS } from '../model/limits.js';
 
 const HINT = 'Fix the YAML on that line; text with punctuation is safest in double quotes.';
-const tooDeep = () => new SudocodeError('unreadable', `The YAML nests deeper than ${LIMITS.nesting} levels.`, HINT, 1);
+const tooDeep = () => new SudocodeError('too_large', `The YAML nests deeper than ${LIMITS.nesting} levels.`, HINT, 1);
 
 // yaml's own check for repeated keys is quadratic.
 const parse = (text: string) =>
-  parseDocument(text, { schema: 'core', resolveKnownTags: false, uniqueKeys: false, prettyErrors: false });
+  parseDocument(text, {
+    schema: 'core',
+    resolveKnownTags: false,
+    uniqueKeys: false,
+    prettyErrors: false,
+    logLevel: 'error',
+  });
+
+const SURELY_SMALL = 2000;
+
+/** The parser takes hundreds of bytes for each value, and the lexer none. */
+function refuseIfHuge(text: string): void {
+  let [values, depth] = [0, 0];
+  for (const token of new Lexer().lex(text)) {
+    const type = CST.tokenType(token);
+    if (type === 'flow-seq-start' || type === 'flow-map-start') depth++;
+    else if (type === 'flow-seq-end' || type === 'flow-map-end') depth--;
+    else if (type && type !== 'space') values++;
+    if (depth > LIMITS.nesting) throw tooDeep();
+    if (values > LIMITS.yamlTokens)
+      throw new SudocodeError('too_large', 'The YAML has too many values.', 'Move data to the body.', 1);
+  }
+}
 
 /** Parses YAML as data. Dates, `010` and `1.10` stay the text that was typed. An error carries its line. */
 export function parseYaml(text: string): Json {
-  if (/(?:[[{] ?){200}|(?:- ){200}/.test(text)) throw tooDeep();
+  if (text.length > SURELY_SMALL) refuseIfHuge(text);
   const document = parse(text);
   const [error] = document.errors;
+  if (error?.code === 'RESOURCE_EXHAUSTION') throw tooDeep();
   if (error) {
     const line = text.slice(0, error.pos[0]).trimEnd().split('\n').length;
     const startsLine = /(^|\n)\s*$/.test(text.slice(Math.max(0, error.pos[0] - 100), error.pos[0]));

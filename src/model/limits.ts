@@ -11,6 +11,7 @@ export const LIMITS = {
   requestBytes: 20 * MB,
   nesting: 50,
   yamlAliases: 100,
+  yamlTokens: 150_000,
 };
 
 export const megabytes = (bytes: number) => `${Math.round(bytes / MB)} MB`;

@@ -9,7 +9,7 @@ import { someOf } from '../model/wording.js';
 import { searchTerms } from '../planning/search-terms.js';
 import { liveClaims, type Claim } from '../store/claims.js';
 import { checklistsOf, hasDigests } from '../store/digests.js';
-import { findText, hasSearchIndex } from '../store/search-index.js';
+
 import { Sources } from '../store/sources.js';
 import type { Summary, View } from '../store/view.js';
 import type { Project } from './project.js';
@@ -59,7 +59,8 @@ export function standingIn(project: Project, view: View) {
 function matching(view: View, query: string): (issue: Summary) => boolean {
   const terms = searchTerms(query);
   if (!terms.length) return () => true;
-  const ids = new Set(findText(view, terms, 'all').map(({ id }) => id));
+  // Not the search index, which takes seconds to build when a large workspace is first searched.
+  const ids = view.containing(terms, 'issue', false);
   return ({ id }) => ids.has(id) || id.toLowerCase().includes(query.trim().toLowerCase());
 }
 
@@ -103,10 +104,7 @@ function boardIn(project: Project, view: View, { q = '', tag, assignee, type, sp
 export type Board = ReturnType<typeof boardIn>;
 
 export const board = (project: Project, filter: BoardFilter): Promise<Board> =>
-  project.store.read(
-    (view) => boardIn(project, view, filter),
-    (view) => hasDigests('issue')(view) && (!filter.q || hasSearchIndex(view)),
-  );
+  project.store.read((view) => boardIn(project, view, filter), hasDigests('issue'));
 
 /** Sets the status that puts an issue in a column, or says why it would not stay there. */
 export async function move(project: Project, typed: string, column: Column) {

@@ -171,12 +171,14 @@ function oddStates({ view, report, all, byId, live }: Survey): Finding[] {
   ];
 }
 
-function approvedSpecs({ view, report, all, live }: Survey): Finding[] {
-  const scope = scopesIn(view, all);
+function approvedSpecs({ view, report, live }: Survey): Finding[] {
+  const scope = scopesIn(view);
   return live
     .filter(({ status }) => status === 'approved')
     .flatMap((spec) => {
-      const texts = scope(spec.id).map((issue) => `${issue.title}\n${view.entity(issue)!.content}`);
+      const texts = scope(spec.id)
+        .map((issue) => view.entity(issue)!)
+        .map(({ title, content }) => `${title}\n${content}`);
       return lintApprovedSpec(spec.id, view.entity(spec)!.content, texts).map(({ code, line, message, hint }) =>
         report(spec, line, code, message, hint),
       );

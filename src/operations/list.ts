@@ -44,7 +44,7 @@ export function list<T>(
     });
     const idsOf = (found: Summary[]) => new Set(found.map(({ id }) => id));
     const required = [
-      grep && view.containing(grep, kind),
+      grep && view.containing([grep], kind, archived),
       filter.ready && idsOf(readyIn(view, liveClaims(project.repo), { kind })),
       filter.blocked && idsOf(blockedIn(view).items),
     ];

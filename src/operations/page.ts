@@ -8,9 +8,8 @@ import { planIn } from './plan.js';
 import { progressIn } from './progress.js';
 import type { Project } from './project.js';
 import { resolveId } from './resolve-id.js';
-import { byUrgency, scopesIn } from './scope.js';
+import { byUrgency, scopesIn, workOf } from './scope.js';
 import { brief, detailsIn } from './show.js';
-import { similarIn } from './similar.js';
 
 /** Everything that the board shows about one spec or issue, from one state of the workspace. */
 function pageIn(project: Project, view: View, summary: Summary) {
@@ -25,12 +24,10 @@ function pageIn(project: Project, view: View, summary: Summary) {
       progress: progressIn(view, summary)[0]!,
       waves: waves.map(({ issues }) => rows(issues)),
       stuck: rows(stuck),
-      done: scopesIn(view)(summary.id)
+      done: workOf(view, summary.id)
         .filter((issue) => !isUnfinished(issue))
-        .sort(byUrgency)
         .map(row),
       critical_path,
-      prior: similarIn(project, view, summary),
     };
   };
   const { content, close_reason, extra } = entity;
@@ -56,7 +53,12 @@ function dependenciesIn(project: Project, view: View, spec: Summary | null) {
   const { waves, stuck, critical_path } = planIn(view, spec);
   const planned = [...waves.flatMap(({ issues }) => issues), ...stuck];
   const finished = spec ? scopesIn(view)(spec.id).filter((issue) => !isUnfinished(issue)) : [];
-  const all = new Set([...critical_path, ...[...planned, ...finished].map(({ id }) => id)]);
+  // What they wait for includes specs that are not approved yet.
+  const all = new Set([
+    ...critical_path,
+    ...planned.flatMap(({ id, waits_for }) => [id, ...waits_for]),
+    ...finished.map(({ id }) => id),
+  ]);
   const waits = view.waits(spec !== null).filter(({ waiter, blocker }) => all.has(waiter) && all.has(blocker));
   const linked = groupBy(
     waits.flatMap(({ waiter, blocker }) => [waiter, blocker]),
@@ -67,7 +69,9 @@ function dependenciesIn(project: Project, view: View, spec: Summary | null) {
   const standing = standingIn(project, view);
   return {
     total: all.size,
-    nodes: view.findAll(shown).map((issue) => ({ id: issue.id, title: issue.title, column: standing(issue).column })),
+    nodes: view
+      .findAll(shown)
+      .map((issue) => ({ ...brief(issue), state: issue.kind === 'spec' ? issue.status : standing(issue).column })),
     edges: waits.filter(({ waiter, blocker }) => shown.has(waiter) && shown.has(blocker)),
     critical_path,
     specs: view.list({ kind: 'spec', archived: false }).sort(byUrgency).map(brief),

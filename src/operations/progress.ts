@@ -4,7 +4,7 @@ import { checklistsOf, hasDigests } from '../store/digests.js';
 import type { Summary, View } from '../store/view.js';
 import type { Project } from './project.js';
 import { resolveId } from './resolve-id.js';
-import { byUrgency, scopesIn } from './scope.js';
+import { byUrgency, scopesIn, workOf } from './scope.js';
 import { brief } from './show.js';
 
 export interface SpecProgress extends Pick<Summary, 'id' | 'title' | 'status' | 'archived'> {
@@ -19,9 +19,8 @@ export interface SpecProgress extends Pick<Summary, 'id' | 'title' | 'status' | 
 
 /** The specs under `top`, or all that are not archived, each after its parent. */
 export function progressIn(view: View, top: Summary | null): SpecProgress[] {
-  const all = view.list();
-  const [scope, checklists] = [scopesIn(view, all), checklistsOf(view, 'spec')];
-  const specs = all.filter(({ kind, archived }) => kind === 'spec' && (top || !archived)).sort(byUrgency);
+  const [scope, checklists] = [scopesIn(view), checklistsOf(view, 'spec')];
+  const specs = view.list({ kind: 'spec', archived: top ? undefined : false }).sort(byUrgency);
   const [ids, children] = [new Set(specs.map(({ id }) => id)), groupBy(specs, ({ parent }) => parent)];
   // After the real tops come all others, for specs whose parents form a cycle.
   const tops = top ? [top] : [...specs.filter(({ parent }) => !ids.has(parent ?? '')), ...specs];
@@ -63,7 +62,7 @@ export function specProgress(project: Project, typed: string) {
     const boxes = checkboxesIn(view.entity(spec)!.content);
     return {
       ...own!,
-      issues: { ...own!.issues, items: scopesIn(view)(spec.id).sort(byUrgency).map(brief) },
+      issues: { ...own!.issues, items: workOf(view, spec.id).map(brief) },
       checklist: { ...tally(boxes), items: boxes.map(({ column, indent, ...box }) => box) },
       children,
     };

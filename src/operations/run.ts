@@ -13,7 +13,7 @@ import { repoOf, type Project } from './project.js';
 import { resolveId } from './resolve-id.js';
 import { reviewerNames } from './review.js';
 import { workOn } from './run-issue.js';
-import { scopesIn } from './scope.js';
+import { workOf } from './scope.js';
 import { landWorktree, targetBranch } from './worktree-merge.js';
 import { refuseUncommitted, startWorktree } from './worktree-start.js';
 import { issueIn, worktreeOf, worktreesIn } from './worktree.js';
@@ -45,7 +45,7 @@ const PROTECTED = ['main', 'master', 'develop'];
 
 /** The issues in scope that are unfinished, and those of them that can start or resume now, best first. */
 function survey(project: Project, view: View, target: string) {
-  const scope = scopesIn(view)(target).filter(isUnfinished);
+  const scope = workOf(view, target).filter(isUnfinished);
   const ids = scope.map(({ id }) => id);
   const worktrees = worktreesIn(project.repo, ids);
   // A worktree that no run has touched is a person's, unless its issue is named.
@@ -76,7 +76,7 @@ export async function planRun(project: Project, typed: string, options: RunOptio
   return project.store.read((view) => {
     const target = resolveId(view, typed);
     const { scope, startable, unstarted } = survey(project, view, target.id);
-    if (!scopesIn(view)(target.id).length)
+    if (!workOf(view, target.id).length)
       throw new SudocodeError(
         'nothing_ready',
         `${target.id} has no issues to run.`,

@@ -32,14 +32,13 @@ export function similarIn(
 ): PriorWork {
   const most = limit ?? (setting(project, 'spec_retrieval.top_n') as number);
   const threshold = setting(project, 'spec_retrieval.similarity_threshold') as number;
-  const all = view.list();
-  const scope = scopesIn(view, all);
+  const scope = scopesIn(view);
   const isCompleted = ({ id, status }: Summary) => {
     const issues = status === 'completed' || status === 'deprecated' ? [] : scope(id);
     return status === 'completed' || (issues.length > 0 && issues.every((issue) => issue.status === 'closed'));
   };
   const skipped = typeof subject === 'string' ? except : [subject.id, ...except];
-  const completed = all.filter((each) => each.kind === 'spec' && !skipped.includes(each.id) && isCompleted(each));
+  const completed = view.list({ kind: 'spec' }).filter((each) => !skipped.includes(each.id) && isCompleted(each));
   const none = (reason: string) => ({ matches: [], reason });
   if (!completed.length)
     return none('No other spec is completed yet: none has that status, or all of its issues closed.');

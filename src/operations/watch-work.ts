@@ -4,11 +4,10 @@ import { explain } from '../model/errors.js';
 import { claimsFile } from '../store/claims.js';
 import type { Project } from './project.js';
 
+export type Topic = 'change' | 'commit' | 'log';
+
 /** Watches what lies outside the workspace's own files: claims, commits, run logs, and the issues of its worktrees. */
-export async function watchWork(
-  project: Project,
-  onChange: (what: 'change' | 'log') => void,
-): Promise<() => Promise<void>> {
+export async function watchWork(project: Project, onChange: (topic: Topic) => void): Promise<() => Promise<void>> {
   const { dir, repo } = project;
   if (!repo) return () => Promise.resolve();
   const files = [claimsFile(repo), join(repo.gitDir, 'HEAD'), join(repo.gitDir, 'logs', 'HEAD')];
@@ -25,7 +24,9 @@ export async function watchWork(
     followSymlinks: false,
   });
   watcher.on('error', (error) => project.warn(explain(error)));
-  watcher.on('all', (_, path) => onChange(basename(path).endsWith('.log') ? 'log' : 'change'));
+  watcher.on('all', (_, path) =>
+    onChange(path.endsWith('.log') ? 'log' : basename(path) === 'HEAD' ? 'commit' : 'change'),
+  );
   await new Promise<void>((resolve) => watcher.once('ready', resolve));
   return () => watcher.close();
 }

@@ -5,7 +5,7 @@ import { compareText } from '../model/json.js';
 export type Terms = [stem: string, count: number, word: string][];
 
 const STOP_WORDS = new Set(
-  `about after all also an and any are as at be been before being between both but by can could do does each for from
+  `about after all also an and any are as at be been before being between both but by can could do does each for from get gets
   had has have how if in into is it its may more most must no not of on only or other our out over shall should so some
   such than that the their them then there these they this those through to under up us use used uses using via was we
   were what when where which while who will with within without would you your

@@ -2,10 +2,10 @@ import { decode, detectEncoding, encode } from '../formats/encoding.js';
 import { idIn } from '../formats/fields.js';
 import { fileNameFor, isSafePath } from '../formats/file-names.js';
 import { toRecord } from '../formats/jsonl.js';
-import { bodyOffset, patchMarkdown, writeMarkdown } from '../formats/markdown.js';
+import { bodyOffset, patchMarkdown, readMarkdown, writeMarkdown } from '../formats/markdown.js';
 import { memoize } from '../model/collections.js';
 import type { Entity } from '../model/entity.js';
-import { SudocodeError } from '../model/errors.js';
+import { SudocodeError, attempt } from '../model/errors.js';
 import { sha1 } from '../model/ids.js';
 import { KINDS, RULES, jsonlPath, type Kind } from '../model/kinds.js';
 import { LIMITS, megabytes } from '../model/limits.js';
@@ -23,6 +23,19 @@ import { View } from './view.js';
 export interface Ref {
   kind: Kind;
   id: string;
+}
+
+const SURELY_READABLE = 100_000;
+
+/** We must never write what we would then refuse to read. */
+function refuseUnlessReadable({ id, kind }: Entity, text: string, bytes: Buffer): void {
+  if (bytes.length <= LIMITS.markdownBytes && attempt(() => readMarkdown(text, kind, '', () => id))) return;
+  const limits = `${megabytes(LIMITS.markdownBytes)} for a file and ${megabytes(LIMITS.frontmatterChars)} for its frontmatter`;
+  throw new SudocodeError(
+    'too_large',
+    `${id} would be too large. The limits are ${limits}.`,
+    'Link to bulky content instead.',
+  );
 }
 
 /** Changes to the files and the cache that have not landed yet. Each side of an entity is written at most once. */
@@ -80,13 +93,7 @@ export class Draft {
     }
     const text = before ? patchMarkdown(decode(before), entity) : writeMarkdown(entity);
     const bytes = before ? encode(text, detectEncoding(before)) : Buffer.from(text);
-    if (bytes.length > LIMITS.markdownBytes && !options.keepCopy) {
-      throw new SudocodeError(
-        'too_large',
-        `${entity.id} would be over ${megabytes(LIMITS.markdownBytes)}.`,
-        'Link to bulky content instead.',
-      );
-    }
+    if (bytes.length > SURELY_READABLE) refuseUnlessReadable(entity, text, bytes);
     const path = file?.path ?? this.pathFor(entity, options.wish);
     setLocation(this.sql, entity, path, bodyOffset(text));
     if (!before?.equals(bytes)) this.batch.add({ path, content: bytes, expected: before });

@@ -2,9 +2,10 @@ import fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { JsonlFile } from '../formats/jsonl-file.js';
 import { memoize } from '../model/collections.js';
-import { inside, localFolder, lstat } from './disk.js';
+import { inside, localFolder, lstat, replaceFile } from './disk.js';
 import { TICK_MS, signature, type Snapshot } from './snapshot.js';
 import { ChangedMeanwhile, type Overlay } from './sources.js';
+import { savedDuring, withLateSave } from './late-save.js';
 
 interface Change {
   path: string;
@@ -50,14 +51,16 @@ export class FileBatch {
       this.saveCopies();
       for (const change of this.changes) if (!this.isAsExpected(change)) throw new ChangedMeanwhile();
       const folderOf = memoize((folder: string) => fs.mkdirSync(inside(this.dir, folder), { recursive: true }));
-      this.changes.forEach(({ path }, index) => {
+      this.changes.forEach(({ path, content, expected }, index) => {
         const [temporary, file] = [staged[index], join(this.dir, path)];
         this.beforeWrite(path);
         folderOf(dirname(path));
-        if (temporary) fs.renameSync(temporary.file, file);
-        else fs.rmSync(file, { force: true });
+        const replace = () => (temporary ? fs.renameSync(temporary.file, file) : fs.rmSync(file, { force: true }));
+        const guarded = Buffer.isBuffer(expected) && path.endsWith('.md');
+        const late = guarded ? savedDuring(file, expected, replace) : replace();
+        if (late) replaceFile(this.dir, path, withLateSave(path, expected as Buffer, content as Buffer | null, late));
         const stats = lstat(file);
-        snapshot?.record(path, stats, stats?.mtimeMs === temporary?.mtime);
+        snapshot?.record(path, stats, !late && stats?.mtimeMs === temporary?.mtime);
       });
     } finally {
       clear();

@@ -9,6 +9,7 @@ import { indexEntity, locateFeedback, setLocation, unindexEntity } from './index
 import { observe, touchedBy, type Sides } from './observe.js';
 import type { Repository } from './repository.js';
 import { surroundingsOf } from './surroundings.js';
+import { codeOf } from '../model/errors.js';
 
 export type Action = 'create' | 'update' | 'delete';
 
@@ -88,6 +89,9 @@ export function plan(
   });
 }
 
+const leavePending = ({ sql }: Draft, { kind, id }: Ref, { base }: Decision) =>
+  sql.run('REPLACE INTO pending VALUES (?, ?, ?)', kind, id, JSON.stringify(base));
+
 /** With `filesToo` off, only the cache learns the outcome. */
 export function apply(draft: Draft, planned: Planned[], now: string, filesToo: boolean): void {
   const { sql } = draft;
@@ -106,7 +110,7 @@ export function apply(draft: Draft, planned: Planned[], now: string, filesToo: b
 
     const unsettled =
       step.deferred || (sides.markdownHeld && !sides.file) || (!filesToo && Boolean(step.markdown ?? step.jsonl));
-    if (unsettled) sql.run('REPLACE INTO pending VALUES (?, ?, ?)', step.kind, step.id, JSON.stringify(decision.base));
+    if (unsettled) leavePending(draft, step, decision);
     else if (sides.pending) sql.run('DELETE FROM pending WHERE kind = ? AND id = ?', step.kind, step.id);
   }
   locateFeedback(sql);
@@ -115,8 +119,16 @@ export function apply(draft: Draft, planned: Planned[], now: string, filesToo: b
     if (step.deferred || !filesToo) continue;
     const { entity, line } = decision;
     const wish = line?.record.file_path;
-    if (step.markdown)
-      draft.writeMarkdown(entity, sides.file, { keepCopy: true, wish: typeof wish === 'string' ? wish : undefined });
+    try {
+      if (step.markdown)
+        draft.writeMarkdown(entity, sides.file, { keepCopy: true, wish: typeof wish === 'string' ? wish : undefined });
+    } catch (error) {
+      if (codeOf(error) !== 'too_large') throw error;
+      // A line that is too large for a file stays a line, and stops nothing else.
+      step.deferred = true;
+      leavePending(draft, step, decision);
+      continue;
+    }
     const lineHadNews = !entity || sides.lines.length > 1 || !sameJson(line?.entity, sides.base);
     if (step.jsonl) draft.writeLine(step, entity, lineHadNews);
   }

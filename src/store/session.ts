@@ -17,6 +17,7 @@ import { cannotWrite, type Store } from './store.js';
 import { Transaction } from './transaction.js';
 import type { View } from './view.js';
 import { takeWriteLock } from './write-lock.js';
+import { pause } from '../model/pause.js';
 
 export interface SessionOptions extends Partial<ReconcileOptions> {
   /** A preview plans as a write does, and changes nothing. */
@@ -51,7 +52,7 @@ export function runSession<T>(store: Store, options: SessionOptions, work: Work<
   }
   // Halfway through a checkout, git's writes look like hand edits. A lock that stays is a hook's, or stale.
   for (let waited = 0; waited < GIT_WAIT_MS && store.options.repo?.isBusy(); waited += 25) {
-    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 25);
+    pause(25);
   }
   try {
     const lock = takeWriteLock(dir);

@@ -15,6 +15,7 @@ import { readRawMarkdown, saveRawMarkdown } from '../operations/raw-markdown.js'
 import { status } from '../operations/status.js';
 import { update } from '../operations/update.js';
 import { mergeWorktree } from '../operations/worktree-merge.js';
+import { similar } from '../operations/similar.js';
 
 const text = z.string();
 const maybe = z.string().optional();
@@ -67,6 +68,7 @@ export function api(project: Project, dispatcher: Dispatcher): Hono {
     return (await update(project, id, undefined, await bodyOf(c, { ...FIELDS, expected }))).record;
   });
   route('GET', '/entities/:id/history', (id) => history(project, id));
+  route('GET', '/entities/:id/similar', (id) => similar(project, id));
   route('GET', '/entities/:id/markdown', (id) => readRawMarkdown(project, id));
   route('PUT', '/entities/:id/markdown', async (id, c) => {
     const body = await bodyOf(c, { base: text, text });

@@ -1,3 +1,5 @@
+import type { Topic } from '../operations/watch-work.js';
+
 /** A run's log grows many times a second, and one edit touches several files. */
 const GATHER_MS = 60;
 
@@ -6,7 +8,7 @@ export class Events {
   private readonly listeners = new Set<ReadableStreamDefaultController<Uint8Array>>();
   private readonly due = new Set<string>();
 
-  readonly send = (name: 'change' | 'log'): void => {
+  readonly send = (name: Topic): void => {
     if (this.due.has(name)) return;
     this.due.add(name);
     setTimeout(

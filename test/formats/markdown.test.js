@@ -50,6 +50,10 @@ test.each([
   expect(withHead(line)).toMatchObject(expected);
 });
 
+test('an alias is read as one only where its anchor exists', () => {
+  expect(withHead('a: &mine x', 'b: [*mine, y]', 'c: *bold').extra).toEqual({ a: 'x', b: ['x', 'y'], c: '*bold' });
+});
+
 test('with no frontmatter, the title is the first heading or the file name', () => {
   expect(read('```\n# code\n```\n## Real title\n')).toMatchObject({ id: 'i-new', title: 'Real title' });
   expect(read('Only text').title).toBe('notes');

@@ -3,8 +3,9 @@ import { SudocodeError } from '../../model/errors.js';
 import { observable } from './observable.js';
 
 /** Each counts how often the server has said that something changed. */
-const versions = { change: observable(0), log: observable(0) };
-const bump = (name: keyof typeof versions) => versions[name].set(versions[name].get() + 1);
+const versions = { change: observable(0), commit: observable(0), log: observable(0) };
+type Topic = keyof typeof versions;
+const bump = (name: Topic) => versions[name].set(versions[name].get() + 1);
 
 export const connected = observable(true);
 
@@ -12,17 +13,22 @@ let source: EventSource | undefined;
 
 /** A browser allows six connections to a host, so a hidden tab gives its own back. */
 function listen(): void {
+  const isBack = source !== undefined;
   source?.close();
   if (document.hidden) return;
   source = new EventSource('/api/events');
-  source.onmessage = ({ data }) => bump(data as keyof typeof versions);
+  source.onmessage = ({ data }) => bump(data as Topic);
   source.onerror = () => connected.set(false);
   source.onopen = () => {
+    // Whatever happened while nobody listened.
+    if (!connected.get() || isBack) bump('commit');
     connected.set(true);
     bump('change');
   };
 }
 addEventListener('visibilitychange', listen);
+// The code in a worktree is not watched.
+addEventListener('focus', () => bump('change'));
 listen();
 
 export const entityApi = (id: string, rest = '') => `/entities/${encodeURIComponent(id)}${rest}`;
@@ -47,11 +53,14 @@ export interface Loaded<T> {
   error?: SudocodeError | undefined;
 }
 
-/** An answer that is kept up to date. Changes that come while it is being fetched cost one more request, not one each. */
-export function useData<T>(path: string, follows: keyof typeof versions = 'change'): Loaded<T> {
+/**
+ * An answer that is kept up to date. Changes that come while it is being fetched cost one more request, not one each.
+ * A costly one follows only commits, and has its subject's version in its path.
+ */
+export function useData<T>(path: string, follows: Topic[] = ['change']): Loaded<T> {
   const [state, setState] = useState<Loaded<T>>({});
   const wanted = useRef({ path, again: false, busy: false }).current;
-  const version = versions[follows].use() + versions.change.use();
+  const version = follows.reduce((sum, topic) => sum + versions[topic].use(), 0);
   useEffect(() => {
     Object.assign(wanted, { path, again: true });
     if (wanted.busy) return;

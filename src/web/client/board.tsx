@@ -120,6 +120,7 @@ export function BoardPage({ query }: { query: URLSearchParams }) {
                   key={card.id}
                   card={card}
                   isFirst={row === 0}
+                  isBlocked={name === 'blocked'}
                   onDragStart={() => (dragged.current = { id: card.id, from: name })}
                   onKeyDown={(event) => onKey(event, column, row)}
                 />

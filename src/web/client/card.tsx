@@ -6,13 +6,14 @@ interface CardProps {
   card: Board['columns'][number]['cards'][number];
   /** Tab goes from column to column, and the arrows from card to card. */
   isFirst: boolean;
+  isBlocked: boolean;
   onDragStart: () => void;
   onKeyDown: (event: KeyboardEvent) => void;
 }
 
 const MOST_TAGS = 3;
 
-export function Card({ card, isFirst, ...handlers }: CardProps) {
+export function Card({ card, isFirst, isBlocked, ...handlers }: CardProps) {
   const { id, title, priority, type, tags, assignee, elsewhere, blockers, checklist } = card;
   const [blocker] = blockers;
   return (
@@ -29,13 +30,14 @@ export function Card({ card, isFirst, ...handlers }: CardProps) {
           {blockers.map((each) => each.title).join(', ')}
         </span>
       )}
+      {isBlocked && !blocker && <span class="waits">Marked blocked</span>}
       {checklist && <Bar {...checklist} what="checklist items" />}
       {(tags.length > 0 || assignee) && (
-        <span class="line wrap">
+        <span class="line tags" title={tags.join(', ')}>
           {tags.slice(0, MOST_TAGS).map((tag) => (
             <span class="tag">{tag}</span>
           ))}
-          {tags.length > MOST_TAGS && <span class="tag">+{tags.length - MOST_TAGS}</span>}
+          {tags.length > MOST_TAGS && <span class="tag more">+{tags.length - MOST_TAGS}</span>}
           {assignee && (
             <span class="assignee" title={elsewhere ? 'In another worktree' : 'Assignee'}>
               @{assignee}

@@ -1,3 +1,4 @@
+import { isObject, type Json } from '../../model/json.js';
 import type { Page } from '../../operations/page.js';
 import { entityApi, useData } from './api.js';
 import { AnnotatedBody } from './document.js';
@@ -34,6 +35,15 @@ function OtherFeedback({ page: { summary, feedback, mentioned } }: { page: Page 
   ) : null;
 }
 
+const valueText = (value: Json): string =>
+  isObject(value)
+    ? Object.entries(value)
+        .map(([key, inner]) => `${key}: ${valueText(inner)}`)
+        .join('\n')
+    : Array.isArray(value)
+      ? value.map(valueText).join(', ')
+      : String(value);
+
 function Reading({ page }: { page: Page }) {
   const { summary, work, close_reason, mentioned, extra } = page;
   const own = Object.entries(extra).filter(([key]) => key !== 'task');
@@ -52,18 +62,16 @@ function Reading({ page }: { page: Page }) {
           <OtherFeedback page={page} />
         </div>
         <div>
-          {work && <PriorWork work={work} />}
+          {work && <PriorWork id={summary.id} version={summary.updated_at} />}
           {own.length > 0 && (
             <Section title="Other fields">
               {own.map(([key, value]) => [
                 <h3>{key}</h3>,
-                [value]
-                  .flat()
-                  .map((item) => <p class="value">{typeof item === 'string' ? item : JSON.stringify(item)}</p>),
+                [value].flat().map((item) => <p class="value">{valueText(item)}</p>),
               ])}
             </Section>
           )}
-          <History id={summary.id} />
+          <History id={summary.id} version={summary.updated_at} />
         </div>
       </div>
     </>

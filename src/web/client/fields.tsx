@@ -64,12 +64,14 @@ export function Fields({ page: { summary, standing } }: { page: Page }) {
       <div class="line wrap fields">
         {standing && (status === 'open' || standing.elsewhere) && <State state={standing.column} />}
         {summary.archived && <State state="archived" />}
-        <Select
-          name="Status"
-          value={status ?? ''}
-          choices={labelled(RULES[kind].statuses)}
-          onChange={choose('status')}
-        />
+        {!standing?.elsewhere && (
+          <Select
+            name="Status"
+            value={status ?? ''}
+            choices={labelled(RULES[kind].statuses)}
+            onChange={choose('status')}
+          />
+        )}
         <Select name="Priority" value={String(priority)} choices={PRIORITIES} onChange={choose('priority')} />
         <Select
           name="Type"

@@ -3,22 +3,21 @@ import { edgesOf, reachable } from '../../planning/dependencies.js';
 import type { Dependencies } from '../../operations/page.js';
 
 export const NODE = { width: 210, height: 62 };
-const GAP = { rank: 52, node: 16 };
+const GAP = { rank: 72, node: 16 };
 
 interface Point {
   x: number;
   y: number;
 }
 
-/** A curve that passes between dagre's points, and ends on the first and the last. */
-function curve(points: Point[]): string {
-  const at = ({ x, y }: Point) => `${x.toFixed(1)} ${y.toFixed(1)}`;
-  const middle = (a: Point, b: Point) => ({ x: (a.x + b.x) / 2, y: (a.y + b.y) / 2 });
-  const bends = points
-    .slice(1, -1)
-    .map((point, i, all) => `Q${at(point)} ${at(all[i + 1] ? middle(point, all[i + 1]!) : points.at(-1)!)}`);
-  return `M${at(points[0]!)} ${bends.join(' ')}`;
-}
+/** Through every point, and level at each. */
+const curve = (points: Point[]) =>
+  points
+    .map(({ x, y }, i) => {
+      const from = points[i - 1];
+      return from ? `C${(from.x + x) / 2} ${from.y} ${(from.x + x) / 2} ${y} ${x} ${y}` : `M${x} ${y}`;
+    })
+    .join(' ');
 
 function layGroup(ids: Set<string>, edges: Dependencies['edges']) {
   const graph = new graphlib.Graph().setGraph({ rankdir: 'LR', ranksep: GAP.rank, nodesep: GAP.node });
@@ -31,20 +30,31 @@ function layGroup(ids: Set<string>, edges: Dependencies['edges']) {
     return { x: x - NODE.width / 2, y: y - NODE.height / 2 };
   };
   const { width, height } = graph.graph() as typeof NODE;
+  const pointsOf = ({ blocker, waiter }: (typeof own)[number]) =>
+    (graph.edge(blocker, waiter) as { points: Point[] }).points;
+  // Dagre's own size leaves out the edges that pass above or below every node.
+  const ys = own.flatMap(pointsOf).map(({ y }) => y);
   return {
     width,
-    height,
+    height: Math.max(height, ...ys),
+    marginTop: -Math.min(0, ...ys),
     nodes: [...ids].map((id) => ({ id, ...corner(id) })),
     edges: own.map((edge) => {
       const [from, to] = [corner(edge.blocker), corner(edge.waiter)];
-      const inner = (graph.edge(edge.blocker, edge.waiter) as { points: Point[] }).points.slice(1, -1);
-      const [start, end] = [
-        { x: from.x + NODE.width, y: from.y + NODE.height / 2 },
-        { x: to.x - 2, y: to.y + NODE.height / 2 },
-      ];
-      // It leaves and arrives level.
-      const ends = [start, { x: start.x + GAP.rank / 2, y: start.y }, { x: end.x - GAP.rank / 2, y: end.y }, end];
-      return { ...edge, path: curve([...ends.slice(0, 2), ...inner.slice(1, -1), ...ends.slice(2)]) };
+      const points = pointsOf(edge);
+      // Every other point is the lane that dagre keeps free through a column of nodes.
+      const half = (Math.sign(to.x - from.x) * NODE.width) / 2;
+      const lanes = points.slice(1, -1).flatMap(({ x, y }, i) =>
+        i % 2
+          ? [
+              { x: x - half, y },
+              { x: x + half, y },
+            ]
+          : [],
+      );
+      const start = { x: from.x + NODE.width, y: from.y + NODE.height / 2 };
+      const end = { x: to.x - 2, y: to.y + NODE.height / 2 };
+      return { ...edge, path: curve([start, ...lanes, { ...end, x: end.x - 8 }, end]) };
     }),
   };
 }

@@ -4,7 +4,7 @@ import { useData } from './api.js';
 import { NODE, layGraph } from './graph-layout.js';
 import { Banner } from './notices.js';
 import { Dot, Empty, Pending, Select, byTitle, label } from './parts.js';
-import { go, issuePath, useTitle, withQuery } from './router.js';
+import { go, pathOf, useTitle, withQuery } from './router.js';
 
 const STATES = ['ready', 'blocked', 'in_progress', 'needs_review', 'done'];
 const px = (lengths: Record<string, number>) =>
@@ -14,30 +14,30 @@ function Drawing({ graph }: { graph: Dependencies }) {
   const groups = useMemo(() => layGraph(graph), [JSON.stringify([graph.nodes.map(({ id }) => id), graph.edges])]);
   const nodes = new Map(graph.nodes.map((node) => [node.id, node]));
   const steps = new Map(graph.critical_path.map((id, index) => [id, index]));
-  const draw = ({ width, height, ...group }: (typeof groups)[number]) => (
-    <div key={group.nodes[0]!.id} class="group" style={px({ width, height })}>
+  const isOnPath = ({ blocker, waiter }: Dependencies['edges'][number]) =>
+    steps.get(blocker)! + 1 === steps.get(waiter);
+  const draw = ({ width, height, marginTop, ...group }: (typeof groups)[number]) => (
+    <div key={group.nodes[0]!.id} class="group" style={px({ width, height, marginTop })}>
       <svg width={width} height={height} aria-hidden="true">
-        {group.edges.map(({ blocker, waiter, path }) => (
-          <path
-            d={path}
-            class={steps.get(blocker)! + 1 === steps.get(waiter) ? 'edge on-path' : 'edge'}
-            marker-end="url(#arrow)"
-          />
-        ))}
+        {group.edges
+          .toSorted((a, b) => Number(isOnPath(a)) - Number(isOnPath(b)))
+          .map(({ path, ...edge }) => (
+            <path d={path} class={isOnPath(edge) ? 'edge on-path' : 'edge'} marker-end="url(#arrow)" />
+          ))}
       </svg>
       {group.nodes.map(({ id, x, y }) => {
-        const { title, column } = nodes.get(id)!;
+        const { title, state, kind } = nodes.get(id)!;
         return (
           <a
             key={id}
-            href={issuePath(id)}
+            href={pathOf({ id, kind })}
             title={title}
-            class={`node is-${column} ${steps.has(id) ? 'on-path' : ''}`}
+            class={`node is-${state} ${kind} ${steps.has(id) ? 'on-path' : ''}`}
             style={px({ left: x, top: y, ...NODE })}
           >
             <span class="line">
-              <Dot state={column} />
-              <span class="id">{id}</span>
+              <Dot state={state} />
+              <span class="id">{kind === 'spec' ? `${id}, a spec in ${state}` : id}</span>
             </span>
             <span class="title">{title}</span>
           </a>

@@ -14,8 +14,8 @@ function changeText(change: FieldChange): string {
   return `${label(field)}: ${[...removed.map((item) => `− ${item}`), ...added.map((item) => `+ ${item}`)].join(', ')}`;
 }
 
-export function History({ id }: { id: string }) {
-  const { data, error } = useData<HistoryEntry[]>(entityApi(id, '/history'));
+export function History({ id, version }: { id: string; version: string | null }) {
+  const { data, error } = useData<HistoryEntry[]>(entityApi(id, `/history?version=${version}`), ['commit']);
   return (
     <Section title="History">
       {!data && <p class="faint">{error?.message ?? 'Loading…'}</p>}

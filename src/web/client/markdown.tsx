@@ -81,9 +81,10 @@ function branch(token: Token, children: ComponentChildren[]): ComponentChildren 
   if (token.tag === 'a') return outward(String(token.attrGet('href')), children);
   const align = /text-align:(\w+)/.exec(String(token.attrGet('style')))?.[1];
   const line = token.map && /^(p|h\d|li|tr)$/.test(token.tag) ? token.map[0] + 1 : undefined;
+  const start = token.attrGet('start');
   const element = h(
     token.tag,
-    { 'data-line': line, start: token.attrGet('start'), class: align && `to-${align}` },
+    { 'data-line': line, class: align && `to-${align}`, ...(start !== null && { start }) },
     children,
   );
   return token.tag === 'table' ? <div class="scrolls">{element}</div> : element;

@@ -54,7 +54,6 @@ export function Note({ item, mentioned, onAnchor, isElsewhere }: NoteProps) {
           </a>
         )}
         {agent && <span>@{agent}</span>}
-        <time>{dateOf(item.created_at)}</time>
       </header>
       {location && (
         <blockquote
@@ -103,9 +102,10 @@ export function Note({ item, mentioned, onAnchor, isElsewhere }: NoteProps) {
           )}
           {onAnchor && (
             <button class="link" onClick={() => onAnchor()}>
-              Re-anchor
+              {location ? 'Re-anchor' : 'Anchor'}
             </button>
           )}
+          <time>{dateOf(item.created_at)}</time>
         </footer>
       )}
     </article>

@@ -78,7 +78,7 @@ interface SelectProps {
 export function Select({ name, value, choices, none, onChange }: SelectProps) {
   const pairs = choices.map((choice) => (typeof choice === 'string' ? [choice, choice] : choice));
   if (none) pairs.unshift(['', none]);
-  if (!pairs.some(([each]) => each === value)) pairs.unshift([value, value || 'None']);
+  if (!pairs.some(([each]) => each === value)) pairs.unshift([value, value || `No ${name.toLowerCase()}`]);
   return (
     <select
       aria-label={name}

@@ -10,12 +10,20 @@ import { EntityLink, Section, Select, label, submitting } from './parts.js';
 export function Relations({ page: { summary, children, relationships, work } }: { page: Page }) {
   const [adding, setAdding] = useState({ type: 'depends-on', to: '' });
   const [busy, act] = useAction();
+  const stronger = Object.values(relationships)
+    .flat()
+    .filter((link) => link.relationship_type !== 'references');
+  const linked = new Set(stronger.map(({ other }) => other?.id));
   const rows = [relationships.outgoing, relationships.incoming]
     .flatMap((links, direction) =>
       links.map((link) => ({ ...link, words: EDGE_WORDS[link.relationship_type]![direction]! })),
     )
     // A spec lists those by wave.
-    .filter(({ words }) => !(work && words === 'implemented by'));
+    .filter(({ words }) => !(work && words === 'implemented by'))
+    // A mention adds nothing to a link that says more.
+    .filter(
+      ({ mention, other, relationship_type: type }) => !(mention && type === 'references' && linked.has(other?.id)),
+    );
   const add = () =>
     act(() => request('POST', entityApi(summary.id, '/link'), adding).then(() => setAdding({ ...adding, to: '' })));
   return (

@@ -2,6 +2,8 @@ import type { Page } from '../../operations/page.js';
 import { EntityLink, Priority, Section } from './parts.js';
 import { pathOf } from './router.js';
 import { SpecBar } from './specs.js';
+import { entityApi, useData } from './api.js';
+import type { PriorWork as Prior } from '../../operations/similar.js';
 
 type Work = NonNullable<Page['work']>;
 
@@ -40,18 +42,23 @@ export function SpecIssues({ work: { progress, waves, stuck, done, critical_path
   );
 }
 
-export const PriorWork = ({ work: { prior } }: { work: Work }) => (
-  <Section title="Prior work">
-    {prior.reason && <p class="faint">No completed spec is like this one.</p>}
-    {prior.matches.map(({ id, title, goal, shared_terms, feedback }) => (
-      <div key={id} class="prior">
-        <a href={pathOf({ id, kind: 'spec' })}>{title}</a>
-        <p>{goal}</p>
-        <p class="faint">
-          Shares {shared_terms.slice(0, 4).join(', ')}
-          {feedback.length > 0 && ` · ${feedback.length} feedback`}
-        </p>
-      </div>
-    ))}
-  </Section>
-);
+export function PriorWork({ id, version }: { id: string; version: string | null }) {
+  const { data, error } = useData<Prior>(entityApi(id, `/similar?version=${version}`), ['commit']);
+  return (
+    <Section title="Prior work">
+      {!data?.matches.length && (
+        <p class="faint">{data ? 'No completed spec is like this one.' : (error?.message ?? 'Loading…')}</p>
+      )}
+      {data?.matches.map(({ id, title, goal, shared_terms, feedback }) => (
+        <div key={id} class="prior">
+          <a href={pathOf({ id, kind: 'spec' })}>{title}</a>
+          <p>{goal}</p>
+          <p class="faint">
+            Shares {shared_terms.slice(0, 4).join(', ')}
+            {feedback.length > 0 && ` · ${feedback.length} feedback`}
+          </p>
+        </div>
+      ))}
+    </Section>
+  );
+}

@@ -37,7 +37,7 @@ function Diff({ patch }: { patch: string }) {
 const ESCAPES = /\x1b\[[\d;?]*[A-Za-z]/g;
 
 function RunLog({ id, open }: { id: string; open: boolean }) {
-  const log = useData<{ log: string | null }>(entityApi(id, '/log'), 'log').data?.log;
+  const log = useData<{ log: string | null }>(entityApi(id, '/log'), ['log', 'change']).data?.log;
   const [box, following] = [useRef<HTMLPreElement>(null), useRef(true)];
   useLayoutEffect(() => void (following.current && box.current?.scrollTo(0, box.current.scrollHeight)), [log, open]);
   return log ? (
