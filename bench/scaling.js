@@ -4,7 +4,7 @@ import os from 'node:os';
 import path from 'node:path';
 import { buildSync } from 'esbuild';
 
-const [SMALL, LARGE, SLOW_MS] = [12_000, 96_000, 100];
+const [SMALL, LARGE, SLOW_MS] = [4000, 32_000, 40];
 const STARTS = ['', '- [ ] ', '# ', '### T-1: a\nBlocked by: '];
 
 const bundle = path.join(fs.mkdtempSync(path.join(os.tmpdir(), 'sudocode-scaling-')), 'parsers.cjs');

@@ -27,7 +27,9 @@ export function splitFile(text: string): SplitFile {
   const rest = text.slice(opening[0].length);
   // gray-matter copies what it is given, so it is spared the body.
   const start = rest.slice(0, (/[\r\n]---/.exec(rest)?.index ?? 0) + 4);
-  const raw = matter(`---${start.replace(/\r(?!\n)/g, '\n')}`, SPLIT_ONLY).matter;
+  // It also knows no lone CR, and takes quadratic time over blank lines; neither changes where it splits.
+  const masked = start.replace(/\r(?!\n)/g, '\n').replace(/(?<=\s\s)\s{20}(?=\s)/g, 'x'.repeat(20));
+  const raw = rest.slice(0, matter(`---${masked}`, SPLIT_ONLY).matter.length);
   const closing = /^[\r\n]---+[ \t]*(\r\n|\r|\n|$)/.exec(rest.slice(raw.length));
   if (!closing) throw unreadable('The frontmatter is never closed.', 'End it with a "---" line.', 1);
   if (raw.length > LIMITS.frontmatterChars) {

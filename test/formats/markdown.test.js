@@ -54,6 +54,13 @@ test('an alias is read as one only where its anchor exists', () => {
   expect(withHead('a: &mine x', 'b: [*mine, y]', 'c: *bold').extra).toEqual({ a: 'x', b: ['x', 'y'], c: '*bold' });
 });
 
+test('any number of blank lines may stand in the frontmatter', () => {
+  for (const eol of ['\n', '\r\n', '\r'])
+    expect(read(['---', ...Array(99).fill(''), 'title: T', ...Array(99).fill(''), '---', 'B'].join(eol))).toMatchObject(
+      { title: 'T', content: 'B' },
+    );
+});
+
 test('with no frontmatter, the title is the first heading or the file name', () => {
   expect(read('```\n# code\n```\n## Real title\n')).toMatchObject({ id: 'i-new', title: 'Real title' });
   expect(read('Only text').title).toBe('notes');

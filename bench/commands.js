@@ -1,0 +1,118 @@
+// Times whole processes on generated workspaces: npm run bench [-- sizes]. docs/performance.md has the method.
+import { spawnSync } from 'node:child_process';
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import { BACKLOG_COMMANDS, fillBacklog } from './backlog.js';
+import { generate } from './generate.js';
+
+const BIN = path.join(import.meta.dirname, '..', 'bin', 'sudocode.js');
+const BACKLOG = process.env.BACKLOG ?? 'backlog';
+const QUERY = 'rollback cache1a';
+const [RUNS, SLOW_RUNS] = [11, 3];
+
+const scratch = fs.mkdtempSync(path.join(os.tmpdir(), 'sudocode-bench-'));
+process.on('exit', () => fs.rmSync(scratch, { recursive: true, force: true }));
+// Extra certificates would slow every Node process alike, and flatter the ratios.
+const { NODE_EXTRA_CA_CERTS, ...inherited } = process.env;
+const env = { ...inherited, GIT_CONFIG_GLOBAL: os.devNull };
+
+const program =
+  (cwd, command, ...first) =>
+  (...args) => {
+    const { status, stderr } = spawnSync(command, [...first, ...args], { cwd, env, maxBuffer: 2 ** 30 });
+    if (status !== 0) throw new Error(`${command} ${args.join(' ')} exited ${status}\n${stderr}`);
+  };
+
+function repository(name) {
+  const dir = fs.mkdtempSync(path.join(scratch, name));
+  const git = program(dir, 'git', '-c', 'user.name=Bench', '-c', 'user.email=bench@example.com', '-c', 'gc.auto=0');
+  git('init', '-q', '-b', 'main');
+  return { dir, git, commit: () => (git('add', '-A'), git('commit', '-qm', 'Change')) };
+}
+
+function timed(action) {
+  const start = performance.now();
+  action();
+  return performance.now() - start;
+}
+
+const median = (values) => values.sort((a, b) => a - b)[values.length >> 1];
+const bareNode = program(scratch, process.execPath, '-e', '0');
+
+/** Each run is paired with one of `node -e 0`, so that a busy moment affects both. `prepare` is not timed. */
+function measure(action, { runs = RUNS, prepare = () => {} } = {}) {
+  const pairs = Array.from({ length: runs }, (_, n) => (prepare(n), [timed(() => action(n)), timed(bareNode)]));
+  return `${median(pairs.map(([ms]) => ms)).toFixed(0)} ms (${median(pairs.map(([ms, node]) => ms / node)).toFixed(1)}x)`;
+}
+
+function ours({ specs, issues }) {
+  const { dir, git, commit } = repository('sudocode-');
+  const sudocode = program(dir, process.execPath, BIN);
+  const inside = (...names) => path.join(dir, '.sudocode', ...names);
+  sudocode('init');
+  for (const [name, records] of Object.entries({ specs, issues }))
+    fs.writeFileSync(inside(`${name}.jsonl`), records.map((record) => `${JSON.stringify(record)}\n`).join(''));
+  sudocode('search', QUERY);
+  commit();
+  const { id } = issues[0];
+  const file = inside(
+    'issues',
+    fs.readdirSync(inside('issues')).find((name) => name.startsWith(id)),
+  );
+  const diverge = (n) => {
+    git('checkout', '-q', '-b', `side${n}`);
+    sudocode('issue', 'update', id, '--add-tag', `theirs${n}`);
+    commit();
+    git('checkout', '-q', 'main');
+    sudocode('issue', 'update', id, '--add-tag', `ours${n}`);
+    commit();
+  };
+  const slow = (prepare) => ({ runs: SLOW_RUNS, prepare });
+  return {
+    ready: measure(() => sudocode('ready')),
+    show: measure(() => sudocode('show', id)),
+    search: measure(() => sudocode('search', QUERY)),
+    create: measure((n) => sudocode('issue', 'create', `New ${n}`)),
+    update: measure((n) => sudocode('issue', 'update', id, '--title', `Title ${n}`)),
+    'ready after a hand edit': measure(() => sudocode('ready'), { prepare: () => fs.appendFileSync(file, 'More.\n') }),
+    'git merge, then ready':
+      (commit(), measure((n) => (git('merge', '-q', '--no-edit', `side${n}`), sudocode('ready')), slow(diverge))),
+    'rebuild of the cache': measure(
+      () => sudocode('ready'),
+      slow(() => fs.rmSync(inside('cache.db'))),
+    ),
+  };
+}
+
+function theirs(project) {
+  const { dir, commit } = repository('backlog-');
+  const backlog = program(dir, BACKLOG);
+  fillBacklog(dir, backlog, project);
+  commit();
+  const argumentOf = (name, n) => (name === 'search' ? QUERY : `Title ${n}`);
+  return Object.fromEntries(
+    Object.entries(BACKLOG_COMMANDS).map(([name, args]) => [
+      name,
+      measure((n) => backlog(...args(argumentOf(name, n))), { runs: SLOW_RUNS }),
+    ]),
+  );
+}
+
+const version = spawnSync(BACKLOG, ['--version'], { encoding: 'utf8' }).stdout?.trim();
+const columns = {};
+for (const size of process.argv.length > 2 ? process.argv.slice(2).map(Number) : [1000, 10_000]) {
+  const [project, name] = [generate(size), size.toLocaleString('en')];
+  console.error(`Timing ${name} entities (${Math.round(JSON.stringify(project).length / 1e6)} MB).`);
+  columns[`sudocode, ${name}`] = ours(project);
+  if (version) columns[`Backlog.md ${version}, ${name}`] = theirs(project);
+}
+const row = (cells) => console.log(`| ${cells.join(' | ')} |`);
+row(['', ...Object.keys(columns)]);
+row(Array(Object.keys(columns).length + 1).fill('---'));
+for (const name of Object.keys(Object.values(columns)[0]))
+  row([name, ...Object.values(columns).map((each) => each[name] ?? '')]);
+console.log(
+  `\nnode -e 0: ${measure(bareNode).split(' (')[0]}. Node ${process.version}, ${os.cpus().length} cores of ${os.cpus()[0].model}.`,
+);
+if (!version) console.log('Backlog.md is not installed. Put `backlog` on the PATH, or its path in $BACKLOG.');

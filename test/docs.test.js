@@ -1,0 +1,43 @@
+import { spawnSync } from 'node:child_process';
+import fs from 'node:fs';
+import path from 'node:path';
+import { expect, test } from 'vitest';
+import { cliReference } from '../scripts/cli-reference.js';
+import { BIN, ROOT, Sandbox, tempFolder } from './support/sandbox.js';
+
+const read = (name) => fs.readFileSync(path.join(ROOT, name), 'utf8');
+const PAGES = [
+  'README.md',
+  ...fs.readdirSync(path.join(ROOT, 'docs')).flatMap((name) => (name.endsWith('.md') ? `docs/${name}` : [])),
+];
+
+test('the command reference is current (npm run docs)', async () => {
+  expect(read('docs/cli.md')).toBe(await cliReference());
+});
+
+test("the guide's commands take an idea to a finished spec", async () => {
+  const [box, folder] = [Sandbox.repo(), tempFolder()];
+  fs.symlinkSync(BIN, path.join(folder, 'sudocode'));
+  const script = [...read('docs/guide.md').matchAll(/^```sh\n(.*?)^```$/gms)].map(([, block]) => block).join('');
+  const env = { ...process.env, PATH: folder + path.delimiter + process.env.PATH };
+  expect(spawnSync('bash', ['-ec', script], { cwd: box.dir, env, encoding: 'utf8' })).toMatchObject({ status: 0 });
+  expect(await box.json('spec progress')).toMatchObject([{ status: 'completed', issues: { done: 2, total: 2 } }]);
+  expect(box.dirty()).toBe('');
+});
+
+test('the demo shows feedback moving, a conflict resolved, and a worktree merged', () => {
+  const env = { ...process.env, TMPDIR: tempFolder() };
+  const { status, stdout } = spawnSync(process.execPath, [path.join(ROOT, 'scripts', 'demo.js')], {
+    env,
+    encoding: 'utf8',
+  });
+  expect([status, stdout]).toEqual([
+    0,
+    expect.stringMatching(/ 8 │ - FR-2.* 12 │ - FR-2.*CONFLICT.*Resolved 2 files.*Merged and closed/s),
+  ]);
+});
+
+test.each(PAGES)('the links of %s lead somewhere', (page) => {
+  const links = [...read(page).matchAll(/\]\((?!https?:)([^)#]+)/g)].map(([, target]) => target);
+  expect(links.filter((target) => !fs.existsSync(path.join(ROOT, path.dirname(page), target)))).toEqual([]);
+});
