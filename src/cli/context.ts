@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import { join, relative, resolve } from 'node:path';
-import { decode } from '../formats/encoding.js';
+import { decodeOrRefuse } from '../formats/encoding.js';
 import { once } from '../model/collections.js';
-import { SudocodeError } from '../model/errors.js';
+import { SudocodeError, inFile } from '../model/errors.js';
 import { LIMITS, megabytes } from '../model/limits.js';
 import { place } from '../model/wording.js';
 import { openProject, type ProjectOptions } from '../operations/project.js';
@@ -118,7 +118,7 @@ export class Cli {
     if (path !== '-' && fs.statSync(file).size > LIMITS.markdownBytes) throw tooLarge();
     const bytes = path === '-' ? this.io.readStdin() : fs.readFileSync(file);
     if (bytes.length > LIMITS.markdownBytes) throw tooLarge();
-    return decode(bytes);
+    return inFile(path, () => decodeOrRefuse(bytes));
   }
 
   /** The first `limit` items, with a note when that is not all. */

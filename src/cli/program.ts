@@ -75,7 +75,7 @@ export async function buildProgram(argv: string[], io: Io, run: Runner): Promise
   const [name = '', ...words] = commandWords(argv);
   const group = GROUPS.find(({ names }) => names.split(' ').includes(name));
   const wantsAll = !group || argv.slice(0, argv.indexOf(name)).some((word) => /^(-h|--help|-V|--version)$/.test(word));
-  if (wantsAll) program.version(packageVersion()).helpCommand(true).commandsGroup('Help:');
+  if (wantsAll) program.version(packageVersion()).commandsGroup('Help:').helpCommand(true);
   for (const { load, heading } of wantsAll ? GROUPS : [group]) {
     for (const spec of (await load()).commands) {
       if (wantsAll || spec.usage.split(' ')[0] === name || spec.aliases?.includes(name))

@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { SudocodeError } from '../model/errors.js';
 
 export interface Encoding {
   name: 'utf8' | 'utf16le' | 'utf16be' | 'cp1252';
@@ -31,6 +32,21 @@ export function decode(bytes: Buffer, { name, bom }: Encoding = detectEncoding(b
   return bom ? text.slice(1) : text;
 }
 
+// What Western text lacks: long runs of accented letters, bytes that its code page has no use for, and pieces of UTF-8.
+const NOT_WESTERN =
+  /[\x80-\x84\x86-\x90\x95\x98-\x9f\xa1-\xaa\xac-\xba\xbc-\xff]{4}|[\x81\x83\x8d\x8f\x90\x9d]|[\xc2\xc3][\x80-\xbf]|\xe2\x80/;
+
+/** For text that is about to be believed. Another code page would read as nonsense, and then be stored as that. */
+export function decodeOrRefuse(bytes: Buffer): string {
+  const encoding = detectEncoding(bytes);
+  const isUtf8WithDamage = encoding.name === 'utf8' && encoding.bom && !isUtf8(bytes);
+  const raw = encoding.name === 'cp1252' || isUtf8WithDamage ? bytes.toString('latin1') : '';
+  if (!isUtf8WithDamage && !NOT_WESTERN.test(raw)) return decode(bytes, encoding);
+  const line = raw.split('\n').findIndex((text) => !isUtf8(Buffer.from(text, 'latin1'))) + 1;
+  const message = 'The text is not UTF-8, UTF-16 or Windows-1252 throughout.';
+  throw new SudocodeError('unreadable', message, 'Save it as UTF-8.', line);
+}
+
 /** Falls back to UTF-8 for text that the encoding cannot hold. */
 export function encode(text: string, encoding: Encoding): Buffer {
   const whole = encoding.bom ? `\ufeff${text}` : text;
@@ -38,7 +54,7 @@ export function encode(text: string, encoding: Encoding): Buffer {
   if (encoding.name !== 'cp1252') return Buffer.from(whole, encoding.name);
   const narrow = whole.replace(/[\u0100-\uffff]/g, (c) => String.fromCharCode(128 + CP1252.indexOf(c)));
   const bytes = Buffer.from(narrow, 'latin1');
-  return decode(bytes) === whole ? bytes : Buffer.from(whole);
+  return decode(bytes) === whole && !NOT_WESTERN.test(narrow) ? bytes : Buffer.from(whole);
 }
 
 export const lineEnding = (text: string) => /\r\n|\r|\n/.exec(text)?.[0] ?? '\n';

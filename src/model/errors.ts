@@ -1,3 +1,5 @@
+import { place } from './wording.js';
+
 /** The one error class: what went wrong (`message`), what to do next (`hint`), and a stable `code` for programs. */
 export class SudocodeError extends Error {
   override readonly name = 'SudocodeError';
@@ -45,5 +47,15 @@ export function attempt<T>(read: () => T): T | null {
   } catch (error) {
     if (error instanceof SudocodeError) return null;
     throw error;
+  }
+}
+
+/** Gives an error from `read` the name of the file that it is about, and the line if it has one. */
+export function inFile<T>(name: string, read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    const { code, message, hint, line } = explain(error);
+    throw new SudocodeError(code, `${place(name, line)}: ${message}`, hint);
   }
 }

@@ -5,7 +5,7 @@ import type { Edit } from '../agents/config-edits.js';
 import { realPlace, replaceProjectFile } from '../agents/project-files.js';
 import { IN_PROJECT, ON_PATH, SETUP_TARGETS } from '../agents/setup-targets.js';
 import { UTF8, decode, detectEncoding, encode } from '../formats/encoding.js';
-import { SudocodeError, explain } from '../model/errors.js';
+import { SudocodeError, inFile } from '../model/errors.js';
 import { LIMITS } from '../model/limits.js';
 import { readChoice } from '../model/values.js';
 import { readBytes } from '../store/disk.js';
@@ -18,7 +18,7 @@ export interface SetupOptions {
 
 function planFile(root: string, path: string, edit: Edit, remove: boolean) {
   const file = realPlace(root, path);
-  try {
+  return inFile(path, () => {
     const old = readBytes(dirname(file), basename(file), LIMITS.markdownBytes);
     const before = old && decode(old);
     const after = edit(before, remove);
@@ -26,10 +26,7 @@ function planFile(root: string, path: string, edit: Edit, remove: boolean) {
     if (typeof after === 'object' && after) return { path, action: 'kept', reason: after.kept };
     const bytes = after === null ? null : encode(after, old ? detectEncoding(old) : UTF8);
     return { path, action: !bytes ? 'removed' : old ? 'updated' : 'created', write: { file, bytes } };
-  } catch (error) {
-    const { code, message, hint } = explain(error);
-    throw new SudocodeError(code, `${path}: ${message}`, hint);
-  }
+  });
 }
 
 /** Connects a coding agent to the project, or undoes that. Every file is planned before the first is written. */

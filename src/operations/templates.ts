@@ -1,8 +1,8 @@
 import { readMarkdown } from '../formats/markdown.js';
 import type { Entity } from '../model/entity.js';
-import { SudocodeError, explain } from '../model/errors.js';
+import { SudocodeError, inFile } from '../model/errors.js';
 import { RULES, type Kind } from '../model/kinds.js';
-import { place, quoted } from '../model/wording.js';
+import { quoted } from '../model/wording.js';
 import { templatesOf } from '../store/templates.js';
 import type { Project } from './project.js';
 
@@ -21,13 +21,7 @@ export function fromTemplate(
     const hint = `Use ${templateNames(project).join(', ')}, or add one to .sudocode/templates/.`;
     throw new SudocodeError('not_found', `There is no template named ${quoted(name)}.`, hint);
   }
-  let template: Entity;
-  try {
-    template = readMarkdown(read(), kind, name, () => name).entity;
-  } catch (error) {
-    const { message, hint, line } = explain(error);
-    throw new SudocodeError('unreadable', `${place(`.sudocode/templates/${name}.md`, line)}: ${message}`, hint);
-  }
+  const template = inFile(`.sudocode/templates/${name}.md`, () => readMarkdown(read(), kind, name, () => name).entity);
   const { content, status, priority, type, assignee, tags, extra } = template;
   const values = { title, description, date: project.now().toISOString().slice(0, 10) };
   const body = content.includes('{{description}}') ? content : `{{description}}\n\n${content}`;

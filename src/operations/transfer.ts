@@ -10,6 +10,7 @@ import { KINDS, jsonlPath, type Kind } from '../model/kinds.js';
 import { LIMITS } from '../model/limits.js';
 import { readBytes } from '../store/disk.js';
 import type { Project } from './project.js';
+import { decodeOrRefuse } from '../formats/encoding.js';
 
 const isOwnFolder = (project: Project, folder: string) =>
   fs.existsSync(folder) && fs.realpathSync.native(folder) === project.dir;
@@ -38,7 +39,7 @@ function readAll(folder: string, kind: Kind): LineReading[] | null {
   const file = new JsonlFile(readBytes('/', fs.realpathSync(path), LIMITS.jsonlBytes));
   return file.lines.map((line) => {
     try {
-      return readLine(file.textOf(line), kind);
+      return readLine(decodeOrRefuse(file.bytesOf(line)), kind);
     } catch (error) {
       throw new SudocodeError(
         'unreadable',

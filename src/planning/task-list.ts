@@ -8,7 +8,7 @@ const PHASE = /^\W{0,8}(phase|stage|milestone|wave)\s{1,3}(\d|[A-Z]\b|[IVX]+\b|o
 const TASKS = /\b(tasks?|to-?do|implementation|steps|work items|phase|stage|milestone|wave)\b/i;
 const NOT_TASKS = new RegExp(`${ACCEPTANCE.source}|^\\W*(open questions|requirements)\\W*$`, 'i');
 const FIELD = /^\s{0,200}(?:[-*+] )?[*_]{0,2}(blocked[ _-]by|depends[ _-]on|files?|verify)[*_]{0,2}:[*_]{0,2}(.*)$/i;
-const NOTHING = /^[*_(]*(none|nothing|n\/a|[-–—]|)[*_).]*$/i;
+const NOTHING = /^[*_(]{0,5}(none|nothing|n\/a|[-–—]|)[*_).]{0,5}$/i;
 
 const spansOf = (text: string) => [...text.matchAll(/`([^`]+)`/g)].map((span) => span[1]!.trim());
 

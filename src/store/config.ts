@@ -1,5 +1,5 @@
-import { decode, lineEnding } from '../formats/encoding.js';
-import { SudocodeError, messageOf } from '../model/errors.js';
+import { decode, decodeOrRefuse, lineEnding } from '../formats/encoding.js';
+import { SudocodeError, inFile, messageOf } from '../model/errors.js';
 import { depthExceeds, isObject, own, type Json, type JsonObject } from '../model/json.js';
 import { LIMITS } from '../model/limits.js';
 import { readBytes, replaceFile } from './disk.js';
@@ -27,7 +27,10 @@ export function parseConfig(text: string, name: string): JsonObject {
   throw new SudocodeError('bad_config', `${name} does not hold an object of settings.`, hint);
 }
 
-export const readConfigFile = (dir: string, name: string) => parseConfig(readText(dir, name), name);
+export function readConfigFile(dir: string, name: string): JsonObject {
+  const bytes = readBytes(dir, name, LIMITS.configBytes);
+  return parseConfig(bytes ? inFile(name, () => decodeOrRefuse(bytes)) : '', name);
+}
 
 /** Keeps the indentation and line endings of the text that it replaces. */
 export function configText(config: JsonObject, previous = ''): string {

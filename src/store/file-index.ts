@@ -1,4 +1,4 @@
-import { decode } from '../formats/encoding.js';
+import { decode, decodeOrRefuse } from '../formats/encoding.js';
 import { readMarkdown, type MarkdownReading } from '../formats/markdown.js';
 import { SudocodeError } from '../model/errors.js';
 import { derivedId, looksLikeId, sha1 } from '../model/ids.js';
@@ -54,11 +54,12 @@ export class FileIndex {
       let [text, hash] = ['', ''];
       try {
         const bytes = this.sources.read(path);
-        if (bytes) [text, hash] = [decode(bytes), sha1(bytes)];
+        if (bytes) hash = sha1(bytes);
         if (hash === (before?.hash ?? '') && !force && !before?.broken) continue;
         this.forget(path);
         if (before?.id) touch(kind, before.id);
         if (!bytes) continue;
+        text = decodeOrRefuse(bytes);
         if (!text.trim()) {
           // An editor may be halfway through saving it.
           if (!before?.id && !idOfBrokenFile(path, '')) continue;

@@ -1,3 +1,4 @@
+import { decodeOrRefuse } from '../formats/encoding.js';
 import type { Line } from '../formats/jsonl-file.js';
 import { readLine, type LineReading } from '../formats/jsonl.js';
 import { separateIds, underId } from '../merge/repeated-lines.js';
@@ -34,7 +35,7 @@ export class LineIndex {
   private readonly hashOf = memoize((line: Line) => sha1(this.file.bytesOf(line)));
   private readonly byLength = memoize(() => groupBy(this.file.lines, (line) => line.end - line.start));
   private readonly parse = memoize((line: Line) => {
-    if (line.end - line.start <= LIMITS.lineBytes) return readLine(this.file.textOf(line), this.kind);
+    if (line.end - line.start <= LIMITS.lineBytes) return readLine(decodeOrRefuse(this.file.bytesOf(line)), this.kind);
     throw new SudocodeError(
       'too_large',
       `The line is over ${megabytes(LIMITS.lineBytes)}.`,

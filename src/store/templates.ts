@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { decode } from '../formats/encoding.js';
+import { decodeOrRefuse } from '../formats/encoding.js';
 import { isEntityFile } from '../formats/file-names.js';
 import { LIMITS } from '../model/limits.js';
 import { packagePath } from '../model/package-files.js';
@@ -10,7 +10,10 @@ export function templatesOf(dir: string): Map<string, () => string> {
   const entries = [packagePath('templates'), inside(dir, 'templates')].flatMap((folder) =>
     (lstat(folder)?.isDirectory() ? fs.readdirSync(folder).filter(isEntityFile) : []).map(
       (name) =>
-        [name.slice(0, -3).toLowerCase(), () => decode(readBytes(folder, name, LIMITS.markdownBytes)!)] as const,
+        [
+          name.slice(0, -3).toLowerCase(),
+          () => decodeOrRefuse(readBytes(folder, name, LIMITS.markdownBytes)!),
+        ] as const,
     ),
   );
   return new Map(entries);

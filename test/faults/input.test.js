@@ -34,6 +34,21 @@ test.each(Object.keys(SAVED_AS))(
   },
 );
 
+test.each([
+  ['Windows-1251', 'cff0e8e2e5f2'],
+  ['GBK', 'c8cfd6a4b4a6c0ed'],
+  ['Shift JIS', '8365835883678366'],
+  ['UTF-8 with a stray byte', '4772c3b6c39f6520e9'],
+])('text in %s is refused with its line, and not stored as nonsense', async (_, hex) => {
+  const box = await Sandbox.init();
+  box.write('issues/note.md', Buffer.concat([Buffer.from('# Note\n'), Buffer.from(hex, 'hex')]));
+  expect([(await box.run('ready')).err, box.records()]).toEqual([
+    expect.stringMatching(/note.md:2: .*Save it as UTF-8/),
+    [],
+  ]);
+  expect((await box.error('issue create X --body-file .sudocode/issues/note.md')).message).toContain('note.md:2');
+});
+
 describe('past a limit, under a cap of 150 MB of heap', () => {
   const head = (yaml) => `---\nid: i-big\n${yaml}\n---\n`;
   const laughs = Array.from({ length: 12 }, (_, n) => `k${n}: &a${n} [${Array(9).fill(n ? `*a${n - 1}` : 'x')}]`);

@@ -1,6 +1,6 @@
 import { usageError } from '../../model/errors.js';
 import { countBy } from '../../model/collections.js';
-import { durationText, plural, shellWord } from '../../model/wording.js';
+import { clip, durationText, oneLine, plural, shellWord } from '../../model/wording.js';
 import { planRun, run, type RunOptions, type RunPlan, type RunResult } from '../../operations/run.js';
 import { commaList, wholeNumber, type CommandSpec } from '../command.js';
 import { stoppable, type Cli, type Lines } from '../context.js';
@@ -24,7 +24,7 @@ function renderPlan(look: Look, { agent, reviewers, merge_into, issues }: RunPla
   ]);
   return [
     look.bold('Dry run: nothing is started.'),
-    `Agent: ${agent.command.map(shellWord).join(' ')} ${look.dim(`(at most ${durationText(agent.seconds)} a try)`)}`,
+    `Agent: ${clip(oneLine(agent.command.map(shellWord).join(' ')), 200)} ${look.dim(`(at most ${durationText(agent.seconds)} a try)`)}`,
     reviewers && `Reviewers: ${reviewers.join(', ')}`,
     merge_into
       ? `Work that passes lands on ${merge_into}.`

@@ -76,9 +76,7 @@ function renderStatus(cli: Cli, state: Status, verbose: boolean): Lines {
     !verbose && problems.length > 8 && look.dim(`  and ${problems.length - 8} more: sudocode status --verbose`),
     state.merge_driver === false && [
       '',
-      look.dim(
-        'This clone has no merge driver. `sudocode init-merge-driver` lets git merge specs and issues by itself.',
-      ),
+      look.dim('This clone has no merge driver; `sudocode init-merge-driver` adds it.'),
     ],
   ];
 }
