@@ -1,55 +1,32 @@
-import { applyEdits, modify, parse, printParseErrorCode, type ParseError } from 'jsonc-parser';
 import { lineEnding } from '../formats/encoding.js';
 import { SudocodeError } from '../model/errors.js';
 import { sha1 } from '../model/ids.js';
-import { isObject, sameJson, type Json, type JsonObject } from '../model/json.js';
+import type { JsonObject } from '../model/json.js';
 
 /** From a file's text to its new text, null being no file; or the reason to keep it as it is. */
 export type Edit = (text: string | null, remove: boolean) => string | null | { kept: string };
 
-const OWN_SERVER = { kept: 'it has a sudocode server of your own' };
-const unusable = (message: string) => new SudocodeError('bad_config', message, 'Fix it. Nothing was changed.');
+export const OWN_SERVER = { kept: 'it has a sudocode server of your own' };
+const EDITED = { kept: 'you have edited it' };
+export const unusable = (message: string) => new SudocodeError('bad_config', message, 'Fix it. Nothing was changed.');
 
-function parsed(text: string): JsonObject {
-  const errors: ParseError[] = [];
-  const value = parse(text, errors, { allowTrailingComma: true }) as Json;
-  const [error] = errors;
-  if (error) {
-    const line = text.slice(0, error.offset).split('\n').length;
-    throw unusable(`line ${line} is not valid JSON (${printParseErrorCode(error.error)}).`);
-  }
-  if (!isObject(value) || !isObject(value.mcpServers ?? {})) throw unusable('it is not an object of MCP servers.');
-  return value;
-}
+/** Stored with our text, it shows whether the user has since made that their own. */
+const sealOf = (text: string) => sha1(text.replaceAll('\r\n', '\n').trim()).slice(0, 8);
 
-/** `mcpServers.sudocode` in a JSON file. `ours` is every form that we write, the wanted one first. */
-export const jsonServer =
-  (ours: JsonObject[]): Edit =>
-  (before, remove) => {
-    const text = before?.trim() ? before : '{}\n';
-    const servers = (parsed(text).mcpServers ?? {}) as JsonObject;
-    if (servers.sudocode !== undefined && !ours.some((each) => sameJson(each, servers.sudocode))) return OWN_SERVER;
-    if (sameJson(servers.sudocode, remove ? undefined : ours[0])) return before;
-    const indent = /^[ \t]+(?=")/m.exec(text)?.[0] ?? '  ';
-    const formattingOptions = { insertSpaces: indent[0] === ' ', tabSize: indent.length, eol: lineEnding(text) };
-    const path = remove && Object.keys(servers).length === 1 ? ['mcpServers'] : ['mcpServers', 'sudocode'];
-    // Going first leaves the lines of every other entry alone.
-    const edits = modify(text, path, remove ? undefined : ours[0], { formattingOptions, getInsertionIndex: () => 0 });
-    const after = applyEdits(text, edits);
-    return /^\s*\{\s*\}\s*$/.test(after) ? null : after;
-  };
-
-/** Lines between two markers, at the end of a file that is otherwise the user's. */
+/** Lines between two comments, at the end of a file that is otherwise the user's. */
 export const markedBlock =
-  (begin: string, body: string, end: string): Edit =>
+  (body: string, [open, close]: [string, string]): Edit =>
   (before, remove) => {
     const text = before ?? '';
     const eol = lineEnding(text);
-    const block = [begin, body.trim(), end].join('\n').replaceAll('\n', eol);
+    const [begin, end] = [`${open}sudocode: begin${close}`, `${open}sudocode: end`];
+    const block = [begin, body.trim(), `${end} (${sealOf(body)})${close}`].join('\n').replaceAll('\n', eol);
     const [from, to] = [text.indexOf(begin), text.indexOf(end)];
     if (from < 0 && to < 0) return remove ? before : `${text && text + eol}${block}${eol}`;
-    if (from < 0 || to < from) throw unusable(`it has only one of the lines "${begin}" and "${end}".`);
-    const [head, tail] = [text.slice(0, from), text.slice(to + end.length)];
+    if (from < 0 || to < from) throw unusable('it has only one of the comments "sudocode: begin" and "sudocode: end".');
+    const last = `${end} (${sealOf(text.slice(from + begin.length, to))})${close}`;
+    if (!text.startsWith(last, to)) return EDITED;
+    const [head, tail] = [text.slice(0, from), text.slice(to + last.length)];
     if (!remove) return head + block + tail;
     const rest = tail.replace(/^\r?\n/, '');
     return (rest && !/\n\r?\n$/.test(head) ? head : head.replace(/\r?\n$/, '')) + rest || null;
@@ -57,26 +34,34 @@ export const markedBlock =
 
 export function tomlServer({ command, args }: JsonObject): Edit {
   const table = `[mcp_servers.sudocode]\ncommand = ${JSON.stringify(command)}\nargs = ${JSON.stringify(args)}`;
-  const edit = markedBlock('# sudocode: begin', table, '# sudocode: end');
+  const edit = markedBlock(table, ['# ', '']);
   return (before, remove) => {
-    const others = (edit(before, true) as string | null) ?? '';
-    if (remove) return edit(before, true);
-    if (/^\s*\[?\s*(mcp_servers\s*\.\s*)?["']?sudocode["']?\s*[\].=]/m.test(others)) return OWN_SERVER;
+    const others = edit(before, true);
+    if (typeof others === 'object' && others) return others;
+    // A key below our block belongs to our table.
+    const below = before
+      ?.split('# sudocode: end')[1]
+      ?.split('\n')
+      .slice(1)
+      .find((line) => /^\s*[^\s#]/.test(line));
+    if (below && !below.trim().startsWith('[')) return EDITED;
+    if (/^\s*\[?\s*(mcp_servers\s*\.\s*)?["']?sudocode["']?\s*[\].=]/m.test(others ?? '')) return OWN_SERVER;
+    if (remove) return others;
     // TOML cannot add to a table that is written inline.
-    if (/^\s*mcp_servers\s*=/m.test(others)) return { kept: 'its mcp_servers is inline; add sudocode by hand' };
+    if (/^\s*mcp_servers\s*=/m.test(others ?? '')) return { kept: 'its mcp_servers is inline; add sudocode by hand' };
     return edit(before, false);
   };
 }
 
-const signed = (text: string) =>
-  `${text}\n<!-- From sudocode setup (${sha1(text).slice(0, 8)}). Once edited, it is left alone. -->\n`;
+const sealed = (text: string) =>
+  `${text}\n<!-- From sudocode setup (${sealOf(text)}). Once edited, it is left alone. -->\n`;
 
-/** A file of ours. Its last line holds a hash, which shows whether the user has made it their own. */
+/** A file that is all ours. */
 export const ownFile =
   (content: string): Edit =>
   (before, remove) => {
     const text = before?.replaceAll('\r\n', '\n');
-    const isOurs = text === undefined || text === signed(text.slice(0, text.lastIndexOf('\n<!-- From sudocode setup')));
-    if (!isOurs) return { kept: 'you have edited it' };
-    return remove ? null : text === signed(content) ? before : signed(content);
+    if (text !== undefined && text !== sealed(text.slice(0, text.lastIndexOf('\n<!-- From sudocode setup'))))
+      return EDITED;
+    return remove ? null : text === sealed(content) ? before : sealed(content);
   };

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { packagePath } from '../model/package-files.js';
-import { jsonServer, markedBlock, ownFile, tomlServer, type Edit } from './config-edits.js';
+import { jsonServer } from './json-server.js';
+import { markedBlock, ownFile, tomlServer, type Edit } from './config-edits.js';
 
 // These files are committed, so neither form names a folder of this machine.
 export const ON_PATH = { command: 'sudocode-mcp', args: [] };
@@ -48,7 +49,7 @@ export const SETUP_TARGETS: Record<string, Target> = {
   },
   'agents-md': {
     edits: () => [
-      ['AGENTS.md', markedBlock('<!-- sudocode: begin -->', prompt('agents-md.md'), '<!-- sudocode: end -->')],
+      ['AGENTS.md', markedBlock(prompt('agents-md.md'), ['<!-- ', ' -->'])],
       ...skills((name) => `.sudocode/skills/${name}.md`),
     ],
     next: 'Any agent that reads AGENTS.md will now use the sudocode command.',

@@ -106,14 +106,24 @@ const ALWAYS: Record<Kind, string[]> = {
 };
 const WHEN_SET = ['status', 'type', 'assignee', 'closed_at', 'close_reason', 'feedback', 'conflicts'];
 
+/** Each link names its source, and would be another's once the id has changed. */
+function underId({ record, entity }: LineReading, id: string): JsonObject {
+  if (entity.id === id || !Array.isArray(record.relationships)) return record;
+  const moved = (item: Json) => {
+    const key = isObject(item) && ['from', 'from_id'].find((each) => item[each] === entity.id);
+    return key ? { ...item, [key]: id } : item;
+  };
+  return { ...record, relationships: record.relationships.map(moved) };
+}
+
 /** The JSONL record of an entity. Given the line that it replaces, only what changed is respelled. */
 export function toRecord(entity: Entity, derived: Derived, previous?: LineReading): JsonObject {
-  const old = previous?.record ?? {};
+  const old = previous ? underId(previous, entity.id) : {};
   const isSet = (name: string) => ![null, []].some((empty) => sameJson(fieldValue(entity, name), empty));
   const names = previous
     ? changedFields(previous.entity, entity)
     : [...ALWAYS[entity.kind], ...WHEN_SET.filter(isSet), ...Object.keys(entity.extra)];
-  if (previous && names.includes('content')) names.push('links');
+  if (previous && (names.includes('content') || names.includes('id'))) names.push('links');
 
   const record = new Map(Object.entries(old));
   for (const name of new Set(names)) {

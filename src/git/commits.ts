@@ -70,3 +70,12 @@ export const patchBetween = (cwd: string, from: string, to: string, except: stri
     '.',
     ...except.map((path) => literal(path).replace(')', ',exclude)')),
   ]);
+
+export const isAncestor = (cwd: string, older: string, newer: string) =>
+  answer(cwd, 'merge-base', '--is-ancestor', older, newer) !== null;
+
+/** The nested repositories that are new or at another commit. Git keeps only a pointer to each. */
+export const changedRepositories = (cwd: string, from: string, to: string) =>
+  [...git(cwd, [...DIFF, '--raw', '-z', '--no-renames', from, to]).matchAll(/:\d+ 160000 [^\0]*\0([^\0]*)/g)].map(
+    ([, path]) => path!,
+  );

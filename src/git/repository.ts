@@ -8,6 +8,8 @@ const MERGE_STATE = ['MERGE_HEAD', 'MERGE_MSG', 'AUTO_MERGE', 'REBASE_HEAD', 'CH
 const STAGE_NAMES = ['base', 'ours', 'theirs'] as const;
 /** More paths than this could overflow a command line. */
 const MOST_PATHS = 100;
+/** Each costs a read of a whole JSONL file. */
+const MOST_VISITED = 12;
 
 const pointer = (file: string) =>
   resolve(
@@ -131,6 +133,12 @@ class Checkout implements Repository {
         .map((line) => line.split(' '))
         .map(([commit, ...parents]) => [commit!, parents]),
     );
+  }
+
+  visitedAncestors(): string[] {
+    const visited = new Set(this.output('rev-list', '--walk-reflogs', '-n', '100', 'HEAD').split('\n'));
+    const ancestors = this.output('rev-list', '--topo-order', '-n', '10000', 'HEAD').split('\n');
+    return ancestors.filter((commit) => commit && visited.has(commit)).slice(0, MOST_VISITED);
   }
 
   forkPoint(): string | null {

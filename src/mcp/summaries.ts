@@ -64,7 +64,7 @@ export function bodyOf(body: string, { offset = 0, line_numbers }: BodyRange = {
   return {
     content: line_numbers ? numbered().join('\n') : part,
     ...(part.length < body.length && {
-      partial: `Characters ${offset} to ${end} of ${body.length}. Never write a part back as the description.`,
+      partial: `Characters ${Math.min(offset, body.length)} to ${Math.min(end, body.length)} of ${body.length}. Never write a part back as the description.`,
     }),
     ...(end < body.length && { next_offset: end }),
   };

@@ -14,6 +14,7 @@ import { update } from '../operations/update.js';
 import { PRIORITY } from './read-tools.js';
 import { bodyOf, feedbackSummary, summaryOf, withoutEmpty } from './summaries.js';
 import { maybeCount, maybeFlag, maybeOneOf, maybeText, text, writing } from './tool.js';
+import { readText } from '../model/values.js';
 
 const fieldsOf = (kind: Kind) => ({
   title: maybeText('Needed to create'),
@@ -39,7 +40,17 @@ async function upsert(project: Project, kind: Kind, id: string | undefined, { de
     return withoutEmpty({ ...summaryOf(record), changed, now_ready: unblocked.map(summaryOf) });
   }
   if (!changes.title) throw usageError(`A new ${kind} needs a title.`, `To change one, give ${kind}_id.`);
-  return { ...summaryOf(await create(project, kind, { ...changes, title: changes.title })), created: true };
+  return {
+    ...summaryOf(
+      await create(
+        project,
+        kind,
+        { ...changes, title: changes.title },
+        { start: { close_reason: readText(fields.reason) } },
+      ),
+    ),
+    created: true,
+  };
 }
 
 export const WRITE_TOOLS = [

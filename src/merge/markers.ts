@@ -57,7 +57,9 @@ export function settleClashes(text: string, side: Side, ours: string | undefined
   let result = lines;
   for (const { open, base, middle, close } of regionsOf(lines, false).reverse()) {
     const [first, second] = [lines.slice(open + 1, base ?? middle), lines.slice(middle + 1, close)];
-    const unnamed = lines[open]!.endsWith(OPEN_LABEL) && ours !== undefined;
+    const unnamed = lines[open]!.endsWith(OPEN_LABEL);
+    // A guess could drop the very text that was asked for.
+    if (unnamed && (ours === undefined || ![first, second].some((block) => !block.length || has(block)))) continue;
     const oursIsSecond =
       unnamed && (has(second) ? !has(first) || second.length > first.length : !second.length && !has(first));
     result = [

@@ -76,7 +76,7 @@ function extraOf({ label, title, files, commands }: Task, from: string | undefin
 
 function breakDown(project: Project, transaction: Transaction, spec: Summary, { from, dryRun }: BreakdownOptions) {
   const { view, now } = transaction;
-  const all = tasksIn(from ? normalBody(from.text) : view.entity(spec)!.content);
+  const { tasks: all, skipped } = tasksIn(from ? normalBody(from.text) : view.entity(spec)!.content);
   if (!all.length) {
     const hint = 'Write checkboxes, "### T-1: title" entries or a YAML slices: block, outside the acceptance criteria.';
     throw new SudocodeError('no_tasks', `${from?.name ?? spec.id} has no tasks.`, hint);
@@ -121,19 +121,34 @@ function breakDown(project: Project, transaction: Transaction, spec: Summary, { 
 
   const nameOf = (task: Task | string) =>
     dryRun && isNew(task) ? ((task as Task).label ?? `#${tasks.indexOf(task as Task) + 1}`) : idOf(task);
+  const isLinked = (task: Task, blocker: Task | string) => view.blockersOf(idOf(task)).includes(idOf(blocker));
   const items = tasks.map((task) => ({
     id: dryRun && isNew(task) ? null : idOf(task),
     name: nameOf(task),
     label: task.label,
-    title: task.title,
+    title: view.find(idOf(task), 'issue')!.title,
     created: isNew(task),
     status: view.find(idOf(task), 'issue')!.status,
     parent: task.parent && issues.has(task.parent) ? nameOf(task.parent) : null,
-    depends_on: blockers.get(task)!.map(nameOf),
+    depends_on: blockers
+      .get(task)!
+      .filter((each) => isLinked(task, each))
+      .map(nameOf),
+    // What the list now says, and an issue from an earlier run does not.
+    unlinked: blockers
+      .get(task)!
+      .filter((each) => !isLinked(task, each))
+      .map(nameOf),
     files: task.files,
     checks: task.commands,
   }));
-  return { spec: spec.id, dry_run: Boolean(dryRun), created: tasks.length - existing.size, issues: items };
+  return {
+    spec: spec.id,
+    dry_run: Boolean(dryRun),
+    created: tasks.length - existing.size,
+    issues: items,
+    skipped_lines: skipped.map((line) => line + (from ? 0 : spec.body_offset)),
+  };
 }
 
 function refuseCycleThrough(view: View, ids: Set<string>): void {

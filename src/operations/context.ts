@@ -118,7 +118,8 @@ function partsOf(project: Project, view: View, issue: Summary): Part[] {
 
 /** What an agent needs to do an issue, as markdown of at most `maxChars` characters. */
 export function context(project: Project, typed: string, maxChars = CONTEXT_CHARS) {
-  if (maxChars < LEAST_CHARS) throw usageError(`A context needs at least ${LEAST_CHARS} characters.`);
+  if (maxChars < LEAST_CHARS)
+    throw usageError(`A context needs at least ${LEAST_CHARS} characters.`, 'Give a larger budget, or none.');
   return project.store.read((view) => {
     const issue = resolveId(view, typed, 'issue');
     // One is kept back for the newline that ends the output.

@@ -32,7 +32,7 @@ export class Dispatcher {
     if (plan.issues.every(({ waiting }) => waiting))
       throw new SudocodeError('not_ready', `${plan.id} cannot start.`, plan.issues[0]?.waiting ?? 'It is closed.');
     const controller = new AbortController();
-    const done = run(project, plan, { signal: controller.signal })
+    const done = run(project, plan, { signal: controller.signal, again: true })
       .catch((error) => project.warn(explain(error)))
       .finally(() => (this.runs.delete(plan.id), this.onEnd()));
     this.runs.set(plan.id, { stop: () => controller.abort(), done });

@@ -7,6 +7,7 @@ import type { Draft } from '../store/draft.js';
 import type { Summary } from '../store/view.js';
 import type { Project } from './project.js';
 import { resolveId } from './resolve-id.js';
+import { firstClash } from '../merge/markers.js';
 
 // A text box has one kind of line ending, whatever the file has.
 const withLf = (text: string) => text.replace(/\r\n?/g, '\n');
@@ -49,6 +50,13 @@ export async function saveRawMarkdown(project: Project, typed: string, base: str
     const { text: both, clash } = mergeText(withLf(base), withLf(text), current);
     const merged = current !== withLf(base);
     if (both === current) return { saved: true, changed: false, merged };
+    const marker = firstClash(text);
+    if (marker && !firstClash(current))
+      throw new SudocodeError(
+        'invalid_value',
+        `Line ${marker} still has two versions between markers.`,
+        'Keep what you want of them. Nothing was saved.',
+      );
     refuseUnlessReadable(text, file);
     if (clash || !attempt(() => refuseUnlessReadable(both, file))) return { saved: false, current, both };
     const bytes = encode(both.replaceAll('\n', lineEnding(stored)), detectEncoding(file.bytes));

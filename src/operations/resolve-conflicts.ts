@@ -26,6 +26,18 @@ export interface Resolved {
   next: string | null;
 }
 
+const MOST_COMMITS_BACK = 50;
+
+/** The body that our side had before the clash, which may have been committed since. */
+function ourBody({ repo }: Project, resolution: Resolution, entity: Entity): string | undefined {
+  let body = resolution.ourBodies.get(entityKey(entity));
+  for (let back = 0; repo && back < MOST_COMMITS_BACK && (body === undefined || firstClash(body)); back++) {
+    body = new History(repo, entity.kind, new Map()).lineAt(`HEAD~${back}`, entity.id)?.entity.content;
+    if (body === undefined) break;
+  }
+  return body === undefined || firstClash(body) ? undefined : body;
+}
+
 /** Carries out what the user chose, by flag or by deleting a file, and returns the entities that it changed. */
 function applyChoices(
   project: Project,
@@ -37,11 +49,8 @@ function applyChoices(
   const settled = (prefer ? view.unresolved() : []).flatMap((summary) => {
     const entity = view.entity(summary)!;
     if (firstClash(entity.content) === null) return [];
-    const atHead = () =>
-      project.repo
-        ? new History(project.repo, entity.kind, new Map()).lineAt('HEAD', entity.id)?.entity.content
-        : undefined;
-    const content = settleClashes(entity.content, prefer!, resolution.ourBodies.get(entityKey(entity)) ?? atHead());
+    const content = settleClashes(entity.content, prefer!, ourBody(project, resolution, entity));
+    if (content === entity.content) return [];
     resolution.outcomes.set(entityKey(entity), {
       kind: entity.kind,
       id: entity.id,

@@ -15,6 +15,7 @@ import { update } from './update.js';
 import { evidenceOf, runChecks, type Verified } from './verify.js';
 import { commitLeftovers, commitMessage } from './worktree-merge.js';
 import { issueIn, unmergedWork, type Worktree } from './worktree.js';
+import { addNotes, notesOf } from '../store/worktree-notes.js';
 
 export interface Job {
   project: Project;
@@ -25,6 +26,7 @@ export interface Job {
   reviewers: string[] | null;
   /** An earlier run left the worktree as it is. */
   resumed: boolean;
+  again: boolean;
   signal: AbortSignal | undefined;
   say: (message: string) => void;
 }
@@ -48,13 +50,14 @@ const log =
 async function runAgent(job: Job, there: Project, setback: Setback | null): Promise<void> {
   const { project, worktree, agent, signal } = job;
   const parts = [
-    (await context(there, worktree.id)).markdown,
+    // From the checkout that asked, which has whatever was said since the worktree began.
+    (await context(project, worktree.id)).markdown,
     fs
       .readFileSync(packagePath('prompts', 'run.md'), 'utf8')
       .trim()
       .replaceAll('<id>', () => worktree.id),
     job.resumed &&
-      'An earlier attempt was cut short. See what it left with `git status` and `git log`, and go on from there.',
+      'An earlier attempt was cut short or sent back. See what it left with `git status` and `git log`, answer any open feedback, and go on from there.',
     setback && `## The last attempt did not pass\n\n${setback.details}`,
   ];
   const env = {
@@ -101,7 +104,7 @@ async function failedReview(job: Job, there: Project): Promise<Setback | null> {
     : null;
 }
 
-/** Takes an issue from its fresh or resumed worktree to needs_review, committed there. Returns whether anything was changed. */
+/** Takes an issue from its fresh or resumed worktree to needs_review, committed there. Returns whether any code was changed. */
 export async function workOn(job: Job): Promise<boolean> {
   const { project, worktree, agent, retries, signal, say } = job;
   const { id } = worktree;
@@ -109,12 +112,19 @@ export async function workOn(job: Job): Promise<boolean> {
   // From the checkout that asked, so that an agent cannot pass by editing its checks.
   const issue = await project.store.read((view) => resolveEntity(view, id, 'issue'));
   const checks = checksOf(project, issue);
-  const isFinished = job.resumed && (await issueIn(project, worktree))?.status === 'needs_review';
+  const isFinished =
+    !job.again &&
+    notesOf(there.dir).run === 'finished' &&
+    (await issueIn(project, worktree))?.status === 'needs_review';
+  const mark = async (status: 'in_progress' | 'needs_review', passed: Verified[] = []) => {
+    await update(there, id, 'issue', { status, evidence: evidenceOf(there, passed) });
+    addNotes(there.dir, { run: status === 'in_progress' ? 'started' : 'finished' });
+  };
 
   let setback: Setback | null = null;
   for (let attempt = isFinished ? 0 : 1; attempt <= retries + 1; attempt++) {
     if (attempt > 0) {
-      await update(there, id, 'issue', { status: 'in_progress' });
+      await mark('in_progress');
       say(
         setback
           ? `${setback.reason} ${agent.name} tries again`
@@ -134,13 +144,10 @@ export async function workOn(job: Job): Promise<boolean> {
     setback = failedChecks(verified) ?? (job.reviewers && hasCode ? await failedReview(job, there) : null);
     signal?.throwIfAborted();
     if (setback) continue;
-    await update(there, id, 'issue', {
-      status: 'needs_review',
-      evidence: evidenceOf(there, checks.length ? [verified] : []),
-    });
+    await mark('needs_review', checks.length ? [verified] : []);
     commitLeftovers(worktree, commitMessage(issue));
-    return changed.length > 0;
+    return hasCode;
   }
-  await update(there, id, 'issue', { status: 'in_progress' });
+  await mark('in_progress');
   throw new SudocodeError('checks_failed', setback!.reason, 'Its worktree is kept; run again to go on.');
 }

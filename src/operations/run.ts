@@ -16,7 +16,8 @@ import { workOn } from './run-issue.js';
 import { workOf } from './scope.js';
 import { landWorktree, targetBranch } from './worktree-merge.js';
 import { refuseUncommitted, startWorktree } from './worktree-start.js';
-import { issueIn, worktreeOf, worktreesIn } from './worktree.js';
+import { notesOf } from '../store/worktree-notes.js';
+import { folderOf, worktreeOf, worktreesIn } from './worktree.js';
 
 export interface RunOptions {
   agent?: string | undefined;
@@ -25,6 +26,8 @@ export interface RunOptions {
   allowProtected?: boolean | undefined;
   timeout?: string | undefined;
   retries?: number | undefined;
+  /** Sends work that awaits review back to the agent. */
+  again?: boolean | undefined;
   review?: boolean | undefined;
   reviewers?: string[] | undefined;
   signal?: AbortSignal | undefined;
@@ -49,7 +52,9 @@ function survey(project: Project, view: View, target: string) {
   const ids = scope.map(({ id }) => id);
   const worktrees = worktreesIn(project.repo, ids);
   // A worktree that no run has touched is a person's, unless its issue is named.
-  const resumable = scope.filter(({ id }) => worktrees.has(id) && (id === target || hasRunLog(project.dir, id)));
+  const resumable = scope
+    .filter(({ id }) => worktrees.has(id) && (id === target || notesOf(folderOf(project, worktrees.get(id)!)).run))
+    .filter(({ id }) => !view.findAll(view.blockersOf(id)).some(isUnfinished));
   const fresh = claimable(view, liveClaims(project.repo)).filter(({ id }) => ids.includes(id) && !worktrees.has(id));
   return { scope, startable: [...resumable, ...fresh], unstarted: scope.filter(({ id }) => !worktrees.has(id)) };
 }
@@ -57,7 +62,7 @@ function survey(project: Project, view: View, target: string) {
 function whyWaiting(project: Project, view: View, issue: Summary): string {
   const blockers = [...view.findAll(view.blockersOf(issue.id)), ...view.children(issue.id)].filter(isUnfinished);
   const claim = liveClaims(project.repo).get(issue.id);
-  if (claim) return `It is taken by ${claim.agent ?? 'someone'} in ${claim.worktree}.`;
+  if (claim && !blockers.length) return `It is taken by ${claim.agent ?? 'someone'} in ${claim.worktree}.`;
   return blockers.length ? `It waits for ${someOf(blockers.map(({ id }) => id))}.` : `It is ${issue.status}.`;
 }
 
@@ -121,15 +126,17 @@ async function runOne(
   const ending = (result: Ending) => (say([result.outcome, result.reason].filter(Boolean).join(': ')), result);
   try {
     const worktree = await inTurn(() => startWorktree(project, id, plan.agent.name));
-    if (
-      !worktree.created &&
-      !plan.merge_into &&
-      !plan.reviewers &&
-      (await issueIn(project, worktree))?.status === 'needs_review'
-    )
-      return { outcome: 'needs_review' };
-    const changed = await workOn({ ...plan, project, worktree, retries, resumed: !worktree.created, signal, say });
-    if (!changed) return ending({ outcome: 'needs_review', reason: `${plan.agent.name} changed nothing.` });
+    const changed = await workOn({
+      ...plan,
+      project,
+      worktree,
+      retries,
+      resumed: !worktree.created,
+      again: options.again ?? false,
+      signal,
+      say,
+    });
+    if (!changed) return ending({ outcome: 'needs_review', reason: `${plan.agent.name} changed no code.` });
     if (!plan.merge_into) return ending({ outcome: 'needs_review' });
     await inTurn(async () => {
       signal?.throwIfAborted();

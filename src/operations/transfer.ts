@@ -69,6 +69,7 @@ export async function importJsonl(project: Project, folder: string) {
         : [];
     });
     const counts = { added: 0, updated: 0, unchanged: 0 };
+    const replaced: string[] = [];
     for (const reading of readings) {
       const entity = renames.reduce(renamed, reading.entity);
       const existing = view.entity(entity);
@@ -76,7 +77,8 @@ export async function importJsonl(project: Project, folder: string) {
       const options = { path: typeof path === 'string' ? path : undefined, imported: { updatedAt: reading.updatedAt } };
       const saved = transaction.save(completed({ ...reading, entity }, existing), options);
       counts[!existing ? 'added' : sameJson(existing, saved) ? 'unchanged' : 'updated']++;
+      if (existing && !sameJson(existing, saved)) replaced.push(entity.id);
     }
-    return { success: true, inputDir: folder, ...counts, renamed: renames };
+    return { success: true, inputDir: folder, ...counts, replaced, renamed: renames };
   });
 }

@@ -5,10 +5,13 @@ import type { JsonObject } from '../model/json.js';
 import type { Kind } from '../model/kinds.js';
 import type { Check } from '../planning/checks.js';
 import { checksOf } from './checks.js';
-import type { Project } from './project.js';
+import { siblingProject, type Project } from './project.js';
 import { resolveEntity } from './resolve-id.js';
+import { findWorktree } from './worktree.js';
 
 export interface VerifyOptions {
+  /** The result is to be recorded in this checkout. */
+  toClose?: boolean;
   signal?: AbortSignal | undefined;
   onResult?: (result: CheckResult) => void;
   onOutput?: (text: string) => void;
@@ -36,10 +39,19 @@ export async function runChecks(
   return { id, passed: results.every(({ passed }) => passed), results };
 }
 
+/** In the issue's worktree, if it has one. */
 export async function verify(project: Project, typed: string, kind: Kind | undefined, options: VerifyOptions = {}) {
   const entity = await project.store.read((view) => resolveEntity(view, typed, kind));
   const checks = checksOf(project, entity);
-  if (checks.length) return runChecks(project, entity.id, checks, options);
+  const worktree = findWorktree(project, entity.id);
+  const elsewhere = worktree && worktree.path !== project.repo!.root ? siblingProject(project, worktree.path) : null;
+  if (elsewhere && options.toClose)
+    throw new SudocodeError(
+      'has_worktree',
+      `The work on ${entity.id} is in its worktree, not here.`,
+      `Run \`sudocode verify ${entity.id}\`, then \`sudocode worktree merge ${entity.id}\`.`,
+    );
+  if (checks.length) return runChecks(elsewhere ?? project, entity.id, checks, options);
   throw new SudocodeError(
     'no_checks',
     `There is nothing to verify: ${entity.id} has no checks, and the project has no gate.`,

@@ -1,9 +1,19 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
-import { branchOf, changesBetween, commitEverything, dirtyFiles, headOf, unmergedFiles } from '../git/commits.js';
+import {
+  branchOf,
+  changedRepositories,
+  changesBetween,
+  commitEverything,
+  commitNamed,
+  isAncestor,
+  dirtyFiles,
+  headOf,
+  unmergedFiles,
+} from '../git/commits.js';
 import { pendingCommand } from '../git/staging.js';
 import { addScratchWorktree, commitScratch, dropWorktree, gitWorktrees, squashMerge } from '../git/worktrees.js';
-import { SudocodeError } from '../model/errors.js';
+import { SudocodeError, attempt } from '../model/errors.js';
 import { clip, oneLine, someOf } from '../model/wording.js';
 import { localFolder } from '../store/disk.js';
 import type { Summary } from '../store/view.js';
@@ -11,7 +21,18 @@ import { land } from './land.js';
 import { repoOf, siblingProject, type Project } from './project.js';
 import { resolveConflicts } from './resolve-conflicts.js';
 import { update } from './update.js';
-import { branchFor, issueIn, refuseFromInside, refuseWhileRunning, worktreeOf, type Worktree } from './worktree.js';
+import {
+  branchFor,
+  folderOf,
+  issueIn,
+  nestedIn,
+  rangeOf,
+  refuseFromInside,
+  refuseWhileRunning,
+  worktreeOf,
+  type Worktree,
+} from './worktree.js';
+import { notesOf } from '../store/worktree-notes.js';
 
 export interface MergedWorktree {
   success: true;
@@ -21,7 +42,7 @@ export interface MergedWorktree {
   commit: string;
   files: string[];
   unblocked: Summary[];
-  /** False when the worktree changed during the merge, and so was kept. */
+  /** False when the worktree is locked, or holds something that git has not taken. */
   removed: boolean;
 }
 
@@ -99,16 +120,49 @@ async function squashed(scratch: Project, { id, path }: Worktree, tip: string, b
   return { commit: headOf(root)!, unblocked };
 }
 
+/** Refuses a merge that would bring more than the issue's work, or less. Returns the submodules that it changes. */
+function checkContents(project: Project, worktree: Worktree, branch: string): string[] {
+  const { id, path, head } = worktree;
+  const refuse = (message: string, hint: string) => new SudocodeError('wrong_contents', message, hint);
+  const { commit, branch: startedOn } = notesOf(folderOf(project, worktree));
+  if (commit && startedOn !== branch && isAncestor(path, commit, head) && !isAncestor(project.root, commit, 'HEAD'))
+    throw refuse(
+      `${id} was started on ${startedOn ?? commit}, whose commits would come along to ${branch}.`,
+      `Merge it there, or run \`git rebase --onto ${branch} ${commit.slice(0, 12)}\` in ${path}.`,
+    );
+  const own = commitNamed(path, `refs/heads/${branchFor(id)}`);
+  if (own && !isAncestor(path, own, head))
+    throw refuse(
+      `The worktree of ${id} has left commits behind on ${branchFor(id)}.`,
+      `In ${path}, switch to that branch, merge it, or delete it.`,
+    );
+  const repositories = changedRepositories(path, ...rangeOf(worktree));
+  if (repositories.length && !fs.existsSync(join(path, '.gitmodules')))
+    throw refuse(
+      `${someOf(repositories)} is a git repository of its own, whose files git would not merge.`,
+      `In ${path}, remove its .git, or make it a submodule.`,
+    );
+  return repositories;
+}
+
+/** The work has landed by now, so a worktree that cannot go is no failure. */
+function cleanUp(root: string, worktree: Worktree, tip: string): boolean {
+  const { id, path, branch } = worktree;
+  if (headOf(path) !== tip || dirtyFiles(path).length || nestedIn(worktree).length) return false;
+  return attempt(() => dropWorktree(root, path, branch === branchFor(id) ? branch : null)) !== null;
+}
+
 /** For a caller that holds the issue's run lock, or has made sure that nobody does. */
 export async function landWorktree(project: Project, worktree: Worktree, message?: string): Promise<MergedWorktree> {
-  const { id, path } = worktree;
+  const { id } = worktree;
   const { root } = project.repo!;
   refuseFromInside(project, worktree);
   const branch = targetBranch(project);
   const title = (await issueIn(project, worktree))?.title ?? id;
   const text = message ?? commitMessage({ id, title });
+  const submodules = checkContents(project, worktree, branch);
   const tip = commitLeftovers(worktree, text);
-  for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
+  for (let tries = 0; tries < ATTEMPTS; tries++) {
     const parent = headOf(root)!;
     const { commit, unblocked } = await inScratch(project, parent, (scratch) =>
       squashed(scratch, worktree, tip, branch, text),
@@ -117,8 +171,8 @@ export async function landWorktree(project: Project, worktree: Worktree, message
     await project.store.read(() => {});
     if (!land(project, parent, commit)) continue;
     await issueIn(project, worktree);
-    const removed = headOf(path) === tip && !dirtyFiles(path).length;
-    if (removed) dropWorktree(root, path, worktree.branch === branchFor(id) ? worktree.branch : null);
+    // A submodule's new commits may be nowhere else.
+    const removed = !submodules.length && cleanUp(root, worktree, tip);
     const files = changesBetween(root, parent, commit).map((change) => change.path);
     return { success: true, id, title, branch, commit, files, unblocked, removed };
   }

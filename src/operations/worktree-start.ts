@@ -14,8 +14,10 @@ import { claim, refuseUnlessReady } from './claim.js';
 import { specsOf } from './context.js';
 import { repoOf, siblingProject, type Project } from './project.js';
 import { resolveId } from './resolve-id.js';
-import { branchFor, findWorktree, worktreeOf, type Worktree } from './worktree.js';
+import { branchFor, findWorktree, refuseFromInside, worktreeOf, worktreesIn, type Worktree } from './worktree.js';
 import { update } from './update.js';
+import { branchOf, headOf } from '../git/commits.js';
+import { addNotes } from '../store/worktree-notes.js';
 
 /** A worktree starts from HEAD, so that is where the issues, their specs and the closing of their blockers must be. */
 export function refuseUncommitted(project: Project, view: View, issues: Summary[]): void {
@@ -70,13 +72,21 @@ export async function startWorktree(
   });
   if (existing) return { ...existing, created: false };
 
+  for (const other of worktreesIn(repo, []).values()) refuseFromInside(project, other);
   const path = join(hiddenFolder(project.dir, 'worktrees'), uniqueName(id));
+  if (lstat(path))
+    throw new SudocodeError(
+      'path',
+      `${path} exists, and git does not know it.`,
+      `If the project was moved, run \`git worktree repair ${shellWord(path)}\`.`,
+    );
   const isNewBranch = addWorktree(repo.root, path, branchFor(id));
   try {
     const there = siblingProject(project, path);
     // A branch that is left from before may have the issue under way.
     if (!isNewBranch) await update(there, id, 'issue', { status: 'open' });
     await claim(there, id, agent);
+    if (isNewBranch) addNotes(there.dir, { commit: headOf(path)!, branch: branchOf(repo.root) });
   } catch (error) {
     dropWorktree(repo.root, path, isNewBranch ? branchFor(id) : null);
     throw error;

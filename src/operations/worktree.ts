@@ -1,6 +1,14 @@
 import { basename, dirname, join, sep } from 'node:path';
 import { uniqueName } from '../formats/file-names.js';
-import { changesBetween, headOf, mergeBase, patchBetween, workingTree, type FileStat } from '../git/commits.js';
+import {
+  changesBetween,
+  commitNamed,
+  headOf,
+  mergeBase,
+  patchBetween,
+  workingTree,
+  type FileStat,
+} from '../git/commits.js';
 import { dropWorktree, gitWorktrees, type GitWorktree } from '../git/worktrees.js';
 import { changedFields } from '../model/entity.js';
 import { SudocodeError } from '../model/errors.js';
@@ -22,23 +30,31 @@ export interface Worktree extends GitWorktree {
 
 export const branchFor = (id: string) => `sudocode/${uniqueName(id)}`;
 
-/** By issue id. They are known by their folders, since an agent may switch branches. */
+/** By issue id, or by folder name once the issue is gone. They are known by their folders, since an agent may switch branches. */
 export function worktreesIn(repo: Repository | null, ids: string[]): Map<string, Worktree> {
   const folder = repo && sep + join(repo.prefix, 'worktrees');
   const found = (repo ? gitWorktrees(repo.root) : []).filter(({ path }) => dirname(path).endsWith(folder!));
-  const byName = new Map(found.map((each) => [basename(each.path), each]));
+  const idsByName = new Map((found.length ? ids : []).map((id) => [uniqueName(id), id]));
   return new Map(
-    (found.length ? ids : []).flatMap((id) => {
-      const worktree = byName.get(uniqueName(id));
-      return worktree ? [[id, { ...worktree, id, home: dirname(dirname(worktree.path)) }]] : [];
+    found.flatMap((worktree) => {
+      const name = basename(worktree.path);
+      const id = idsByName.get(name) ?? (worktree.branch === branchFor(name) ? name : null);
+      return id ? [[id, { ...worktree, id, home: dirname(dirname(worktree.path)) }]] : [];
     }),
   );
 }
 
+/** Its `.sudocode` folder. */
+export const folderOf = (project: Project, { path }: Worktree) => join(path, project.repo!.prefix);
+
+/** Worktrees inside it, which would go with it. */
+export const nestedIn = ({ path }: Worktree) =>
+  gitWorktrees(path).flatMap((other) => (other.path.startsWith(path + sep) ? other.path : []));
+
 export const findWorktree = (project: Project, id: string) => worktreesIn(project.repo, [id]).get(id);
 
 export async function worktreeOf(project: Project, typed: string): Promise<Worktree> {
-  const { id } = await project.store.read((view) => resolveId(view, typed, 'issue'));
+  const { id } = findWorktree(project, typed) ?? (await project.store.read((view) => resolveId(view, typed, 'issue')));
   const worktree = worktreesIn(repoOf(project), [id]).get(id);
   if (worktree) return worktree;
   throw new SudocodeError('no_worktree', `${id} has no worktree.`, `\`sudocode worktree start ${id}\` makes one.`);
@@ -122,13 +138,20 @@ export async function removeWorktree(project: Project, typed: string, force = fa
   const { id, path } = worktree;
   refuseFromInside(project, worktree);
   refuseWhileRunning(worktree);
-  const work = force ? [] : await unmergedWork(project, worktree);
+  const work = force
+    ? []
+    : [...nestedIn(worktree), ...(await unmergedWork(project, worktree)).map((change) => change.path)];
   if (work.length)
     throw new SudocodeError(
       'unmerged_work',
-      `The worktree of ${id} has work that is not merged: ${someOf(work.map((change) => change.path))}.`,
+      `The worktree of ${id} has work that is not merged: ${someOf(work)}.`,
       `\`sudocode worktree merge ${id}\` keeps it, and --force drops it.`,
     );
   dropWorktree(project.root, path, worktree.branch === branchFor(id) ? worktree.branch : null);
-  return { success: true, id, path };
+  return {
+    success: true,
+    id,
+    path,
+    kept_branch: commitNamed(project.root, `refs/heads/${branchFor(id)}`) && branchFor(id),
+  };
 }

@@ -19,13 +19,13 @@ const ITEM = /^([ \t>]{0,400})(?:[-*+]|(\d{1,9})[.)])[ \t]{1,4}(?:\[([ xX~-])\]\
 const LABEL =
   /^[*_`[]{0,3}(?:task {1,3})?([A-Z]{1,6}-?\d{1,4}(?:\.\d{1,4}){0,5}[a-z]?|\d{1,3}(?:\.\d{1,3}){0,5})[*_`\]]{0,3}([.:)]?)[*_]{0,2}(?:\s{1,5}([-–—:]\s)?|$)/i;
 
-/** Splits `T-2: text`, `**AC-1.1** text` or `2.1 text`. `OAuth2 flow` and `3 retries` have no label. */
+/** Splits `T-2: text`, `**AC-1.1** text` or `2.1 text`. `UTF-8 support` and `3 retries` have no label. */
 export function splitLabel(whole: string): { label: string | null; text: string } {
   const [matched, label = '', stop, dash] = LABEL.exec(whole) ?? [];
   const marked = Boolean(stop || dash) || /^([*_`[]|task )/i.test(whole);
   const isLabel = /^\d/.test(label)
-    ? marked || label.includes('.')
-    : /^[A-Z]+[-\d]/.test(label) && (marked || /^(?:[A-Z]{1,3}-\d|T\d|US\d|N?FR\d|AC\d)/.test(label));
+    ? marked || /\.[1-9]/.test(label)
+    : /^[A-Z]+[-\d]/.test(label) && (marked || /^(?:(?:T|TASK|US|N?FR|AC|REQ)-?\d|[A-Z]-\d|[A-Z]+-0)/.test(label));
   if (!isLabel) return { label: null, text: whole };
   const text = whole.slice(matched!.length).trim();
   // In `**T-1: title**` the emphasis closes after the title.

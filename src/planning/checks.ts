@@ -8,8 +8,8 @@ export type Check =
 
 const DEFAULT_SECONDS = 600;
 const UNITS: Record<string, number> = { ms: 0.001, s: 1, m: 60, h: 3600 };
-/** The most that a timer can hold. */
-const MOST_SECONDS = 2_000_000;
+/** About the most that a timer can hold. */
+const MOST_SECONDS = 500 * 3600;
 
 /** Seconds, from `90`, `90s`, `15m` or `2h`. */
 export function readDuration(value: Json): number {
@@ -17,7 +17,7 @@ export function readDuration(value: Json): number {
   const [, amount, unit = 's'] = /^(\d{1,9}(?:\.\d{1,9})?) ?(ms|s|m|h)?$/.exec(text) ?? [];
   const seconds = Number(amount) * UNITS[unit]!;
   if (seconds > 0 && seconds <= MOST_SECONDS) return seconds;
-  throw invalid(value, 'a length of time', 'Use seconds, or a unit: 90, 15m, 2h.');
+  throw invalid(value, 'a length of time', 'Use seconds, or a unit: 90, 15m, 2h. The most is 500h.');
 }
 
 function readCheck(item: Json): Check {

@@ -1,3 +1,4 @@
+import { completed } from '../formats/fields.js';
 import type { LineReading } from '../formats/jsonl.js';
 import { mergeEntity } from '../merge/merge-entity.js';
 import { foldLines } from '../merge/repeated-lines.js';
@@ -25,7 +26,9 @@ export interface Decision {
 export function decide(sides: Sides, around: Surroundings, hasCache: boolean, winner?: Winner): Decision {
   const { id, base, file } = sides;
   const line = sides.lines.length > 1 ? foldLines(sides.lines, around.beforeMerge(id)) : (sides.lines[0] ?? null);
-  const readings = { markdown: sides.markdown, line };
+  // Silence is no deletion when sudocode 0.2 dropped the key. It is one when git brought a line that never had it.
+  const isSilent = line && base && !sameJson(completed(line, base), line.entity) && around.visibility() === 'ignored';
+  const readings = { markdown: sides.markdown, line: (isSilent && around.history().inItsOwnHistory(line)) || line };
   const [markdown, jsonl] = bothSides(readings, base);
   const take = (entity: Entity | null, urgent: boolean, more: Partial<Decision> = {}): Decision => ({
     entity,
@@ -70,7 +73,9 @@ export function decide(sides: Sides, around: Surroundings, hasCache: boolean, wi
     head.line?.entity,
     (sides.lines.length > 1 ? foldLines(sides.lines, null) : line)?.entity,
   );
-  const urgent = !markdownAtHead || !lineAtHead;
+  // Writing back a line that a stash has taken would make the stash impossible to pop.
+  const isNewEdit = !markdownAtHead && !(hasCache && sameJson(markdown, sides.before));
+  const urgent = isNewEdit || !lineAtHead;
   // After a pull, a stash or a checkout, what the cache last saw says nothing about who changed what.
   const gitMovedIt = lineAtHead && (markdownAtHead || !lineUnchanged);
   return !hasCache || gitMovedIt ? merge(around.history().lastAgreed(id), urgent, true) : merge(base, urgent);

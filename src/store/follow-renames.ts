@@ -43,11 +43,20 @@ export function followRenames(
 
     const followed = (entity: Entity, text: string): Entity | null => {
       if (entity.id === from || !text.includes(from) || (entity.id !== to && text.includes(to))) return null;
-      const there = referencesOf(history(entity.kind).lineAt(revision, entity.id)?.entity);
+      // One that was in a collision itself came whole from one side, under the id that it had there.
+      const own = resolution.renames.find(
+        (each) => each.kind === entity.kind && [each.from, each.to].includes(entity.id),
+      );
+      const earlier = history(entity.kind).lineAt(revision, own?.from ?? entity.id)?.entity;
+      const references = referencesOf(earlier);
+      const wasThere = (reference: string) =>
+        own
+          ? earlier !== undefined && (idAfterCollision(earlier) === own.to) === (entity.id === own.to)
+          : references.has(reference);
       const result = followRename(
         entity,
         rename,
-        (reference) => entity.id !== to && there.has(reference) === loserIsThere,
+        (reference) => entity.id !== to && wasThere(reference) === loserIsThere,
       );
       return sameJson(result, entity) ? null : result;
     };

@@ -66,6 +66,17 @@ export class History {
     return { markdown: this.markdownAt(revision).get(id) ?? null, line: this.lineAt(revision, id) };
   }
 
+  private readonly visited = once(() => this.repo.visitedAncestors());
+
+  /** A committed line, completed only from the commits before it that were checked out here. Null for any other line. */
+  inItsOwnHistory(line: LineReading): LineReading | null {
+    const { id } = line.entity;
+    if (!sameJson(this.lineAt('HEAD', id)?.record, line.record) || !this.visited().length) return null;
+    const earlier = this.visited().flatMap((commit) => this.lineAt(commit, id) ?? []);
+    const known = earlier.reduceRight<Entity | null>((before, each) => completed(each, before), null);
+    return { ...line, entity: completed(line, known), whole: line.stated.has('uuid') };
+  }
+
   private readonly commits = once(() => this.repo.commits());
 
   /** The last state that both sides agreed on; null when that was "no such entity", or when there never was one. */

@@ -28,6 +28,8 @@ export interface Repository {
   changedSince(revision: string, folder: string): string[];
   /** Recent commits that touched the workspace, newest first, each with its parents among such commits. */
   commits(): Map<string, string[]>;
+  /** HEAD and those of its ancestors that were lately checked out here, newest first. None without a reflog. */
+  visitedAncestors(): string[];
   /** Where the two sides of the current or latest merge parted. */
   forkPoint(): string | null;
 }

@@ -3,11 +3,11 @@ import { basename, dirname } from 'node:path';
 import { isEntityFile } from '../formats/file-names.js';
 import { KINDS, RULES, jsonlPath } from '../model/kinds.js';
 import { inside } from './disk.js';
+import { quickStat } from './quick-stat.js';
 
 /** Size, mtime, ctime and inode. */
 const WIDTH = 4;
 const UNSURE = -1;
-const IF_THERE = { throwIfNoEntry: false } as const;
 
 /** Longer than a tick of the clock that stamps files. */
 export const TICK_MS = 20;
@@ -29,6 +29,7 @@ export class Snapshot {
     // The kernel walks every part of a path, 10,000 times over.
     const base = dirname(dir) === process.cwd() ? basename(dir) : dir;
     const paths: string[] = [];
+    const stat = quickStat(base);
     let stats = new Float64Array(0);
     const visit = (folder: string, names: string[]) => {
       const grown = new Float64Array(stats.length + names.length * WIDTH);
@@ -36,16 +37,10 @@ export class Snapshot {
       stats = grown;
       const start = `${base}/${folder}`;
       for (const name of names) {
-        const found = name[0] === '.' ? undefined : fs.lstatSync(start + name, IF_THERE);
-        if (found?.isDirectory() && !name.endsWith('.jsonl')) {
-          visit(`${folder}${name}/`, fs.readdirSync(start + name));
-        } else if (found && (folder ? isEntityFile(name) : name.endsWith('.jsonl'))) {
-          const at = (paths.push(folder + name) - 1) * WIDTH;
-          stats[at] = found.size;
-          stats[at + 1] = found.mtimeMs;
-          stats[at + 2] = found.ctimeMs;
-          stats[at + 3] = found.ino;
-        }
+        // Into the next free place, which the next name takes over unless this one is kept.
+        const found = name[0] === '.' ? null : stat(start + name, stats, paths.length * WIDTH);
+        if (found === 'folder' && !name.endsWith('.jsonl')) visit(`${folder}${name}/`, fs.readdirSync(start + name));
+        else if (found && (folder ? isEntityFile(name) : name.endsWith('.jsonl'))) paths.push(folder + name);
       }
     };
     for (const kind of KINDS) inside(dir, RULES[kind].folder);

@@ -16,6 +16,7 @@ import { status } from '../operations/status.js';
 import { update } from '../operations/update.js';
 import { mergeWorktree } from '../operations/worktree-merge.js';
 import { similar } from '../operations/similar.js';
+import { removeWorktree } from '../operations/worktree.js';
 
 const text = z.string();
 const maybe = z.string().optional();
@@ -103,6 +104,7 @@ export function api(project: Project, dispatcher: Dispatcher): Hono {
     dispatcher.start(id, (await bodyOf(c, { agent: text })).agent),
   );
   route('POST', '/entities/:id/stop', (id) => dispatcher.stop(id));
+  route('POST', '/entities/:id/discard', (id) => removeWorktree(project, id, true));
   route('POST', '/entities/:id/merge', (id) => mergeWorktree(project, id));
   return app;
 }

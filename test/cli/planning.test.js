@@ -114,6 +114,14 @@ describe('spec breakdown', () => {
     expect(await box.titles()).toEqual(['First', 'Inner', 'Top']);
   });
 
+  test('a second run says where the list and the issues differ', async () => {
+    const box = await Sandbox.init();
+    const spec = await box.spec('Spec', '-d', '### T-1: A\n### T-2: B');
+    const [a, b] = (await box.json('spec breakdown', spec)).issues;
+    await box.ok('spec update', spec, '--append', 'Blocked by: T-1');
+    expect(await box.ok('spec breakdown', spec)).toContain(`sudocode link ${b.id} ${a.id} -t depends-on`);
+  });
+
   test.each([
     ['### T-1: A\n### T-2: B\nBlocked by: T-9', '-:2: "T-9" is no task'],
     ['### T-1: A\nBlocked by: T-2\n### T-2: B\nBlocked by: T-1', 'T-1 → T-2 → T-1'],

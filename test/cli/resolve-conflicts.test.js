@@ -125,6 +125,42 @@ describe('resolve-conflicts', () => {
       expect((await box.show(name)).relationships.outgoing).toMatchObject([{ other: { title: `For ${name}` } }]);
   });
 
+  test.each(
+    [true, false].flatMap((tracked) =>
+      [true, false].flatMap((driver) => ['ours', 'theirs'].map((elder) => ({ tracked, driver, elder }))),
+    ),
+  )('a spec and an issue that both collide keep to their own side: %j', async ({ tracked, driver, elder }) => {
+    const box = Sandbox.legacy([]);
+    await box.ok('init', ...(tracked ? ['--track-markdown'] : []), ...(driver ? [] : ['--no-merge-driver']));
+    const side = (title) => () => {
+      const head = (id) =>
+        `---\nid: ${id}\ntitle: ${title}\nuuid: ${id}${title}\ncreated_at: 2026-0${title === elder ? 1 : 2}-01\n`;
+      box.write(`specs/${title}.md`, `${head('SPEC-1')}---\n`);
+      box.write(`issues/${title}.md`, `${head('ISSUE-1')}implements: [SPEC-1]\n---\nSee [[SPEC-1]].\n`);
+      return box.ok('sync');
+    };
+    await box.diverge(async () => (await box.ok('ready'), side('ours')()), side('theirs'));
+    box.tryGit('merge theirs');
+    await box.ok('resolve-conflicts');
+    const clone = box.commit().clone();
+    const issues = await clone.json('issue list');
+    expect(issues).toHaveLength(2);
+    for (const { id, title } of issues) {
+      expect((await clone.show(id)).relationships.outgoing.map(({ other }) => other.title)).toEqual([title, title]);
+      expect(clone.record(id).relationships.map(({ from }) => from)).toEqual([id, id]);
+    }
+  });
+
+  test.each([
+    ['--ours', 'z'],
+    ['--theirs', 'a'],
+  ])("%s finds its side after the driver's markers were committed", async (flag, content) => {
+    const [box, id] = await started();
+    (await box.diverge(change(box, id, '-p 2', 'z'), change(box, id, '-p 2', 'a'))).tryGit('merge theirs');
+    await box.commit().commit().ok('resolve-conflicts', flag);
+    expect(box.record(id).content).toBe(content);
+  });
+
   test('config.json merges by key', async () => {
     const [box] = await plain();
     await box.diverge(

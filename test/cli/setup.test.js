@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
 import { Sandbox, tempFolder } from '../support/sandbox.js';
+import { parse } from 'jsonc-parser';
 
 const MCP_JSON = '{\n    "mcpServers": {\n        "other": {\n            "command": "x"\n        }\n    }\n}\n';
 const AGENTS = [
@@ -30,6 +31,33 @@ test.each(AGENTS)('setup %s keeps what %s holds', async (agent, file, text) => {
   expect(box.read(`../${file}`).split('\n')).toEqual(expect.arrayContaining([...text.split('\n')]));
   await box.ok('setup --remove', agent);
   expect(box.dirty()).toBe('');
+});
+
+test.each([
+  '// note\n{"mcpServers": {\n  // "old": {}\n}}',
+  '{"mcpServers":{/* mine */"a":{"command":"x"}}}',
+  '{"other": 1}',
+  '{}',
+])('--remove gives back %j byte for byte', async (text) => {
+  const box = await Sandbox.init();
+  box.write('../.mcp.json', text);
+  await box.ok('setup claude');
+  expect(parse(box.read('../.mcp.json')).mcpServers.sudocode.command).toBe('sudocode-mcp');
+  await box.ok('setup claude --remove');
+  expect(box.read('../.mcp.json')).toBe(text);
+});
+
+test.each([
+  ['codex', '.codex/config.toml', (text) => text.replace('args', 'timeout = 60\nargs')],
+  ['codex', '.codex/config.toml', (text) => `${text}timeout = 60\n`],
+  ['agents-md', 'AGENTS.md', (text) => text.replace('- Start', '- Mine\n- Start')],
+])('a block that was added to in %s is left alone', async (agent, file, change) => {
+  const box = await Sandbox.init();
+  await box.ok('setup', agent);
+  const text = change(box.read(`../${file}`));
+  box.write(`../${file}`, text);
+  for (const command of ['setup', 'setup --remove']) await box.ok(command, agent);
+  expect(box.read(`../${file}`)).toBe(text);
 });
 
 test('an edited skill and a server entry of your own are left alone', async () => {

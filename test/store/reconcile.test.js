@@ -129,6 +129,8 @@ describe('with git', () => {
     await box.issue('Untracked');
     box.git('stash -q');
     expect(await box.titles()).toEqual(['Issue 0', 'Untracked']);
+    box.git('stash pop -q');
+    expect([box.records().length, (await box.run('sync --status')).code]).toEqual([2, 0]);
   });
 
   test('a commit from before the workspace has none, and nothing is written', async () => {
@@ -203,6 +205,27 @@ describe('a workspace of sudocode 0.2', () => {
     box.write('issues/i-1.md', '---\nid: i-1\ntitle: Old\n---\n');
     fs.utimesSync(box.path('issues/i-1.md'), 1000, 1000);
     expect([await box.titles(), box.recovered()]).toEqual([['New'], expect.stringContaining('Old')]);
+  });
+
+  test('what a branch added to a line stays on that branch', async () => {
+    const box = Sandbox.legacy([legacyIssue('i-1')]);
+    box.git('checkout -q -b side');
+    await box.ok('issue update i-1 --type bug');
+    await box.ok('feedback add i-1 -c Here');
+    box.commit().git('checkout -q main');
+    expect([await box.show('i-1'), box.dirty()]).toMatchObject([{ type: null, feedback: [] }, '']);
+    box.git('checkout -q side');
+    expect([await box.show('i-1'), box.dirty()]).toMatchObject([{ type: 'bug', feedback: [{ content: 'Here' }] }, '']);
+  });
+
+  test("keys that a teammate's 0.2 dropped are kept", async () => {
+    const box = Sandbox.legacy([legacyIssue('i-1')]);
+    await box.ok('issue update i-1 --type bug');
+    const teammate = box.commit().clone();
+    teammate.editRecord('i-1', { type: undefined, title: 'By 0.2' });
+    for (let n = 0; n < 15; n++) teammate.commit();
+    box.git('pull -q', teammate.dir);
+    expect(await box.show('i-1')).toMatchObject({ title: 'By 0.2', type: 'bug' });
   });
 
   test('its own cache.db is left alone', async () => {

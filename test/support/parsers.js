@@ -22,7 +22,7 @@ export const PARSERS = {
   frontmatter: (text) => readAndPatch(`---\n${text}\n---\n`),
   'a frontmatter value': (text) => readAndPatch(`---\ntitle: ${text}\ntags: ${text}\ncreated: ${text}\n---\n`),
   mentions: (text) => [findMentions(text), renameMentions(text, 'i-1', 'i-2', () => true)],
-  'task lists': (text) => [checkboxesIn(text), orderTasks(tasksIn(text), () => undefined)],
+  'task lists': (text) => [checkboxesIn(text), orderTasks(tasksIn(text).tasks, () => undefined)],
   'conflict markers': (text) => [firstClash(text), splitAtMarkers(text, true), settleClashes(text, 'ours', 'a')],
   merges: (text) =>
     mergeFile({ base: Buffer.from('a\n'), ours: Buffer.from(text), theirs: Buffer.from(`b${text.slice(1)}c`) }),

@@ -111,6 +111,8 @@ describe.runIf(hasBrowser())('spec and issue pages in a browser', () => {
     await button(page, 'Save').click();
     await button(page, 'Edit both versions').click();
     await expect.poll(() => source.inputValue()).toMatch(/a day.*=======.*a week/s);
+    await button(page, 'Save').click();
+    await textOf(page.getByRole('status')).toContain('still has two versions');
     expect(box.markdown(spec)).not.toContain('a day');
   });
 

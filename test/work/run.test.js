@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Sandbox } from '../support/sandbox.js';
+import { BIN, Sandbox } from '../support/sandbox.js';
 import { addFields, addScript, isRunning, readCode } from '../support/work.js';
 
 /** A, then B and C, then D. Each agent gets its issue's title as `$NAME`. */
@@ -122,8 +122,36 @@ test('Ctrl-C ends the agents, and running again resumes', async () => {
   expect([box.exists('../half.txt'), agent.read('B.prompt')]).toEqual([true, expect.stringContaining('cut short')]);
 });
 
-test('an agent that changes nothing closes nothing', async () => {
-  expect(await (await diamond('')).run('--merge')).toMatchObject({ A: 'needs_review', B: 'waiting' });
+test("a person's worktree is left alone, though a run once had that issue", async () => {
+  const { box, ids, run } = await diamond('touch $NAME.txt');
+  await run();
+  await box.ok('worktree remove --force', ids.A);
+  await box.ok('worktree start', ids.A);
+  expect(await run('--merge')).toMatchObject({ code: 1, A: 'waiting' });
+});
+
+test('--again sends work back with what was said since, and a new blocker holds it', async () => {
+  const { box, ids, agent, run } = await diamond('touch $NAME.txt');
+  await run();
+  await box.ok('feedback add', ids.A, '-c', 'Handle errors');
+  await run('--again');
+  expect(agent.read('A.prompt')).toContain('Handle errors');
+  await box.issue('First', '--blocks', ids.A);
+  expect(await run()).toMatchObject({ A: 'waiting' });
+});
+
+test("an agent's own word that it is done counts for nothing", async () => {
+  const { run } = await diamond(
+    `touch x; "${process.execPath}" "${BIN}" issue update $SUDOCODE_ISSUE -s needs_review; exit 3`,
+  );
+  expect([(await run()).A, (await run()).A]).toEqual(['failed', 'failed']);
+});
+
+test('an agent that changes no code closes nothing', async () => {
+  expect(await (await diamond('echo Sorry >> .sudocode/issues/${SUDOCODE_ISSUE}_a.md')).run('--merge')).toMatchObject({
+    A: 'needs_review',
+    B: 'waiting',
+  });
 });
 
 test('--review is a gate, whose findings go back to the agent', async () => {

@@ -123,6 +123,52 @@ test('after a conflict is settled in the worktree, merge goes through', async ()
   expect(readCode(box, 'code.txt')).toBe('both\n');
 });
 
+test.each([
+  ['a nested repository', ({ tree }) => Sandbox.repo(path.join(tree.dir, 'app')).commit(), 'app is a git repository'],
+  ['commits left behind', ({ tree }) => tree.commit().git('checkout -q --detach HEAD~1'), 'left commits behind'],
+  [
+    "another branch's commits",
+    ({ box }) => (box.git('checkout -q --orphan other'), box.commit('Other')),
+    'was started on main',
+  ],
+])('merge refuses %s', async (_, act, message) => {
+  const scene = await started();
+  act(scene);
+  expect((await scene.box.error('worktree merge', scene.id)).message).toContain(message);
+});
+
+test('a worktree inside another is never made, and never dropped with it', async () => {
+  const { box, id, tree } = await started();
+  const other = await tree.issue('Other');
+  expect((await tree.commit().error('worktree start', other)).code).toBe('inside_worktree');
+  writeCode(tree, '.gitignore', 'inner\n');
+  tree.git('worktree add -q inner');
+  expect([(await box.json('worktree merge', id)).removed, (await box.error('worktree remove', id)).message]).toEqual([
+    false,
+    expect.stringContaining('inner'),
+  ]);
+});
+
+test('a locked worktree is merged and kept, and one whose issue is gone can be removed', async () => {
+  const { box, id, tree } = await started();
+  box.git('worktree lock', tree.dir);
+  expect(await box.json('worktree merge', id)).toMatchObject({ success: true, removed: false });
+  box.git('worktree unlock', tree.dir);
+  await box.ok('issue delete --hard', id);
+  expect(await box.json('worktree list')).toMatchObject([{ id }]);
+  await box.ok('worktree remove --force', id);
+});
+
+test('verify looks at the worktree, and close --verify does not pass for it', async () => {
+  const { box, id, tree } = await started();
+  await box.ok('config set gate', 'test ! -e bad');
+  writeCode(tree, 'bad', '');
+  expect([(await box.run('verify', id)).code, (await box.error('issue close --verify', id)).code]).toEqual([
+    1,
+    'has_worktree',
+  ]);
+});
+
 test('it works where the markdown is ignored', async () => {
   const box = Sandbox.legacy([legacyIssue('ISSUE-001')]);
   const tree = await startWorktree(box, 'ISSUE-001');

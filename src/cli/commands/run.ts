@@ -67,6 +67,7 @@ export const commands: CommandSpec[] = [
       ['--allow-protected', 'let --merge land on main, master or develop'],
       ['--timeout <time>', "for each of the agent's tries, such as 90s or 2h (default: 1h)"],
       ['--retries <n>', 'how often a failed check or review goes back to the agent', wholeNumber, 1],
+      ['--again', 'send work that awaits review back to the agent, with the feedback on it'],
       ['--review', 'also require a review with no P0 or P1 finding'],
       ['--reviewer <names>', 'review with these (default: all that are configured)', commaList],
       ['--dry-run', 'print the plan, and start nothing'],

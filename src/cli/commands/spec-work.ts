@@ -81,7 +81,7 @@ const breakdownCommand: CommandSpec = {
     const { look } = cli;
     const { breakdown } = await import('../../operations/breakdown.js');
     const options = { dryRun, from: from === undefined ? undefined : { name: from, text: cli.readInput(from) } };
-    cli.answer(await breakdown(cli.project(), id, options), ({ spec, created, issues }) => {
+    cli.answer(await breakdown(cli.project(), id, options), ({ spec, created, issues, skipped_lines: skipped }) => {
       const rows = issues.map((issue) => [
         issue.created ? look.green(issue.status === 'closed' ? 'done' : 'new') : look.dim('exists'),
         look.cyan(issue.name),
@@ -92,6 +92,16 @@ const breakdownCommand: CommandSpec = {
       return [
         look.table({ rows, flexible: 2 }),
         '',
+        issues
+          .filter(({ status }) => status !== 'closed')
+          .map(({ name, unlinked }) =>
+            unlinked.map(
+              (other) =>
+                `${look.yellow('note:')} the list has ${name} wait for ${other}, and the issue does not: sudocode link ${name} ${other} -t depends-on`,
+            ),
+          ),
+        skipped.length > 0 &&
+          `${look.yellow('note:')} ${plural(skipped.length, 'checkbox is', 'checkboxes are')} outside the task list, and left out: line ${someOf(skipped.map(String))}.`,
         created ? summary + (dryRun ? '' : ` Next: sudocode plan ${spec}`) : 'Every task has its issue already.',
       ];
     });

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { resolve } from 'node:path';
 import { usageError } from '../../model/errors.js';
 import type { Kind } from '../../model/kinds.js';
-import { plural } from '../../model/wording.js';
+import { plural, someOf } from '../../model/wording.js';
 import { REPORT_FORMATS, exportReport } from '../../operations/export-report.js';
 import { exportJsonl, importJsonl } from '../../operations/transfer.js';
 import { oneOf, type CommandSpec } from '../command.js';
@@ -66,10 +66,11 @@ export const commands: CommandSpec[] = [
     async run(cli, { input }: { input?: string }) {
       cli.answer(
         await importJsonl(cli.project(), folderFrom(cli, input)),
-        ({ added, updated, unchanged, renamed, inputDir }) => [
+        ({ added, updated, unchanged, replaced, renamed, inputDir }) => [
           inputDir === cli.project().dir
             ? 'The workspace follows its JSONL files.'
             : `Imported from ${inputDir}: ${added} added, ${updated} updated, ${unchanged} unchanged.`,
+          replaced.length > 0 && `The earlier text of ${someOf(replaced)} is in ${cli.where('local/recovered')}.`,
           renamed.map(({ from, to }) => `${from} was taken here, so the imported one is ${to}.`),
         ],
       );

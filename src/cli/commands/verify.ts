@@ -15,7 +15,9 @@ async function verifyAloud(cli: Cli, typed: string, kind?: Kind): Promise<Verifi
       `${passed ? look.green('pass') : look.red('FAIL')}  ${harmless(oneLine(check))}  ${look.dim(`${failure ? `${failure}, ` : ''}${seconds}s`)}`,
       output !== '' && harmless(stripVTControlCharacters(output)).replace(/^/gm, '      '),
     ]);
-  const result = await stoppable(cli, (signal) => verify(cli.project(), typed, kind, { signal, onResult }));
+  const result = await stoppable(cli, (signal) =>
+    verify(cli.project(), typed, kind, { signal, onResult, toClose: kind === 'issue' }),
+  );
   cli.exitCode ||= Number(!result.passed);
   return result;
 }
@@ -38,7 +40,8 @@ export const commands: CommandSpec[] = [
   {
     usage: 'verify <id>',
     summary: "run the checks of a spec or issue, and the project's gate",
-    details: 'These are commands from the repository, run in this checkout. The exit status is 1 when one fails.',
+    details:
+      "These are commands from the repository, run in the issue's worktree if it has one, and otherwise here. The exit status is 1 when one fails.",
     examples: ['verify i-7x9mq2'],
     async run(cli, typed: string) {
       cli.answer(await verifyAloud(cli, typed), ({ id, results }) => [

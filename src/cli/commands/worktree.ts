@@ -84,7 +84,7 @@ const subcommands: CommandSpec[] = [
         ({ id, title, branch, commit, files, unblocked, removed }) => [
           `Merged and closed ${look.cyan(id)} ${title}`,
           look.dim(`${commit.slice(0, 7)} on ${branch}, ${plural(files.length, 'file')}`),
-          !removed && look.yellow('The worktree changed during the merge, so it is kept.'),
+          !removed && look.yellow('The worktree is kept: it is locked, or holds something that git has not taken.'),
           nowReady(look, unblocked),
         ],
         (result) => ({ ...result, unblocked: result.unblocked.map(({ id }) => id) }),
@@ -97,8 +97,9 @@ const subcommands: CommandSpec[] = [
     options: [['-f, --force', 'even if that drops work that is not merged']],
     examples: ['worktree remove i-7x9mq2'],
     async run(cli, typed: string, { force }: { force?: boolean }) {
-      cli.answer(await removeWorktree(cli.project(), typed, force), ({ id }) => [
+      cli.answer(await removeWorktree(cli.project(), typed, force), ({ id, kept_branch }) => [
         `Removed the worktree of ${cli.look.cyan(id)}.`,
+        kept_branch && `It was on another branch, so ${kept_branch} is kept.`,
       ]);
     },
   },

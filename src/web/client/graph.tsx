@@ -37,7 +37,7 @@ function Drawing({ graph }: { graph: Dependencies }) {
           >
             <span class="line">
               <Dot state={state} />
-              <span class="id">{kind === 'spec' ? `${id}, a spec in ${state}` : id}</span>
+              <span class="id">{kind === 'spec' ? `spec ${id}` : id}</span>
             </span>
             <span class="title">{title}</span>
           </a>

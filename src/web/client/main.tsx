@@ -19,9 +19,12 @@ const TABS = [
   ['Graph', '/graph', /^\/graph/],
 ] as const;
 
+/** decodeURIComponent would throw at a mistyped address. */
+const decoded = (text: string) => new URLSearchParams(`id=${text.replaceAll('+', '%2B')}`).get('id')!;
+
 function CurrentPage({ url }: { url: URL }) {
-  const [, id, editing] = /^\/(?:issues|specs)\/((?:[^/%]|%[\dA-F]{2})+)(\/edit)?$/i.exec(url.pathname) ?? [];
-  if (id) return <EntityPage key={id} id={decodeURIComponent(id)} editing={Boolean(editing)} />;
+  const [, id, editing] = /^\/(?:issues|specs)\/([^/]+)(\/edit)?$/i.exec(url.pathname) ?? [];
+  if (id) return <EntityPage key={id} id={decoded(id)} editing={Boolean(editing)} />;
   if (url.pathname === '/') return <BoardPage query={url.searchParams} />;
   if (url.pathname === '/specs') return <SpecsPage query={url.searchParams} />;
   if (url.pathname === '/graph') return <GraphPage spec={url.searchParams.get('spec') ?? ''} />;

@@ -98,13 +98,22 @@ export function WorkPanel({ id, isClosed }: { id: string; isClosed: boolean }) {
           {!running && agents.length > 1 && (
             <Select name="Agent" value={agent!} choices={agents} onChange={setChosen} />
           )}
-          {!running && agent && worktree?.status !== 'needs_review' && (
+          {!running && worktree && (
+            <button
+              class="quiet"
+              disabled={busy}
+              onClick={() => confirm(`Discard the work on ${worktree.branch} for good?`) && act(() => post('discard'))}
+            >
+              Discard
+            </button>
+          )}
+          {!running && agent && (
             <button
               class={worktree ? '' : 'primary'}
               disabled={busy}
               onClick={() => act(() => post('dispatch', { agent }))}
             >
-              Dispatch{agents.length === 1 && ` ${agent}`}
+              {worktree?.status === 'needs_review' ? 'Send back' : `Dispatch${agents.length === 1 ? ` ${agent}` : ''}`}
             </button>
           )}
           {!running && worktree && (
