@@ -20,6 +20,10 @@ export async function warmUp() {
     const { id } = JSON.parse(created);
     await run(['issue', 'create', 'Two: more', '--depends-on', id, '-d', `See [[${id}]].`]);
     await run(['issue', 'update', id, '--title', 'First']);
+    await run(['spec', 'create', 'First text', '-s', 'completed', '-d', '- [ ] T-1: Text']);
+    const spec = JSON.parse(await run(['--json', 'spec', 'create', 'Text', '-d', '## Tasks\n- [ ] T-1: Text']));
+    fs.appendFileSync(path.join(cwd, '.sudocode', spec.file_path), 'By hand.\n');
+    await run(['spec', 'breakdown', spec.id]);
     await run(['feedback', 'add', id, '--line', '1', '--content', 'Why?']);
     const reads = [
       'ready',
@@ -31,7 +35,16 @@ export async function warmUp() {
       'feedback list',
       'search text',
     ];
-    for (const command of [...reads, 'plan', 'graph', 'prime', `context ${id}`]) await run(command.split(' '));
+    for (const command of [
+      ...reads,
+      'plan',
+      'graph',
+      'prime',
+      'similar text',
+      `spec progress ${spec.id}`,
+      `context ${id}`,
+    ])
+      await run(command.split(' '));
     await run(['ready'], 80);
     return chunks;
   } finally {

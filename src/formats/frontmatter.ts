@@ -4,6 +4,7 @@ import { isObject, type Json, type JsonObject } from '../model/json.js';
 import { LIMITS, megabytes } from '../model/limits.js';
 import { splitLines } from './encoding.js';
 import { parseYaml, trailingComment, yamlEntry } from './yaml.js';
+import { parseSimpleYaml } from './simple-yaml.js';
 
 export interface SplitFile {
   /** The lines between the two `---`, or null when the file has no frontmatter. */
@@ -79,7 +80,7 @@ function isValid(line: string): boolean {
 /** Respells a one-line entry that YAML would refuse or misread, such as `title: Login: fix` or `assignee: @dana`. */
 function repaired(line: string, { key, value }: Block, anchors: Set<string>): string {
   const spaced = `${JSON.stringify(key)}: ${value}`;
-  if (/^(\w[\w .,/:-]*)?$/.test(value) && !/:( |$)/.test(value)) return spaced;
+  if (!value || parseSimpleYaml([`key: ${value}`])) return spaced;
   const isTitle = key.toLowerCase() === 'title';
   const misread = (isTitle && /^[[{!&*]|^[^"'].*\s#\S/.test(value)) || /^#\S/.test(value);
   // An alias is valid only in the whole document.
@@ -99,6 +100,8 @@ export interface Frontmatter {
 }
 
 export function readFrontmatter(head: string[]): Frontmatter {
+  const simple = head.length <= LIMITS.frontmatterKeys && parseSimpleYaml(head);
+  if (simple) return { data: simple, lineOf: (key) => Object.keys(simple).indexOf(key) + 2 };
   const marker = head.findIndex((line) => /^(<{7,}|>{7,})( |$)/.test(line));
   if (marker >= 0) throw unreadable('It has conflict markers.', 'Run `sudocode resolve-conflicts`.', marker + 2);
   try {

@@ -89,7 +89,11 @@ const isPlain = (value: Json): value is string | number =>
 
 /** One top-level key with its value, as lines. Short lists of words go on one line. */
 export function yamlEntry(key: string, value: Json): string[] {
-  if (/^[a-z]+(_[a-z]+)*$/.test(key) && isPlain(key) && isPlain(value)) return [`${key}: ${value}`];
+  if (/^[a-z]+(_[a-z]+)*$/.test(key) && isPlain(key)) {
+    if (isPlain(value)) return [`${key}: ${value}`];
+    const isWord = (item: Json): item is string => typeof item === 'string' && isPlain(item) && PLAIN_WORD.test(item);
+    if (Array.isArray(value) && value.every(isWord)) return [`${key}: [${value.join(', ')}]`];
+  }
   const document = new Document(new Map([[key, value]]), { aliasDuplicateObjects: false });
   visit(document, {
     Seq(_, node) {

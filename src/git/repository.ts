@@ -53,6 +53,8 @@ class Checkout implements Repository {
 
   isBusy = () => fs.existsSync(join(this.gitDir, 'index.lock'));
 
+  indexWrittenAt = () => fs.statSync(join(this.gitDir, 'index'), { throwIfNoEntry: false })?.ctimeMs ?? Infinity;
+
   private stages(flag: string): Map<string, Stages> {
     const entries = fields(this.output('ls-files', '-z', flag, '--', literal(this.prefix))).map((entry) =>
       /^\d+ (\w+) (\d)\t(.*)$/s.exec(entry)!,

@@ -48,7 +48,7 @@ export function similarIn(
     typeof subject === 'string'
       ? termsOf(subject, '')
       : (corpus.get(subject.id) ?? termsOf(subject.title, view.entity(subject)!.content));
-  if (!query.length) return none('It has no words to compare.');
+  if (!query.stems.length) return none('It has no words to compare.');
   const ranked = rankBySimilarity(
     query,
     corpus,
@@ -70,7 +70,7 @@ export function similarIn(
         content: item.content,
         dismiss_comment: item.dismiss_comment ?? null,
       }));
-      return { id, title, score, shared_terms: shared, goal: goalOf(content), feedback };
+      return { id, title, score, shared_terms: shared(), goal: goalOf(content), feedback };
     }),
     reason: null,
   };

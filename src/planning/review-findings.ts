@@ -59,10 +59,7 @@ export const isNear = (a: Place, b: Place) =>
 
 /** The share of the shorter text's words that the other has too. */
 export function agreement(a: string, b: string): number {
-  const [first, second] = [a, b].map((text) => new Set(termsOf('', text).map(([stem]) => stem))) as [
-    Set<string>,
-    Set<string>,
-  ];
+  const [first, second] = [a, b].map((text) => new Set(termsOf('', text).stems)) as [Set<string>, Set<string>];
   const shared = [...first].filter((stem) => second.has(stem)).length;
   return oneLine(a) === oneLine(b) ? 1 : shared && shared / Math.min(first.size, second.size);
 }

@@ -2,7 +2,11 @@ import { fencedLines } from '../model/code-regions.js';
 import { compareText } from '../model/json.js';
 
 /** A document's words by stem: how often, and one spelling to show. */
-export type Terms = [stem: string, count: number, word: string][];
+export interface Terms {
+  stems: string[];
+  counts: number[];
+  words: string[];
+}
 
 const STOP_WORDS = new Set(
   `about after all also an and any are as at be been before being between both but by can could do does each for from get gets
@@ -53,7 +57,7 @@ export function termsOf(title: string, body: string): Terms {
     .filter((_, i) => !fenced[i])
     .join('\n')
     .replace(/\[\[[^[\]]{1,400}\]\]|<!--[^>]{0,400}>/g, ' ');
-  const terms = new Map<string, Terms[number]>();
+  const terms = new Map<string, { stem: string; count: number; word: string }>();
   for (const [text, weight] of [
     [title, TITLE_WEIGHT],
     [prose, 1],
@@ -61,11 +65,16 @@ export function termsOf(title: string, body: string): Terms {
     for (const word of wordsOf(text)) {
       if (word.length < 2 || STOP_WORDS.has(word) || /^\d+$/.test(word)) continue;
       const key = stem(word);
-      if (!terms.has(key)) terms.set(key, [key, 0, word]);
-      terms.get(key)![1] += weight;
+      if (!terms.has(key)) terms.set(key, { stem: key, count: 0, word });
+      terms.get(key)!.count += weight;
     }
   }
-  return [...terms.values()].sort((a, b) => b[1] - a[1]).slice(0, MOST_TERMS);
+  const top = [...terms.values()].sort((a, b) => b.count - a.count).slice(0, MOST_TERMS);
+  return {
+    stems: top.map((term) => term.stem),
+    counts: top.map((term) => term.count),
+    words: top.map((term) => term.word),
+  };
 }
 
 export interface Match {
@@ -73,28 +82,31 @@ export interface Match {
   /** From 0 to 1. */
   score: number;
   /** Those that count most come first. */
-  shared: string[];
+  shared: () => string[];
 }
 
 /** Cosine of TF-IDF weights. Rarity is judged over the whole corpus, so a template's own words count for little. */
 export function rankBySimilarity(query: Terms, corpus: Map<string, Terms>, candidates: string[]): Match[] {
   const documents = new Map<string, number>();
-  for (const terms of corpus.values()) for (const [key] of terms) documents.set(key, (documents.get(key) ?? 0) + 1);
-  const weigh = ([key, count]: Terms[number]) =>
-    (1 + Math.log(count)) * Math.log(1 + corpus.size / Math.max(1, documents.get(key) ?? 0));
-  const lengthOf = (terms: Terms) => Math.hypot(...terms.map(weigh));
-  const wanted = new Map(query.map((term) => [term[0], weigh(term)]));
-  const queryLength = lengthOf(query);
+  for (const { stems } of corpus.values()) stems.forEach((key) => documents.set(key, (documents.get(key) ?? 0) + 1));
+  const weightsOf = ({ stems, counts }: Terms) =>
+    stems.map((key, i) => (1 + Math.log(counts[i]!)) * Math.log(1 + corpus.size / (documents.get(key) ?? 1)));
+  const queryWeights = weightsOf(query);
+  const queryLength = Math.hypot(...queryWeights);
+  const wanted = new Map(query.stems.map((key, i) => [key, queryWeights[i]! / queryLength]));
   return candidates
     .map((id) => {
       const terms = corpus.get(id)!;
-      const shared = terms
-        .filter(([key]) => wanted.has(key))
-        .map((term) => ({ word: term[2], part: weigh(term) * wanted.get(term[0])! }))
-        .sort((a, b) => b.part - a.part);
-      const product = shared.reduce((sum, { part }) => sum + part, 0);
-      const score = product && Math.round((product / queryLength / lengthOf(terms)) * 1000) / 1000;
-      return { id, score, shared: shared.slice(0, 6).map(({ word }) => word) };
+      const weights = weightsOf(terms);
+      const parts = terms.stems.map((key, i) => weights[i]! * (wanted.get(key) ?? 0));
+      const product = parts.reduce((sum, part) => sum + part, 0);
+      const shared = () =>
+        [...parts.keys()]
+          .filter((i) => parts[i])
+          .sort((a, b) => parts[b]! - parts[a]!)
+          .slice(0, 6)
+          .map((i) => terms.words[i]!);
+      return { id, score: product && Math.round((product / Math.hypot(...weights)) * 1000) / 1000, shared };
     })
     .sort((a, b) => b.score - a.score || compareText(a.id, b.id));
 }

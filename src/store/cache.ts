@@ -9,7 +9,7 @@ import type { PackedSnapshot } from './snapshot.js';
 import { Sql, isCorrupt } from './sqlite.js';
 
 /** Raise it when the schema, or anything that is derived into the cache, changes. */
-const CACHE_VERSION = 2;
+const CACHE_VERSION = 3;
 const APPLICATION_ID = 0x53646331;
 
 function header(file: string): Buffer {
@@ -59,13 +59,16 @@ export const meta = <T>(sql: Sql, key: string) =>
 export const setMeta = (sql: Sql, key: string, value: unknown) =>
   sql.run('REPLACE INTO meta VALUES (?, ?)', key, value);
 
-export function savedSnapshot(sql: Sql): PackedSnapshot | null {
-  const [paths, stats] = [meta<string>(sql, 'paths'), meta<Buffer>(sql, 'stats')];
+/** It is `known` itself when that is still the one. */
+export function savedSnapshot(sql: Sql, known?: PackedSnapshot): PackedSnapshot | null {
+  const stats = meta<Buffer>(sql, 'stats');
+  if (stats && known?.stats.equals(stats)) return known;
+  const paths = meta<string>(sql, 'paths');
   return paths === undefined || !stats ? null : { paths, stats };
 }
 
-export function saveSnapshot(sql: Sql, { paths, stats }: PackedSnapshot): void {
-  if (meta(sql, 'paths') !== paths) setMeta(sql, 'paths', paths);
+export function saveSnapshot(sql: Sql, { paths, stats }: PackedSnapshot, samePaths: boolean): void {
+  if (!samePaths) setMeta(sql, 'paths', paths);
   setMeta(sql, 'stats', stats);
 }
 

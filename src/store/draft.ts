@@ -147,7 +147,7 @@ export class Draft {
     // Line numbers of damaged lines may have moved, so such a file is read again.
     for (const { path } of this.view.problems()) if (paths.includes(path)) this.unread.add(path);
     for (const path of this.unread) this.snapshot.record(path, lstat(`${this.sources.dir}/${path}`), false);
-    saveSnapshot(this.sql, this.snapshot.pack());
+    saveSnapshot(this.sql, ...this.snapshot.pack());
     this.sql.exec('COMMIT');
   }
 }

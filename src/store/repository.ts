@@ -14,6 +14,8 @@ export interface Repository {
   mayBeMerging(): boolean;
   /** Whether git is changing the checkout at this moment. */
   isBusy(): boolean;
+  /** Git writes its index after the files that it changes or commits, so a later file is not its doing. */
+  indexWrittenAt(): number;
   unmerged(): Map<string, Stages>;
   /** Conflicts of this merge that the user has since staged or removed. */
   resolvedByHand(): Map<string, Stages>;

@@ -10,7 +10,7 @@ import { FileBatch } from './file-batch.js';
 import { noticesOf } from './notices.js';
 import { apply, plan, type ReconcileOptions, type Step } from './reconcile.js';
 import { isEntityPath, planResolution } from './resolution.js';
-import { Snapshot } from './snapshot.js';
+import { Snapshot, type PackedSnapshot } from './snapshot.js';
 import { ChangedMeanwhile, Sources, type Overlay } from './sources.js';
 import type { Sql } from './sqlite.js';
 import { cannotWrite, type Store } from './store.js';
@@ -24,6 +24,8 @@ export interface SessionOptions extends Partial<ReconcileOptions> {
   mode: 'read' | 'write' | 'preview';
   /** The cache is known to be beyond use. */
   damaged?: boolean;
+  /** What a read has just found. It spares a second scan, unless someone has written since. */
+  looked?: { saved: PackedSnapshot; snapshot: Snapshot; changed: string[] } | undefined;
   /** For resolve-conflicts, the only writer while files are unmerged. It runs first, under the lock, and returns what it has not written. */
   resolving?: () => Overlay;
 }
@@ -41,18 +43,27 @@ export function runSession<T>(store: Store, options: SessionOptions, work: Work<
   const inMemory = (overlay?: Overlay) =>
     retrying(
       store,
-      { ...options, overlay },
+      { ...options, overlay, looked: undefined },
       work,
       (fresh) => (fresh ? createCache(':memory:', dir) : cacheInMemory(cacheFile(dir, cachePath), dir)),
       false,
     );
   if (options.mode === 'preview') {
     const overlay = options.resolving?.();
-    return inMemory(overlay);
+    // Its transaction is never committed, so the cache itself will do, and need not be copied.
+    const open = (fresh: boolean) =>
+      (fresh ? null : openCache(cacheFile(dir, cachePath), dir)) ?? createCache(':memory:', dir);
+    try {
+      return retrying(store, { ...options, overlay }, work, open, false);
+    } catch (error) {
+      if (cannotWrite(error)) return inMemory(overlay);
+      throw error;
+    }
   }
   // Halfway through a checkout, git's writes look like hand edits. A lock that stays is a hook's, or stale.
   for (let waited = 0; waited < GIT_WAIT_MS && store.options.repo?.isBusy(); waited += 25) {
     pause(25);
+    options = { ...options, looked: undefined };
   }
   try {
     const lock = takeWriteLock(dir);
@@ -79,7 +90,13 @@ function retrying<T>(store: Store, options: Attempt, work: Work<T>, open: (fresh
   for (let attempt = 1; attempt <= ATTEMPTS; attempt++) {
     const sql = open(fresh);
     try {
-      return attemptOnce(store, { ...options, force }, work, sql, onDisk);
+      return attemptOnce(
+        store,
+        { ...options, force, looked: attempt === 1 ? options.looked : undefined },
+        work,
+        sql,
+        onDisk,
+      );
     } catch (error) {
       if (!(error instanceof ChangedMeanwhile) && (fresh || !isDamaged(error))) throw error;
       fresh = isDamaged(error);
@@ -117,9 +134,13 @@ function attemptOnce<T>(store: Store, options: Attempt, work: Work<T>, sql: Sql,
   const clock = store.options.now();
   const now = clock.toISOString();
   sql.exec('PRAGMA synchronous = NORMAL; BEGIN IMMEDIATE');
-  const [saved, snapshot] = [savedSnapshot(sql), Snapshot.scan(dir)];
+  const saved = savedSnapshot(sql, options.looked?.saved);
+  const looked = saved === options.looked?.saved ? options.looked : null;
+  const snapshot = looked?.snapshot ?? Snapshot.scan(dir);
   const newDraft = (sources: Sources) => new Draft(sql, sources, snapshot, new FileBatch(dir, clock, beforeWrite));
-  const changed = [...new Set([...snapshot.changedSince(saved), ...(options.force ? snapshot.paths : [])])];
+  const changed = [
+    ...new Set([...(looked?.changed ?? snapshot.changedSince(saved)), ...(options.force ? snapshot.paths : [])]),
+  ];
   if (changed.length > MANY_FILES || (!saved && (snapshot.signatureOf('issues.jsonl')?.[0] ?? 0) > MANY_FILES * 5000)) {
     progress?.('Indexing the workspace; later commands will be quick.');
   }

@@ -51,10 +51,14 @@ export class Snapshot {
     return new Snapshot(paths, stats.subarray(0, paths.length * WIDTH), takenAt);
   }
 
+  /** The paths as the cache has them, while they are known to be these. */
+  private storedPaths: string | null = null;
+
   /** The paths that are new, gone or possibly changed since `saved` was packed. */
   changedSince(saved: PackedSnapshot | null): string[] {
     if (!saved) return [...this.paths];
     const samePaths = saved.paths === this.paths.join('\0');
+    if (samePaths) this.storedPaths = saved.paths;
     if (samePaths && saved.stats.equals(new Uint8Array(this.stats.buffer, 0, this.stats.byteLength))) return [];
     const old = new Float64Array(new Uint8Array(saved.stats).buffer);
     const differs = (now: number, then: number) => {
@@ -89,7 +93,7 @@ export class Snapshot {
   }
 
   /** As in git's index, a file stamped in the same tick as the scan could change again unseen, so it is read again. */
-  pack(): PackedSnapshot {
+  pack(): [PackedSnapshot, samePaths: boolean] {
     const paths: string[] = [];
     const stats = new Float64Array((this.paths.length + this.written.size) * WIDTH);
     const add = (path: string, source: ArrayLike<number>, at: number, sure: boolean) => {
@@ -104,16 +108,25 @@ export class Snapshot {
     };
     // New paths go where the next scan will find them, so that it can compare by position.
     const added = new Set(this.written.keys());
-    for (const path of this.paths) added.delete(path);
+    // A path is slow to look up for the first time, and its length is not.
+    const lengths = new Set([...added].map((path) => path.length));
+    const isWritten = (path: string) => lengths.has(path.length) && this.written.has(path);
+    for (const path of this.paths.filter(isWritten)) added.delete(path);
     const waiting = [...added].sort().reverse();
     this.paths.forEach((path, i) => {
       while (waiting.length && waiting.at(-1)! < path) addWritten(waiting.pop()!);
       const ctime = this.stats[i * WIDTH + 2]!;
-      if (this.written.has(path)) addWritten(path);
+      if (isWritten(path)) addWritten(path);
       else add(path, this.stats, i * WIDTH, ctime < this.takenAt - tickOf(ctime));
     });
     waiting.reverse().forEach(addWritten);
-    return { paths: paths.join('\0'), stats: Buffer.from(stats.buffer, 0, paths.length * WIDTH * 8) };
+    // Once a file has come or gone, the cache has other paths than the scan found.
+    if (added.size || paths.length !== this.paths.length) this.storedPaths = null;
+    const packed = {
+      paths: this.storedPaths ?? paths.join('\0'),
+      stats: Buffer.from(stats.buffer, 0, paths.length * WIDTH * 8),
+    };
+    return [packed, this.storedPaths !== null];
   }
 }
 

@@ -48,15 +48,22 @@ export class Store {
     const { dir, cachePath } = this.options;
     let sql: Sql | null = null;
     let damaged = false;
+    let looked: SessionOptions['looked'];
     try {
       sql = openCache(cacheFile(dir, cachePath), dir);
       sql?.exec('BEGIN');
       const saved = sql && !meta(sql, 'unmerged') ? savedSnapshot(sql) : null;
       const view = sql && new View(sql);
-      if (view && saved && isEnough(view) && !Snapshot.scan(dir).changedSince(saved).length) {
-        const answer = query(view);
-        this.warnOfProblems(view);
-        return answer;
+      if (view && saved && isEnough(view)) {
+        const wasBusy = this.options.repo?.isBusy();
+        const snapshot = Snapshot.scan(dir);
+        const changed = snapshot.changedSince(saved);
+        if (!changed.length) {
+          const answer = query(view);
+          this.warnOfProblems(view);
+          return answer;
+        }
+        if (!wasBusy) looked = { saved, snapshot, changed };
       }
     } catch (error) {
       damaged = isDamaged(error);
@@ -64,7 +71,7 @@ export class Store {
     } finally {
       sql?.close();
     }
-    return this.session({ mode: 'read', damaged }, ({ view }) => query(view));
+    return this.session({ mode: 'read', damaged, looked }, ({ view }) => query(view));
   }
 
   /** `change` may run more than once, so all its effects must go through the transaction. */

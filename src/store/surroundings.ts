@@ -26,11 +26,15 @@ export function surroundingsOf(kind: Kind, draft: Draft, repo: Repository | null
   const history = once(
     () => new History(repo!, kind, new Map(own.flatMap(({ file, id }) => (file ? [[file.path, id]] : [])))),
   );
+  // The usual hand edit, told without starting git.
+  const isAfterGit = (path: string) =>
+    repo && !repo.isBusy() && mtime(path) > repo.indexWrittenAt() && mtime(path) <= Date.now();
   const forkPoint = once(() => repo?.forkPoint());
   return {
     visibility,
     history,
-    isUncommitted: (path: string | null | undefined) => Boolean(path) && (uncommitted()?.has(path!) ?? true),
+    isUncommitted: (path: string | null | undefined) =>
+      Boolean(path) && (isAfterGit(path!) || (uncommitted()?.has(path!) ?? true)),
     isNewerThanJsonl: (path: string) => mtime(path) > mtime(jsonlPath(kind)),
     /** The entity as it was before the merge that left it on several lines. */
     beforeMerge: (id: string) => (forkPoint() ? (history().lineAt(forkPoint()!, id)?.entity ?? null) : null),
