@@ -55,7 +55,11 @@ CREATE TABLE entities (
   UNIQUE (id, kind)
 );
 CREATE INDEX entities_by_parent ON entities (parent) WHERE parent IS NOT NULL;
-CREATE INDEX entities_unfinished ON entities (id) WHERE unfinished;
+-- Every column, so that `ready` reads a few pages and not one for each issue.
+CREATE INDEX entities_unfinished ON entities (
+  kind, status, archived, id, uuid, title, priority, type, assignee, parent, tags, created_at, updated_at, closed_at, path,
+  body_offset, unfinished
+) WHERE unfinished;
 CREATE INDEX entities_by_status ON entities (kind, status, archived);
 CREATE INDEX entities_unresolved ON entities (id) WHERE unresolved;
 

@@ -2,7 +2,7 @@ import { sha1 } from '../model/ids.js';
 
 const WINDOWS_DEVICE = /^(con|prn|aux|nul|com\d|lpt\d)(\.|$)/i;
 
-export function slug(text: string, length = 50): string {
+function slug(text: string, length = 50): string {
   const words =
     text
       .normalize('NFC')
@@ -15,7 +15,7 @@ export function slug(text: string, length = 50): string {
 }
 
 /** An id as part of a file or branch name, legal on every system. */
-export function safeName(id: string): string {
+function safeName(id: string): string {
   const name = id.slice(0, 40).replace(/[^\p{L}\p{N}._-]|^[.-]|\.$|\.(?=\.)/gu, '_');
   return WINDOWS_DEVICE.test(name) ? `_${name}` : name;
 }

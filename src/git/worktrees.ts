@@ -38,7 +38,7 @@ export function dropWorktree(cwd: string, path: string, branch: string | null): 
 }
 
 /** A scratch checkout has none of what hooks rely on, such as installed packages. */
-export const WITHOUT_HOOKS = ['-c', `core.hooksPath=${devNull}`];
+const WITHOUT_HOOKS = ['-c', `core.hooksPath=${devNull}`];
 
 export const addScratchWorktree = (cwd: string, path: string, commit: string) =>
   git(cwd, [...WITHOUT_HOOKS, 'worktree', 'add', '-q', '--detach', path, commit]);
@@ -55,7 +55,20 @@ export function commitScratch(cwd: string, message: string): void {
 }
 
 export const fastForward = (cwd: string, commit: string) =>
-  git(cwd, ['-c', 'merge.autoStash=false', 'merge', '-q', '--ff-only', '--no-overwrite-ignore', commit]);
+  git(cwd, [
+    ...WITHOUT_HOOKS,
+    '-c',
+    'merge.autoStash=false',
+    'merge',
+    '-q',
+    '--ff-only',
+    '--no-overwrite-ignore',
+    commit,
+  ]);
+
+/** Apart from the fast-forward, which holds the write lock: a hook may well run sudocode. */
+export const runPostMergeHook = (cwd: string) =>
+  tryGit(cwd, ['hook', 'run', '--ignore-missing', 'post-merge', '--', '0']);
 
 /** Puts these bytes in the index, and leaves the file alone. */
 export function stageBytes(cwd: string, path: string, bytes: Buffer): void {

@@ -17,7 +17,7 @@ export function fencedLines(lines: string[]): boolean[] {
 }
 
 /** The line with its code spans blanked, and every other character in its place. */
-export function withoutCodeSpans(line: string): string {
+function withoutCodeSpans(line: string): string {
   if (!line.includes('`')) return line;
   const runs = [...line.matchAll(/`+/g)].map((run) => ({ at: run.index, length: run[0].length, closer: -1 }));
   const nextOfLength = new Map<number, number>();

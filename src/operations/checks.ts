@@ -3,7 +3,7 @@ import { readChecks, type Check } from '../planning/checks.js';
 import type { Project } from './project.js';
 import { setting } from './settings.js';
 
-export const gateOf = (project: Project): Check[] => readChecks(setting(project, 'gate'), 'The gate setting');
+const gateOf = (project: Project): Check[] => readChecks(setting(project, 'gate'), 'The gate setting');
 
 /** An entity's own checks, then the project's gate. */
 export const checksOf = (project: Project, entity: Entity): Check[] => [

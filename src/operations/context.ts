@@ -14,7 +14,7 @@ import { resolveId } from './resolve-id.js';
 import { ancestorsOf } from './save.js';
 import { similarIn } from './similar.js';
 
-export const CONTEXT_CHARS = 24_000;
+const CONTEXT_CHARS = 24_000;
 const LEAST_CHARS = 200;
 const MOST_ANCESTORS = 10;
 

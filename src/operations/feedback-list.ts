@@ -90,7 +90,7 @@ export interface FeedbackFilter {
   status?: string | undefined;
 }
 
-export const FEEDBACK_STATUSES = ['open', 'dismissed', 'all', 'valid', 'relocated', 'stale'];
+const FEEDBACK_STATUSES = ['open', 'dismissed', 'all', 'valid', 'relocated', 'stale'];
 
 export function feedbackIn(view: View, { target, issue, type, status = 'open' }: FeedbackFilter): FeedbackRecord[] {
   const wanted = readChoice(status, 'a feedback status', FEEDBACK_STATUSES);

@@ -9,7 +9,7 @@ import { save } from './save.js';
 
 const isParentChild = (type: string | undefined) => /^parent[-_]child$/i.test(type ?? '');
 
-export function linkTypeFrom(text: string): LinkType {
+function linkTypeFrom(text: string): LinkType {
   const type = asLinkType(text);
   if (!type) throw invalid(text, 'a link type', `Use ${LINK_NAMES.join(', ')}.`);
   return type;

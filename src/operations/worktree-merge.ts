@@ -12,7 +12,14 @@ import {
   unmergedFiles,
 } from '../git/commits.js';
 import { pendingCommand } from '../git/staging.js';
-import { addScratchWorktree, commitScratch, dropWorktree, gitWorktrees, squashMerge } from '../git/worktrees.js';
+import {
+  addScratchWorktree,
+  commitScratch,
+  dropWorktree,
+  gitWorktrees,
+  runPostMergeHook,
+  squashMerge,
+} from '../git/worktrees.js';
 import { SudocodeError, attempt } from '../model/errors.js';
 import { clip, oneLine, someOf } from '../model/wording.js';
 import { localFolder } from '../store/disk.js';
@@ -170,6 +177,7 @@ export async function landWorktree(project: Project, worktree: Worktree, message
     // Carries any hand edit into both copies, so that both are merged alike.
     await project.store.read(() => {});
     if (!land(project, parent, commit)) continue;
+    runPostMergeHook(root);
     await issueIn(project, worktree);
     // A submodule's new commits may be nowhere else.
     const removed = !submodules.length && cleanUp(root, worktree, tip);

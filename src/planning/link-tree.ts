@@ -19,10 +19,10 @@ export const EDGE_WORDS: Record<string, [string, string]> = {
 };
 
 const TYPES = Object.keys(EDGE_WORDS);
-export const isWeak = ({ type }: Edge) => type === 'related' || type === 'references';
+const isWeak = ({ type }: Edge) => type === 'related' || type === 'references';
 
 /** The end that comes first in the work (the parent, the spec, the blocker), then the other. */
-export const endsOf = ({ from, to, type }: Edge): [upper: string, lower: string] =>
+const endsOf = ({ from, to, type }: Edge): [upper: string, lower: string] =>
   type === 'parent-child' || type === 'blocks' ? [from, to] : [to, from];
 
 export interface Branch {

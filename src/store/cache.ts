@@ -9,7 +9,7 @@ import type { PackedSnapshot } from './snapshot.js';
 import { Sql, isCorrupt } from './sqlite.js';
 
 /** Raise it when the schema, or anything that is derived into the cache, changes. */
-const CACHE_VERSION = 3;
+const CACHE_VERSION = 4;
 const APPLICATION_ID = 0x53646331;
 
 function header(file: string): Buffer {
@@ -50,7 +50,7 @@ export function cacheFile(dir: string, chosen: string | undefined): string {
 
 const SUFFIXES = ['', '-wal', '-shm', '-journal'];
 
-export function discardCache(file: string): void {
+function discardCache(file: string): void {
   for (const suffix of SUFFIXES.toReversed()) fs.rmSync(file + suffix, { force: true });
 }
 

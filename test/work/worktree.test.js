@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { spawnSync } from 'node:child_process';
 import { expect, test } from 'vitest';
-import { Sandbox, legacyIssue, replacing } from '../support/sandbox.js';
+import { BIN, Sandbox, legacyIssue, replacing } from '../support/sandbox.js';
 import { readCode, startWorktree, writeCode } from '../support/work.js';
 
 async function started(...flags) {
@@ -167,6 +167,18 @@ test('verify looks at the worktree, and close --verify does not pass for it', as
     1,
     'has_worktree',
   ]);
+});
+
+test('a post-merge hook runs, and may itself write to the workspace', async () => {
+  const { box, id } = await started();
+  fs.mkdirSync(box.path('../.git/hooks'), { recursive: true });
+  fs.writeFileSync(
+    box.path('../.git/hooks/post-merge'),
+    `#!/bin/sh\n"${process.execPath}" "${BIN}" issue create Hooked`,
+    { mode: 0o755 },
+  );
+  await box.ok('worktree merge', id);
+  expect(await box.titles()).toEqual(['Hooked', 'Next', 'Work']);
 });
 
 test('it works where the markdown is ignored', async () => {

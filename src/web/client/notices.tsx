@@ -27,7 +27,7 @@ export function useAction(): [busy: boolean, act: (action: () => Promise<unknown
 }
 
 /** Messages put commands between backticks. */
-export const WithCode = ({ text }: { text: string }) => (
+const WithCode = ({ text }: { text: string }) => (
   <>{text.split('`').map((part, i) => (i % 2 ? <code>{part}</code> : part))}</>
 );
 
