@@ -55,7 +55,7 @@ export class Draft {
   ) {
     this.view = new View(sql);
     this.lines = memoize((kind) => new LineIndex(sql, sources, kind));
-    this.files = new FileIndex(sql, sources, (kind, id) => this.lines(kind).has(id));
+    this.files = new FileIndex(sql, sources, this.lines);
   }
 
   /** Whether a new file may go there, also on a file system that ignores case. */

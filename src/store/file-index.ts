@@ -6,6 +6,8 @@ import { kindOfPath, type Kind } from '../model/kinds.js';
 import { addProblem, clearProblems, problemFrom } from './problems.js';
 import { ChangedMeanwhile, type Sources } from './sources.js';
 import type { Sql } from './sqlite.js';
+import { sameJson } from '../model/json.js';
+import type { LineIndex } from './line-index.js';
 
 export interface FileRow {
   path: string;
@@ -14,6 +16,8 @@ export interface FileRow {
   hash: string;
   broken: number;
 }
+
+const MANY_FILES = 1000;
 
 /** A best guess at whose file this is, when it cannot be parsed. */
 function idOfBrokenFile(path: string, text: string): string | null {
@@ -28,7 +32,7 @@ export class FileIndex {
   constructor(
     private readonly sql: Sql,
     private readonly sources: Sources,
-    private readonly hasLine: (kind: Kind, id: string) => boolean,
+    private readonly lines: (kind: Kind) => LineIndex,
   ) {}
 
   row = (path: string) => this.sql.get<FileRow>('SELECT * FROM files WHERE path = ?', path);
@@ -66,9 +70,11 @@ export class FileIndex {
           throw new SudocodeError('unreadable', 'The file is empty.', 'Restore its text, or delete it.');
         }
         const reading = readMarkdown(text, kind, path, () => '');
-        if (reading.hasId) touch(kind, this.keep(path, hash, reading));
+        if (reading.hasId)
+          touch(kind, this.keep(path, hash, paths.length > MANY_FILES ? this.shared(reading) : reading));
         else nameless.push({ path, text, hash, before });
       } catch (error) {
+        if (error instanceof ChangedMeanwhile) throw error;
         const id = before?.id ?? idOfBrokenFile(path, text);
         this.forget(path);
         this.set(path, id, hash, true);
@@ -89,6 +95,13 @@ export class FileIndex {
     }
   }
 
+  /** A first run holds every entity in memory at once, and need not hold each twice. */
+  private shared(reading: MarkdownReading): MarkdownReading {
+    const { kind, id } = reading.entity;
+    const entity = this.lines(kind).linesOf(id)[0]?.reading.entity;
+    return entity && sameJson(entity, reading.entity) ? { ...reading, entity } : reading;
+  }
+
   private keep(path: string, hash: string, reading: MarkdownReading): string {
     this.readings.set(path, reading);
     this.set(path, reading.entity.id, hash);
@@ -100,7 +113,7 @@ export class FileIndex {
     const kind = kindOfPath(path);
     if (before?.id && !this.filesOf(kind, before.id).length) return before.id;
     let id = derivedId(kind, path.normalize('NFC'));
-    while (this.filesOf(kind, id).length || this.hasLine(kind, id)) id = derivedId(kind, id);
+    while (this.filesOf(kind, id).length || this.lines(kind).has(id)) id = derivedId(kind, id);
     return id;
   }
 
