@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { packagePath } from '../model/package-files.js';
-import { jsonServer } from './json-server.js';
 import { markedBlock, ownFile, tomlServer, type Edit } from './config-edits.js';
+import { jsonServer } from './json-server.js';
 
 // These files are committed, so neither form names a folder of this machine.
 export const ON_PATH = { command: 'sudocode-mcp', args: [] };

@@ -3,8 +3,8 @@ import { SudocodeError, codeOf } from '../model/errors.js';
 import { isObject, type Json, type JsonObject } from '../model/json.js';
 import { LIMITS, megabytes } from '../model/limits.js';
 import { splitLines } from './encoding.js';
-import { parseYaml, trailingComment, yamlEntry } from './yaml.js';
 import { parseSimpleYaml } from './simple-yaml.js';
+import { parseYaml, trailingComment, yamlEntry } from './yaml.js';
 
 export interface SplitFile {
   /** The lines between the two `---`, or null when the file has no frontmatter. */

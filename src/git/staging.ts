@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import { simpleGit } from 'simple-git';
 import { SudocodeError, messageOf } from '../model/errors.js';
 import type { Repository } from '../store/repository.js';
-import { fields, literal } from './run.js';
 import { unmergedFiles } from './commits.js';
+import { fields, literal } from './run.js';
 
 const CHUNK = 100;
 

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
-import { resolve } from 'node:path';
 import { devNull } from 'node:os';
+import { resolve } from 'node:path';
 import { commitNamed } from './commits.js';
 import { git, tryGit } from './run.js';
 

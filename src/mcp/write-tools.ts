@@ -3,6 +3,7 @@ import { FEEDBACK_TYPES } from '../model/entity.js';
 import { usageError } from '../model/errors.js';
 import { RULES, type Kind } from '../model/kinds.js';
 import { LINK_NAMES, LINK_TYPES } from '../model/links.js';
+import { readText } from '../model/values.js';
 import { addReference } from '../operations/add-reference.js';
 import type { Changes } from '../operations/changes.js';
 import { claim } from '../operations/claim.js';
@@ -14,7 +15,6 @@ import { update } from '../operations/update.js';
 import { PRIORITY } from './read-tools.js';
 import { bodyOf, feedbackSummary, summaryOf, withoutEmpty } from './summaries.js';
 import { maybeCount, maybeFlag, maybeOneOf, maybeText, text, writing } from './tool.js';
-import { readText } from '../model/values.js';
 
 const fieldsOf = (kind: Kind) => ({
   title: maybeText('Needed to create'),

@@ -1,9 +1,9 @@
+import { lineEnding } from '../formats/encoding.js';
 import { completed } from '../formats/fields.js';
+import { splitFile } from '../formats/frontmatter.js';
 import { patchMarkdown, readMarkdown, type MarkdownReading } from '../formats/markdown.js';
 import { attempt } from '../model/errors.js';
 import type { Kind } from '../model/kinds.js';
-import { splitFile } from '../formats/frontmatter.js';
-import { lineEnding } from '../formats/encoding.js';
 import { mergeEntity } from './merge-entity.js';
 import { mergeText } from './merge-text.js';
 import { outcomeOf, type Outcome } from './outcome.js';

@@ -9,7 +9,6 @@ import { someOf } from '../model/wording.js';
 import { searchTerms } from '../planning/search-terms.js';
 import { liveClaims, type Claim } from '../store/claims.js';
 import { checklistsOf, hasDigests } from '../store/digests.js';
-
 import { Sources } from '../store/sources.js';
 import type { Summary, View } from '../store/view.js';
 import type { Project } from './project.js';

@@ -4,7 +4,8 @@ import { readRunLog } from '../store/runs.js';
 import { configuredNames } from './programs.js';
 import type { Project } from './project.js';
 import { resolveId } from './resolve-id.js';
-import { planRun, run } from './run.js';
+import { planRun } from './run-plan.js';
+import { run } from './run.js';
 import { describeWorktree, findWorktree, patchOf } from './worktree.js';
 
 const MOST_DIFF_CHARS = 300_000;

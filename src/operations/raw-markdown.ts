@@ -1,5 +1,6 @@
 import { decode, detectEncoding, encode, lineEnding } from '../formats/encoding.js';
 import { readMarkdown } from '../formats/markdown.js';
+import { firstClash } from '../merge/markers.js';
 import { mergeText } from '../merge/merge-text.js';
 import { SudocodeError, attempt, explain } from '../model/errors.js';
 import { LIMITS, megabytes } from '../model/limits.js';
@@ -7,7 +8,6 @@ import type { Draft } from '../store/draft.js';
 import type { Summary } from '../store/view.js';
 import type { Project } from './project.js';
 import { resolveId } from './resolve-id.js';
-import { firstClash } from '../merge/markers.js';
 
 // A text box has one kind of line ending, whatever the file has.
 const withLf = (text: string) => text.replace(/\r\n?/g, '\n');

@@ -5,6 +5,7 @@ import { packagePath } from '../model/package-files.js';
 import { place, plural } from '../model/wording.js';
 import { findingLine, isSerious } from '../planning/review-findings.js';
 import { appendRunLog } from '../store/runs.js';
+import { addNotes, notesOf } from '../store/worktree-notes.js';
 import { checksOf } from './checks.js';
 import { context } from './context.js';
 import type { Program } from './programs.js';
@@ -15,7 +16,6 @@ import { update } from './update.js';
 import { evidenceOf, runChecks, type Verified } from './verify.js';
 import { commitLeftovers, commitMessage } from './worktree-merge.js';
 import { issueIn, unmergedWork, type Worktree } from './worktree.js';
-import { addNotes, notesOf } from '../store/worktree-notes.js';
 
 export interface Job {
   project: Project;

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
+import { decodeOrRefuse } from '../formats/encoding.js';
 import { completed } from '../formats/fields.js';
 import { JsonlFile } from '../formats/jsonl-file.js';
 import { readLine, toRecord, type LineReading } from '../formats/jsonl.js';
@@ -10,7 +11,6 @@ import { KINDS, jsonlPath, type Kind } from '../model/kinds.js';
 import { LIMITS } from '../model/limits.js';
 import { readBytes } from '../store/disk.js';
 import type { Project } from './project.js';
-import { decodeOrRefuse } from '../formats/encoding.js';
 
 const isOwnFolder = (project: Project, folder: string) =>
   fs.existsSync(folder) && fs.realpathSync.native(folder) === project.dir;

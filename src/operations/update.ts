@@ -1,8 +1,9 @@
 import { changedFields, fieldValue, type Entity } from '../model/entity.js';
 import { SudocodeError } from '../model/errors.js';
-import { quoted } from '../model/wording.js';
+import type { JsonObject } from '../model/json.js';
 import { isUnfinished, type Kind } from '../model/kinds.js';
 import { readText } from '../model/values.js';
+import { quoted } from '../model/wording.js';
 import type { LinkRow, Summary, View } from '../store/view.js';
 import { withChanges, type Changes } from './changes.js';
 import { withClaims } from './claim.js';
@@ -10,7 +11,6 @@ import type { Project } from './project.js';
 import { recordOf, type EntityRecord } from './records.js';
 import { resolveEntity } from './resolve-id.js';
 import { save } from './save.js';
-import type { JsonObject } from '../model/json.js';
 
 export interface Updated {
   record: EntityRecord;

@@ -12,22 +12,14 @@ import {
   unmergedFiles,
 } from '../git/commits.js';
 import { pendingCommand } from '../git/staging.js';
-import {
-  addScratchWorktree,
-  commitScratch,
-  dropWorktree,
-  gitWorktrees,
-  runPostMergeHook,
-  squashMerge,
-} from '../git/worktrees.js';
+import { dropWorktree, runPostMergeHook } from '../git/worktrees.js';
 import { SudocodeError, attempt } from '../model/errors.js';
 import { clip, oneLine, someOf } from '../model/wording.js';
-import { localFolder } from '../store/disk.js';
 import type { Summary } from '../store/view.js';
+import { notesOf } from '../store/worktree-notes.js';
 import { land } from './land.js';
-import { repoOf, siblingProject, type Project } from './project.js';
-import { resolveConflicts } from './resolve-conflicts.js';
-import { update } from './update.js';
+import { repoOf, type Project } from './project.js';
+import { inScratch, squashed } from './squash.js';
 import {
   branchFor,
   folderOf,
@@ -39,7 +31,6 @@ import {
   worktreeOf,
   type Worktree,
 } from './worktree.js';
-import { notesOf } from '../store/worktree-notes.js';
 
 export interface MergedWorktree {
   success: true;
@@ -81,50 +72,6 @@ export function commitLeftovers({ id, path }: Worktree, message: string): string
     );
   commitEverything(path, message);
   return headOf(path)!;
-}
-
-function isAlive(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch {
-    return false;
-  }
-}
-
-/** Runs `work` in a throwaway checkout of `commit`, so that nothing that goes wrong can reach the user's. */
-async function inScratch<T>(project: Project, commit: string, work: (scratch: Project) => Promise<T>): Promise<T> {
-  const folder = localFolder(project.dir, 'merging');
-  for (const { path } of gitWorktrees(project.root)) {
-    const leftByKill = path.startsWith(folder) && !isAlive(parseInt(path.slice(folder.length + 1)));
-    if (leftByKill) dropWorktree(project.root, path, null);
-  }
-  const path = fs.mkdtempSync(join(folder, `${process.pid}-`));
-  addScratchWorktree(project.root, path, commit);
-  try {
-    return await work(siblingProject({ ...project, warn() {} }, path));
-  } finally {
-    dropWorktree(project.root, path, null);
-  }
-}
-
-/** The one commit that holds the work and closes its issue. */
-async function squashed(scratch: Project, { id, path }: Worktree, tip: string, branch: string, message: string) {
-  const { root, prefix } = scratch.repo!;
-  squashMerge(root, tip);
-  let conflicts = unmergedFiles(root);
-  if (conflicts.length && conflicts.every((file) => file.startsWith(`${prefix}/`)))
-    conflicts = (await resolveConflicts(scratch)).clashes.map((clash) => `${prefix}/${clash.path}`);
-  if (conflicts.length) {
-    const code = conflicts.filter((file) => !file.startsWith(`${prefix}/`));
-    throw new SudocodeError(
-      'conflict',
-      `${id} conflicts with ${branch} in ${someOf(code.length ? code : conflicts, 20)}. This checkout is as it was.`,
-      `In ${path}, run \`git merge ${branch}\` and \`sudocode resolve-conflicts\`, and settle the rest. Then merge again.`,
-    );
-  }
-  const { unblocked } = await update(scratch, id, 'issue', { status: 'closed' });
-  commitScratch(root, message);
-  return { commit: headOf(root)!, unblocked };
 }
 
 /** Refuses a merge that would bring more than the issue's work, or less. Returns the submodules that it changes. */

@@ -1,5 +1,6 @@
 import { join, relative } from 'node:path';
 import { uniqueName } from '../formats/file-names.js';
+import { branchOf, headOf } from '../git/commits.js';
 import { addWorktree, dropWorktree } from '../git/worktrees.js';
 import { memoize } from '../model/collections.js';
 import { SudocodeError } from '../model/errors.js';
@@ -10,14 +11,13 @@ import { liveClaims } from '../store/claims.js';
 import { hiddenFolder, lstat } from '../store/disk.js';
 import { History, bothSides } from '../store/history.js';
 import type { Summary, View } from '../store/view.js';
+import { addNotes } from '../store/worktree-notes.js';
 import { claim, refuseUnlessReady } from './claim.js';
 import { specsOf } from './context.js';
 import { repoOf, siblingProject, type Project } from './project.js';
 import { resolveId } from './resolve-id.js';
-import { branchFor, findWorktree, refuseFromInside, worktreeOf, worktreesIn, type Worktree } from './worktree.js';
 import { update } from './update.js';
-import { branchOf, headOf } from '../git/commits.js';
-import { addNotes } from '../store/worktree-notes.js';
+import { branchFor, findWorktree, refuseFromInside, worktreeOf, worktreesIn, type Worktree } from './worktree.js';
 
 /** A worktree starts from HEAD, so that is where the issues, their specs and the closing of their blockers must be. */
 export function refuseUncommitted(project: Project, view: View, issues: Summary[]): void {

@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import { decode } from '../formats/encoding.js';
 import { SudocodeError, codeOf } from '../model/errors.js';
 import { LIMITS } from '../model/limits.js';
-import { inside, lstat, readBytes } from './disk.js';
 import { packagePath } from '../model/package-files.js';
+import { inside, lstat, readBytes } from './disk.js';
 import type { PackedSnapshot } from './snapshot.js';
 import { Sql, isCorrupt } from './sqlite.js';
 

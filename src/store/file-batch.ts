@@ -3,9 +3,9 @@ import { dirname, join } from 'node:path';
 import type { JsonlFile } from '../formats/jsonl-file.js';
 import { memoize } from '../model/collections.js';
 import { inside, localFolder, lstat, replaceFile } from './disk.js';
+import { savedDuring, withLateSave } from './late-save.js';
 import { TICK_MS, signature, type Snapshot } from './snapshot.js';
 import { ChangedMeanwhile, type Overlay } from './sources.js';
-import { savedDuring, withLateSave } from './late-save.js';
 
 interface Change {
   path: string;

@@ -2,12 +2,12 @@ import { decode, decodeOrRefuse } from '../formats/encoding.js';
 import { readMarkdown, type MarkdownReading } from '../formats/markdown.js';
 import { SudocodeError } from '../model/errors.js';
 import { derivedId, looksLikeId, sha1 } from '../model/ids.js';
+import { sameJson } from '../model/json.js';
 import { kindOfPath, type Kind } from '../model/kinds.js';
+import type { LineIndex } from './line-index.js';
 import { addProblem, clearProblems, problemFrom } from './problems.js';
 import { ChangedMeanwhile, type Sources } from './sources.js';
 import type { Sql } from './sqlite.js';
-import { sameJson } from '../model/json.js';
-import type { LineIndex } from './line-index.js';
 
 export interface FileRow {
   path: string;

@@ -1,7 +1,7 @@
 import type { Anchor } from '../anchors/anchor.js';
 import { locationAt, search } from '../anchors/locate-anchor.js';
-import { groupBy } from '../model/collections.js';
 import { firstClash } from '../merge/markers.js';
+import { groupBy } from '../model/collections.js';
 import { openConflicts, type Entity } from '../model/entity.js';
 import { isUnfinished, type Kind } from '../model/kinds.js';
 import { ordering } from '../model/links.js';

@@ -1,6 +1,7 @@
 import { idIn } from '../formats/fields.js';
 import { memoize } from '../model/collections.js';
 import { changedFields, type Entity } from '../model/entity.js';
+import { codeOf } from '../model/errors.js';
 import { sameJson } from '../model/json.js';
 import type { Kind } from '../model/kinds.js';
 import { decide, type Decision, type Winner } from './decide.js';
@@ -9,7 +10,6 @@ import { indexEntity, locateFeedback, setLocation, unindexEntity } from './index
 import { observe, touchedBy, type Sides } from './observe.js';
 import type { Repository } from './repository.js';
 import { surroundingsOf } from './surroundings.js';
-import { codeOf } from '../model/errors.js';
 
 export type Action = 'create' | 'update' | 'delete';
 

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { dirname } from 'node:path';
 import { SudocodeError } from '../model/errors.js';
 import { KINDS, jsonlPath } from '../model/kinds.js';
+import { pause } from '../model/pause.js';
 import { someOf } from '../model/wording.js';
 import { cacheFile, cacheInMemory, createCache, isDamaged, meta, openCache, savedSnapshot, setMeta } from './cache.js';
 import { endReopenedClaims } from './claims.js';
@@ -17,7 +18,6 @@ import { cannotWrite, type Store } from './store.js';
 import { Transaction } from './transaction.js';
 import type { View } from './view.js';
 import { takeWriteLock } from './write-lock.js';
-import { pause } from '../model/pause.js';
 
 export interface SessionOptions extends Partial<ReconcileOptions> {
   /** A preview plans as a write does, and changes nothing. */

@@ -1,7 +1,7 @@
 import { attempt } from '../model/errors.js';
+import { LIMITS } from '../model/limits.js';
 import { parseConfig } from './config.js';
 import { inside, readBytes, replaceFile } from './disk.js';
-import { LIMITS } from '../model/limits.js';
 
 /** What an issue's worktree knows of itself. It is kept in that worktree's local/, and so ends with it. */
 export interface WorktreeNotes {

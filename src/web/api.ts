@@ -12,10 +12,10 @@ import { dependencies, page } from '../operations/page.js';
 import { allProgress } from '../operations/progress.js';
 import type { Project } from '../operations/project.js';
 import { readRawMarkdown, saveRawMarkdown } from '../operations/raw-markdown.js';
+import { similar } from '../operations/similar.js';
 import { status } from '../operations/status.js';
 import { update } from '../operations/update.js';
 import { mergeWorktree } from '../operations/worktree-merge.js';
-import { similar } from '../operations/similar.js';
 import { removeWorktree } from '../operations/worktree.js';
 
 const text = z.string();

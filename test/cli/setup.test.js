@@ -1,7 +1,7 @@
 import fs from 'node:fs';
+import { parse } from 'jsonc-parser';
 import { expect, test } from 'vitest';
 import { Sandbox, tempFolder } from '../support/sandbox.js';
-import { parse } from 'jsonc-parser';
 
 const MCP_JSON = '{\n    "mcpServers": {\n        "other": {\n            "command": "x"\n        }\n    }\n}\n';
 const AGENTS = [

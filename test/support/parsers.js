@@ -1,5 +1,5 @@
-import { createAnchor, locateAnchor } from '../../src/index.js';
 import { patchMarkdown, readMarkdown } from '../../src/formats/markdown.js';
+import { createAnchor, locateAnchor } from '../../src/index.js';
 import { firstClash, settleClashes, splitAtMarkers } from '../../src/merge/markers.js';
 import { mergeFile } from '../../src/merge/merge-file.js';
 import { findMentions, renameMentions } from '../../src/model/mentions.js';

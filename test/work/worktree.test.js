@@ -1,6 +1,6 @@
+import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
-import { spawnSync } from 'node:child_process';
 import { expect, test } from 'vitest';
 import { BIN, Sandbox, legacyIssue, replacing } from '../support/sandbox.js';
 import { readCode, startWorktree, writeCode } from '../support/work.js';

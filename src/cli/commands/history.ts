@@ -1,5 +1,5 @@
-import { usageError } from '../../model/errors.js';
 import { groupBy } from '../../model/collections.js';
+import { usageError } from '../../model/errors.js';
 import { clip, plural, quoted } from '../../model/wording.js';
 import { history, recentHistory, type HistoryEntry } from '../../operations/history.js';
 import type { FieldChange } from '../../planning/field-changes.js';

@@ -1,7 +1,8 @@
-import { usageError } from '../../model/errors.js';
 import { countBy } from '../../model/collections.js';
+import { usageError } from '../../model/errors.js';
 import { clip, durationText, oneLine, plural, shellWord } from '../../model/wording.js';
-import { planRun, run, type RunOptions, type RunPlan, type RunResult } from '../../operations/run.js';
+import { planRun, type RunOptions, type RunPlan } from '../../operations/run-plan.js';
+import { run, type RunResult } from '../../operations/run.js';
 import { commaList, wholeNumber, type CommandSpec } from '../command.js';
 import { stoppable, type Cli, type Lines } from '../context.js';
 import { harmless } from '../render/harmless.js';

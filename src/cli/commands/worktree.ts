@@ -3,8 +3,8 @@ import { plural } from '../../model/wording.js';
 import { siblingProject } from '../../operations/project.js';
 import { listWorktrees, patchOf, removeWorktree, worktreeOf } from '../../operations/worktree.js';
 import type { CommandSpec } from '../command.js';
-import type { Colour } from '../render/look.js';
 import { statusText } from '../render/entities.js';
+import type { Colour } from '../render/look.js';
 import { nowReady } from './entity-close.js';
 
 const DIFF_COLOURS: [RegExp, Colour][] = [

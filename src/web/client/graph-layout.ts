@@ -1,6 +1,6 @@
 import { graphlib, layout } from '@dagrejs/dagre';
-import { edgesOf, reachable } from '../../planning/dependencies.js';
 import type { Dependencies } from '../../operations/page.js';
+import { edgesOf, reachable } from '../../planning/dependencies.js';
 
 export const NODE = { width: 210, height: 62 };
 const GAP = { rank: 72, node: 16 };

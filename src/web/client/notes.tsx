@@ -1,5 +1,6 @@
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import { FEEDBACK_TYPES } from '../../model/entity.js';
+import { guessKind } from '../../model/kinds.js';
 import type { FeedbackRecord } from '../../operations/feedback-list.js';
 import { entityApi, request } from './api.js';
 import { useDraft } from './drafts.js';
@@ -7,7 +8,6 @@ import { Markdown } from './markdown.js';
 import { useAction } from './notices.js';
 import { Select, dateOf, label, labelled, submitOnEnter, submitting, type Named } from './parts.js';
 import { pathOf } from './router.js';
-import { guessKind } from '../../model/kinds.js';
 
 export const feedbackApi = (id: string, action: string) => `/feedback/${encodeURIComponent(id)}/${action}`;
 

@@ -1,9 +1,9 @@
 import type { Page } from '../../operations/page.js';
+import type { PriorWork as Prior } from '../../operations/similar.js';
+import { entityApi, useData } from './api.js';
 import { EntityLink, Priority, Section } from './parts.js';
 import { pathOf } from './router.js';
 import { SpecBar } from './specs.js';
-import { entityApi, useData } from './api.js';
-import type { PriorWork as Prior } from '../../operations/similar.js';
 
 type Work = NonNullable<Page['work']>;
 
