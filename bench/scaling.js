@@ -33,6 +33,8 @@ for (const [name, parse] of Object.entries(PARSERS)) {
     const [small, large] = [Math.min(at(SMALL), at(SMALL)), Math.min(first, at(LARGE))];
     // Quadratic would be 64 times.
     if (large < SLOW_MS || large / small < 24) continue;
+    // A short time is noisy, so a suspect gets four times the text again.
+    if (at(4 * LARGE) / large < 9) continue;
     worse++;
     console.log(
       `${name}: ${JSON.stringify(start)} + ${JSON.stringify(piece)}: ${small.toFixed(0)} ms, then ${large.toFixed(0)} ms`,
