@@ -134,6 +134,20 @@ describe.runIf(hasBrowser())('spec and issue pages in a browser', () => {
     expect([readCode(box, 'work.txt'), box.dirty()]).toEqual(['done\n', '']);
   });
 
+  test('finished work can be sent back with feedback, or discarded', async () => {
+    const { box, issue } = await withSpec();
+    const agent = await addScript(box, 'agents.bot', 'cat > "$NOTES/prompt"; echo done > work.txt');
+    await box.ok('run', issue);
+    await box.ok('feedback add', issue, '-c', 'Handle errors');
+    const page = await open(box, `/issues/${issue}`);
+    await button(page, 'Send back').click();
+    await expect.poll(() => agent.read('prompt')).toContain('Handle errors');
+    page.on('dialog', (dialog) => dialog.accept());
+    await button(page, 'Discard').click();
+    await button(page, 'Dispatch bot').waitFor();
+    expect(await box.ready()).toEqual([issue]);
+  });
+
   test('stopping the server stops the agent that it dispatched', async () => {
     const { box, issue } = await withSpec();
     const agent = await addScript(box, 'agents.bot', 'sleep 600 & echo $! > "$NOTES/pid"; wait');
