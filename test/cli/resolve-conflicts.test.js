@@ -184,6 +184,13 @@ describe('the merge driver', () => {
     expect([await box.show(id), box.dirty()]).toEqual([expect.objectContaining(MERGED), '']);
   });
 
+  test("is given a file's name as text, whatever is in it", async () => {
+    const [box, id] = await started();
+    fs.renameSync(box.path(box.fileOf(id)), box.path(`issues/${id}_it's $(touch ran) ü.md`));
+    (await bothEdit(box, id)).git('merge -q theirs');
+    expect([await box.show(id), box.dirty()]).toEqual([expect.objectContaining(MERGED), '']);
+  });
+
   test('when its program has gone, a merge is an ordinary conflict', async () => {
     const [box, id] = await started();
     box.write('../.git/config', box.read('../.git/config').replaceAll('sudocode.js', 'gone.js'));

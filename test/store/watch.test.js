@@ -16,6 +16,12 @@ test('sync --watch follows atomic saves and branch switches, and stops cleanly',
   };
   await saveAs('Second');
   await saveAs('Third');
+  // chokidar holds back the events that closely follow another.
+  for (const title of ['a', 'b', 'c', 'Last of a burst']) {
+    box.edit(id, setField('title', title));
+    await new Promise((resolve) => setTimeout(resolve, 15));
+  }
+  await expect.poll(() => box.record(id).title).toBe('Last of a burst');
   // This removes the whole folder, and brings it back.
   box.commit().git('checkout -q empty');
   await new Promise((resolve) => setTimeout(resolve, 300));
