@@ -34,8 +34,9 @@ async function grep(check: Extract<Check, { grep: string }>, options: Options): 
   for (const path of check.in) {
     const hasFiles = async (flag: string) => (await search(['-q', flag], '', [path])).code === 0;
     // Ignored files count only when the path names nothing else, as dist/ does.
-    const scope = (await hasFiles('--exclude-standard')) ? '--exclude-standard' : '--no-exclude-standard';
-    if (!(await hasFiles(scope))) return { failure: `found no text in ${path} to search`, output: '' };
+    const hasUnignored = await hasFiles('--exclude-standard');
+    const scope = hasUnignored ? '--exclude-standard' : '--no-exclude-standard';
+    if (!hasUnignored && !(await hasFiles(scope))) return { failure: `found no text in ${path} to search`, output: '' };
     const { code, failure, stdout, tail } = await search(['-n', scope, await dialect()], check.grep, [path]);
     if (code !== 0 && code !== 1) return { failure: `could not search (git grep ${failure})`, output: tail };
     for (const line of stdout.split('\n')) if (line) lines.add(line);
