@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { packagePath } from '../model/package-files.js';
+import { packagePath, packageText } from '../model/package-files.js';
 import { markedBlock, ownFile, tomlServer, type Edit } from './config-edits.js';
 import { jsonServer } from './json-server.js';
 
@@ -8,7 +8,7 @@ export const ON_PATH = { command: 'sudocode-mcp', args: [] };
 export const IN_PROJECT = { command: 'node', args: ['node_modules/sudocode-tracker/bin/sudocode-mcp.js'] };
 type Server = typeof IN_PROJECT;
 
-const prompt = (...path: string[]) => fs.readFileSync(packagePath('prompts', ...path), 'utf8').replaceAll('\r\n', '\n');
+const prompt = (...path: string[]) => packageText('prompts', ...path).replaceAll('\r\n', '\n');
 
 const skills = (pathOf: (name: string) => string, adapt = (text: string) => text) =>
   fs

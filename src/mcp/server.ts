@@ -1,9 +1,8 @@
-import fs from 'node:fs';
 import { relative } from 'node:path';
 import { McpServer } from '@modelcontextprotocol/sdk/server/mcp.js';
 import { CallToolRequestSchema, ListToolsRequestSchema, type CallToolResult } from '@modelcontextprotocol/sdk/types.js';
 import { explain, usageError } from '../model/errors.js';
-import { packagePath, packageVersion } from '../model/package-files.js';
+import { packageText, packageVersion } from '../model/package-files.js';
 import { place, quoted } from '../model/wording.js';
 import { openProject, siblingProject, type ProjectOptions } from '../operations/project.js';
 import type { Warning } from '../store/notices.js';
@@ -88,9 +87,7 @@ export async function serverMaker(options: ProjectOptions): Promise<() => McpSer
     );
     const about = { description: 'How to work with specs and issues', mimeType: 'text/markdown' };
     mcp.registerResource('quickstart', 'sudocode://quickstart', about, ({ href: uri }) => ({
-      contents: [
-        { uri, mimeType: about.mimeType, text: fs.readFileSync(packagePath('prompts', 'quickstart.md'), 'utf8') },
-      ],
+      contents: [{ uri, mimeType: about.mimeType, text: packageText('prompts', 'quickstart.md') }],
     }));
     return mcp;
   };

@@ -1,9 +1,8 @@
-import fs from 'node:fs';
 import { runProcess } from '../agents/process.js';
 import { commitNamed, patchBetween, workingTree } from '../git/commits.js';
 import type { Entity } from '../model/entity.js';
 import { SudocodeError, explain } from '../model/errors.js';
-import { packagePath } from '../model/package-files.js';
+import { packageText } from '../model/package-files.js';
 import { clip, quoted } from '../model/wording.js';
 import { groupFindings, readFindings, verdictOf, type FindingGroup } from '../planning/review-findings.js';
 import { ACCEPTANCE, sectionText } from '../planning/sections.js';
@@ -57,7 +56,7 @@ function changeFor(project: Project, id: string, base: string | undefined): { cw
 }
 
 function briefFor(project: Project, entity: Entity, specs: Entity[], base: string | undefined) {
-  const instructions = fs.readFileSync(packagePath('prompts', 'reviewer.md'), 'utf8');
+  const instructions = packageText('prompts', 'reviewer.md');
   if (entity.kind === 'spec') {
     const numbered = entity.content.split('\n').map((line, i) => `${i + 1}\t${line}`);
     const heading = `# Spec ${entity.id}: ${entity.title}\n\nGive these line numbers, and no file.`;

@@ -1,7 +1,6 @@
-import fs from 'node:fs';
 import { runProcess } from '../agents/process.js';
 import { SudocodeError, explain } from '../model/errors.js';
-import { packagePath } from '../model/package-files.js';
+import { packageText } from '../model/package-files.js';
 import { place, plural } from '../model/wording.js';
 import { findingLine, isSerious } from '../planning/review-findings.js';
 import { appendRunLog } from '../store/runs.js';
@@ -52,8 +51,7 @@ async function runAgent(job: Job, there: Project, setback: Setback | null): Prom
   const parts = [
     // From the checkout that asked, which has whatever was said since the worktree began.
     (await context(project, worktree.id)).markdown,
-    fs
-      .readFileSync(packagePath('prompts', 'run.md'), 'utf8')
+    packageText('prompts', 'run.md')
       .trim()
       .replaceAll('<id>', () => worktree.id),
     job.resumed &&
