@@ -6,7 +6,7 @@ import { SudocodeError, inFile } from '../model/errors.js';
 import { LIMITS, megabytes } from '../model/limits.js';
 import { place } from '../model/wording.js';
 import { openProject, type ProjectOptions } from '../operations/project.js';
-import type { Warning } from '../store/notices.js';
+import type { Warning } from '../store/options.js';
 import type { Io } from './io.js';
 import { harmless, harmlessData } from './render/harmless.js';
 import type { Look } from './render/look.js';

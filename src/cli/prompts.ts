@@ -1,7 +1,7 @@
 import inquirer from 'inquirer';
 import { RULES, type Kind } from '../model/kinds.js';
 import type { Changes } from '../operations/changes.js';
-import type { Summary } from '../store/view.js';
+import type { Summary } from '../store/cache/view.js';
 import { harmless } from './render/harmless.js';
 
 const PRIORITIES = ['critical', 'high', 'medium', 'low', 'someday'].map((name, value) => ({

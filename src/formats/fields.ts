@@ -5,6 +5,7 @@ import { isObject, type Json, type JsonObject } from '../model/json.js';
 import { asLinkType, type Link } from '../model/links.js';
 import * as values from '../model/values.js';
 import { readFeedback } from './feedback-items.js';
+import { SEAL_KEY } from './seal.js';
 
 // Frontmatter and JSONL lines are both maps of keys, and are read by the same rules.
 
@@ -23,7 +24,7 @@ const SPELLINGS = new Map<string, Field | 'derived'>([
   ['parent_id', 'parent'],
   ['created', 'created_at'],
   ['relationships', 'links'],
-  ...['content', 'updated_at', 'parent_uuid', 'file_path'].map((key) => [key, 'derived'] as const),
+  ...['content', 'updated_at', 'parent_uuid', 'file_path', SEAL_KEY].map((key) => [key, 'derived'] as const),
 ]);
 
 /** The field that a key spells, in any case. Null for a key that we do not know. */

@@ -1,4 +1,5 @@
 import { sha1 } from '../model/ids.js';
+import { KINDS, RULES } from '../model/kinds.js';
 
 const WINDOWS_DEVICE = /^(con|prn|aux|nul|com\d|lpt\d)(\.|$)/i;
 
@@ -35,6 +36,10 @@ export function isSafePath(path: string, folder: string): boolean {
 export function isEntityFile(path: string): boolean {
   return /\.md$/i.test(path) && !/^[.#~]|\/\.|\/[#~][^/]*$|[._](BACKUP|BASE|LOCAL|REMOTE)[._]\d+\.md$/.test(path);
 }
+
+/** For a path relative to the workspace folder. */
+export const isEntityPath = (path: string) =>
+  isEntityFile(path) && KINDS.some((kind) => path.startsWith(`${RULES[kind].folder}/`));
 
 /** An id as the whole name of a folder or a branch. Two ids never share one. */
 export const uniqueName = (id: string) =>

@@ -7,6 +7,8 @@ import { parseSimpleYaml } from './simple-yaml.js';
 import { parseYaml, trailingComment, yamlEntry } from './yaml.js';
 
 export interface SplitFile {
+  /** Blank lines and comments above the frontmatter, exactly as in the file. */
+  preamble: string;
   /** The lines between the two `---`, or null when the file has no frontmatter. */
   head: string[] | null;
   /** Exactly as in the file. */
@@ -19,9 +21,38 @@ const unreadable = (message: string, hint: string, line: number) =>
 // With options, gray-matter keeps no memo. It only splits: its engines would run code and guess at types.
 const SPLIT_ONLY = { language: 'yaml', engines: { yaml: () => ({}) } };
 
-export function splitFile(text: string): SplitFile {
-  const opening = /^\s{0,100}---([a-z]*)[ \t]*(?=[\r\n])/i.exec(text);
-  if (!opening) return { head: null, body: text };
+/** The length of the white space and HTML comments that a text starts with. */
+function preambleLength(text: string): number {
+  const space = /\s*/y;
+  for (let at = 0; ;) {
+    space.lastIndex = at;
+    at += space.exec(text)![0].length;
+    const end = text.startsWith('<!--', at) ? text.indexOf('-->', at) : -1;
+    if (end < 0) return at;
+    at = end + 3;
+  }
+}
+
+/** A file of ours with text typed above it must not pass for a plain note, which would be given a second id. */
+function refuseBuriedFrontmatter(text: string): void {
+  const lines = splitLines(text.slice(0, 20_000));
+  const opening = lines.findIndex((line) => /^(---\s*$|\s*(```|~~~))/.test(line));
+  const closing = lines.findIndex((line, index) => index > opening && /^---\s*$/.test(line));
+  if (!lines[opening]?.startsWith('---') || closing < 0) return;
+  const keys = lines.slice(opening + 1, closing).map((line) => /^(id|uuid|title): /i.exec(line)?.[1]?.toLowerCase());
+  if (keys.includes('id') && (keys.includes('uuid') || keys.includes('title')))
+    throw unreadable('There is text above the frontmatter.', 'Move it below the second "---" line.', 1);
+}
+
+export function splitFile(whole: string): SplitFile {
+  const preamble = whole.slice(0, preambleLength(whole));
+  const text = whole.slice(preamble.length);
+  const opening = /^---([a-z]*)[ \t]*(?=[\r\n])/i.exec(text);
+  // Under a comment, a line of dashes may as well be a rule.
+  if (!opening || (preamble.trim() && !/^---\w*\s+(#.*\s+)*["']?[\w-]+["']?:/.test(text.slice(0, 2000)))) {
+    refuseBuriedFrontmatter(whole);
+    return { preamble: '', head: null, body: whole };
+  }
   if (!/^(ya?ml)?$/i.test(opening[1]!)) {
     throw unreadable(`Frontmatter in "${opening[1]}" is not read.`, 'Write it as YAML between two "---" lines.', 1);
   }
@@ -40,7 +71,8 @@ export function splitFile(text: string): SplitFile {
       1,
     );
   }
-  return { head: splitLines(raw.replace(/\r$/, '')).slice(1), body: rest.slice(raw.length + closing[0].length) };
+  const head = splitLines(raw.replace(/\r$/, '')).slice(1);
+  return { preamble, head, body: rest.slice(raw.length + closing[0].length) };
 }
 
 /** The lines `start` up to `end` hold one top-level key. */

@@ -7,10 +7,19 @@ import { linkKey, type Link } from '../model/links.js';
 import { mentionLinks } from '../model/mentions.js';
 import { readList, readText, readTime } from '../model/values.js';
 import { feedbackRecord, readFeedbackItem } from './feedback-items.js';
-import { fieldOfKey, idIn, inKnownOrder, readFields, storedLink, type Reading } from './fields.js';
+import { completed, fieldOfKey, idIn, inKnownOrder, readFields, storedLink, type Reading } from './fields.js';
+import { SEAL_KEY, readSeal, sealOf, sealText, type Seal } from './seal.js';
 
 export interface LineReading extends Reading {
   record: JsonObject;
+  updatedAt: string | null;
+  /** Null on a line of sudocode 0.2 or of release 1.0. */
+  seal: Seal | null;
+}
+
+/** An entity as a line had it at some time. */
+export interface Dated {
+  entity: Entity;
   updatedAt: string | null;
 }
 
@@ -41,8 +50,15 @@ export function readLine(text: string, kind: Kind): LineReading {
   const content = typeof body === 'string' ? body : (readText(body) ?? '');
   const reading = readFields({ kind, id, title: id, content }, record);
   if (body !== undefined) reading.stated.add('content');
-  return { ...reading, record, updatedAt: readTime(record.updated_at) };
+  return { ...reading, record, updatedAt: readTime(record.updated_at), seal: readSeal(record[SEAL_KEY]) };
 }
+
+export const isOlder = (line: Dated, other: Dated) =>
+  line.updatedAt !== null && other.updatedAt !== null && line.updatedAt < other.updatedAt;
+
+/** What a line says that has replaced `base`. sudocode 0.2 drops keys, so only a sealed or a reverted line removes any. */
+export const lineAfter = (line: LineReading, base: Dated): Entity =>
+  completed({ ...line, whole: line.seal !== null || isOlder(line, base) }, base.entity);
 
 /** The id of a line, without parsing it; also works on a damaged one. */
 export const idOfLine = (text: string) => /"id" ?: ?"([^"\\]{1,200})"/.exec(text)?.[1] ?? null;
@@ -135,6 +151,12 @@ export function toRecord(entity: Entity, derived: Derived, previous?: LineReadin
   if (derived.updatedAt && derived.updatedAt !== previous?.updatedAt) record.set('updated_at', derived.updatedAt);
   if (entity.kind === 'spec' && derived.filePath) record.set('file_path', derived.filePath);
   return Object.fromEntries(record);
+}
+
+/** A line for the workspace's own JSONL: the record, and last its seal. */
+export function sealedLine(record: JsonObject, entity: Entity, seal = sealOf(entity)): string {
+  const { [SEAL_KEY]: _, ...fields } = record;
+  return JSON.stringify({ ...fields, [SEAL_KEY]: sealText(seal) });
 }
 
 /** Where a new id goes: in order in a sorted file, and spread through any other, so that branches seldom meet. */

@@ -1,5 +1,6 @@
 import { fencedLines, headingOf } from '../model/code-regions.js';
 import { normalBody, type Entity } from '../model/entity.js';
+import { SudocodeError } from '../model/errors.js';
 import { isObject, own, sameJson, type Json, type JsonObject } from '../model/json.js';
 import type { Kind } from '../model/kinds.js';
 import { LINK_TYPES } from '../model/links.js';
@@ -8,6 +9,7 @@ import { lineEnding } from './encoding.js';
 import { feedbackEntry, readFeedbackItem } from './feedback-items.js';
 import { fieldOfKey, idIn, inKnownOrder, linkTypeOfKey, readFields, type Reading } from './fields.js';
 import { editFrontmatter, readFrontmatter, splitFile, type KeyEdit } from './frontmatter.js';
+import { SEAL_KEY } from './seal.js';
 import { yamlEntry } from './yaml.js';
 
 export interface MarkdownReading extends Reading {
@@ -22,21 +24,31 @@ function firstHeading(body: string): string | undefined {
   return lines.map((line, i) => (fenced[i] ? null : headingOf(line))).find((heading) => heading?.text)?.text;
 }
 
-export function bodyOffset(text: string): number {
-  const before = text.slice(0, text.length - splitFile(text).body.length);
-  return before.match(/\r\n|\r|\n/g)?.length ?? 0;
+const lineBreaksIn = (text: string) => text.match(/\r\n|\r|\n/g)?.length ?? 0;
+
+export const bodyOffset = (text: string) => lineBreaksIn(text.slice(0, text.length - splitFile(text).body.length));
+
+/** Gives an error of `read` its line in the file, and not in the frontmatter. */
+function below<T>(preamble: string, read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    if (!(error instanceof SudocodeError) || !error.line) throw error;
+    throw new SudocodeError(error.code, error.message, error.hint, error.line + lineBreaksIn(preamble));
+  }
 }
 
 function open(text: string, kind: Kind, path: string, fallbackId: () => string) {
-  const { head, body } = splitFile(text);
-  const { data, lineOf } = readFrontmatter(head ?? []);
+  const { preamble, head, body } = splitFile(text);
+  const { data, lineOf } = below(preamble, () => readFrontmatter(head ?? []));
   const id = idIn(data);
   const content = normalBody(body);
-  const reading = readFields({ kind, id: id ?? fallbackId(), title: '', content }, data, lineOf);
+  const start = { kind, id: id ?? fallbackId(), title: '', content };
+  const reading = below(preamble, () => readFields(start, data, lineOf));
   const name = path.replace(/^.*\/|\.md$/gi, '').trim();
   reading.entity.title ||= firstHeading(content) ?? (name || reading.entity.id);
   reading.stated.add('content');
-  return { head, body, data, reading: { ...reading, whole: reading.stated.has('uuid'), hasId: id !== null } };
+  return { preamble, head, body, data, reading: { ...reading, whole: reading.stated.has('uuid'), hasId: id !== null } };
 }
 
 /** `fallbackId` names a file that has no id of its own. */
@@ -94,7 +106,7 @@ function keepingOrder(id: string, key: string, value: Json, data: JsonObject): J
 
 /** Makes the file say `entity`, changing only the keys that it must and keeping the rest byte for byte. */
 export function patchMarkdown(text: string, entity: Entity, addUuid = true): string {
-  const { head, body, data, reading } = open(text, entity.kind, '', () => entity.id);
+  const { preamble, head, body, data, reading } = open(text, entity.kind, '', () => entity.id);
   const [before, after] = [keysOf(reading.entity), keysOf(entity)];
   if (!reading.hasId) before.delete('id');
   for (const key of addUuid ? ['title', 'uuid'] : ['title']) if (!reading.stated.has(key)) before.delete(key);
@@ -105,6 +117,9 @@ export function patchMarkdown(text: string, entity: Entity, addUuid = true): str
   if ('relationships' in data && LINK_TYPES.map(linkKeyName).some(differs)) {
     for (const key of [...LINK_TYPES.map(linkKeyName), 'relationships']) before.set(key, 'respell');
   }
+
+  // Release 1.0 copies it from the line.
+  if (SEAL_KEY in data) before.set(SEAL_KEY, 'remove');
 
   const order = [...after.keys()];
   const edits = [...new Set([...order, ...before.keys()])].filter(differs).map((key): KeyEdit => ({
@@ -117,7 +132,7 @@ export function patchMarkdown(text: string, entity: Entity, addUuid = true): str
   if (!edits.length && sameBody) return text;
   const eol = lineEnding(text);
   const patched = assemble(editFrontmatter(head ?? [], edits), sameBody ? body : bodyText(entity.content, eol), eol);
-  return says(patched, entity) ? patched : writeMarkdown(entity).replaceAll('\n', eol);
+  return preamble + (says(patched, entity) ? patched : writeMarkdown(entity).replaceAll('\n', eol));
 }
 
 /** Unusual YAML, such as one flow map or an alias to a changed key, cannot be edited key by key. */

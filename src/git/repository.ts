@@ -5,11 +5,20 @@ import { fields, literal, readObjects, tryGit } from './run.js';
 
 /** Files that git keeps while a merge, rebase, cherry-pick, revert or stash pop is unfinished. */
 const MERGE_STATE = ['MERGE_HEAD', 'MERGE_MSG', 'AUTO_MERGE', 'REBASE_HEAD', 'CHERRY_PICK_HEAD', 'SQUASH_MSG'];
+const OPERATIONS = [
+  'MERGE_HEAD',
+  'SQUASH_MSG',
+  'CHERRY_PICK_HEAD',
+  'REVERT_HEAD',
+  'BISECT_LOG',
+  'rebase-merge',
+  'rebase-apply',
+  'sequencer',
+];
+const RAW = ['--raw', '--no-abbrev', '--no-renames', '--no-relative', '-z', '--diff-filter=D'];
 const STAGE_NAMES = ['base', 'ours', 'theirs'] as const;
 /** More paths than this could overflow a command line. */
 const MOST_PATHS = 100;
-/** Each costs a read of a whole JSONL file. */
-const MOST_VISITED = 12;
 
 const pointer = (file: string) =>
   resolve(
@@ -53,7 +62,10 @@ class Checkout implements Repository {
 
   isBusy = () => fs.existsSync(join(this.gitDir, 'index.lock'));
 
-  indexWrittenAt = () => fs.statSync(join(this.gitDir, 'index'), { throwIfNoEntry: false })?.ctimeMs ?? Infinity;
+  isMidOperation = () => OPERATIONS.some((name) => fs.existsSync(join(this.gitDir, name)));
+
+  private specs = (paths: string[]) =>
+    [...new Set(paths.length > MOST_PATHS ? paths.map((path) => path.split('/')[0]!) : paths)].map(this.spec);
 
   private stages(flag: string): Map<string, Stages> {
     const entries = fields(this.output('ls-files', '-z', flag, '--', literal(this.prefix))).map((entry) =>
@@ -75,26 +87,14 @@ class Checkout implements Repository {
   resolvedByHand = () => this.stages('--resolve-undo');
   indexed = (path: string) => this.output('ls-files', '-z', '--', this.spec(path)) !== '';
 
-  ignores(folder: string): boolean | null {
-    const { status } = tryGit(this.root, ['check-ignore', '-q', '--no-index', '--', `./${this.prefix}/${folder}/x.md`]);
-    return status === 0 ? !this.indexed(folder) : status === 1 ? false : null;
+  ignores(path: string): boolean {
+    const file = `./${this.prefix}/${path.endsWith('.jsonl') ? path : `${path}/x.md`}`;
+    return tryGit(this.root, ['check-ignore', '-q', '--no-index', '--', file]).status === 0 && !this.indexed(path);
   }
 
   uncommitted(paths: string[]): Set<string> {
-    if (!paths.length) return new Set();
-    const specs = (paths.length > MOST_PATHS ? [...new Set(paths.map((path) => path.split('/')[0]!))] : paths).map(
-      this.spec,
-    );
-    const { status, stdout } = tryGit(this.root, [
-      'status',
-      '--porcelain',
-      '-z',
-      '-uall',
-      '--ignored',
-      '--no-renames',
-      '--',
-      ...specs,
-    ]);
+    const args = ['status', '--porcelain', '-z', '-uall', '--ignored', '--no-renames', '--', ...this.specs(paths)];
+    const { status, stdout } = tryGit(this.root, args);
     return new Set(status === 0 ? fields(stdout).map((entry) => this.local(entry.slice(3))) : paths);
   }
 
@@ -118,29 +118,67 @@ class Checkout implements Repository {
     return fields(output).map(this.local);
   }
 
-  commits(): Map<string, string[]> {
-    const lines = this.output(
-      'rev-list',
-      '--parents',
+  commits = () =>
+    this.output('rev-list', '--topo-order', '-n', '20', 'HEAD', '--', literal(this.prefix)).split('\n').filter(Boolean);
+
+  lastCommits(paths: string[]): Map<string, string> {
+    const commits = new Map<string, string>();
+    if (!paths.length) return commits;
+    // With -c, a merge lists the files that it made differ from both parents.
+    const args = [
+      'log',
+      '--no-show-signature',
+      '--no-follow',
+      '--root',
       '--topo-order',
-      '-n',
-      '200',
+      '-c',
+      '--name-only',
+      '--no-renames',
+      '--no-relative',
+      '-z',
+    ];
+    const log = this.output(
+      ...args,
+      '--format=%x01%H',
+      ...(paths.length > 1 ? [] : ['-n', '1']),
       'HEAD',
       '--',
-      literal(this.prefix),
-    ).split('\n');
-    return new Map(
-      lines
-        .filter(Boolean)
-        .map((line) => line.split(' '))
-        .map(([commit, ...parents]) => [commit!, parents]),
+      ...this.specs(paths),
     );
+    for (const entry of log.split('\x01').reverse()) {
+      const [commit, ...files] = fields(entry);
+      for (const file of files) commits.set(this.local(file.replace(/^\n/, '')), commit!);
+    }
+    return commits;
   }
 
-  visitedAncestors(): string[] {
-    const visited = new Set(this.output('rev-list', '--walk-reflogs', '-n', '100', 'HEAD').split('\n'));
-    const ancestors = this.output('rev-list', '--topo-order', '-n', '10000', 'HEAD').split('\n');
-    return ancestors.filter((commit) => commit && visited.has(commit)).slice(0, MOST_VISITED);
+  /** Each match holds a blob's name, then its path. */
+  private blobsOf(matches: Iterable<RegExpExecArray>): { path: string; bytes: Buffer }[] {
+    const paths = new Map([...matches].map(([, blob, path]) => [blob!, this.local(path!)]));
+    const blobs = readObjects(this.root, [...paths.keys()]);
+    return [...paths.values()].flatMap((path, i) => (blobs[i] ? { path, bytes: blobs[i] } : []));
+  }
+
+  removedFiles(folder: string) {
+    const log = [
+      'log',
+      '--no-show-signature',
+      '--no-follow',
+      '--full-history',
+      '--diff-merges=separate',
+      '--format=',
+      'HEAD',
+    ];
+    const output = [log, ['diff-index', 'HEAD'], ['diff-files']].map((args) =>
+      this.output(...args, ...RAW, '--', this.spec(folder)),
+    );
+    return this.blobsOf(output.join('').matchAll(/:\d+ \d+ (\w+) \w+ D\0([^\0]*)/g));
+  }
+
+  sparseFiles(folder: string) {
+    if (!fs.existsSync(join(this.gitDir, 'info', 'sparse-checkout'))) return [];
+    const output = this.output('ls-files', '-z', '-t', '--stage', '--', this.spec(folder));
+    return this.blobsOf(output.matchAll(/(?<=^|\0)S \d+ (\w+) \d\t([^\0]*)/g));
   }
 
   forkPoint(): string | null {

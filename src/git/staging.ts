@@ -2,9 +2,10 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import { simpleGit } from 'simple-git';
 import { SudocodeError, messageOf } from '../model/errors.js';
+import { KINDS, jsonlPath } from '../model/kinds.js';
 import type { Repository } from '../store/repository.js';
 import { unmergedFiles } from './commits.js';
-import { fields, literal } from './run.js';
+import { fields, git as runGit, literal } from './run.js';
 
 const CHUNK = 100;
 
@@ -34,6 +35,10 @@ export async function stage(repo: Repository, paths: string[]): Promise<string[]
     );
   }
 }
+
+/** Takes the JSONL files out of the index, and leaves them on disk. */
+export const untrackJsonl = ({ root, prefix }: Repository) =>
+  runGit(root, ['update-index', '--force-remove', '--', ...KINDS.map((kind) => `${prefix}/${jsonlPath(kind)}`)]);
 
 const ENDINGS: [string, string][] = [
   ['rebase-merge', 'git rebase --continue'],

@@ -5,7 +5,7 @@ import { explain, usageError } from '../model/errors.js';
 import { packageText, packageVersion } from '../model/package-files.js';
 import { place, quoted } from '../model/wording.js';
 import { openProject, siblingProject, type ProjectOptions } from '../operations/project.js';
-import type { Warning } from '../store/notices.js';
+import type { Warning } from '../store/options.js';
 import { pluginTools } from './plugins.js';
 import { READ_TOOLS } from './read-tools.js';
 import { jsonSchemaOf, type Tool } from './tool.js';

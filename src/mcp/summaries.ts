@@ -1,7 +1,7 @@
 import { clip } from '../model/wording.js';
 import type { FeedbackRecord } from '../operations/feedback-list.js';
 import type { Details } from '../operations/show.js';
-import type { Summary } from '../store/view.js';
+import type { Summary } from '../store/cache/view.js';
 
 // What agents are sent: no empty keys, and nothing whose size has no bound.
 

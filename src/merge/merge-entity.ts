@@ -5,11 +5,6 @@ import { RULES } from '../model/kinds.js';
 import { linkKey } from '../model/links.js';
 import { mergeText, type TextOptions } from './merge-text.js';
 
-export interface MergeOptions extends TextOptions {
-  /** Ours takes whatever both changed. For tracked markdown against its JSONL line. */
-  oursWins?: boolean;
-}
-
 export interface Merged {
   entity: Entity | null;
   /** The body holds two versions between markers. */
@@ -76,7 +71,7 @@ function mergeFeedback(base: Feedback | undefined, ours: Feedback, theirs: Feedb
   };
 }
 
-function mergeBoth(base: Entity | undefined, ours: Entity, theirs: Entity, options: MergeOptions): Merged {
+function mergeBoth(base: Entity | undefined, ours: Entity, theirs: Entity, options: TextOptions): Merged {
   const conflicts: Conflict[] = [];
   const noting = <T extends Json>(name: string, kept: T, other: T): T => {
     conflicts.push({ field: name, kept, other });
@@ -84,45 +79,46 @@ function mergeBoth(base: Entity | undefined, ours: Entity, theirs: Entity, optio
   };
   type Scalar = Exclude<keyof Entity, 'tags' | 'links' | 'feedback' | 'conflicts' | 'extra'>;
   const field = <K extends Scalar>(key: K, settle = (a: Entity[K], b: Entity[K]) => noting(key, a, b)) =>
-    threeWay(base?.[key], ours[key], theirs[key], options.oursWins ? () => ours[key] : settle);
+    threeWay(base?.[key], ours[key], theirs[key], settle);
   const progress = (status: string | null) => RULES[ours.kind].statuses.indexOf(status ?? '');
-  const body = mergeText(base?.content ?? null, ours.content, theirs.content, {
-    ...options,
-    prefer: options.oursWins ? 'ours' : options.prefer,
-  });
+  const body = mergeText(base?.content ?? null, ours.content, theirs.content, options);
+  const status = field('status', (a, b) => (progress(a) > progress(b) ? a : b));
+  const archived = field('archived', high);
+  // When and why it was closed belong to the closing, and go when the other side's reopening wins.
+  const reopener = [ours.status, theirs.status].includes('closed') && status !== 'closed';
+  const reopened = reopener && (ours.status === 'closed' ? theirs : ours);
   const fields = {
     uuid: field('uuid', (a, b) => (a === derivedUuid(ours.id) ? b : a)),
     title: field('title'),
     content: body.text,
-    status: field('status', (a, b) => (progress(a) > progress(b) ? a : b)),
+    status,
     priority: field('priority', low),
     type: field('type'),
     assignee: field('assignee'),
     parent: field('parent'),
     tags: mergeSet([base?.tags, ours.tags, theirs.tags], String),
     links: mergeSet([base?.links, ours.links, theirs.links], linkKey),
-    archived: field('archived', high),
-    archived_at: field('archived_at', high),
+    archived,
+    archived_at: !archived && ours.archived !== theirs.archived ? null : field('archived_at', high),
     created_at: field('created_at', low),
-    closed_at: field('closed_at', high),
-    close_reason: field('close_reason'),
+    closed_at: reopened ? reopened.closed_at : field('closed_at', high),
+    close_reason: reopened ? reopened.close_reason : field('close_reason'),
     feedback: mergeSet([base?.feedback, ours.feedback, theirs.feedback], (item) => item.id, mergeFeedback),
-    extra: mergeKeys(base?.extra, ours.extra, theirs.extra, (key, a, b) =>
-      options.oursWins ? own(ours.extra, key)! : noting(key, a, b),
-    ),
+    extra: mergeKeys(base?.extra, ours.extra, theirs.extra, noting),
   };
   const earlier = mergeSet([base?.conflicts, ours.conflicts, theirs.conflicts], canonical);
   return { entity: normalise({ ...ours, ...fields, conflicts: [...earlier, ...conflicts] }), clash: body.clash };
 }
 
-const BOOKKEEPING = new Set(['uuid', 'created_at', 'closed_at', 'archived_at']);
+/** Set by commands, and never worth a conflict. */
+export const BOOKKEEPING = new Set(['uuid', 'created_at', 'closed_at', 'archived_at']);
 
 /** The one merge behind reconcile, the git driver and resolve-conflicts. Null is an entity that does not exist. */
 export function mergeEntity(
   base: Entity | null,
   ours: Entity | null,
   theirs: Entity | null,
-  options: MergeOptions = {},
+  options: TextOptions = {},
 ): Merged {
   if (ours && theirs) return mergeBoth(base ?? undefined, ours, theirs, options);
   const survivor = ours ?? theirs;

@@ -1,6 +1,6 @@
 import { completed } from '../formats/fields.js';
 import { JsonlFile, type Line } from '../formats/jsonl-file.js';
-import { readLine, toRecord, type LineReading } from '../formats/jsonl.js';
+import { lineAfter, readLine, sealedLine, toRecord, type LineReading } from '../formats/jsonl.js';
 import { groupBy, memoize } from '../model/collections.js';
 import type { Entity } from '../model/entity.js';
 import { attempt } from '../model/errors.js';
@@ -10,6 +10,7 @@ import { guessKind, type Kind } from '../model/kinds.js';
 import { collision, renamed, type Rename } from './collisions.js';
 import { isMarkerLine, type Side } from './markers.js';
 import { mergeEntity, threeWay } from './merge-entity.js';
+import { mergedSeal } from './merge-seal.js';
 import { outcomeOf, type Outcome } from './outcome.js';
 import { foldLines, latest, separateIds, underId } from './repeated-lines.js';
 
@@ -104,8 +105,8 @@ export function mergeJsonl(kind: Kind, bytes: Record<'base' | Side, Buffer>, mar
     // A damaged line is no deletion.
     const ancestor = sides.ours.damagedIds.has(id) || sides.theirs.damagedIds.has(id) ? (a && b ? old : null) : old;
     const [mine, other] = [
-      a && completed(a, ancestor?.entity ?? b?.entity),
-      b && completed(b, ancestor?.entity ?? a?.entity),
+      a && (ancestor ? lineAfter(a, ancestor) : completed(a, b?.entity)),
+      b && (ancestor ? lineAfter(b, ancestor) : completed(b, a?.entity)),
     ];
     const { entity, clash } = mergeEntity(ancestor?.entity ?? null, mine ?? null, other ?? null, { markerSize });
     if (clash) ourBodies.set(id, mine!.content);
@@ -139,7 +140,10 @@ export function mergeJsonl(kind: Kind, bytes: Record<'base' | Side, Buffer>, mar
       },
       previous,
     );
-    return sameJson(record, previous.record) ? text : JSON.stringify(record);
+    const changed = rows.filter((row) => isNew(row) || !old);
+    if (sameJson(record, previous.record) && changed.every((row) => row.text === text)) return text;
+    const sources = rows.map((row) => parse(row.text)!);
+    return sealedLine(record, entity, mergedSeal(entity, sources, old));
   };
 
   const { file } = sides.ours;

@@ -4,7 +4,7 @@ import { splitFile } from '../formats/frontmatter.js';
 import { patchMarkdown, readMarkdown, type MarkdownReading } from '../formats/markdown.js';
 import { attempt } from '../model/errors.js';
 import type { Kind } from '../model/kinds.js';
-import { mergeEntity } from './merge-entity.js';
+import { mergeEntity, threeWay } from './merge-entity.js';
 import { mergeText } from './merge-text.js';
 import { outcomeOf, type Outcome } from './outcome.js';
 
@@ -22,11 +22,14 @@ const headOf = ({ text }: MarkdownVersion) => (splitFile(text).head ?? []).join(
 
 /** The text to patch: the frontmatter merged by line where that works, so that both sides' comments stay. */
 function skeleton(base: MarkdownVersion | null, ours: MarkdownVersion, theirs: MarkdownVersion): string {
-  const comments = (version: MarkdownVersion | null) => String(version && headOf(version).match(/(^|\s)#\s.*/gm));
+  const preambleOf = (version: MarkdownVersion | null) => (version ? splitFile(version.text).preamble : '');
+  const comments = (version: MarkdownVersion | null) =>
+    preambleOf(version) + String(version && headOf(version).match(/(^|\s)#\s.*/gm));
   if (comments(theirs) === comments(base) || comments(theirs) === comments(ours)) return ours.text;
   if (comments(ours) === comments(base)) return theirs.text;
   const { text } = mergeText(base && headOf(base), headOf(ours), headOf(theirs), { prefer: 'ours' });
-  const merged = ['---', ...text.split('\n'), '---', splitFile(ours.text).body].join(lineEnding(ours.text));
+  const above = threeWay(preambleOf(base), preambleOf(ours), preambleOf(theirs), (a, b) => a + b);
+  const merged = above + ['---', ...text.split('\n'), '---', splitFile(ours.text).body].join(lineEnding(ours.text));
   return markdownVersion(merged, ours.reading.entity.kind, '', ours.reading.entity.id) ? merged : ours.text;
 }
 

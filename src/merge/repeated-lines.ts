@@ -24,6 +24,7 @@ export function foldLines(readings: LineReading[], base: Entity | null): LineRea
     ...a,
     entity: mergeEntity(base, completed(a, base ?? b.entity), completed(b, base ?? a.entity)).entity!,
     stated: new Set([...a.stated, ...b.stated]),
+    seal: b.seal && a.seal,
     updatedAt: latest([a.updatedAt, b.updatedAt]),
   }));
 }

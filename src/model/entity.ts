@@ -108,6 +108,16 @@ export function fieldValue(entity: Entity, name: string): Json {
   return FIELDS.includes(name as Field) ? (entity[name as Field] as Json) : (own(entity.extra, name) ?? null);
 }
 
+export const withField = (entity: Entity, name: string, value: Json): Entity =>
+  FIELDS.includes(name as Field)
+    ? { ...entity, [name]: value }
+    : { ...entity, extra: { ...entity.extra, [name]: value } };
+
+export interface Ref {
+  kind: Kind;
+  id: string;
+}
+
 /** The names of the known and unknown fields that differ. */
 export function changedFields(before: Entity, after: Entity): string[] {
   const names = new Set([...FIELDS, ...Object.keys(before.extra), ...Object.keys(after.extra)]);
@@ -118,4 +128,4 @@ export const openConflicts = (entity: Entity) =>
   entity.conflicts.filter(({ field, kept }) => sameJson(fieldValue(entity, field), kept));
 
 /** Ids are unique within a kind; this is unique within a workspace. */
-export const entityKey = ({ kind, id }: { kind: Kind; id: string }) => `${kind} ${id}`;
+export const entityKey = ({ kind, id }: Ref) => `${kind} ${id}`;

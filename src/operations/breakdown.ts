@@ -10,7 +10,7 @@ import { tasksIn } from '../planning/task-list.js';
 import { orderTasks } from '../planning/task-order.js';
 import type { Task } from '../planning/task.js';
 import type { Transaction } from '../store/transaction.js';
-import type { Summary, View } from '../store/view.js';
+import type { Summary, View } from '../store/cache/view.js';
 import { newEntity } from './create.js';
 import type { Project } from './project.js';
 import { byAge } from './ready.js';

@@ -2,7 +2,7 @@ import { normalBody, type Entity } from '../model/entity.js';
 import { SudocodeError } from '../model/errors.js';
 import { RULES } from '../model/kinds.js';
 import { readChoice, readList, readName, readPriority, readStatus, readText } from '../model/values.js';
-import type { View } from '../store/view.js';
+import type { View } from '../store/cache/view.js';
 import { checkedLink } from './link.js';
 import { resolveId } from './resolve-id.js';
 

@@ -1,6 +1,6 @@
 import { SudocodeError, explain } from '../model/errors.js';
 import { clip, quoted } from '../model/wording.js';
-import { readRunLog } from '../store/runs.js';
+import { readRunLog } from '../store/local/runs.js';
 import { configuredNames } from './programs.js';
 import type { Project } from './project.js';
 import { resolveId } from './resolve-id.js';

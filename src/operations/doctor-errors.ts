@@ -2,15 +2,15 @@ import { groupBy } from '../model/collections.js';
 import { KINDS, jsonlPath, kindOfPath } from '../model/kinds.js';
 import { chain, quoted } from '../model/wording.js';
 import { blockerEdges, edgesOf, findCycles } from '../planning/dependencies.js';
-import type { Draft } from '../store/draft.js';
-import type { Problem } from '../store/problems.js';
-import type { Summary } from '../store/view.js';
+import type { Changeset } from '../store/changeset.js';
+import type { Problem } from '../store/cache/problems.js';
+import type { Summary } from '../store/cache/view.js';
 import { reporter, type Finding } from './findings.js';
 import { liveWaits } from './ready.js';
 import { unresolvedIn } from './status.js';
 
 /** A damaged JSONL line can go when the entity's markdown is there to write it again. */
-export function isRebuildable({ sources, files }: Draft, { path, line }: Problem): boolean {
+export function isRebuildable({ sources, files }: Changeset, { path, line }: Problem): boolean {
   if (!path.endsWith('.jsonl')) return false;
   const file = sources.jsonl(kindOfPath(path));
   const damaged = file.lines.find(({ number }) => number === line);
@@ -19,7 +19,7 @@ export function isRebuildable({ sources, files }: Draft, { path, line }: Problem
   return Boolean(id) && files.filesOf(kindOfPath(path), id as string).some(({ broken }) => !broken);
 }
 
-function repeatedLines({ sources, lines }: Draft): Finding[] {
+function repeatedLines({ sources, lines }: Changeset): Finding[] {
   return KINDS.flatMap((kind) => {
     const file = sources.jsonl(kind);
     const groups = lines(kind).mayRepeat() ? [...groupBy(file.lines, file.idOf)] : [];
@@ -39,9 +39,9 @@ function repeatedLines({ sources, lines }: Draft): Finding[] {
 }
 
 /** What stops the workspace from giving right answers. */
-export function errorsIn(draft: Draft, all: Summary[]): Finding[] {
-  const { view } = draft;
-  const report = reporter(draft.sources, 'error');
+export function errorsIn(changeset: Changeset, all: Summary[]): Finding[] {
+  const { view } = changeset;
+  const report = reporter(changeset.sources, 'error');
   const cycles = (edges: Parameters<typeof findCycles>[0], what: string, hint: string) =>
     findCycles(edges).map((cycle) =>
       report(view.find(cycle[0]!)!, cycle[1]!, 'cycle', `${what}: ${chain(cycle)}.`, hint),
@@ -57,10 +57,10 @@ export function errorsIn(draft: Draft, all: Summary[]): Finding[] {
         line: line ?? 1,
         message,
         hint: hint ?? 'Fix the file.',
-        fixable: isRebuildable(draft, problem),
+        fixable: isRebuildable(changeset, problem),
       };
     }),
-    ...repeatedLines(draft),
+    ...repeatedLines(changeset),
     ...[...groupBy(all, ({ id }) => id).values()]
       .filter((group) => group.length > 1)
       .map(([first]) =>

@@ -7,8 +7,8 @@ import { clip, oneLine, plural, quoted, someOf } from '../model/wording.js';
 import { readChecks } from '../planning/checks.js';
 import { lintApprovedSpec } from '../planning/lint-spec.js';
 import { titleKey } from '../planning/similarity.js';
-import type { Draft } from '../store/draft.js';
-import type { Summary, View } from '../store/view.js';
+import type { Changeset } from '../store/changeset.js';
+import type { Summary, View } from '../store/cache/view.js';
 import { feedbackIn } from './feedback-list.js';
 import { reporter, type Finding, type Report } from './findings.js';
 import { byAge, liveWaits } from './ready.js';
@@ -196,7 +196,7 @@ function badChecks({ view, report, byId }: Survey): Finding[] {
 }
 
 /** What is probably a mistake, among the specs and issues that are still in play. */
-export function warningsIn({ view, sources }: Draft, all: Summary[]): Finding[] {
+export function warningsIn({ view, sources }: Changeset, all: Summary[]): Finding[] {
   const isLive = (each: Summary) =>
     each.kind === 'issue'
       ? isUnfinished(each)

@@ -1,14 +1,14 @@
 import { explain } from '../model/errors.js';
 import { compareText } from '../model/json.js';
 import { KINDS, jsonlPath } from '../model/kinds.js';
-import { LOCAL_CONFIG, SHARED_CONFIG, readConfigFile } from '../store/config.js';
-import type { Draft } from '../store/draft.js';
+import { LOCAL_CONFIG, SHARED_CONFIG, readConfigFile } from '../store/files/config.js';
+import type { Changeset } from '../store/changeset.js';
 import { errorsIn, isRebuildable } from './doctor-errors.js';
 import { warningsIn } from './doctor-warnings.js';
 import { reporter, type Finding } from './findings.js';
 import type { Project } from './project.js';
 
-function fileErrors({ dir, repo }: Project, { sources }: Draft, unmerged: boolean): Finding[] {
+function fileErrors({ dir, repo }: Project, { sources }: Changeset, unmerged: boolean): Finding[] {
   const error = (code: string, path: string, message: string, hint: string): Finding => ({
     severity: 'error',
     code,
@@ -38,9 +38,9 @@ function fileErrors({ dir, repo }: Project, { sources }: Draft, unmerged: boolea
 }
 
 function examine(project: Project): Promise<Finding[]> {
-  return project.store.session({ mode: 'read' }, ({ view, transaction: { draft }, unmerged }) => {
+  return project.store.session({ mode: 'read' }, ({ view, transaction: { changeset }, unmerged }) => {
     const all = view.list().sort((a, b) => compareText(a.id, b.id));
-    const errors = [...fileErrors(project, draft, unmerged), ...errorsIn(draft, all)];
+    const errors = [...fileErrors(project, changeset, unmerged), ...errorsIn(changeset, all)];
     const explained = new Set(errors.map(({ id }) => id));
     const outOfStep = (unmerged || view.problems().length ? [] : view.pending())
       .filter(({ id }) => !explained.has(id))
@@ -50,7 +50,7 @@ function examine(project: Project): Promise<Finding[]> {
           `The markdown and the JSONL differ for ${id}.`,
           'Run `sudocode sync`.',
         ];
-        if (entity) return reporter(draft.sources, 'warning')(entity, null, 'out_of_step', message, hint, true);
+        if (entity) return reporter(changeset.sources, 'warning')(entity, null, 'out_of_step', message, hint, true);
         return {
           severity: 'warning',
           code: 'out_of_step',
@@ -62,17 +62,17 @@ function examine(project: Project): Promise<Finding[]> {
           fixable: true,
         };
       });
-    return [...errors, ...outOfStep, ...warningsIn(draft, all)];
+    return [...errors, ...outOfStep, ...warningsIn(changeset, all)];
   });
 }
 
 async function mend(project: Project, findings: Finding[]): Promise<void> {
-  await project.store.write(({ view, draft }) => {
+  await project.store.write(({ view, changeset }) => {
     for (const kind of KINDS) {
       const damaged = view
         .problems()
-        .filter((problem) => problem.path === jsonlPath(kind) && isRebuildable(draft, problem));
-      draft.setAsideLines(kind, new Set(damaged.map(({ line }) => line)));
+        .filter((problem) => problem.path === jsonlPath(kind) && isRebuildable(changeset, problem));
+      changeset.setAsideLines(kind, new Set(damaged.map(({ line }) => line)));
     }
   });
   // This write's own reconcile fills in the lines that were set aside.

@@ -3,7 +3,7 @@ import type { Entity } from '../model/entity.js';
 import { KINDS, type Kind } from '../model/kinds.js';
 import { LINK_TYPES } from '../model/links.js';
 import { oneLine } from '../model/wording.js';
-import type { View } from '../store/view.js';
+import type { View } from '../store/cache/view.js';
 import { feedbackIn } from './feedback-list.js';
 import type { Project } from './project.js';
 import { recordsOf } from './records.js';

@@ -5,7 +5,7 @@ import { SudocodeError } from '../model/errors.js';
 import { compareText } from '../model/json.js';
 import { readChoice } from '../model/values.js';
 import { quoted, someOf } from '../model/wording.js';
-import type { FeedbackRow, View } from '../store/view.js';
+import type { FeedbackRow, View } from '../store/cache/view.js';
 import type { Project } from './project.js';
 import { matchingIds, nearIds, resolveId } from './resolve-id.js';
 

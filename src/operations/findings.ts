@@ -1,8 +1,8 @@
 import { decode, splitLines } from '../formats/encoding.js';
 import { attempt } from '../model/errors.js';
 import { jsonlPath } from '../model/kinds.js';
-import type { Sources } from '../store/sources.js';
-import type { Summary } from '../store/view.js';
+import type { Sources } from '../store/files/sources.js';
+import type { Summary } from '../store/cache/view.js';
 
 export interface Finding {
   severity: 'error' | 'warning';

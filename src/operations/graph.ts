@@ -1,7 +1,7 @@
 import type { Kind } from '../model/kinds.js';
 import { blockerEdges, findCycles } from '../planning/dependencies.js';
 import { forestOf, treeAround, type Branch, type Edge } from '../planning/link-tree.js';
-import type { Summary } from '../store/view.js';
+import type { Summary } from '../store/cache/view.js';
 import type { Project } from './project.js';
 import { resolveId } from './resolve-id.js';
 import { specsFirst } from './scope.js';

@@ -5,15 +5,14 @@ import { readMarkdown } from '../formats/markdown.js';
 import { headOf } from '../git/commits.js';
 import { Log, type Commit, type FileChange, type LineChange } from '../git/log.js';
 import { memoize } from '../model/collections.js';
-import { entityKey, fieldValue, type Entity } from '../model/entity.js';
+import { entityKey, fieldValue, type Entity, type Ref } from '../model/entity.js';
 import { attempt } from '../model/errors.js';
 import { sameJson } from '../model/json.js';
 import { KINDS, RULES, jsonlPath, kindOfPath, type Kind } from '../model/kinds.js';
 import { fieldChanges, type FieldChange } from '../planning/field-changes.js';
-import type { Ref } from '../store/draft.js';
-import { History, bothSides } from '../store/history.js';
+import { History } from '../store/history.js';
 import type { Repository } from '../store/repository.js';
-import { isEntityPath } from '../store/resolution.js';
+import { isEntityPath } from '../formats/file-names.js';
 import { repoOf, type Project } from './project.js';
 import { resolveId } from './resolve-id.js';
 
@@ -104,11 +103,7 @@ function uncommitted(project: Project, repo: Repository, refs: Ref[] | null): Pr
         .flatMap(({ id, path, kind: own }) => (path && own === kind ? [[path, id] as const] : []));
       return new History(repo, kind, new Map(paths));
     });
-    return all.flatMap(({ kind, id }) => {
-      const [markdown, line] = bothSides(atHead(kind).at('HEAD', id));
-      const now = view.entity({ kind, id });
-      return sameJson(line, now) && markdown ? [] : entryOf(UNCOMMITTED, markdown ?? line, now);
-    });
+    return all.flatMap((ref) => entryOf(UNCOMMITTED, atHead(ref.kind).entityAt('HEAD', ref.id), view.entity(ref)));
   });
 }
 
@@ -156,6 +151,6 @@ export async function recentHistory(project: Project, most: number): Promise<His
   );
   return [
     ...entriesOf(commits, (commit) => [fromFiles(files.get(commit)), fromLines(lines.get(commit))]),
-    ...(await uncommitted(project, repo, refs)),
+    ...(await uncommitted(project, repo, repo.ignores(jsonlPath('issue')) ? null : refs)),
   ];
 }

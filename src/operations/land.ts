@@ -4,11 +4,11 @@ import { mergeFile } from '../merge/merge-file.js';
 import { SudocodeError } from '../model/errors.js';
 import { KINDS, jsonlPath } from '../model/kinds.js';
 import { someOf } from '../model/wording.js';
-import { FileBatch } from '../store/file-batch.js';
+import { FileBatch } from '../store/files/file-batch.js';
 import type { Repository } from '../store/repository.js';
-import { isEntityPath } from '../store/resolution.js';
-import { Sources } from '../store/sources.js';
-import { takeWriteLock } from '../store/write-lock.js';
+import { isEntityPath } from '../formats/file-names.js';
+import { Sources } from '../store/files/sources.js';
+import { takeWriteLock } from '../store/local/write-lock.js';
 import type { Project } from './project.js';
 
 /** How the user's uncommitted version of a workspace file, and its staged one, look on top of the new commit. */

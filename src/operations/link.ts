@@ -2,7 +2,7 @@ import { SudocodeError } from '../model/errors.js';
 import { sameJson } from '../model/json.js';
 import { LINK_NAMES, asLinkType, ordering, type Link, type LinkType } from '../model/links.js';
 import { invalid } from '../model/values.js';
-import type { LinkRow, View } from '../store/view.js';
+import type { LinkRow, View } from '../store/cache/view.js';
 import type { Project } from './project.js';
 import { matchingIds, resolveEntity, resolveId } from './resolve-id.js';
 import { save } from './save.js';

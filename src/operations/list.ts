@@ -1,7 +1,7 @@
 import { isUnfinished, type Kind } from '../model/kinds.js';
 import { readName, readPriority, readStatus } from '../model/values.js';
-import { liveClaims } from '../store/claims.js';
-import type { Summary, View } from '../store/view.js';
+import { liveClaims } from '../store/local/claims.js';
+import type { Summary, View } from '../store/cache/view.js';
 import type { Project } from './project.js';
 import { blockedIn, byAge, readyIn } from './ready.js';
 import { resolveId } from './resolve-id.js';

@@ -3,9 +3,9 @@ import { DRIVERS, registerDriver, unregisterDriver } from '../git/merge-driver-c
 import { tryGit } from '../git/run.js';
 import { mergeFile } from '../merge/merge-file.js';
 import { SudocodeError } from '../model/errors.js';
-import { checkFormat } from '../store/config.js';
-import { findWorkspace } from '../store/layout.js';
-import { editLines } from '../store/scaffold.js';
+import { checkFormat } from '../store/files/config.js';
+import { findWorkspace } from '../store/files/layout.js';
+import { editLines } from '../store/files/scaffold.js';
 
 const ATTRIBUTES = [
   `/issues.jsonl merge=${DRIVERS.jsonl}`,

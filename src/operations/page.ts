@@ -1,8 +1,8 @@
 import { groupBy } from '../model/collections.js';
 import { isUnfinished } from '../model/kinds.js';
 import { findMentions } from '../model/mentions.js';
-import { hasDigests } from '../store/digests.js';
-import type { Summary, View } from '../store/view.js';
+import { hasDigests } from '../store/cache/digests.js';
+import type { Summary, View } from '../store/cache/view.js';
 import { standingIn } from './board.js';
 import { planIn } from './plan.js';
 import { progressIn } from './progress.js';

@@ -3,7 +3,7 @@ import type { Json } from '../model/json.js';
 import { isUnfinished } from '../model/kinds.js';
 import { blockerEdges, findCycles, reachable } from '../planning/dependencies.js';
 import { planWaves } from '../planning/waves.js';
-import type { Summary, View } from '../store/view.js';
+import type { Summary, View } from '../store/cache/view.js';
 import type { Project } from './project.js';
 import { liveWaits } from './ready.js';
 import { resolveId } from './resolve-id.js';

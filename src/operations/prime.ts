@@ -1,5 +1,5 @@
 import { clip, oneLine } from '../model/wording.js';
-import { liveClaims } from '../store/claims.js';
+import { liveClaims } from '../store/local/claims.js';
 import { feedbackIn } from './feedback-list.js';
 import type { Project } from './project.js';
 import { readyIn } from './ready.js';

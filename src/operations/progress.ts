@@ -1,7 +1,7 @@
 import { groupBy } from '../model/collections.js';
 import { checkboxesIn, tally } from '../planning/checklist.js';
-import { checklistsOf, hasDigests } from '../store/digests.js';
-import type { Summary, View } from '../store/view.js';
+import { checklistsOf, hasDigests } from '../store/cache/digests.js';
+import type { Summary, View } from '../store/cache/view.js';
 import type { Project } from './project.js';
 import { resolveId } from './resolve-id.js';
 import { byUrgency, scopesIn, workOf } from './scope.js';

@@ -2,8 +2,15 @@ import { dirname, join, resolve } from 'node:path';
 import { findRepository } from '../git/repository.js';
 import { SudocodeError } from '../model/errors.js';
 import type { Random } from '../model/ids.js';
-import { FOLDER, findWorkspace, isWorkspace, noWorkspace, realFolder, refuseLinkedFolder } from '../store/layout.js';
-import type { Warning } from '../store/notices.js';
+import {
+  FOLDER,
+  findWorkspace,
+  isWorkspace,
+  noWorkspace,
+  realFolder,
+  refuseLinkedFolder,
+} from '../store/files/layout.js';
+import type { Warning } from '../store/options.js';
 import type { Repository } from '../store/repository.js';
 import { Store } from '../store/store.js';
 

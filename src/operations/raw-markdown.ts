@@ -4,15 +4,15 @@ import { firstClash } from '../merge/markers.js';
 import { mergeText } from '../merge/merge-text.js';
 import { SudocodeError, attempt, explain } from '../model/errors.js';
 import { LIMITS, megabytes } from '../model/limits.js';
-import type { Draft } from '../store/draft.js';
-import type { Summary } from '../store/view.js';
+import type { Changeset } from '../store/changeset.js';
+import type { Summary } from '../store/cache/view.js';
 import type { Project } from './project.js';
 import { resolveId } from './resolve-id.js';
 
 // A text box has one kind of line ending, whatever the file has.
 const withLf = (text: string) => text.replace(/\r\n?/g, '\n');
 
-function fileOf({ view, sources }: Draft, typed: string): Summary & { path: string; bytes: Buffer } {
+function fileOf({ view, sources }: Changeset, typed: string): Summary & { path: string; bytes: Buffer } {
   const summary = resolveId(view, typed);
   const bytes = summary.path && sources.read(summary.path);
   if (bytes) return { ...summary, path: summary.path!, bytes };
@@ -21,7 +21,7 @@ function fileOf({ view, sources }: Draft, typed: string): Summary & { path: stri
 
 export const readRawMarkdown = (project: Project, typed: string) =>
   project.store.session({ mode: 'read' }, ({ transaction }) => ({
-    text: withLf(decode(fileOf(transaction.draft, typed).bytes)),
+    text: withLf(decode(fileOf(transaction.changeset, typed).bytes)),
   }));
 
 function refuseUnlessReadable(text: string, { id, kind, path }: Summary & { path: string }): true {
@@ -43,8 +43,8 @@ export type RawSave =
 
 /** Saves `text`, which was edited from `base`, together with whatever else has changed in the file since. */
 export async function saveRawMarkdown(project: Project, typed: string, base: string, text: string): Promise<RawSave> {
-  const result = await project.store.write(({ draft }): RawSave => {
-    const file = fileOf(draft, typed);
+  const result = await project.store.write(({ changeset }): RawSave => {
+    const file = fileOf(changeset, typed);
     const stored = decode(file.bytes);
     const current = withLf(stored);
     const { text: both, clash } = mergeText(withLf(base), withLf(text), current);
@@ -66,7 +66,7 @@ export async function saveRawMarkdown(project: Project, typed: string, base: str
         `The text is over ${megabytes(LIMITS.markdownBytes)}.`,
         'Link to bulky content instead.',
       );
-    draft.editAsAnEditorWould(file.path, file.bytes, bytes);
+    changeset.editAsAnEditorWould(file.path, file.bytes, bytes);
     return { saved: true, changed: true, merged };
   });
   await project.store.read(() => {});

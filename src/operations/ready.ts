@@ -3,8 +3,8 @@ import { compareText } from '../model/json.js';
 import type { Kind } from '../model/kinds.js';
 import { readName } from '../model/values.js';
 import { blockerEdges, edgesOf, findCycles, reachable } from '../planning/dependencies.js';
-import { liveClaims, type Claim } from '../store/claims.js';
-import type { Summary, View, Wait } from '../store/view.js';
+import { liveClaims, type Claim } from '../store/local/claims.js';
+import type { Summary, View, Wait } from '../store/cache/view.js';
 import type { Project } from './project.js';
 
 export interface ReadyFilter {

@@ -1,7 +1,7 @@
 import { toRecord } from '../formats/jsonl.js';
 import type { Json } from '../model/json.js';
 import type { Kind } from '../model/kinds.js';
-import type { View } from '../store/view.js';
+import type { View } from '../store/cache/view.js';
 
 /** A spec or issue as `--json` prints it: the keys of its JSONL line, your own included, and a few more. */
 export interface EntityRecord {

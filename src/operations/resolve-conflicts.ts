@@ -1,11 +1,13 @@
-import { stage, whatIsLeft } from '../git/staging.js';
+import { stage, untrackJsonl, whatIsLeft } from '../git/staging.js';
 import { firstClash, settleClashes, type Side } from '../merge/markers.js';
 import type { Outcome } from '../merge/outcome.js';
 import { entityKey, type Entity } from '../model/entity.js';
 import { jsonlPath } from '../model/kinds.js';
-import { writeOverlay } from '../store/file-batch.js';
+import { writeOverlay } from '../store/files/file-batch.js';
 import { History } from '../store/history.js';
-import { planResolution, type Resolution } from '../store/resolution.js';
+import { planResolution } from '../store/conflicts/plan-resolution.js';
+import type { Resolution } from '../store/conflicts/resolution.js';
+import { ignoresJsonl } from '../store/files/scaffold.js';
 import type { Transaction } from '../store/transaction.js';
 import type { Project } from './project.js';
 import { unresolvedIn, type Unresolved } from './status.js';
@@ -32,7 +34,7 @@ const MOST_COMMITS_BACK = 50;
 function ourBody({ repo }: Project, resolution: Resolution, entity: Entity): string | undefined {
   let body = resolution.ourBodies.get(entityKey(entity));
   for (let back = 0; repo && back < MOST_COMMITS_BACK && (body === undefined || firstClash(body)); back++) {
-    body = new History(repo, entity.kind, new Map()).lineAt(`HEAD~${back}`, entity.id)?.entity.content;
+    body = new History(repo, entity.kind, new Map()).entityAt(`HEAD~${back}`, entity.id)?.content;
     if (body === undefined) break;
   }
   return body === undefined || firstClash(body) ? undefined : body;
@@ -144,6 +146,8 @@ export async function resolveConflicts(
   );
 
   const { done, merging, ...report } = result;
+  // A branch from before `init --ignore-jsonl` brings its JSONL along.
+  if (repo && !dryRun && merging && ignoresJsonl(dir)) untrackJsonl(repo);
   const staged = repo && !dryRun && (merging || repo.mayBeMerging()) ? await stage(repo, done) : [];
   const left = repo && whatIsLeft(repo);
   const other_conflicts = left?.unmerged.filter((path) => !path.startsWith(`${repo!.prefix}/`)) ?? [];

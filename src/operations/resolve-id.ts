@@ -3,7 +3,7 @@ import type { Entity } from '../model/entity.js';
 import { SudocodeError } from '../model/errors.js';
 import type { Kind } from '../model/kinds.js';
 import { clip, quoted, someOf } from '../model/wording.js';
-import type { Summary, View } from '../store/view.js';
+import type { Summary, View } from '../store/cache/view.js';
 
 const bare = (id: string) => id.replace(/^[is]-/, '');
 

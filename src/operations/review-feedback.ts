@@ -11,7 +11,7 @@ import {
   type ReviewFinding,
 } from '../planning/review-findings.js';
 import type { Transaction } from '../store/transaction.js';
-import type { FeedbackRow } from '../store/view.js';
+import type { FeedbackRow } from '../store/cache/view.js';
 import { giveFeedback } from './feedback.js';
 import type { Project } from './project.js';
 

@@ -1,9 +1,9 @@
 import { SudocodeError } from '../model/errors.js';
 import { isUnfinished } from '../model/kinds.js';
 import { someOf } from '../model/wording.js';
-import { liveClaims } from '../store/claims.js';
-import type { Summary, View } from '../store/view.js';
-import { notesOf } from '../store/worktree-notes.js';
+import { liveClaims } from '../store/local/claims.js';
+import type { Summary, View } from '../store/cache/view.js';
+import { notesOf } from '../store/local/worktree-notes.js';
 import { checksOf } from './checks.js';
 import { claimable } from './claim.js';
 import { planIn } from './plan.js';

@@ -1,7 +1,7 @@
 import { SudocodeError, explain } from '../model/errors.js';
 import { isUnfinished } from '../model/kinds.js';
 import { filesOverlap } from '../planning/waves.js';
-import { appendRunLog, hasRunLog, runLogPath, takeRunLock } from '../store/runs.js';
+import { appendRunLog, hasRunLog, runLogPath, takeRunLock } from '../store/local/runs.js';
 import { filesFrom } from './plan.js';
 import { type Project } from './project.js';
 import { workOn } from './run-issue.js';

@@ -6,7 +6,7 @@ import { mentionLinks } from '../model/mentions.js';
 import { chain } from '../model/wording.js';
 import { blockerEdges, pathBetween } from '../planning/dependencies.js';
 import type { Transaction } from '../store/transaction.js';
-import type { Summary, View } from '../store/view.js';
+import type { Summary, View } from '../store/cache/view.js';
 
 /** Nearest first. Stops at a parent that is missing, or at a cycle. */
 export function ancestorsOf(view: View, start: { id: string; parent: string | null }): Summary[] {

@@ -1,6 +1,6 @@
 import { compareText } from '../model/json.js';
 import { edgesOf, reachable } from '../planning/dependencies.js';
-import type { Outline, Summary, View } from '../store/view.js';
+import type { Outline, Summary, View } from '../store/cache/view.js';
 import { byAge } from './ready.js';
 
 /** Answers "which issues are the work of this spec or issue": through child specs, `implements` links and sub-issues. */

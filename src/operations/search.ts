@@ -4,8 +4,8 @@ import type { Kind } from '../model/kinds.js';
 import { readChoice } from '../model/values.js';
 import { clip, oneLine } from '../model/wording.js';
 import { folded, highlighted, searchTerms, snippetOf, type Snippet } from '../planning/search-terms.js';
-import { findText, hasSearchIndex, type Found } from '../store/search-index.js';
-import type { View } from '../store/view.js';
+import { findText, hasSearchIndex, type Found } from '../store/cache/search-index.js';
+import type { View } from '../store/cache/view.js';
 import type { Project } from './project.js';
 
 export interface SearchOptions {

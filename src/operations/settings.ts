@@ -9,8 +9,8 @@ import {
   readConfigFile,
   settingAt,
   writeConfigFile,
-} from '../store/config.js';
-import { takeWriteLock } from '../store/write-lock.js';
+} from '../store/files/config.js';
+import { takeWriteLock } from '../store/local/write-lock.js';
 import type { Project } from './project.js';
 
 /** These name programs to run, so a repository must never be able to set them. */

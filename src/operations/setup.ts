@@ -8,7 +8,7 @@ import { UTF8, decode, detectEncoding, encode } from '../formats/encoding.js';
 import { SudocodeError, inFile } from '../model/errors.js';
 import { LIMITS } from '../model/limits.js';
 import { readChoice } from '../model/values.js';
-import { readBytes } from '../store/disk.js';
+import { readBytes } from '../store/files/disk.js';
 import type { Project } from './project.js';
 
 export interface SetupOptions {

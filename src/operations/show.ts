@@ -1,7 +1,7 @@
 import type { Kind } from '../model/kinds.js';
 import { guessKind } from '../model/kinds.js';
-import { liveClaims } from '../store/claims.js';
-import type { LinkRow, Summary, View } from '../store/view.js';
+import { liveClaims } from '../store/local/claims.js';
+import type { LinkRow, Summary, View } from '../store/cache/view.js';
 import { feedbackAround } from './feedback-list.js';
 import type { Project } from './project.js';
 import { byAge } from './ready.js';

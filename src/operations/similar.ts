@@ -1,8 +1,8 @@
 import { looksLikeId } from '../model/ids.js';
 import { goalOf } from '../planning/sections.js';
 import { rankBySimilarity, termsOf } from '../planning/similarity.js';
-import { hasDigests, specTerms } from '../store/digests.js';
-import type { Summary, View } from '../store/view.js';
+import { hasDigests, specTerms } from '../store/cache/digests.js';
+import type { Summary, View } from '../store/cache/view.js';
 import { feedbackIn } from './feedback-list.js';
 import type { Project } from './project.js';
 import { matchingIds, resolveId } from './resolve-id.js';

@@ -4,7 +4,7 @@ import { headOf, unmergedFiles } from '../git/commits.js';
 import { addScratchWorktree, commitScratch, dropWorktree, gitWorktrees, squashMerge } from '../git/worktrees.js';
 import { SudocodeError } from '../model/errors.js';
 import { someOf } from '../model/wording.js';
-import { localFolder } from '../store/disk.js';
+import { localFolder } from '../store/files/disk.js';
 import { siblingProject, type Project } from './project.js';
 import { resolveConflicts } from './resolve-conflicts.js';
 import { update } from './update.js';

@@ -3,8 +3,8 @@ import { firstClash } from '../merge/markers.js';
 import { countBy } from '../model/collections.js';
 import { openConflicts, type Conflict } from '../model/entity.js';
 import { RULES, type Kind } from '../model/kinds.js';
-import { liveClaims } from '../store/claims.js';
-import type { View } from '../store/view.js';
+import { liveClaims } from '../store/local/claims.js';
+import type { View } from '../store/cache/view.js';
 import type { Project } from './project.js';
 import { blockedIn, readyIn } from './ready.js';
 

@@ -1,10 +1,9 @@
 import { relative, sep } from 'node:path';
 import { SudocodeError } from '../model/errors.js';
 import { KINDS, jsonlPath } from '../model/kinds.js';
-import type { Winner } from '../store/decide.js';
-import type { Sides } from '../store/observe.js';
-import type { Problem } from '../store/problems.js';
-import type { Step } from '../store/reconcile.js';
+import type { Observed } from '../store/reconcile/observe.js';
+import type { Problem } from '../store/cache/problems.js';
+import type { Step, Winner } from '../store/reconcile/plan.js';
 import type { Project } from './project.js';
 
 export interface SyncOptions {
@@ -24,17 +23,17 @@ export interface Synced {
 
 export function sync(project: Project, { file, dryRun, force, winner }: SyncOptions = {}): Promise<Synced> {
   const path = file && relative(project.dir, file).split(sep).join('/');
-  const chosen = (kind: Sides['kind'], own: string | null) => !path || path === own || path === jsonlPath(kind);
-  const writes = (sides: Sides) => chosen(sides.kind, sides.file?.path ?? sides.knownPath);
+  const chosen = (kind: Observed['kind'], own: string | null) => !path || path === own || path === jsonlPath(kind);
+  const writesAll = ({ kind, fileRow, lastPath }: Observed) => chosen(kind, fileRow?.path ?? lastPath);
   const options = {
     mode: dryRun ? 'preview' : 'write',
     force,
-    writes,
-    winner: (sides: Sides) => (writes(sides) ? winner : undefined),
+    writesAll,
+    winner: (observed: Observed) => (writesAll(observed) ? winner : undefined),
   } as const;
   return project.store.session(options, ({ view, steps, transaction, unmerged }) => {
     const own = steps.filter((step) => chosen(step.kind, step.path));
-    if (path && !own.length && !transaction.draft.files.row(path) && !KINDS.map(jsonlPath).includes(path)) {
+    if (path && !own.length && !transaction.changeset.files.row(path) && !KINDS.map(jsonlPath).includes(path)) {
       throw new SudocodeError(
         'not_found',
         `${file} is not a spec or issue of this workspace.`,

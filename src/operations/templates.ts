@@ -3,7 +3,7 @@ import type { Entity } from '../model/entity.js';
 import { SudocodeError, inFile } from '../model/errors.js';
 import { RULES, type Kind } from '../model/kinds.js';
 import { quoted } from '../model/wording.js';
-import { templatesOf } from '../store/templates.js';
+import { templatesOf } from '../store/files/templates.js';
 import type { Project } from './project.js';
 
 export const templateNames = (project: Project) => [...templatesOf(project.dir).keys()].sort();

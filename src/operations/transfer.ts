@@ -9,7 +9,7 @@ import { SudocodeError, explain } from '../model/errors.js';
 import { sameJson } from '../model/json.js';
 import { KINDS, jsonlPath, type Kind } from '../model/kinds.js';
 import { LIMITS } from '../model/limits.js';
-import { readBytes } from '../store/disk.js';
+import { readBytes } from '../store/files/disk.js';
 import type { Project } from './project.js';
 
 const isOwnFolder = (project: Project, folder: string) =>

@@ -4,7 +4,7 @@ import type { JsonObject } from '../model/json.js';
 import { isUnfinished, type Kind } from '../model/kinds.js';
 import { readText } from '../model/values.js';
 import { quoted } from '../model/wording.js';
-import type { LinkRow, Summary, View } from '../store/view.js';
+import type { LinkRow, Summary, View } from '../store/cache/view.js';
 import { withChanges, type Changes } from './changes.js';
 import { withClaims } from './claim.js';
 import type { Project } from './project.js';

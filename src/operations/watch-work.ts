@@ -1,7 +1,7 @@
 import { basename, join, relative, sep } from 'node:path';
 import chokidar from 'chokidar';
 import { explain } from '../model/errors.js';
-import { claimsFile } from '../store/claims.js';
+import { claimsFile } from '../store/local/claims.js';
 import type { Project } from './project.js';
 
 export type Topic = 'change' | 'commit' | 'log';

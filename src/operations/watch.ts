@@ -2,7 +2,7 @@ import { relative, sep } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import chokidar from 'chokidar';
 import { explain } from '../model/errors.js';
-import type { Step } from '../store/reconcile.js';
+import type { Step } from '../store/reconcile/plan.js';
 import type { Project } from './project.js';
 
 /** Long enough for an editor's write-and-rename to finish. */

@@ -7,11 +7,11 @@ import { SudocodeError } from '../model/errors.js';
 import { sameJson } from '../model/json.js';
 import { RULES, isUnfinished, jsonlPath, type Kind } from '../model/kinds.js';
 import { shellWord, someOf } from '../model/wording.js';
-import { liveClaims } from '../store/claims.js';
-import { hiddenFolder, lstat } from '../store/disk.js';
-import { History, bothSides } from '../store/history.js';
-import type { Summary, View } from '../store/view.js';
-import { addNotes } from '../store/worktree-notes.js';
+import { liveClaims } from '../store/local/claims.js';
+import { hiddenFolder, lstat } from '../store/files/disk.js';
+import { History } from '../store/history.js';
+import type { Summary, View } from '../store/cache/view.js';
+import { addNotes } from '../store/local/worktree-notes.js';
 import { claim, refuseUnlessReady } from './claim.js';
 import { specsOf } from './context.js';
 import { repoOf, siblingProject, type Project } from './project.js';
@@ -33,18 +33,16 @@ export function refuseUncommitted(project: Project, view: View, issues: Summary[
   // Feedback that a review has just added is no reason to wait.
   const said = (entity: object | null) => ({ ...entity, feedback: null });
   const behind = needed.filter(
-    (each) =>
-      !bothSides(history(each.kind).at('HEAD', each.id)).some((old) => sameJson(said(old), said(view.entity(each)))),
+    (each) => !sameJson(said(history(each.kind).entityAt('HEAD', each.id)), said(view.entity(each))),
   );
   if (!behind.length) return;
 
-  const ignored = memoize((kind: Kind) => repo.ignores(RULES[kind].folder));
-  const setup = ['config.json', '.gitignore', '.gitattributes'].filter((name) => lstat(join(project.dir, name)));
+  const ignored = memoize((path: string) => repo.ignores(path));
   const paths = [
-    ...behind.flatMap(({ kind, path }) => (path && !ignored(kind) ? path : [])),
-    ...new Set(behind.map(({ kind }) => jsonlPath(kind))),
+    ...behind.flatMap(({ kind, path }) => (path && !ignored(RULES[kind].folder) ? path : [])),
+    ...new Set(behind.map(({ kind }) => jsonlPath(kind)).filter((path) => !ignored(path))),
   ];
-  const isNew = !repo.indexed(jsonlPath('issue')) && setup.length > 0;
+  const isNew = ![jsonlPath('issue'), 'config.json'].some((name) => repo.indexed(name));
   const words = (isNew ? [''] : paths).map((path) => shellWord(relative(project.root, join(project.dir, path))));
   const ids = someOf(behind.map(({ id }) => id));
   throw new SudocodeError(

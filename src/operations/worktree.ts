@@ -14,10 +14,10 @@ import { changedFields } from '../model/entity.js';
 import { SudocodeError } from '../model/errors.js';
 import { KINDS, jsonlPath } from '../model/kinds.js';
 import { someOf } from '../model/wording.js';
-import { History, bothSides } from '../store/history.js';
+import { History } from '../store/history.js';
 import type { Repository } from '../store/repository.js';
-import { isRunning } from '../store/runs.js';
-import type { Summary } from '../store/view.js';
+import { isRunning } from '../store/local/runs.js';
+import type { Summary } from '../store/cache/view.js';
 import { repoOf, siblingProject, type Project } from './project.js';
 import { resolveId } from './resolve-id.js';
 
@@ -77,8 +77,7 @@ export async function unmergedWork(project: Project, worktree: Worktree): Promis
   const [base, tree] = rangeOf(worktree);
   const changes = changesBetween(worktree.path, base, tree);
   if (!issue || !path) return changes;
-  const [markdown, line] = bothSides(new History(there.repo!, 'issue', new Map([[path, ref.id]])).at(base, ref.id));
-  const before = markdown ?? line;
+  const before = new History(there.repo!, 'issue', new Map([[path, ref.id]])).entityAt(base, ref.id);
   if (!before || changedFields(before, issue).some((name) => !BOOKKEEPING.includes(name))) return changes;
   const { prefix } = there.repo!;
   const isClaim = ({ path: changed, added, removed }: FileStat) =>

@@ -14,13 +14,13 @@ export interface Repository {
   mayBeMerging(): boolean;
   /** Whether git is changing the checkout at this moment. */
   isBusy(): boolean;
-  /** Git writes its index after the files that it changes or commits, so a later file is not its doing. */
-  indexWrittenAt(): number;
+  /** Whether git has stopped in a merge, rebase, cherry-pick, revert or bisect. */
+  isMidOperation(): boolean;
   unmerged(): Map<string, Stages>;
   /** Conflicts of this merge that the user has since staged or removed. */
   resolvedByHand(): Map<string, Stages>;
-  /** Whether new markdown in the folder would be invisible to git, with none of it tracked. Null when git cannot tell. */
-  ignores(folder: string): boolean | null;
+  /** Whether a JSONL file, or new markdown in a folder, would be invisible to git, with none of it tracked. */
+  ignores(path: string): boolean;
   /** Those of `paths` that are ignored, untracked or different from HEAD. */
   uncommitted(paths: string[]): Set<string>;
   indexed(path: string): boolean;
@@ -28,10 +28,14 @@ export interface Repository {
   read(revision: string, paths: string[]): (Buffer | null)[];
   /** The files under `folder` at the revision that the working tree no longer has as they were. */
   changedSince(revision: string, folder: string): string[];
-  /** Recent commits that touched the workspace, newest first, each with its parents among such commits. */
-  commits(): Map<string, string[]>;
-  /** HEAD and those of its ancestors that were lately checked out here, newest first. None without a reflog. */
-  visitedAncestors(): string[];
+  /** Recent commits that touched the workspace, newest first. */
+  commits(): string[];
+  /** By path, the last commit that touched each file. */
+  lastCommits(paths: string[]): Map<string, string>;
+  /** The files of a folder that a commit removed, or that git has and the working tree lacks. */
+  removedFiles(folder: string): { path: string; bytes: Buffer }[];
+  /** The files of a folder that a sparse checkout leaves out. */
+  sparseFiles(folder: string): { path: string; bytes: Buffer }[];
   /** Where the two sides of the current or latest merge parted. */
   forkPoint(): string | null;
 }

@@ -4,20 +4,33 @@ import { SudocodeError } from '../model/errors.js';
 import { KINDS, jsonlPath } from '../model/kinds.js';
 import { pause } from '../model/pause.js';
 import { someOf } from '../model/wording.js';
-import { cacheFile, cacheInMemory, createCache, isDamaged, meta, openCache, savedSnapshot, setMeta } from './cache.js';
-import { endReopenedClaims } from './claims.js';
-import { Draft } from './draft.js';
-import { FileBatch } from './file-batch.js';
-import { noticesOf } from './notices.js';
-import { apply, plan, type ReconcileOptions, type Step } from './reconcile.js';
-import { isEntityPath, planResolution } from './resolution.js';
-import { Snapshot, type PackedSnapshot } from './snapshot.js';
-import { ChangedMeanwhile, Sources, type Overlay } from './sources.js';
-import type { Sql } from './sqlite.js';
-import { cannotWrite, type Store } from './store.js';
+import {
+  cacheFile,
+  cacheInMemory,
+  createCache,
+  isDamaged,
+  meta,
+  openCache,
+  savedSnapshot,
+  setMeta,
+} from './cache/cache.js';
+import { endClaims, reopenedIn } from './local/claims.js';
+import { Changeset } from './changeset.js';
+import { FileBatch } from './files/file-batch.js';
+import { noticesOf } from './reconcile/notices.js';
+import { isEntityPath } from '../formats/file-names.js';
+import { finishInterrupted } from './files/journal.js';
+import { Bases } from './local/bases.js';
+import { apply } from './reconcile/apply.js';
+import { plan, type ReconcileOptions, type Step } from './reconcile/plan.js';
+import { planResolution } from './conflicts/plan-resolution.js';
+import { Snapshot, type PackedSnapshot } from './files/snapshot.js';
+import { ChangedMeanwhile, Sources, type Overlay } from './files/sources.js';
+import type { Sql } from './cache/sqlite.js';
+import { cannotWrite, warnOfProblems, type StoreOptions } from './options.js';
 import { Transaction } from './transaction.js';
-import type { View } from './view.js';
-import { takeWriteLock } from './write-lock.js';
+import type { View } from './cache/view.js';
+import { takeWriteLock } from './local/write-lock.js';
 
 export interface SessionOptions extends Partial<ReconcileOptions> {
   /** A preview plans as a write does, and changes nothing. */
@@ -31,6 +44,7 @@ export interface SessionOptions extends Partial<ReconcileOptions> {
 }
 
 type Attempt = SessionOptions & { overlay?: Overlay | undefined };
+type Opened = { sql: Sql; bases: Bases; onDisk: boolean };
 type Work<T> = (session: { view: View; transaction: Transaction; steps: Step[]; unmerged: boolean }) => T;
 
 const ATTEMPTS = 12;
@@ -38,8 +52,8 @@ const GIT_WAIT_MS = 1000;
 const MANY_FILES = 2000;
 
 /** Reconciles under the write lock, then does the work. */
-export function runSession<T>(store: Store, options: SessionOptions, work: Work<T>): T {
-  const { dir, cachePath } = store.options;
+export function runSession<T>(store: StoreOptions, options: SessionOptions, work: Work<T>): T {
+  const { dir, cachePath } = store;
   const inMemory = (overlay?: Overlay) =>
     retrying(
       store,
@@ -61,13 +75,17 @@ export function runSession<T>(store: Store, options: SessionOptions, work: Work<
     }
   }
   // Halfway through a checkout, git's writes look like hand edits. A lock that stays is a hook's, or stale.
-  for (let waited = 0; waited < GIT_WAIT_MS && store.options.repo?.isBusy(); waited += 25) {
+  for (let waited = 0; waited < GIT_WAIT_MS && store.repo?.isBusy(); waited += 25) {
     pause(25);
     options = { ...options, looked: undefined };
   }
   try {
     const lock = takeWriteLock(dir);
     try {
+      if (finishInterrupted(dir)) {
+        store.warn({ message: 'An earlier command was cut short, and is now finished.', hint: null });
+        options = { ...options, looked: undefined };
+      }
       options.resolving?.();
       const open = (fresh: boolean) => {
         const file = cacheFile(dir, cachePath);
@@ -84,19 +102,25 @@ export function runSession<T>(store: Store, options: SessionOptions, work: Work<
   }
 }
 
-function retrying<T>(store: Store, options: Attempt, work: Work<T>, open: (fresh: boolean) => Sql, onDisk: boolean): T {
+function retrying<T>(
+  store: StoreOptions,
+  options: Attempt,
+  work: Work<T>,
+  open: (fresh: boolean) => Sql,
+  onDisk: boolean,
+): T {
   let fresh = options.damaged ?? false;
   let force = options.force ?? false;
   for (let attempt = 1; attempt <= ATTEMPTS; attempt++) {
+    const bases = new Bases(store.dir);
     const sql = open(fresh);
     try {
-      return attemptOnce(
-        store,
-        { ...options, force, looked: attempt === 1 ? options.looked : undefined },
-        work,
-        sql,
-        onDisk,
-      );
+      // Without the bases, every file has to be seen again.
+      const attempted = {
+        force: force || (onDisk && !bases.existed),
+        looked: attempt === 1 ? options.looked : undefined,
+      };
+      return attemptOnce(store, { ...options, ...attempted }, work, { sql, bases, onDisk });
     } catch (error) {
       if (!(error instanceof ChangedMeanwhile) && (fresh || !isDamaged(error))) throw error;
       fresh = isDamaged(error);
@@ -104,6 +128,7 @@ function retrying<T>(store: Store, options: Attempt, work: Work<T>, open: (fresh
       force ||= attempt >= ATTEMPTS / 2;
     } finally {
       sql.close();
+      bases.close();
     }
   }
   throw new SudocodeError(
@@ -115,12 +140,12 @@ function retrying<T>(store: Store, options: Attempt, work: Work<T>, open: (fresh
 
 /** The paths that git has left in conflict, and the files as they would be once that is resolved. */
 function conflictsIn(
-  store: Store,
+  store: StoreOptions,
   sources: Sources,
   changed: string[],
   wasUnmerged: boolean,
 ): [string[], Overlay] | null {
-  const { dir, repo } = store.options;
+  const { dir, repo } = store;
   const marked = KINDS.filter((kind) => changed.includes(jsonlPath(kind)) && sources.jsonl(kind).hasMarkers()).map(
     jsonlPath,
   );
@@ -129,15 +154,16 @@ function conflictsIn(
   return paths.length ? [paths, planResolution(dir, repo).files] : null;
 }
 
-function attemptOnce<T>(store: Store, options: Attempt, work: Work<T>, sql: Sql, onDisk: boolean): T {
-  const { dir, repo, warn, progress, beforeWrite } = store.options;
-  const clock = store.options.now();
+function attemptOnce<T>(store: StoreOptions, options: Attempt, work: Work<T>, { sql, bases, onDisk }: Opened): T {
+  const { dir, repo, warn, progress, beforeWrite } = store;
+  const clock = store.now();
   const now = clock.toISOString();
   sql.exec('PRAGMA synchronous = NORMAL; BEGIN IMMEDIATE');
   const saved = savedSnapshot(sql, options.looked?.saved);
   const looked = saved === options.looked?.saved ? options.looked : null;
   const snapshot = looked?.snapshot ?? Snapshot.scan(dir);
-  const newDraft = (sources: Sources) => new Draft(sql, sources, snapshot, new FileBatch(dir, clock, beforeWrite));
+  const newChangeset = (sources: Sources) =>
+    new Changeset(sql, sources, snapshot, new FileBatch(dir, clock, beforeWrite), bases);
   const changed = [
     ...new Set([...(looked?.changed ?? snapshot.changedSince(saved)), ...(options.force ? snapshot.paths : [])]),
   ];
@@ -167,35 +193,38 @@ function attemptOnce<T>(store: Store, options: Attempt, work: Work<T>, sql: Sql,
     );
   }
 
-  const lands = onDisk && !conflicts;
-  let draft = newDraft(sources);
-  const writes = options.writes ?? (() => options.mode !== 'read');
-  const planned = plan(draft, repo, changed, saved !== null, now, { ...options, writes });
+  const persists = onDisk && !conflicts;
+  let changeset = newChangeset(sources);
+  const writesAll = options.writesAll ?? (() => options.mode !== 'read');
+  const planned = plan(changeset, repo, changed, now, { ...options, writesAll });
   const steps = planned.map(({ step }) => step).filter((step) => step.markdown ?? step.jsonl);
-  apply(draft, planned, now, lands);
-  if (wasUnmerged || options.resolving) setMeta(sql, 'unmerged', Number(Boolean(options.resolving)));
-  if (lands && (changed.length || planned.length || !saved)) {
+  // Asked before the files are written, which would make them all look edited.
+  const changes = planned.map(({ observed, entity, byHand }) => ({
+    before: observed.lastAnswer,
+    after: entity,
+    byHand,
+  }));
+  const reopened = persists ? reopenedIn(changes) : [];
+  apply(changeset, planned, now, persists);
+  // Git ends a merge without touching our files, so the next read must not take the cache's word.
+  const waitsForGit = Boolean(options.resolving ?? (steps.some((step) => step.deferred) && repo?.isMidOperation()));
+  if (wasUnmerged || waitsForGit) setMeta(sql, 'unmerged', Number(waitsForGit));
+  if (persists && (changed.length || planned.length || !saved)) {
     // Committed apart from the work, so that a command that fails does not undo it.
-    draft.commit();
-    endReopenedClaims(
-      repo,
-      planned.map(({ sides, decision, edited }) => ({ ...sides, after: decision.entity, byHand: edited })),
-    );
+    changeset.commit();
+    endClaims(repo, reopened);
     noticesOf(steps).forEach(warn);
     sql.exec('BEGIN IMMEDIATE');
-    draft = newDraft(new Sources(dir, undefined, () => true));
+    changeset = newChangeset(new Sources(dir, undefined, () => true));
   }
 
-  const transaction = new Transaction(draft, now);
-  const result = work({ view: draft.view, transaction, steps, unmerged: conflicts !== null });
-  store.warnOfProblems(draft.view);
-  if (!lands) return result;
-  const changes = transaction.flush();
-  if (options.mode === 'write') draft.commit();
+  const transaction = new Transaction(changeset, now);
+  const result = work({ view: changeset.view, transaction, steps, unmerged: conflicts !== null });
+  warnOfProblems(store, changeset.view);
+  if (!persists) return result;
+  const saves = transaction.flush();
+  if (options.mode === 'write') changeset.commit(true);
   else sql.exec('COMMIT');
-  endReopenedClaims(
-    repo,
-    changes.map((change) => ({ ...change, byHand: true })),
-  );
+  endClaims(repo, reopenedIn(saves.map((change) => ({ ...change, byHand: () => true }))));
   return result;
 }

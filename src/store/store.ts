@@ -1,29 +1,13 @@
 import { join } from 'node:path';
-import { explain } from '../model/errors.js';
-import { cacheFile, isDamaged, meta, openCache, savedSnapshot } from './cache.js';
-import { checkFormat } from './config.js';
-import { isWorkspace, noWorkspace } from './layout.js';
-import type { Warning } from './notices.js';
-import type { Repository } from './repository.js';
+import { cacheFile, isDamaged, meta, openCache, savedSnapshot } from './cache/cache.js';
+import { checkFormat } from './files/config.js';
+import { isWorkspace, noWorkspace } from './files/layout.js';
+import { cannotWrite, warnOfProblems, type StoreOptions } from './options.js';
 import type { SessionOptions } from './session.js';
-import { Snapshot } from './snapshot.js';
-import type { Sql } from './sqlite.js';
+import { Snapshot } from './files/snapshot.js';
+import type { Sql } from './cache/sqlite.js';
 import type { Transaction } from './transaction.js';
-import { View } from './view.js';
-
-export interface StoreOptions {
-  /** The `.sudocode` folder. */
-  dir: string;
-  repo: Repository | null;
-  cachePath?: string | undefined;
-  now: () => Date;
-  warn: (warning: Warning) => void;
-  progress?: ((message: string) => void) | undefined;
-  beforeWrite?: ((path: string) => void) | undefined;
-}
-
-/** Whether an error means that this checkout cannot be written just now. */
-export const cannotWrite = (error: unknown) => ['permission', 'disk'].includes(explain(error).code);
+import { View } from './cache/view.js';
 
 /** The way in to a workspace's data. Every call first catches up with the files, and holds nothing open afterwards. */
 export class Store {
@@ -34,12 +18,6 @@ export class Store {
     if (!isWorkspace(dir)) throw noWorkspace(join(dir, '..'));
     const problem = checkFormat(dir);
     if (problem) warn({ message: problem.message, hint: problem.hint });
-  }
-
-  warnOfProblems(view: View): void {
-    for (const { path, line, message, hint } of view.problems()) {
-      this.options.warn({ message, hint, line, path: join(this.options.dir, path) });
-    }
   }
 
   /** `query` may run more than once, so it must have no effects. */
@@ -60,7 +38,7 @@ export class Store {
         const changed = snapshot.changedSince(saved);
         if (!changed.length) {
           const answer = query(view);
-          this.warnOfProblems(view);
+          warnOfProblems(this.options, view);
           return answer;
         }
         if (!wasBusy) looked = { saved, snapshot, changed };
@@ -95,6 +73,6 @@ export class Store {
     if (options.mode !== 'read') this.check();
     // The parsers and the merge load only when there is something to do.
     const { runSession } = await import('./session.js');
-    return runSession(this, options, work);
+    return runSession(this.options, options, work);
   }
 }

@@ -1,10 +1,10 @@
-import { entityKey, normalise, openConflicts, type Entity } from '../model/entity.js';
+import { entityKey, normalise, openConflicts, type Entity, type Ref } from '../model/entity.js';
 import { SudocodeError } from '../model/errors.js';
 import { sameJson } from '../model/json.js';
 import { place } from '../model/wording.js';
-import type { Draft, Ref } from './draft.js';
-import { indexEntity, locateFeedback, setLocation, unindexEntity } from './index-entity.js';
-import type { View } from './view.js';
+import type { Changeset } from './changeset.js';
+import { indexEntity, locateFeedback, setLocation, unindexEntity } from './cache/index-entity.js';
+import type { View } from './cache/view.js';
 
 export interface Change extends Ref {
   before: Entity | null;
@@ -25,10 +25,10 @@ export class Transaction {
   private flushed = false;
 
   constructor(
-    readonly draft: Draft,
+    readonly changeset: Changeset,
     readonly now: string,
   ) {
-    this.view = draft.view;
+    this.view = changeset.view;
   }
 
   /** Saving what is already stored does nothing. */
@@ -37,24 +37,24 @@ export class Transaction {
     const [current, summary] = [this.view.entity(after), this.view.find(after.id, after.kind)];
     if (sameJson(current, after)) return after;
     this.note(after, current, after, options);
-    indexEntity(this.draft.sql, after, options.imported?.updatedAt ?? this.now);
-    if (summary?.path) setLocation(this.draft.sql, after, summary.path, summary.body_offset);
+    indexEntity(this.changeset.sql, after, options.imported?.updatedAt ?? this.now);
+    if (summary?.path) setLocation(this.changeset.sql, after, summary.path, summary.body_offset);
     return after;
   }
 
   remove(ref: Ref): void {
     this.note(ref, this.view.entity(ref), null);
-    unindexEntity(this.draft.sql, ref);
+    unindexEntity(this.changeset.sql, ref);
   }
 
   private note({ kind, id }: Ref, before: Entity | null, after: Entity | null, options: SaveOptions = {}): void {
-    const paths = this.draft.files.filesOf(kind, id).map((file) => file.path);
+    const paths = this.changeset.files.filesOf(kind, id).map((file) => file.path);
     const known = this.view.find(id, kind)?.path;
     const problem = this.view.problems().find(({ path }) => paths.includes(path) || path === known);
     if (problem || (known && !paths.length)) {
       const cause = problem
         ? `${place(problem.path, problem.line)}: ${problem.message}`
-        : `${known} is gone, and another file cannot be read.`;
+        : `${known} is outside the sparse checkout, or is one of the files that cannot be read.`;
       throw new SudocodeError(
         'unreadable',
         `${id} cannot be changed until its file is fixed. ${cause}`,
@@ -65,19 +65,21 @@ export class Transaction {
     this.changes.set(key, { kind, id, before, ...options, ...this.changes.get(key), after });
   }
 
-  /** Drafts the files of everything saved so far. Nothing may be saved afterwards. */
+  /** Prepares the files of everything saved so far. Nothing may be saved afterwards. */
   flush(): Change[] {
     const changes = [...this.changes.values()];
     if (this.flushed) return changes;
     this.flushed = true;
-    locateFeedback(this.draft.sql);
+    locateFeedback(this.changeset.sql);
     for (const { kind, id, after, path, imported } of changes) {
-      this.draft.writeMarkdown(after, this.draft.files.filesOf(kind, id)[0], {
+      this.changeset.writeMarkdown(after, this.changeset.files.filesOf(kind, id)[0], {
         keepCopy: !after || Boolean(imported),
         wish: path,
       });
-      this.draft.writeLine({ kind, id }, after, false);
-      this.draft.sql.run('DELETE FROM pending WHERE kind = ? AND id = ?', kind, id);
+      this.changeset.writeLine({ kind, id }, after, false);
+      if (after) this.changeset.bases.set(after, { entity: after, updatedAt: this.view.find(id, kind)!.updated_at });
+      else this.changeset.bases.forget({ kind, id });
+      this.changeset.sql.run('DELETE FROM pending WHERE kind = ? AND id = ?', kind, id);
     }
     return changes;
   }

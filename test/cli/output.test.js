@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import width from 'string-width';
 import { expect, test } from 'vitest';
 import { GROUPS, allCommands } from '../../src/cli/registry.js';
-import { addonError } from '../../src/store/sqlite.js';
+import { addonError } from '../../src/store/cache/sqlite.js';
 import { BIN, Sandbox, legacyIssue } from '../support/sandbox.js';
 
 const ESCAPE = '\x1b';

@@ -217,6 +217,7 @@ describe('the merge driver', () => {
       ...line,
       priority: 0,
       tags: ['x'],
+      sudocode_seal: expect.any(String),
     });
   });
 });

@@ -13,7 +13,7 @@ const SCENES = {
   },
   'a sync'(box, a, b) {
     box.edit(a, replacing('one', 'in the file'));
-    box.editRecord(a, { content: 'one\nin the line' });
+    box.editRecord(a, { assignee: 'in the line' });
     box.editRecord(b, { title: 'Retitled' });
     box.write('issues/note.md', 'A new note\n');
     return { command: 'sync', next: 'ready', words: ['in the file', 'in the line', 'Retitled', 'A new note'] };
@@ -43,6 +43,7 @@ async function scene(name) {
     await original.ok(next);
     await original.ok('sync');
     const { issues } = await original.json('export --format json');
+    if (name === 'a write') expect(issues[0].status).toBe(issues[1].status);
     const missing = (text) => words.filter((word) => text.split(word).length !== 2);
     expect([missing(JSON.stringify(issues)), missing(original.read('issues.jsonl'))]).toEqual([[], []]);
     expect(await original.ok('doctor --strict')).toBe('No problems found.\n');

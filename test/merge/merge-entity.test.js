@@ -4,7 +4,7 @@ import { readLine, toRecord } from '../../src/formats/jsonl.js';
 import { readMarkdown, writeMarkdown } from '../../src/formats/markdown.js';
 import { mergeEntity } from '../../src/merge/merge-entity.js';
 import { mergeFile } from '../../src/merge/merge-file.js';
-import { changedFields, fieldValue, normalise } from '../../src/model/entity.js';
+import { blankEntity, changedFields, fieldValue, normalise } from '../../src/model/entity.js';
 import { entityOf, entityWith, seeded, someFields } from '../support/arbitraries.js';
 
 const versions = fc
@@ -31,9 +31,29 @@ test('merging with an unchanged side is the identity', () => {
 test('every one-sided change survives', () => {
   holds((base, ours, theirs) => {
     const { entity } = mergeEntity(base, ours, theirs);
-    const alone = changedFields(base, ours).filter((name) => !changedFields(base, theirs).includes(name));
+    const followers = { status: ['closed_at', 'close_reason'], archived: ['archived_at'] };
+    const contested = [
+      ...changedFields(base, theirs),
+      ...changedFields(ours, theirs).flatMap((name) => followers[name] ?? []),
+    ];
+    const alone = changedFields(base, ours).filter((name) => !contested.includes(name));
     expect(alone.map((name) => fieldValue(entity, name))).toEqual(alone.map((name) => fieldValue(ours, name)));
   });
+});
+
+test('a reopening that meets another closing leaves no reason on the open issue', () => {
+  const closed = {
+    ...blankEntity('issue', 'i-1', 'u'),
+    status: 'closed',
+    closed_at: '2026-01-01',
+    close_reason: 'Done',
+  };
+  const reopened = { ...closed, status: 'open', closed_at: null, close_reason: null };
+  const again = { ...closed, closed_at: '2026-02-02', close_reason: 'Really done' };
+  expect([mergeEntity(closed, reopened, again).entity, mergeEntity(closed, again, reopened).entity]).toEqual([
+    reopened,
+    reopened,
+  ]);
 });
 
 test('markdown and JSONL give the same entity', () => {

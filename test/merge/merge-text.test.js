@@ -16,6 +16,48 @@ test.each([
   expect(merge(base, ours, theirs)).toEqual({ text: lines(expected), clash: false });
 });
 
+test.each([
+  ['a ticked checklist', 'Steps', 'Steps\n- [ ] a\n- [ ] b', 'Steps\n- [x] a\n- [ ] b', 'Steps\n- [x] a\n- [ ] b'],
+  ['a single ticked box', 'Steps', 'Steps\n- [ ] a', 'Steps\n- [x] a', 'Steps\n- [x] a'],
+  ['lines added around it', 'A', 'A\nfirst\nshared', 'A\nshared\nlast', 'A\nfirst\nshared\nlast'],
+  ['an edit beside it', 'A\nB', 'A\nB\nshared', 'A\nB2\nshared\nmore', 'A\nB2\nshared\nmore'],
+  ['another bullet', 'A', 'A\n* one\n* two', 'A\n- one\n- two\n- three', 'A\n* one\n* two\n- three'],
+  ['either side of a blank line', 'A\n\nZ', 'A\nshared\n\nZ', 'A\n\nshared\nZ', 'A\n\nshared\n\nZ'],
+])('one insertion made on both sides stands once, with %s', (_, base, ours, theirs, text) => {
+  expect([mergeText(base, ours, theirs), mergeText(base, theirs, ours)]).toEqual(Array(2).fill({ text, clash: false }));
+});
+
+test('one insertion that each side has in other words is a clash, and stands once', () => {
+  const { text, clash } = merge('a', 'a one Teh three', 'a one The three');
+  expect([clash, text.match(/^(one|three)$/gm)]).toEqual([true, ['one', 'three']]);
+});
+
+test('two code blocks share only their fences, and are both kept', () => {
+  expect(merge('a', 'a ```js x ```', 'a ```js y ```').text).toBe(lines('a ```js x ``` ```js y ```'));
+});
+
+test('whatever is done to an insertion on each side, no line of it is doubled or lost', () => {
+  const edits = fc.array(fc.constantFrom('keep', 'keep', 'tick', 'drop', 'change', 'insert'), {
+    minLength: 5,
+    maxLength: 5,
+  });
+  const side = (name, actions) =>
+    actions.flatMap((action, i) => {
+      const line = i === 0 || i === 4 ? `old ${i}` : `- [ ] new ${i}`;
+      const edited = { tick: [line.replace('[ ]', '[x]')], drop: [], change: [name + i], insert: [name + i, line] };
+      return edited[action] ?? [line];
+    });
+  fc.assert(
+    fc.property(edits, edits, (a, b) => {
+      const [ours, theirs] = [side('o', a), side('t', b)].map((each) => each.join('\n'));
+      const { text, clash } = mergeText('old 0\nold 4', ours, theirs);
+      expect(mergeText('old 0\nold 4', theirs, ours)).toEqual({ text, clash });
+      for (const word of `${ours} ${theirs}`.match(/new \d|\b[ot]\d/g) ?? []) expect(text.split(word)).toHaveLength(2);
+    }),
+    seeded(1000),
+  );
+});
+
 test('different edits to one line keep both, until a side is chosen', () => {
   const { text, clash } = merge('a b c', 'a two c', 'a one c');
   expect([clash, firstClash(text)]).toEqual([true, 2]);

@@ -10,7 +10,7 @@ test("the scan's stat agrees with Node's own, in a process with no flags", () =>
   fs.writeFileSync(path.join(folder, 'fïle'), 'text');
   fs.symlinkSync('.', path.join(folder, 'link'));
   const script = path.join(tempFolder(), 'stat.mjs');
-  const source = `import { quickStat } from ${JSON.stringify(path.join(ROOT, 'dist/store/quick-stat.js'))};
+  const source = `import { quickStat } from ${JSON.stringify(path.join(ROOT, 'dist/store/files/quick-stat.js'))};
     const of = (name, values = new Float64Array(4)) => [quickStat('.')(name, values, 0), ...values];
     console.log(JSON.stringify(${JSON.stringify(names)}.map((name) => of(name))));`;
   fs.writeFileSync(script, source);

@@ -34,12 +34,12 @@ describe('one side changes', () => {
     expect(box.recovered()).toContain('one\ntwo');
   });
 
-  test('deleting either side deletes the other', async () => {
+  test('removing the file deletes, and removing the line does not', async () => {
     const [box, a, b] = await committed(3);
     box.remove(box.fileOf(a));
     box.editRecord(b, null);
-    expect(await box.titles()).toEqual(['Issue 2']);
-    expect([box.record(a), box.fileOf(b)]).toEqual([undefined, undefined]);
+    expect(await box.titles()).toEqual(['Issue 1', 'Issue 2']);
+    expect([box.record(a), box.record(b).title]).toEqual([undefined, 'Issue 1']);
   });
 
   test('a plain note becomes an issue, and a file may be moved', async () => {
@@ -62,20 +62,40 @@ describe('one side changes', () => {
 });
 
 describe('both sides change', () => {
-  test('they merge', async () => {
+  test("each field is the file's, unless only the line changed it; what loses is kept", async () => {
     const [box, id] = await committed();
-    box.edit(id, replacing('one', 'ONE'));
-    box.editRecord(id, { content: 'one\nTWO\nthree', priority: 0 });
-    expect(await box.show(id)).toMatchObject({ content: 'ONE\nTWO\nthree', priority: 0 });
+    box.edit(id, (text) => setField('title', 'File')(text).replace('one', 'ONE'));
+    box.editRecord(id, { title: 'Line', content: 'by a script', priority: 0 });
+    const expected = {
+      title: 'File',
+      content: 'ONE\ntwo\nthree',
+      priority: 0,
+      conflicts: [{ field: 'title', kept: 'File', other: 'Line' }],
+    };
+    expect(await box.commit().clone().show(id)).toMatchObject(expected);
+    expect((await box.run('sync')).err).toContain('The markdown counts');
+    expect([box.record(id), box.recovered()]).toMatchObject([expected, expect.stringContaining('by a script')]);
   });
 
-  test('an edit outlives a deletion', async () => {
-    const [box, a, b] = await committed(3);
-    box.edit(a, setField('title', 'Edited file'));
-    box.editRecord(a, null);
-    box.remove(box.fileOf(b));
-    box.editRecord(b, { title: 'Edited line' });
-    expect(await box.titles()).toEqual(['Edited file', 'Edited line', 'Issue 2']);
+  test('after one edit to both, going back by hand counts', async () => {
+    const [box, id] = await committed();
+    box.edit(id, setField('title', 'Both'));
+    box.editRecord(id, { title: 'Both' });
+    await box.ok('ready');
+    box.edit(id, setField('title', 'Issue 0'));
+    expect(await box.titles()).toEqual(['Issue 0']);
+  });
+
+  test('where git ignores the markdown they merge, with no cache too, and an edit outlives a deletion', async () => {
+    const box = Sandbox.legacy(['i-1', 'i-2', 'i-3'].map((id) => legacyIssue(id, { content: 'one\ntwo' })));
+    await box.ok('ready');
+    for (const id of ['i-1', 'i-2']) box.edit(id, replacing('one', 'ONE'));
+    for (const id of ['i-1', 'i-3']) box.editRecord(id, { content: 'one\nTWO' });
+    box.editRecord('i-2', null);
+    box.remove(box.fileOf('i-3'));
+    box.dropCache();
+    const bodies = (await box.json('export --format json')).issues.map(({ content }) => content);
+    expect(bodies).toEqual(['ONE\nTWO', 'ONE\ntwo', 'one\nTWO']);
   });
 
   test.each([
@@ -222,10 +242,10 @@ describe('a workspace of sudocode 0.2', () => {
     const box = Sandbox.legacy([legacyIssue('i-1')]);
     await box.ok('issue update i-1 --type bug');
     const teammate = box.commit().clone();
-    teammate.editRecord('i-1', { type: undefined, title: 'By 0.2' });
-    for (let n = 0; n < 15; n++) teammate.commit();
+    teammate.editRecord('i-1', { type: undefined, sudocode_seal: undefined, title: 'By 0.2' });
+    teammate.commit();
     box.git('pull -q', teammate.dir);
-    expect(await box.show('i-1')).toMatchObject({ title: 'By 0.2', type: 'bug' });
+    expect([await box.show('i-1'), box.dirty()]).toMatchObject([{ title: 'By 0.2', type: 'bug' }, '']);
   });
 
   test('its own cache.db is left alone', async () => {

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { seeded } from '../support/arbitraries.js';
 import { Sandbox, replacing } from '../support/sandbox.js';
 
@@ -8,13 +8,17 @@ const ACTIONS = {
   command: (box, id, word) => box.ok('issue update', id, '--append', word),
   handEdit: (box, id, word) => box.edit(id, (text) => `${text}${word}\n`),
   handTitle: (box, id, word) => box.edit(id, replacing(/^title: .*/m, `$& ${word}`)),
-  lineEdit: (box, id, word) => box.editRecord(id, { content: `${word}\n${box.record(id).content}` }),
+  // A body that changes on both sides at once is the file's alone.
+  async lineEdit(box, id, word) {
+    await box.ok('sync');
+    box.editRecord(id, { content: `${word}\n${box.record(id).content}` });
+    await box.ok('ready');
+  },
   lineTag: (box, id, word) => box.editRecord(id, { tags: [...box.record(id).tags, word] }),
 };
 const EVENTS = {
   read: (box) => box.ok('ready'),
-  // The cache is the only witness of an edit to both sides at once, so a command comes first.
-  dropCache: async (box) => (await box.ok('ready'), box.dropCache()),
+  dropCache: (box) => box.dropCache(),
   commit: (box) => box.commit(),
   create: (box) => box.issue('Another'),
 };
@@ -41,7 +45,8 @@ test('after any commands, hand edits, JSONL replacements and cache deletions, al
       const textOf = (id) => JSON.stringify(cached.find((record) => record.id === id));
       expect(words.filter((id, index) => !textOf(id).includes(`word${index + 1}x`))).toEqual([]);
       for (const side of ['issues', 'issues.jsonl']) {
-        box.remove(side);
+        await box.ok('sync');
+        box.commit().remove(side);
         box.dropCache();
         const rebuilt = await everything(box);
         expect(rebuilt.map(({ file_path: _, ...rest }) => rest)).toEqual(
@@ -69,10 +74,50 @@ test('a failure between any two writes heals', async () => {
       if (dropsCache) box.dropCache();
       const answer = await everything(box);
       expect(answer.map(({ title }) => title).sort()).toEqual(['A', 'B', 'C']);
+      expect(new Set(answer.filter(({ title }) => title !== 'C').map(({ status }) => status)).size).toBe(1);
       expect(box.record(ids[2]).content).toBe('typed by hand');
       expect((await box.run('sync --status')).code).toBe(0);
       expect(box.dirty()).not.toContain('??');
     }
   }
   expect(failures).toBe(8);
+});
+
+describe('a command on several issues that dies halfway', () => {
+  async function interrupted() {
+    const box = await Sandbox.init('--no-merge-driver');
+    const ids = [await box.issue('A'), await box.issue('B', '-d', 'one')];
+    const beforeWrite = (path) => {
+      if (path.includes(ids[1])) throw new Error('Power cut');
+    };
+    await box
+      .commit()
+      .with({ beforeWrite })
+      .error('issue close', ...ids);
+    return [box, ...ids];
+  }
+
+  test('is finished by the next, around an edit made meanwhile', async () => {
+    const [box, , b] = await interrupted();
+    box.edit(b, replacing('one', 'typed'));
+    expect((await box.run('ready')).err).toContain('now finished');
+    expect([await box.ready(), box.record(b)]).toMatchObject([[], { status: 'closed', content: 'typed' }]);
+  });
+
+  test('stays undone once git has taken its first half back', async () => {
+    const [box] = await interrupted();
+    box.git('reset -q --hard');
+    expect([(await box.ready()).length, box.dirty()]).toEqual([2, '']);
+  });
+
+  test('cannot be forged to write outside the markdown folders', async () => {
+    const [box] = await interrupted();
+    const entries = JSON.parse(box.read('local/tmp/journal.json'));
+    box.write(
+      'local/tmp/journal.json',
+      JSON.stringify([entries[0], { ...entries[1], path: '../out.md', before: null }]),
+    );
+    await box.ok('ready');
+    expect(box.exists('../out.md')).toBe(false);
+  });
 });

@@ -1,7 +1,7 @@
 import type { Kind } from '../../model/kinds.js';
 import { plural, someOf } from '../../model/wording.js';
 import type { UpdateChanges } from '../../operations/update.js';
-import type { Summary } from '../../store/view.js';
+import type { Summary } from '../../store/cache/view.js';
 import type { CommandSpec } from '../command.js';
 import type { Cli, Lines } from '../context.js';
 import type { Look } from '../render/look.js';

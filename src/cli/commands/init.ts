@@ -75,13 +75,15 @@ export const commands: CommandSpec[] = [
     details: 'It is safe to repeat, and safe on a workspace of sudocode 0.2.',
     options: [
       ['--track-markdown', 'stop git ignoring the markdown of a sudocode 0.2 workspace'],
+      ['--ignore-jsonl', 'commit only the markdown, for teams who merge on a host'],
+      ['--track-jsonl', 'commit the JSONL again'],
       ['--no-merge-driver', "leave the repository's git config alone"],
     ],
     examples: ['init', 'init --track-markdown'],
     async run(cli, options: InitOptions) {
       const { look } = cli;
       const result = await (await import('../../operations/init.js')).init(cli.projectOptions, options);
-      cli.answer(result, ({ path, created, changed, git, merge_driver, markdown_ignored }) => [
+      cli.answer(result, ({ path, created, changed, git, merge_driver, markdown_ignored, jsonl_ignored }) => [
         created
           ? `Made a workspace in ${relative(cli.io.cwd, path) || '.'}`
           : `${relative(cli.io.cwd, path) || '.'} is a workspace already${changed.length ? `; updated ${changed.join(', ')}` : ''}.`,
@@ -96,6 +98,11 @@ export const commands: CommandSpec[] = [
           options.trackMarkdown &&
           !created &&
           'Git now sees the markdown: `git add .sudocode`, and commit.',
+        options.ignoreJsonl && `The JSONL is now a local export${created ? '.' : ': `git add .sudocode`, and commit.'}`,
+        options.trackJsonl &&
+          (jsonl_ignored
+            ? 'Another .gitignore still hides the JSONL: `git check-ignore -v .sudocode/issues.jsonl` names it.'
+            : 'Git now sees the JSONL: `git add .sudocode`, and commit.'),
         created && [
           '',
           look.bold('Next:'),

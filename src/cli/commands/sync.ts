@@ -3,7 +3,7 @@ import { join, resolve } from 'node:path';
 import { usageError } from '../../model/errors.js';
 import { plural } from '../../model/wording.js';
 import { sync } from '../../operations/sync.js';
-import type { Step } from '../../store/reconcile.js';
+import type { Step } from '../../store/reconcile/plan.js';
 import type { CommandSpec } from '../command.js';
 import { untilStopped, type Cli, type Lines } from '../context.js';
 import { harmlessData } from '../render/harmless.js';

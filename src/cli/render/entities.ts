@@ -1,4 +1,4 @@
-import type { Summary } from '../../store/view.js';
+import type { Summary } from '../../store/cache/view.js';
 import type { Colour, Look } from './look.js';
 
 const STATUS_COLOURS: Record<string, Colour> = {

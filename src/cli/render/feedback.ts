@@ -1,7 +1,7 @@
 import { groupBy } from '../../model/collections.js';
 import { plural } from '../../model/wording.js';
 import type { FeedbackRecord } from '../../operations/feedback-list.js';
-import type { Summary } from '../../store/view.js';
+import type { Summary } from '../../store/cache/view.js';
 import type { Cli, Lines } from '../context.js';
 import { timeText } from './entities.js';
 import type { Look } from './look.js';

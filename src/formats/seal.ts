@@ -1,0 +1,48 @@
+import { FIELDS, blankEntity, fieldValue, type Entity } from '../model/entity.js';
+import { sha1 } from '../model/ids.js';
+import { canonical, own, sameJson, type Json } from '../model/json.js';
+
+/** A short hash of each field of a JSONL line as we wrote it. A field that was unset has none. */
+export type Seal = Map<string, string>;
+
+export const SEAL_KEY = 'sudocode_seal';
+
+const BLANK = { issue: blankEntity('issue', '', ''), spec: blankEntity('spec', '', '') };
+
+export function fieldHash(entity: Entity, name: string): string | undefined {
+  const value = fieldValue(entity, name);
+  if (name === 'id' || sameJson(value, fieldValue(BLANK[entity.kind], name))) return undefined;
+  return sha1(typeof value === 'string' ? `"${value}` : canonical(value)).slice(0, 8);
+}
+
+export function sealOf(entity: Entity): Seal {
+  const seal: Seal = new Map();
+  for (const name of [...FIELDS, ...Object.keys(entity.extra).sort()]) setHash(seal, name, fieldHash(entity, name));
+  return seal;
+}
+
+export const setHash = (seal: Seal, name: string, hash: string | undefined) =>
+  void (hash ? seal.set(name, hash) : seal.delete(name));
+
+export const matchesSeal = (seal: Seal, entity: Entity, name: string) => seal.get(name) === fieldHash(entity, name);
+
+/** The fields that a line states, and not as its seal has them: a script or another tool has been at those. */
+export function editedFields(line: { entity: Entity; stated: Set<string> }, seal: Seal): string[] {
+  const { entity, stated } = line;
+  return [...stated]
+    .map((name) => (name === 'relationships' && own(entity.extra, name) === undefined ? 'links' : name))
+    .filter((name) => !matchesSeal(seal, entity, name));
+}
+
+// One text and not an object, so that release 1.0, which copies it into the frontmatter, adds a single line there.
+const escaped = (name: string) => name.replace(/[% :]/g, (char) => `%${char.charCodeAt(0).toString(16)}`);
+const unescaped = (name: string) => name.replace(/%(25|20|3a)/g, decodeURIComponent);
+
+export const sealText = (seal: Seal) => [...seal].map(([name, hash]) => `${escaped(name)}:${hash}`).join(' ');
+
+/** Null for anything but a seal. */
+export function readSeal(value: Json | undefined): Seal | null {
+  const pairs = typeof value === 'string' ? value.split(' ').map((pair) => pair.split(':')) : [];
+  if (!pairs.length || pairs.some((pair) => pair.length !== 2)) return null;
+  return new Map(pairs.map(([name, hash]) => [unescaped(name!), hash!]));
+}

@@ -1,0 +1,139 @@
+import fs from 'node:fs';
+import { join } from 'node:path';
+import { decode } from '../../formats/encoding.js';
+import { SudocodeError, codeOf } from '../../model/errors.js';
+import { LIMITS } from '../../model/limits.js';
+import { packagePath } from '../../model/package-files.js';
+import { inside, lstat, readBytes } from '../files/disk.js';
+import type { PackedSnapshot } from '../files/snapshot.js';
+import { Sql, isCorrupt } from './sqlite.js';
+
+/** Raise it when the schema, or anything that is derived into the cache, changes. */
+const CACHE_VERSION = 5;
+const APPLICATION_ID = 0x53646331;
+
+function header(file: string): Buffer {
+  const bytes = Buffer.alloc(100);
+  const fd = fs.openSync(file, 'r');
+  try {
+    return bytes.subarray(0, fs.readSync(fd, bytes));
+  } finally {
+    fs.closeSync(fd);
+  }
+}
+
+function ownerOf(file: string): 'us' | 'another program' | 'unknown' {
+  const bytes = lstat(file)?.isFile() ? header(file) : Buffer.alloc(0);
+  if (!bytes.length) return 'us';
+  if (bytes.length < 100 || bytes.toString('latin1', 0, 15) !== 'SQLite format 3') return 'unknown';
+  return bytes.readUInt32BE(68) === APPLICATION_ID ? 'us' : 'another program';
+}
+
+/** Where the cache goes: never over sudocode 0.2's database, and never where git would see it. */
+export function cacheFile(dir: string, chosen: string | undefined): string {
+  const ignored = () =>
+    /^\/?(cache\.db\*|\*\.db\*)\s*$/m.test(decode(readBytes(dir, '.gitignore', LIMITS.configBytes) ?? Buffer.alloc(0)));
+  const file = chosen ?? inside(dir, ignored() ? 'cache.db' : 'local/cache.db');
+  const owner = ownerOf(file);
+  const taken =
+    owner === 'another program' || (owner === 'unknown' && file !== join(dir, 'cache.db') && Boolean(chosen));
+  const result = taken ? `${file}.tracker` : file;
+  if (SUFFIXES.some((suffix) => lstat(result + suffix)?.isSymbolicLink())) {
+    throw new SudocodeError(
+      'symlink',
+      `${result} is a symbolic link, which is never followed.`,
+      'Delete it: the cache rebuilds itself.',
+    );
+  }
+  return result;
+}
+
+const SUFFIXES = ['', '-wal', '-shm', '-journal'];
+
+function discardCache(file: string): void {
+  for (const suffix of SUFFIXES.toReversed()) fs.rmSync(file + suffix, { force: true });
+}
+
+export const meta = <T>(sql: Sql, key: string) =>
+  sql.get<{ value: T }>('SELECT value FROM meta WHERE key = ?', key)?.value;
+export const setMeta = (sql: Sql, key: string, value: unknown) =>
+  sql.run('REPLACE INTO meta VALUES (?, ?)', key, value);
+
+/** It is `known` itself when that is still the one. */
+export function savedSnapshot(sql: Sql, known?: PackedSnapshot): PackedSnapshot | null {
+  const stats = meta<Buffer>(sql, 'stats');
+  if (stats && known?.stats.equals(stats)) return known;
+  const paths = meta<string>(sql, 'paths');
+  return paths === undefined || !stats ? null : { paths, stats };
+}
+
+export function saveSnapshot(sql: Sql, { paths, stats }: PackedSnapshot, samePaths: boolean): void {
+  if (!samePaths) setMeta(sql, 'paths', paths);
+  setMeta(sql, 'stats', stats);
+}
+
+/** A cache of this version for this workspace, or null. A copied or committed cache proves nothing about these files. */
+function ifUsable(source: string | Buffer, dir: string): Sql | null {
+  const sql = new Sql(source);
+  try {
+    const [version] = sql.column<number>('PRAGMA user_version');
+    if (version === CACHE_VERSION && meta(sql, 'folder') === folderIdentity(dir)) return sql;
+  } catch (error) {
+    if (!isDamaged(error)) {
+      sql.close();
+      throw error;
+    }
+  }
+  sql.close();
+  return null;
+}
+
+const folderIdentity = (dir: string) => String(fs.statSync(dir, { bigint: true }).ino);
+
+/** A missing table is as good as corruption. */
+export const isDamaged = (error: unknown) =>
+  isCorrupt(error) || (codeOf(error) === 'SQLITE_ERROR' && /no such (table|column)/.test(String(error)));
+
+export const openCache = (file: string, dir: string) => (lstat(file) ? ifUsable(file, dir) : null);
+
+export function createCache(file: string, dir: string): Sql {
+  if (file !== ':memory:') discardCache(file);
+  const sql = new Sql(file);
+  try {
+    // Set before WAL begins, so that it is in the header of the main file.
+    sql.exec(`PRAGMA page_size = 16384; PRAGMA synchronous = OFF; PRAGMA application_id = ${APPLICATION_ID}`);
+    useWalIfPossible(sql);
+    sql.exec('BEGIN');
+    for (const name of fs.readdirSync(packagePath('migrations')).sort()) {
+      sql.exec(fs.readFileSync(packagePath('migrations', name), 'utf8'));
+    }
+    setMeta(sql, 'folder', folderIdentity(dir));
+    sql.exec(`PRAGMA user_version = ${CACHE_VERSION}; COMMIT`);
+    return sql;
+  } catch (error) {
+    sql.close();
+    throw error;
+  }
+}
+
+function useWalIfPossible(sql: Sql): void {
+  try {
+    sql.exec('PRAGMA journal_mode = WAL; SELECT count(*) FROM sqlite_schema');
+  } catch (error) {
+    if (!codeOf(error).startsWith('SQLITE_IOERR_SHM')) throw error;
+    // With exclusive locking SQLite can leave WAL without the shared memory that it lacks here.
+    sql.exec('PRAGMA locking_mode = EXCLUSIVE; PRAGMA journal_mode = DELETE; PRAGMA locking_mode = NORMAL');
+  }
+}
+
+/** For a checkout that cannot be written: a private copy of the cache if there is one, else an empty one. */
+export function cacheInMemory(file: string, dir: string): Sql {
+  try {
+    // Bytes 18 and 19 say WAL, which a database in memory cannot use.
+    const copy = lstat(`${file}-wal`)?.size ? null : ifUsable(fs.readFileSync(file).fill(1, 18, 20), dir);
+    if (copy) return copy;
+  } catch {
+    // An unreadable cache is the same as none.
+  }
+  return createCache(':memory:', dir);
+}

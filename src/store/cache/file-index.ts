@@ -1,0 +1,130 @@
+import { decode, decodeOrRefuse } from '../../formats/encoding.js';
+import { readMarkdown, type MarkdownReading } from '../../formats/markdown.js';
+import { SudocodeError } from '../../model/errors.js';
+import { derivedId, looksLikeId, sha1 } from '../../model/ids.js';
+import { sameJson } from '../../model/json.js';
+import { kindOfPath, type Kind } from '../../model/kinds.js';
+import type { LineIndex } from './line-index.js';
+import { addProblem, clearProblems, problemFrom } from './problems.js';
+import { ChangedMeanwhile, type Sources } from '../files/sources.js';
+import type { Sql } from './sqlite.js';
+
+export interface FileRow {
+  path: string;
+  kind: Kind;
+  id: string | null;
+  hash: string;
+  broken: number;
+}
+
+const MANY_FILES = 1000;
+
+/** A best guess at whose file this is, when it cannot be parsed. */
+function idOfBrokenFile(path: string, text: string): string | null {
+  const named = /([^/_]+?)(?:_[^/]*)?\.md$/i.exec(path)?.[1] ?? '';
+  return /^id: *["']?([\w.-]+)/im.exec(text.slice(0, 5000))?.[1] ?? (looksLikeId(named) ? named : null);
+}
+
+/** Which markdown files belong to which entity. */
+export class FileIndex {
+  private readonly readings = new Map<string, MarkdownReading>();
+
+  constructor(
+    private readonly sql: Sql,
+    private readonly sources: Sources,
+    private readonly lines: (kind: Kind) => LineIndex,
+  ) {}
+
+  row = (path: string) => this.sql.get<FileRow>('SELECT * FROM files WHERE path = ?', path);
+
+  filesOf(kind: Kind, id: string): FileRow[] {
+    return this.sql.all('SELECT * FROM files WHERE id = ? AND kind = ? ORDER BY path', id, kind);
+  }
+
+  set(path: string, id: string | null, hash: string, broken = false): void {
+    this.sql.run('REPLACE INTO files VALUES (?, ?, ?, ?, ?)', path, kindOfPath(path), id, hash, Number(broken));
+  }
+
+  forget(path: string): void {
+    this.sql.run('DELETE FROM files WHERE path = ?', path);
+    clearProblems(this.sql, path);
+  }
+
+  /** Reads the files again, and calls `touch` for each entity that one of them belonged or now belongs to. */
+  refresh(paths: string[], force: boolean, touch: (kind: Kind, id: string) => void): void {
+    const nameless: { path: string; text: string; hash: string; before: FileRow | undefined }[] = [];
+    for (const path of paths) {
+      const [kind, before] = [kindOfPath(path), this.row(path)];
+      let [text, hash] = ['', ''];
+      try {
+        const bytes = this.sources.read(path);
+        if (bytes) hash = sha1(bytes);
+        if (hash === (before?.hash ?? '') && !force && !before?.broken) continue;
+        this.forget(path);
+        if (before?.id) touch(kind, before.id);
+        if (!bytes) continue;
+        text = decodeOrRefuse(bytes);
+        if (!text.trim()) {
+          // An editor may be halfway through saving it.
+          if (!before?.id && !idOfBrokenFile(path, '')) continue;
+          throw new SudocodeError('unreadable', 'The file is empty.', 'Restore its text, or delete it.');
+        }
+        const reading = readMarkdown(text, kind, path, () => '');
+        if (reading.hasId)
+          touch(kind, this.keep(path, hash, paths.length > MANY_FILES ? this.shared(reading) : reading));
+        else nameless.push({ path, text, hash, before });
+      } catch (error) {
+        if (error instanceof ChangedMeanwhile) throw error;
+        const id = before?.id ?? idOfBrokenFile(path, text);
+        this.forget(path);
+        this.set(path, id, hash, true);
+        addProblem(this.sql, problemFrom(error, path, id));
+        if (id) touch(kind, id);
+      }
+    }
+    for (const { path, text, hash, before } of nameless) {
+      const kind = kindOfPath(path);
+      touch(
+        kind,
+        this.keep(
+          path,
+          hash,
+          readMarkdown(text, kind, path, () => this.idFor(path, before)),
+        ),
+      );
+    }
+  }
+
+  /** A first run holds every entity in memory at once, and need not hold each twice. */
+  private shared(reading: MarkdownReading): MarkdownReading {
+    const { kind, id } = reading.entity;
+    const entity = this.lines(kind).linesOf(id)[0]?.reading.entity;
+    return entity && sameJson(entity, reading.entity) ? { ...reading, entity } : reading;
+  }
+
+  private keep(path: string, hash: string, reading: MarkdownReading): string {
+    this.readings.set(path, reading);
+    this.set(path, reading.entity.id, hash);
+    return reading.entity.id;
+  }
+
+  /** A file with no id keeps the one that it had, or gets one that every clone would give it. */
+  private idFor(path: string, before: FileRow | undefined): string {
+    const kind = kindOfPath(path);
+    if (before?.id && !this.filesOf(kind, before.id).length) return before.id;
+    let id = derivedId(kind, path.normalize('NFC'));
+    while (this.filesOf(kind, id).length || this.lines(kind).has(id)) id = derivedId(kind, id);
+    return id;
+  }
+
+  /** The file's bytes, provided that they are still the ones that were indexed. */
+  bytesOf({ path, hash }: FileRow): Buffer {
+    const bytes = this.sources.read(path);
+    if (!bytes || sha1(bytes) !== hash) throw new ChangedMeanwhile();
+    return bytes;
+  }
+
+  readingOf(row: FileRow): MarkdownReading {
+    return this.readings.get(row.path) ?? readMarkdown(decode(this.bytesOf(row)), row.kind, row.path, () => row.id!);
+  }
+}

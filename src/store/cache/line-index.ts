@@ -1,0 +1,117 @@
+import { decodeOrRefuse } from '../../formats/encoding.js';
+import type { Line } from '../../formats/jsonl-file.js';
+import { readLine, type LineReading } from '../../formats/jsonl.js';
+import { separateIds, underId } from '../../merge/repeated-lines.js';
+import { groupBy, memoize } from '../../model/collections.js';
+import { SudocodeError } from '../../model/errors.js';
+import { sha1 } from '../../model/ids.js';
+import { jsonlPath, type Kind } from '../../model/kinds.js';
+import { LIMITS, megabytes } from '../../model/limits.js';
+import { addProblem, clearProblems, problemFrom } from './problems.js';
+import { ChangedMeanwhile, type Sources } from '../files/sources.js';
+import type { Sql } from './sqlite.js';
+
+interface Row {
+  id: string;
+  hash: string;
+  length: number;
+  copies: number;
+}
+
+const rowKey = ({ id, hash, copies }: Row) => `${hash} ${copies} ${id}`;
+
+/** Which lines of one JSONL file belong to which entity. Lines are known by hash, so only new ones are parsed. */
+export class LineIndex {
+  constructor(
+    private readonly sql: Sql,
+    private readonly sources: Sources,
+    private readonly kind: Kind,
+  ) {}
+
+  private get file() {
+    return this.sources.jsonl(this.kind);
+  }
+
+  private readonly hashOf = memoize((line: Line) => sha1(this.file.bytesOf(line)));
+  private readonly byLength = memoize(() => groupBy(this.file.lines, (line) => line.end - line.start));
+  private readonly parse = memoize((line: Line) => {
+    if (line.end - line.start <= LIMITS.lineBytes) return readLine(decodeOrRefuse(this.file.bytesOf(line)), this.kind);
+    throw new SudocodeError(
+      'too_large',
+      `The line is over ${megabytes(LIMITS.lineBytes)}.`,
+      'Move bulky content out of it.',
+    );
+  });
+
+  /** Reads the file again, and returns the ids whose lines changed. */
+  refresh(): Set<string> {
+    const { sql, kind } = this;
+    const before = sql.all<Row>('SELECT id, hash, length, copies FROM lines WHERE kind = ?', kind);
+    const rows = this.currentRows(new Map(before.map((row) => [row.hash, row.id])));
+    const [oldKeys, newKeys] = [new Set(before.map(rowKey)), new Set(rows.map(rowKey))];
+    const gone = before.filter((row) => !newKeys.has(rowKey(row)));
+    const added = rows.filter((row) => !oldKeys.has(rowKey(row)));
+    for (const { id, hash } of gone)
+      sql.run('DELETE FROM lines WHERE kind = ? AND id = ? AND hash = ?', kind, id, hash);
+    for (const row of added) this.insert(row);
+    return new Set([...gone, ...added].map((row) => row.id));
+  }
+
+  private currentRows(knownIds: Map<string, string>): Row[] {
+    const path = jsonlPath(this.kind);
+    clearProblems(this.sql, path);
+    const readable = this.file.lines.flatMap((line) => {
+      try {
+        return [{ line, id: knownIds.get(this.hashOf(line)) ?? this.parse(line).entity.id }];
+      } catch (error) {
+        // A damaged last line may be all that is left of the rest of the file, so it could be anyone's.
+        const id = line === this.file.lines.at(-1) ? null : this.file.idOf(line);
+        addProblem(this.sql, problemFrom(error, path, id, line.number));
+        return [];
+      }
+    });
+    for (const group of groupBy(readable, ({ id }) => id).values()) {
+      if (group.length === 1) continue;
+      const ids = separateIds(group.map(({ line, id }) => underId(this.parse(line), id).entity));
+      group.forEach((item, i) => (item.id = ids[i]!));
+    }
+    return [...groupBy(readable, ({ line }) => this.hashOf(line))].map(([hash, copies]) => {
+      const { id, line } = copies[0]!;
+      return { id, hash, length: line.end - line.start, copies: copies.length };
+    });
+  }
+
+  private insert(row: Row): void {
+    this.sql.run('INSERT INTO lines VALUES (?, ?, ?, ?, ?)', this.kind, row.id, row.hash, row.length, row.copies);
+  }
+
+  has = (id: string) => Boolean(this.sql.get('SELECT 1 FROM lines WHERE kind = ? AND id = ?', this.kind, id));
+
+  /** Whether some id may be on more than one line. Two entities that share one are told apart by a pending rename. */
+  mayRepeat(): boolean {
+    return Boolean(this.sql.get('SELECT 1 FROM pending WHERE kind = ?', this.kind));
+  }
+
+  /** Usually one line; several after a union merge. */
+  linesOf(id: string): { line: Line; reading: LineReading }[] {
+    const rows = this.sql.all<Row>('SELECT hash, length FROM lines WHERE kind = ? AND id = ?', this.kind, id);
+    const lines = rows.flatMap(({ hash, length }) => {
+      const found = this.byLength(null)
+        .get(length)
+        ?.filter((line) => this.hashOf(line) === hash);
+      if (!found?.length) throw new ChangedMeanwhile();
+      return found;
+    });
+    return lines.sort((a, b) => a.start - b.start).map((line) => ({ line, reading: underId(this.parse(line), id) }));
+  }
+
+  /** Leaves the entity with this one line, or with none. */
+  write(id: string, text: string | null): void {
+    const [first, ...repeats] = this.linesOf(id);
+    for (const { line } of repeats) this.file.replace(line, null);
+    if (first) this.file.replace(first.line, text);
+    else if (text !== null) this.file.insert(id, text);
+    this.sql.run('DELETE FROM lines WHERE kind = ? AND id = ?', this.kind, id);
+    if (text !== null) this.insert({ id, hash: sha1(text), length: Buffer.byteLength(text), copies: 1 });
+  }
+}

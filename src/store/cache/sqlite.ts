@@ -1,0 +1,79 @@
+import fs from 'node:fs';
+import { createRequire } from 'node:module';
+import Database from 'better-sqlite3';
+import { once } from '../../model/collections.js';
+import { SudocodeError, codeOf, messageOf } from '../../model/errors.js';
+import { packagePath } from '../../model/package-files.js';
+
+const ADDON = 'better-sqlite3/build/Release/better_sqlite3.node';
+
+// Naming the addon spares better-sqlite3 its search through a dozen folders.
+const addon = once((): unknown => {
+  const nearby = packagePath('node_modules', ADDON);
+  try {
+    return createRequire(import.meta.filename)(fs.existsSync(nearby) ? nearby : ADDON);
+  } catch (error) {
+    throw addonError(error);
+  }
+});
+
+export function addonError(error: unknown): SudocodeError {
+  const cause = /NODE_MODULE_VERSION|did not self-register/.test(messageOf(error))
+    ? 'was built for another Node version'
+    : `cannot be loaded (${messageOf(error).split('\n')[0]})`;
+  return new SudocodeError(
+    'native_module',
+    `better-sqlite3 ${cause}: run \`npm rebuild better-sqlite3\` where sudocode-tracker is installed.`,
+  );
+}
+
+export const isCorrupt = (error: unknown) => /^SQLITE_(CORRUPT|NOTADB)/.test(codeOf(error));
+
+/** A connection that prepares each statement once. */
+export class Sql {
+  private readonly db: Database.Database;
+  private readonly statements = new Map<string, Database.Statement>();
+
+  /** `source` is a file, `:memory:`, or the bytes of a database to open in memory. */
+  constructor(source: string | Buffer, waitMs = 120_000) {
+    this.db = new Database(source, { nativeBinding: addon() as string, timeout: waitMs });
+  }
+
+  private prepared(text: string): Database.Statement {
+    let statement = this.statements.get(text);
+    if (!statement) this.statements.set(text, (statement = this.db.prepare(text)));
+    return statement;
+  }
+
+  exec(text: string): void {
+    this.db.exec(text);
+  }
+
+  run(text: string, ...values: unknown[]): number {
+    return this.prepared(text).run(...values).changes;
+  }
+
+  all<Row>(text: string, ...values: unknown[]): Row[] {
+    return this.prepared(text).all(...values) as Row[];
+  }
+
+  each<Row>(text: string, ...values: unknown[]): Iterable<Row> {
+    return this.prepared(text).iterate(...values) as Iterable<Row>;
+  }
+
+  get<Row>(text: string, ...values: unknown[]): Row | undefined {
+    return this.prepared(text).get(...values) as Row | undefined;
+  }
+
+  /** The first column of every row. */
+  column<Value>(text: string, ...values: unknown[]): Value[] {
+    return this.prepared(text)
+      .pluck()
+      .all(...values) as Value[];
+  }
+
+  /** Rolls back whatever was not committed. */
+  close(): void {
+    this.db.close();
+  }
+}

@@ -1,0 +1,239 @@
+import type { Entity, Feedback } from '../../model/entity.js';
+import type { Json } from '../../model/json.js';
+import type { Kind } from '../../model/kinds.js';
+import type { LinkType } from '../../model/links.js';
+import { allProblems } from './problems.js';
+import type { Sql } from './sqlite.js';
+
+/** An entity without its body. */
+export interface Summary {
+  id: string;
+  kind: Kind;
+  uuid: string;
+  title: string;
+  status: string | null;
+  priority: number;
+  type: string | null;
+  assignee: string | null;
+  parent: string | null;
+  tags: string[];
+  archived: boolean;
+  created_at: string | null;
+  updated_at: string | null;
+  closed_at: string | null;
+  /** Its markdown file, relative to the workspace folder. Null while that waits to be written. */
+  path: string | null;
+  /** How many lines of the file come before the body. */
+  body_offset: number;
+}
+
+export type Outline = Pick<Summary, 'id' | 'kind' | 'status' | 'parent' | 'archived'>;
+
+export interface LinkRow {
+  source: string;
+  type: LinkType;
+  target: string;
+  mention: number;
+}
+
+export interface FeedbackRow {
+  item: Feedback;
+  /** The entity whose file holds it. */
+  holder: string;
+  kind: Kind;
+  status: 'valid' | 'relocated' | 'stale' | 'none';
+  /** The anchored line today or, when it is stale, the likeliest one; and how that line reads. */
+  line: number | null;
+  guess: number | null;
+  text: string | null;
+}
+
+export interface Wait {
+  waiter: string;
+  blocker: string;
+}
+
+export interface Filter {
+  kind?: Kind | undefined;
+  status?: string | string[] | undefined;
+  priority?: number | undefined;
+  type?: string | undefined;
+  assignee?: string | undefined;
+  parent?: string | undefined;
+  archived?: boolean | undefined;
+  unfinished?: boolean | undefined;
+  /** It must have all of them. */
+  tags?: string[] | undefined;
+}
+
+// One JSON text crosses from SQLite to JavaScript several times faster than a row object each.
+const SUMMARY = `json_object('id', id, 'kind', kind, 'uuid', uuid, 'title', title, 'status', status, 'priority', priority,
+  'type', type, 'assignee', assignee, 'parent', parent, 'tags', json(tags), 'archived', json(iif(archived, 'true', 'false')),
+  'created_at', created_at, 'updated_at', updated_at, 'closed_at', closed_at, 'path', path, 'body_offset', body_offset)`;
+const LINK = 'SELECT source, type, target, mention FROM links';
+
+const asEntity = (row: { fields: string; content: string }): Entity => ({
+  ...(JSON.parse(row.fields) as Entity),
+  content: row.content,
+});
+
+/** Questions about a workspace, answered from a cache that is known to be current. */
+export class View {
+  constructor(readonly sql: Sql) {}
+
+  private select(where: string, ...values: unknown[]): Summary[] {
+    const [json] = this.sql.column<string>(
+      `SELECT json_group_array(${SUMMARY}) FROM entities WHERE ${where}`,
+      ...values,
+    );
+    return JSON.parse(json!) as Summary[];
+  }
+
+  find(id: string, kind?: Kind): Summary | undefined {
+    return this.select('id = ?', id).find((summary) => !kind || summary.kind === kind);
+  }
+
+  /** Those that exist, in the order asked for. */
+  findAll(ids: Iterable<string>): Summary[] {
+    const wanted = [...new Set(ids)];
+    const found = new Map(
+      this.select('id IN (SELECT value FROM json_each(?))', JSON.stringify(wanted)).map((each) => [each.id, each]),
+    );
+    return wanted.flatMap((id) => found.get(id) ?? []);
+  }
+
+  list(filter: Filter = {}): Summary[] {
+    const conditions = ['TRUE'];
+    const values: unknown[] = [];
+    for (const column of ['kind', 'status', 'priority', 'type', 'assignee', 'parent'] as const) {
+      if (filter[column] === undefined) continue;
+      const allowed = [filter[column]].flat();
+      conditions.push(
+        `${column}${column === 'assignee' ? ' COLLATE NOCASE' : ''} IN (${allowed.map(() => '?').join()})`,
+      );
+      values.push(...allowed);
+    }
+    for (const flag of ['archived', 'unfinished'] as const) {
+      if (filter[flag] !== undefined) conditions.push(filter[flag] ? flag : `NOT ${flag}`);
+    }
+    for (const tag of filter.tags ?? []) {
+      conditions.push('EXISTS (SELECT 1 FROM json_each(tags) WHERE value = ? COLLATE NOCASE)');
+      values.push(tag);
+    }
+    return this.select(conditions.join(' AND '), ...values);
+  }
+
+  /** Everything, at a fifth of the cost of `list`. */
+  outline(): Outline[] {
+    const [json] = this.sql.column<string>(
+      'SELECT json_group_array(json_array(id, kind, status, parent, archived)) FROM entities',
+    );
+    const rows = JSON.parse(json!) as [string, Kind, string | null, string | null, number][];
+    return rows.map(([id, kind, status, parent, archived]) => ({
+      id,
+      kind,
+      status,
+      parent,
+      archived: Boolean(archived),
+    }));
+  }
+
+  children = (id: string) => this.select('parent = ?', id);
+
+  /** Those with a clash of text or a value that lost a merge. */
+  unresolved = () => this.select('unresolved');
+
+  ids(kind?: Kind): string[] {
+    return this.sql.column('SELECT id FROM entities WHERE kind = coalesce(?, kind) ORDER BY id', kind ?? null);
+  }
+
+  unfinishedIds = () => this.sql.column<string>('SELECT id FROM entities WHERE unfinished');
+
+  entity({ kind, id }: { kind: Kind; id: string }): Entity | null {
+    const row = this.sql.get<{ fields: string; content: string }>(
+      'SELECT fields, content FROM entities JOIN documents USING (n) WHERE id = ? AND kind = ?',
+      id,
+      kind,
+    );
+    return row ? asEntity(row) : null;
+  }
+
+  /** The ids whose title or body holds all the texts, in any letter case. */
+  containing(texts: string[], kind: Kind, archived: boolean): Set<string> {
+    const patterns = texts.map((text) => new RegExp(text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'), 'iu'));
+    const rows = this.sql.each<{ id: string; title: string; content: string }>(
+      'SELECT id, title, content FROM entities JOIN documents USING (n) WHERE kind = ? AND archived = ?',
+      kind,
+      Number(archived),
+    );
+    const found = new Set<string>();
+    for (const { id, title, content } of rows)
+      if (patterns.every((each) => each.test(title) || each.test(content))) found.add(id);
+    return found;
+  }
+
+  linksFrom = (id: string) => this.sql.all<LinkRow>(`${LINK} WHERE source = ? ORDER BY type, target`, id);
+  linksTo = (id: string) => this.sql.all<LinkRow>(`${LINK} WHERE target = ? ORDER BY type, source`, id);
+
+  linksOfType = (type: LinkType) => this.sql.all<LinkRow>(`${LINK} WHERE type = ? ORDER BY source, target`, type);
+
+  /** The value of one of the users' own keys, by id, for the unfinished entities that have it. */
+  extraOfUnfinished(key: string): Map<string, Json> {
+    const rows = this.sql.all<{ id: string; value: string }>(
+      'SELECT id, fields -> ? AS value FROM entities JOIN documents USING (n) WHERE unfinished AND value IS NOT NULL',
+      `$.extra.${key}`,
+    );
+    return new Map(rows.map(({ id, value }) => [id, JSON.parse(value) as Json]));
+  }
+
+  /** Every stored link, and every mention of something that exists. */
+  links(): LinkRow[] {
+    return this.sql.all(
+      `${LINK} WHERE NOT mention OR target IN (SELECT id FROM entities) ORDER BY source, type, target`,
+    );
+  }
+
+  /** Who waits for whom; by default only for blockers that are unfinished. */
+  waits(finishedToo = false): Wait[] {
+    const blockers = `SELECT id FROM entities${finishedToo ? '' : ' WHERE unfinished'}`;
+    return this.sql.all(
+      `SELECT DISTINCT waiter, blocker FROM waits WHERE blocker IN (${blockers}) ORDER BY waiter, blocker`,
+    );
+  }
+
+  waitersOf = (id: string) =>
+    this.sql.column<string>('SELECT DISTINCT waiter FROM waits WHERE blocker = ? ORDER BY 1', id);
+  blockersOf = (id: string) =>
+    this.sql.column<string>('SELECT DISTINCT blocker FROM waits WHERE waiter = ? ORDER BY 1', id);
+
+  feedback(filter: { id?: string; source?: string | undefined; target?: string | undefined } = {}): FeedbackRow[] {
+    const given = Object.entries(filter).filter(([, value]) => value !== undefined);
+    const rows = this.sql.all<Omit<FeedbackRow, 'item'> & { item: string }>(
+      `SELECT entities.id AS holder, kind, feedback.status, line, guess, text, item FROM feedback JOIN entities USING (n)
+       WHERE ${['TRUE', ...given.map(([column]) => `feedback.${column} = ?`)].join(' AND ')}`,
+      ...given.map(([, value]) => value),
+    );
+    return rows.map((row) => ({ ...row, item: JSON.parse(row.item) as Feedback }));
+  }
+
+  feedbackIds = () => this.sql.column<string>('SELECT DISTINCT id FROM feedback ORDER BY id');
+
+  openFeedbackCounts(): { open: number; requests: number; stale: number } {
+    return this.sql.get(`SELECT count(*) AS open, count(*) FILTER (WHERE type = 'request') AS requests,
+      count(*) FILTER (WHERE status = 'stale') AS stale FROM feedback WHERE NOT dismissed`)!;
+  }
+
+  openFeedbackByTarget(): Map<string, number> {
+    const text = 'SELECT target, count(*) AS count FROM feedback WHERE NOT dismissed GROUP BY target';
+    return new Map(this.sql.all<{ target: string; count: number }>(text).map(({ target, count }) => [target, count]));
+  }
+
+  counts(): { kind: Kind; status: string | null; archived: number; count: number }[] {
+    return this.sql.all('SELECT kind, status, archived, count(*) AS count FROM entities GROUP BY 1, 2, 3');
+  }
+
+  /** Those whose file and line are out of step and, if asked for, those that a sparse checkout leaves out. */
+  pending = (sparseToo = false) =>
+    this.sql.all<{ kind: Kind; id: string }>('SELECT kind, id FROM pending WHERE sparse <= ? ORDER BY id', +sparseToo);
+  problems = () => allProblems(this.sql);
+}

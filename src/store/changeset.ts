@@ -1,0 +1,151 @@
+import { decode, detectEncoding, encode } from '../formats/encoding.js';
+import { idIn } from '../formats/fields.js';
+import { fileNameFor, isSafePath } from '../formats/file-names.js';
+import { sealedLine, toRecord } from '../formats/jsonl.js';
+import { bodyOffset, patchMarkdown, readMarkdown, writeMarkdown } from '../formats/markdown.js';
+import { memoize } from '../model/collections.js';
+import type { Entity, Ref } from '../model/entity.js';
+import { SudocodeError, attempt } from '../model/errors.js';
+import { sha1 } from '../model/ids.js';
+import { KINDS, RULES, jsonlPath, type Kind } from '../model/kinds.js';
+import { LIMITS, megabytes } from '../model/limits.js';
+import { saveSnapshot } from './cache/cache.js';
+import { inside, lstat } from './files/disk.js';
+import type { FileBatch } from './files/file-batch.js';
+import { FileIndex, type FileRow } from './cache/file-index.js';
+import { setLocation } from './cache/index-entity.js';
+import { LineIndex } from './cache/line-index.js';
+import type { Snapshot } from './files/snapshot.js';
+import type { Sources } from './files/sources.js';
+import type { Sql } from './cache/sqlite.js';
+import { View } from './cache/view.js';
+import type { Bases } from './local/bases.js';
+
+const SURELY_READABLE = 100_000;
+
+/** We must never write what we would then refuse to read. */
+function refuseUnlessReadable({ id, kind }: Entity, text: string, bytes: Buffer): void {
+  if (bytes.length <= LIMITS.markdownBytes && attempt(() => readMarkdown(text, kind, '', () => id))) return;
+  const limits = `${megabytes(LIMITS.markdownBytes)} for a file and ${megabytes(LIMITS.frontmatterChars)} for its frontmatter`;
+  throw new SudocodeError(
+    'too_large',
+    `${id} would be too large. The limits are ${limits}.`,
+    'Link to bulky content instead.',
+  );
+}
+
+/** Changes to the files and the cache that are not written yet. Each side of an entity is written at most once. */
+export class Changeset {
+  readonly view: View;
+  readonly files: FileIndex;
+  readonly lines: (kind: Kind) => LineIndex;
+  private readonly editedKinds = new Set<Kind>();
+  private readonly newNames = new Set<string>();
+  private readonly unread = new Set<string>();
+
+  constructor(
+    readonly sql: Sql,
+    readonly sources: Sources,
+    readonly snapshot: Snapshot,
+    readonly batch: FileBatch,
+    readonly bases: Bases,
+  ) {
+    this.view = new View(sql);
+    this.lines = memoize((kind) => new LineIndex(sql, sources, kind));
+    this.files = new FileIndex(sql, sources, this.lines);
+  }
+
+  /** Whether a new file may go there, also on a file system that ignores case. */
+  isFree(path: string, kind: Kind): boolean {
+    if (!isSafePath(path, RULES[kind].folder) || this.newNames.has(path.toLowerCase())) return false;
+    try {
+      return !lstat(inside(this.sources.dir, path));
+    } catch {
+      return false;
+    }
+  }
+
+  private pathFor(entity: Entity, wish: string | undefined): string {
+    const usual = `${RULES[entity.kind].folder}/${fileNameFor(entity.id, entity.title)}`;
+    let path = wish && this.isFree(wish, entity.kind) ? wish : usual;
+    for (let n = 2; path !== wish && this.isTaken(path); n++) path = usual.replace(/\.md$/, `_${n}.md`);
+    this.newNames.add(path.toLowerCase());
+    return path;
+  }
+
+  private isTaken = (path: string) => this.newNames.has(path.toLowerCase()) || lstat(`${this.sources.dir}/${path}`);
+
+  /** Makes `file` say `entity`, creating or removing it as needed. */
+  writeMarkdown(
+    entity: Entity | null,
+    file: FileRow | undefined,
+    options: { keepCopy: boolean; wish?: string | undefined },
+  ): void {
+    const before = file ? this.files.bytesOf(file) : null;
+    if (file && before && options.keepCopy) this.batch.keepCopy(file.path, before);
+    if (!entity) {
+      if (!file) return;
+      this.batch.add({ path: file.path, content: null, expected: before });
+      return this.files.forget(file.path);
+    }
+    const text = before ? patchMarkdown(decode(before), entity) : writeMarkdown(entity);
+    const bytes = before ? encode(text, detectEncoding(before)) : Buffer.from(text);
+    if (bytes.length > SURELY_READABLE) refuseUnlessReadable(entity, text, bytes);
+    const path = file?.path ?? this.pathFor(entity, options.wish);
+    setLocation(this.sql, entity, path, bodyOffset(text));
+    if (!before?.equals(bytes)) this.batch.add({ path, content: bytes, expected: before });
+    this.files.set(path, entity.id, sha1(bytes));
+  }
+
+  /** Replaces a file and tells the cache nothing, so that the next reconcile takes it for a hand edit. */
+  editAsAnEditorWould(path: string, before: Buffer, after: Buffer): void {
+    this.batch.add({ path, content: after, expected: before });
+    this.unread.add(path);
+  }
+
+  writeLine({ kind, id }: Ref, entity: Entity | null, keepCopy: boolean): void {
+    const lines = this.lines(kind).linesOf(id);
+    const jsonl = this.sources.jsonl(kind);
+    for (const { line } of keepCopy ? lines : [])
+      this.batch.keepCopy(jsonlPath(kind), Buffer.from(`${jsonl.textOf(line)}\n`));
+    const summary = this.view.find(id, kind);
+    const derived = {
+      updatedAt: summary?.updated_at ?? null,
+      filePath: summary?.path,
+      find: (other: string) => this.view.find(other),
+    };
+    const previous = lines.length === 1 && idIn(lines[0]!.reading.record) === id ? lines[0]!.reading : undefined;
+    this.lines(kind).write(id, entity && sealedLine(toRecord(entity, derived, previous), entity));
+    this.editedKinds.add(kind);
+  }
+
+  /** Drops the lines of a JSONL file that cannot be read, keeping a copy of them. */
+  setAsideLines(kind: Kind, numbers: Set<number | null>): void {
+    const jsonl = this.sources.jsonl(kind);
+    for (const line of jsonl.lines.filter(({ number }) => numbers.has(number))) {
+      this.batch.keepCopy(jsonlPath(kind), Buffer.concat([jsonl.bytesOf(line), Buffer.from('\n')]));
+      jsonl.replace(line, null);
+      this.editedKinds.add(kind);
+    }
+  }
+
+  /** Markdown, then JSONL, then the bases and the cache: the next run heals any prefix of that. */
+  commit(allOrNone = false): void {
+    const paths = KINDS.filter((kind) => this.editedKinds.has(kind)).map((kind) => {
+      const path = jsonlPath(kind);
+      this.batch.add({
+        path,
+        content: this.sources.jsonl(kind),
+        expected: this.snapshot.currentSignature(path),
+      });
+      return path;
+    });
+    this.batch.commit(this.snapshot, allOrNone);
+    this.bases.save();
+    // Line numbers of damaged lines may have moved, so such a file is read again.
+    for (const { path } of this.view.problems()) if (paths.includes(path)) this.unread.add(path);
+    for (const path of this.unread) this.snapshot.record(path, lstat(`${this.sources.dir}/${path}`), false);
+    saveSnapshot(this.sql, ...this.snapshot.pack());
+    this.sql.exec('COMMIT');
+  }
+}

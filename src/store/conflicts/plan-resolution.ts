@@ -1,0 +1,117 @@
+import { decode, detectEncoding, encode, lineEnding } from '../../formats/encoding.js';
+import { isEntityPath } from '../../formats/file-names.js';
+import { firstClash, type Side } from '../../merge/markers.js';
+import { mergeConfig } from '../../merge/merge-config.js';
+import { mergeJsonl } from '../../merge/merge-jsonl.js';
+import { mergeText } from '../../merge/merge-text.js';
+import { entityKey, normalBody } from '../../model/entity.js';
+import { attempt } from '../../model/errors.js';
+import { KINDS, jsonlPath, type Kind } from '../../model/kinds.js';
+import { SHARED_CONFIG, configText, parseConfig } from '../files/config.js';
+import { versionsOf } from './conflicted-file.js';
+import { followRenames } from './follow-renames.js';
+import type { Repository, Stages } from '../repository.js';
+import { resolveMarkdown } from './resolve-markdown.js';
+import { Snapshot } from '../files/snapshot.js';
+import { Sources } from '../files/sources.js';
+import type { Resolution } from './resolution.js';
+
+const EMPTY = Buffer.alloc(0);
+
+function resolveJsonl(kind: Kind, disk: Sources, stages: Stages | undefined, resolution: Resolution): void {
+  const path = jsonlPath(kind);
+  const working = disk.read(path);
+  const merge = ({ base = EMPTY, ours = EMPTY, theirs = EMPTY }: Stages) => mergeJsonl(kind, { base, ours, theirs });
+  const marked = working && disk.jsonl(kind).hasMarkers();
+  // A driver that failed to run leaves our side with no markers, which must not pass for a resolution.
+  const untouched = stages?.theirs && (!working || working.equals(stages.ours ?? EMPTY));
+  const versions = marked
+    ? (versionsOf(working, stages) ?? { ours: working, theirs: working })
+    : untouched
+      ? stages
+      : null;
+  const known = versions ?? (stages?.ours && stages.theirs ? stages : null);
+  // Merged with itself, a file gives up its repeated ids.
+  const { bytes, outcomes, renames, ourBodies } = merge(known ?? { ours: working ?? EMPTY, theirs: working ?? EMPTY });
+  if (versions || (!known && renames.length)) resolution.files.set(path, bytes);
+  if (marked) resolution.conflicted.add(path);
+  for (const outcome of outcomes) resolution.outcomes.set(entityKey(outcome), outcome);
+  for (const rename of renames) resolution.renames.push({ ...rename, kind });
+  for (const [id, body] of ourBodies) resolution.ourBodies.set(entityKey({ kind, id }), body);
+}
+
+/** Settings, templates and git's own dot-files. */
+function resolveOther(
+  path: string,
+  working: Buffer,
+  stages: Stages | undefined,
+  prefer: Side | undefined,
+  resolution: Resolution,
+): void {
+  const versions = versionsOf(working, stages);
+  if (!versions) {
+    if (stages && firstClash(decode(working), true)) resolution.stuck.set(path, 'it still has conflict markers');
+    return;
+  }
+  resolution.conflicted.add(path);
+  const [base, ours = '', theirs = ''] = [versions.base, versions.ours, versions.theirs].map(
+    (bytes) => bytes && decode(bytes),
+  );
+  const save = (text: string) => resolution.files.set(path, encode(text, detectEncoding(working)));
+  if (path === SHARED_CONFIG) {
+    const parse = (text: string) => parseConfig(text, path);
+    const merged = attempt(() =>
+      mergeConfig(base ? parse(base) : undefined, { ours: parse(ours), theirs: parse(theirs) }, prefer),
+    );
+    if (merged && !merged.clashes.length) save(configText(merged.config, ours));
+    else
+      resolution.stuck.set(path, merged ? `both sides set ${merged.clashes.join(', ')}` : 'one side is not valid JSON');
+    return;
+  }
+  const { text, clash } = mergeText(
+    base === undefined ? null : normalBody(base),
+    normalBody(ours),
+    normalBody(theirs),
+    { prefer },
+  );
+  if (clash) resolution.stuck.set(path, 'both sides changed the same lines');
+  else save(`${text}\n`.replaceAll('\n', lineEnding(ours)));
+}
+
+/** Works out how every conflict under the workspace folder ends, and writes nothing. */
+export function planResolution(dir: string, repo: Repository | null, prefer?: Side): Resolution {
+  const disk = new Sources(dir);
+  const unmerged = repo?.unmerged() ?? new Map<string, Stages>();
+  const byHand = (repo?.mayBeMerging() && repo.resolvedByHand()) || new Map<string, Stages>();
+  const resolution: Resolution = {
+    files: new Map(),
+    conflicted: new Set(unmerged.keys()),
+    outcomes: new Map(),
+    renames: [],
+    markdownWins: new Set(),
+    deleted: new Set(),
+    ourBodies: new Map(),
+    stuck: new Map(),
+  };
+  for (const kind of KINDS) {
+    const path = jsonlPath(kind);
+    resolveJsonl(
+      kind,
+      disk,
+      unmerged.get(path) ?? (disk.jsonl(kind).hasMarkers() ? byHand.get(path) : undefined),
+      resolution,
+    );
+  }
+  const markdown = [...new Set([...Snapshot.scan(dir).paths, ...unmerged.keys(), ...byHand.keys()])].filter(
+    isEntityPath,
+  );
+  for (const { path, versions } of resolveMarkdown(markdown, disk, unmerged, byHand, resolution)) {
+    resolveOther(path, disk.read(path) ?? EMPTY, versions, prefer, resolution);
+  }
+  for (const path of new Set([SHARED_CONFIG, '.gitignore', '.gitattributes', ...unmerged.keys()])) {
+    const working = isEntityPath(path) || path.endsWith('.jsonl') ? null : attempt(() => disk.read(path));
+    if (working) resolveOther(path, working, unmerged.get(path), prefer, resolution);
+  }
+  followRenames(new Sources(dir, resolution.files), markdown, repo, resolution);
+  return resolution;
+}

@@ -1,0 +1,65 @@
+import fs from 'node:fs';
+import { dirname, join } from 'node:path';
+import { SudocodeError, codeOf } from '../../model/errors.js';
+import { megabytes } from '../../model/limits.js';
+
+export const lstat = (file: string) => fs.lstatSync(file, { throwIfNoEntry: false });
+
+const isLink = (path: string) =>
+  new SudocodeError(
+    'symlink',
+    `${path} is a symbolic link, which is never followed.`,
+    'Put the real file or folder there.',
+  );
+
+/** The absolute path of `path`, after making sure that no link on the way leads out of `dir`. */
+export function inside(dir: string, path: string): string {
+  for (let part = path; part !== '.'; part = dirname(part)) {
+    if (lstat(join(dir, part))?.isSymbolicLink()) throw isLink(part);
+  }
+  return join(dir, path);
+}
+
+/** The bytes of a regular file, or null when there is none. */
+export function readBytes(dir: string, path: string, limit: number): Buffer | null {
+  let fd: number;
+  try {
+    fd = fs.openSync(join(dir, path), fs.constants.O_RDONLY | fs.constants.O_NOFOLLOW | fs.constants.O_NONBLOCK);
+  } catch (error) {
+    if (['ENOENT', 'ENOTDIR'].includes(codeOf(error))) return null;
+    throw codeOf(error) === 'ELOOP' ? isLink(path) : error;
+  }
+  try {
+    const stats = fs.fstatSync(fd);
+    if (!stats.isFile()) throw new SudocodeError('unreadable', `${path} is not a regular file.`, 'Move it away.');
+    if (stats.size > limit) {
+      throw new SudocodeError('too_large', `${path} is over ${megabytes(limit)}.`, 'Move bulky content out of it.');
+    }
+    return fs.readFileSync(fd);
+  } finally {
+    fs.closeSync(fd);
+  }
+}
+
+/** A folder under `top`, which hides itself from git whatever the workspace's .gitignore says. */
+export function hiddenFolder(dir: string, top: string, name = ''): string {
+  const folder = inside(dir, join(top, name));
+  fs.mkdirSync(folder, { recursive: true });
+  const ignore = inside(dir, `${top}/.gitignore`);
+  if (!lstat(ignore)?.size) fs.writeFileSync(ignore, '*\n');
+  return folder;
+}
+
+export const localFolder = (dir: string, name = '') => hiddenFolder(dir, 'local', name);
+
+/** Replaces a small file so that no reader sees half of it. */
+export function replaceFile(dir: string, path: string, data: string | Buffer): void {
+  const temporary = inside(dir, `local/${process.pid}.tmp`);
+  localFolder(dir);
+  try {
+    fs.writeFileSync(temporary, data, { flush: true });
+    fs.renameSync(temporary, inside(dir, path));
+  } finally {
+    fs.rmSync(temporary, { force: true });
+  }
+}

@@ -1,0 +1,48 @@
+import fs from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import { SudocodeError } from '../../model/errors.js';
+import { lstat } from './disk.js';
+
+export const FOLDER = '.sudocode';
+
+/** Ignored files outlive a checkout of a commit from before the workspace, so a folder alone is not one. */
+export const isWorkspace = (dir: string) =>
+  ['config.json', 'issues.jsonl', 'specs.jsonl'].some((name) => fs.existsSync(join(dir, name)));
+
+export const noWorkspace = (from: string) =>
+  new SudocodeError(
+    'no_workspace',
+    `No sudocode workspace in ${from} or above it.`,
+    'Run `sudocode init` to make one.',
+  );
+
+export function realFolder(path: string): string {
+  if (!fs.statSync(path, { throwIfNoEntry: false })?.isDirectory()) {
+    throw new SudocodeError('path', `${resolve(path)} is not a folder.`, 'Check the path.');
+  }
+  return fs.realpathSync.native(path);
+}
+
+export function refuseLinkedFolder(dir: string): string {
+  if (!lstat(dir)?.isSymbolicLink()) return dir;
+  throw new SudocodeError(
+    'symlink',
+    `${dir} is a symbolic link, which is never followed.`,
+    'Use -C with the folder that holds the real one.',
+  );
+}
+
+/** The nearest `.sudocode` folder at or above `from`, or null. */
+export function findWorkspace(from: string): string | null {
+  for (let folder = realFolder(from); ; folder = dirname(folder)) {
+    if (isWorkspace(join(folder, FOLDER))) return refuseLinkedFolder(join(folder, FOLDER));
+    if (basename(folder) === FOLDER && isWorkspace(folder)) return folder;
+    // A worktree inside another checkout must never fall through to that checkout's workspace.
+    if (dirname(folder) === folder || isLinkedWorktree(folder)) return null;
+  }
+}
+
+function isLinkedWorktree(folder: string): boolean {
+  const marker = join(folder, '.git');
+  return Boolean(lstat(marker)?.isFile()) && /[\\/]worktrees[\\/][^\\/]+$/.test(fs.readFileSync(marker, 'utf8').trim());
+}

@@ -1,0 +1,73 @@
+import fs from 'node:fs';
+import type { Dated } from '../../formats/jsonl.js';
+import { entityKey, type Ref } from '../../model/entity.js';
+import { Sql, isCorrupt } from '../cache/sqlite.js';
+import { inside, lstat } from '../files/disk.js';
+
+const FILE = 'local/sync.db';
+const SCHEMA = 'CREATE TABLE IF NOT EXISTS bases (key TEXT PRIMARY KEY, base TEXT)';
+
+/**
+ * Which files this checkout has seen and, where git ignores them, the line that each last took in.
+ * That is sync state and cannot be derived again, so it lives apart from the cache.
+ */
+export class Bases {
+  /** Whether this checkout had been synced before. */
+  readonly existed: boolean;
+  private readonly file: string;
+  private readonly changes = new Map<string, Dated | null | 'seen' | 'gone'>();
+  private sql: Sql | undefined;
+
+  constructor(dir: string) {
+    this.file = inside(dir, FILE);
+    this.existed = Boolean(lstat(this.file)?.size);
+  }
+
+  private row(ref: Ref): { base: string | null } | undefined {
+    if (!this.existed) return undefined;
+    try {
+      return (this.sql ??= new Sql(this.file)).get('SELECT base FROM bases WHERE key = ?', entityKey(ref));
+    } catch (error) {
+      if (isCorrupt(error) || /no such table/.test(String(error))) return undefined;
+      throw error;
+    }
+  }
+
+  hasSeen = (ref: Ref) => this.row(ref) !== undefined;
+  get = (ref: Ref) => JSON.parse(this.row(ref)?.base ?? 'null') as Dated | null;
+
+  /** Null notes only that it has a file. */
+  set = (ref: Ref, base: Dated | null) => void this.changes.set(entityKey(ref), base);
+  markSeen = (ref: Ref) => void this.changes.set(entityKey(ref), 'seen');
+  forget = (ref: Ref) => void this.changes.set(entityKey(ref), 'gone');
+
+  /** Only the holder of the write lock may call this. */
+  save(): void {
+    if (!this.changes.size && this.existed) return;
+    try {
+      this.write();
+    } catch (error) {
+      if (!isCorrupt(error)) throw error;
+      this.close();
+      fs.rmSync(this.file);
+      this.write();
+    }
+    this.changes.clear();
+  }
+
+  private write(): void {
+    const sql = (this.sql ??= new Sql(this.file));
+    sql.exec(`PRAGMA page_size = 16384; PRAGMA synchronous = OFF; BEGIN; ${SCHEMA}`);
+    for (const [key, base] of this.changes) {
+      if (base === 'gone') sql.run('DELETE FROM bases WHERE key = ?', key);
+      else if (base === 'seen') sql.run('INSERT OR IGNORE INTO bases VALUES (?, NULL)', key);
+      else sql.run('REPLACE INTO bases VALUES (?, ?)', key, base && JSON.stringify(base));
+    }
+    sql.exec('COMMIT');
+  }
+
+  close(): void {
+    this.sql?.close();
+    this.sql = undefined;
+  }
+}

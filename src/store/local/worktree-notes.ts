@@ -1,0 +1,21 @@
+import { attempt } from '../../model/errors.js';
+import { LIMITS } from '../../model/limits.js';
+import { parseConfig } from '../files/config.js';
+import { inside, readBytes, replaceFile } from '../files/disk.js';
+
+/** What an issue's worktree knows of itself. It is kept in that worktree's local/, and so ends with it. */
+export interface WorktreeNotes {
+  /** Where it was started. */
+  commit?: string;
+  branch?: string | null;
+  /** Absent while it is a person's. */
+  run?: 'started' | 'finished';
+}
+
+const FILE = 'local/worktree.json';
+
+export const notesOf = (dir: string): WorktreeNotes =>
+  attempt(() => (inside(dir, FILE), parseConfig(String(readBytes(dir, FILE, LIMITS.configBytes) ?? ''), FILE))) ?? {};
+
+export const addNotes = (dir: string, notes: WorktreeNotes) =>
+  replaceFile(dir, FILE, JSON.stringify({ ...notesOf(dir), ...notes }));

@@ -1,0 +1,31 @@
+import { join } from 'node:path';
+import { explain } from '../model/errors.js';
+import type { View } from './cache/view.js';
+import type { Repository } from './repository.js';
+
+/** Something that the user should know, and that is no reason to stop. */
+export interface Warning {
+  message: string;
+  hint: string | null;
+  /** A file of the workspace, as an absolute path. */
+  path?: string;
+  line?: number | null;
+}
+
+export interface StoreOptions {
+  /** The `.sudocode` folder. */
+  dir: string;
+  repo: Repository | null;
+  cachePath?: string | undefined;
+  now: () => Date;
+  warn: (warning: Warning) => void;
+  progress?: ((message: string) => void) | undefined;
+  beforeWrite?: ((path: string) => void) | undefined;
+}
+
+/** Whether an error means that this checkout cannot be written just now. */
+export const cannotWrite = (error: unknown) => ['permission', 'disk'].includes(explain(error).code);
+
+export function warnOfProblems({ dir, warn }: StoreOptions, view: View): void {
+  for (const { path, line, message, hint } of view.problems()) warn({ message, hint, line, path: join(dir, path) });
+}

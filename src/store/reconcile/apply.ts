@@ -1,0 +1,72 @@
+import { lineAfter } from '../../formats/jsonl.js';
+import { editedFields } from '../../formats/seal.js';
+import { codeOf } from '../../model/errors.js';
+import { sameJson } from '../../model/json.js';
+import { indexEntity, locateFeedback, setLocation, unindexEntity } from '../cache/index-entity.js';
+import type { Changeset } from '../changeset.js';
+import type { Planned } from './plan.js';
+
+/** For fewer entities, keeping their bases costs less than asking git whether they are needed. */
+const MANY = 50;
+
+function index(
+  { sql, view, files }: Changeset,
+  { step, observed, entity, line, writesLine, isSparse }: Planned,
+  now: string,
+) {
+  if (!entity) return unindexEntity(sql, step);
+  const isUpdated = writesLine && line && step.note !== 'restored' && !sameJson(line.entity, entity);
+  const known = () => view.find(step.id, step.kind)?.updated_at;
+  indexEntity(sql, entity, isUpdated ? now : (line?.updatedAt ?? known() ?? entity.closed_at ?? entity.created_at));
+  const lostPath = () =>
+    observed.fileIsDamaged || isSparse ? (files.filesOf(step.kind, step.id)[0]?.path ?? step.path) : null;
+  const path = observed.fileRow?.path ?? lostPath();
+  if (path) setLocation(sql, entity, path, observed.file?.offset ?? 0);
+}
+
+function write(changeset: Changeset, planned: Planned): void {
+  const { step, observed, entity, line } = planned;
+  const wish = typeof line?.record.file_path === 'string' ? line.record.file_path : undefined;
+  try {
+    if (planned.writesFile) changeset.writeMarkdown(entity, observed.fileRow, { keepCopy: true, wish });
+  } catch (error) {
+    if (codeOf(error) !== 'too_large') throw error;
+    // A line that is too large for a file stays a line, and stops nothing else.
+    [step.deferred, planned.writesFile, planned.writesLine] = [true, false, false];
+  }
+  const isOnlyACopy = () => observed.lines.every((each) => each.seal && !editedFields(each, each.seal).length);
+  if (planned.writesLine) changeset.writeLine(step, entity, !entity || !isOnlyACopy());
+}
+
+/** The base is the line that the file has taken in, so it moves only once the file has. */
+function moveBase({ bases, view }: Changeset, planned: Planned, isBulk: boolean): void {
+  const { step, observed, entity, line, writesFile, writesLine } = planned;
+  if (planned.isSparse || (observed.fileIsDamaged && !observed.file)) return;
+  if (step.markdown && !writesFile) return observed.file ? bases.markSeen(step) : undefined;
+  if (!entity) return step.jsonl && !writesLine ? undefined : bases.forget(step);
+  if ((isBulk && !planned.needsBase()) || (!line && !writesLine)) return bases.set(step, null);
+  if (!step.jsonl || writesLine)
+    return bases.set(step, {
+      entity,
+      updatedAt: writesLine ? view.find(step.id, step.kind)!.updated_at : line!.updatedAt,
+    });
+  const base = bases.get(step);
+  bases.set(step, { entity: base ? lineAfter(line!, base) : line!.entity, updatedAt: line!.updatedAt });
+}
+
+/** With `filesToo` off, only the cache learns the outcome. */
+export function apply(changeset: Changeset, planned: Planned[], now: string, filesToo: boolean): void {
+  const { sql } = changeset;
+  for (const each of planned) index(changeset, each, now);
+  locateFeedback(sql);
+  // After all are indexed, because a line names the kinds and uuids of other entities.
+  for (const each of planned) {
+    const { step, observed, isSparse } = each;
+    if (filesToo) write(changeset, each);
+    if (filesToo) moveBase(changeset, each, planned.length > MANY);
+    const isUnwritten = step.deferred || (!filesToo && Boolean(step.markdown ?? step.jsonl));
+    if (isUnwritten || (observed.fileIsDamaged && !observed.file) || isSparse)
+      sql.run('REPLACE INTO pending VALUES (?, ?, ?)', step.kind, step.id, Number(isSparse));
+    else if (observed.wasPending) sql.run('DELETE FROM pending WHERE kind = ? AND id = ?', step.kind, step.id);
+  }
+}

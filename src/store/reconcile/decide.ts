@@ -1,0 +1,121 @@
+import { completed, type Reading } from '../../formats/fields.js';
+import { isOlder, lineAfter, type Dated, type LineReading } from '../../formats/jsonl.js';
+import { editedFields, matchesSeal, sealOf, type Seal } from '../../formats/seal.js';
+import { BOOKKEEPING, mergeEntity } from '../../merge/merge-entity.js';
+import { foldLines } from '../../merge/repeated-lines.js';
+import { fieldValue, normalise, withField, type Entity } from '../../model/entity.js';
+import { sameJson } from '../../model/json.js';
+
+// What an entity is, given its file and its line. It is pure, and follows the tables of docs/sync.md in their order.
+
+export interface FileAndLines {
+  file: Reading | null;
+  /** Usually one; several when both sides of a conflict were kept. */
+  lines: LineReading[];
+}
+
+/** What the rarer cases need to know. Each is found out only when it is asked for. */
+export interface Evidence {
+  markdownIsIgnored(): boolean;
+  jsonlIsGone(): boolean;
+  folderIsGone(): boolean;
+  /** This checkout has seen its file, or history shows that file's removal. */
+  fileWasRemoved(): boolean;
+  /** The two as they stood in the last commit that touched the file. */
+  lastCommitOfFile(): FileAndLines | null;
+  /** The line as it was when this checkout last brought the file into step with it. */
+  base(): Dated | null;
+  hasSyncedBefore(): boolean;
+  fileIsNewerThanJsonl(): boolean;
+  /** The entity before the merge that left it on several lines. */
+  beforeMerge(): Entity | null;
+}
+
+export interface Answer {
+  entity: Entity | null;
+  note?: 'restored' | 'overruled' | 'clash' | 'outdated';
+}
+
+export const oneLineOf = (lines: LineReading[], evidence: Pick<Evidence, 'beforeMerge'>) =>
+  lines.length > 1 ? foldLines(lines, evidence.beforeMerge()) : (lines[0] ?? null);
+
+export function decide({ file, lines }: FileAndLines, evidence: Evidence): Answer {
+  const line = oneLineOf(lines, evidence);
+  const written = file && completed(file, line?.entity);
+  if (sameJson(written, line?.entity ?? null)) return { entity: written };
+  if (!line && evidence.jsonlIsGone()) return { entity: written, note: 'restored' };
+  if (!file && evidence.folderIsGone()) return { entity: line!.entity, note: 'restored' };
+  if (evidence.markdownIsIgnored()) return mergeWithBase(file, line, evidence);
+
+  if (!line) return { entity: written };
+  if (!file) return { entity: evidence.fileWasRemoved() ? null : line.entity };
+  const isUnknown = !file.whole && !line.seal && !evidence.lastCommitOfFile() && !evidence.base();
+  if (isUnknown) return newerOf(file, line, evidence);
+  return lines.reduce<Answer>((answer, each) => ({ ...answer, ...withEditsOf(each, answer.entity!, evidence) }), {
+    entity: written,
+  });
+}
+
+const NO_EVIDENCE: Evidence = {
+  markdownIsIgnored: () => false,
+  jsonlIsGone: () => false,
+  folderIsGone: () => false,
+  fileWasRemoved: () => false,
+  lastCommitOfFile: () => null,
+  base: () => null,
+  hasSyncedBefore: () => false,
+  fileIsNewerThanJsonl: () => true,
+  beforeMerge: () => null,
+};
+
+/** What a commit says by itself, as in a shallow clone. */
+export const decideAlone = (copies: FileAndLines) => decide(copies, NO_EVIDENCE).entity;
+
+/** The fields of a line that someone else has edited, and the seals that show what they were before. */
+function outsideEdits(line: LineReading, evidence: Evidence): { edited: string[]; seals: Seal[] } {
+  if (line.seal) return { edited: editedFields(line, line.seal), seals: [line.seal] };
+  const commit = evidence.lastCommitOfFile();
+  const earlier = commit?.lines.length ? commit.lines : [evidence.base() ?? []].flat();
+  if (!earlier.length || earlier.some((each) => isOlder(line, each))) return { edited: [], seals: [] };
+  const seals = earlier.map(({ entity }) => sealOf(entity));
+  // Release 1.0 may have copied a hand edit into the line in a later commit.
+  const copies = commit?.file ? [...seals, sealOf(completed(commit.file, earlier[0]!.entity))] : seals;
+  const isEdited = (name: string) => !copies.some((seal) => matchesSeal(seal, line.entity, name));
+  return { edited: editedFields(line, seals[0]!).filter(isEdited), seals };
+}
+
+/** Tracked markdown: the file, but for the fields that were edited in the line alone. */
+function withEditsOf(line: LineReading, file: Entity, evidence: Evidence): Answer {
+  const { edited, seals } = outsideEdits(line, evidence);
+  const answer: Answer & { entity: Entity } = { entity: file };
+  for (const field of edited) {
+    const [kept, other] = [fieldValue(file, field), fieldValue(line.entity, field)];
+    if (sameJson(kept, other)) continue;
+    if (seals.some((seal) => matchesSeal(seal, file, field))) answer.entity = withField(answer.entity, field, other);
+    else if (field === 'content') answer.note = 'overruled';
+    else if (field !== 'conflicts' && !BOOKKEEPING.has(field))
+      answer.entity = { ...answer.entity, conflicts: [...answer.entity.conflicts, { field, kept, other }] };
+  }
+  return { ...answer, entity: normalise(answer.entity) };
+}
+
+/** Ignored markdown: only the JSONL travels, so the file and the line are two branches of the base. */
+function mergeWithBase(file: Reading | null, line: LineReading | null, evidence: Evidence): Answer {
+  const base = evidence.base();
+  if (!base)
+    return !file || (!line && evidence.hasSyncedBefore())
+      ? { entity: (file ?? line)!.entity }
+      : newerOf(file, line, evidence);
+  const { entity, clash } = mergeEntity(
+    base.entity,
+    file && completed(file, base.entity),
+    line && lineAfter(line, base),
+  );
+  return { entity, ...(clash && { note: 'clash' }) };
+}
+
+/** With nothing to compare them with, as on first opening the files of sudocode 0.2. */
+function newerOf(file: Reading, line: LineReading | null, evidence: Evidence): Answer {
+  if (evidence.fileIsNewerThanJsonl()) return { entity: completed(file, line?.entity) };
+  return { entity: line && completed({ ...line, whole: line.seal !== null }, file.entity), note: 'outdated' };
+}

@@ -1,0 +1,98 @@
+import { join } from 'node:path';
+import { decode } from '../../formats/encoding.js';
+import { completed } from '../../formats/fields.js';
+import { readMarkdown } from '../../formats/markdown.js';
+import { groupBy, memoize, once } from '../../model/collections.js';
+import { attempt } from '../../model/errors.js';
+import { sameJson } from '../../model/json.js';
+import { RULES, jsonlPath, type Kind } from '../../model/kinds.js';
+import type { Changeset } from '../changeset.js';
+import { lstat } from '../files/disk.js';
+import { History } from '../history.js';
+import type { Repository } from '../repository.js';
+import type { Evidence, FileAndLines } from './decide.js';
+import type { Observed } from './observe.js';
+
+/** Removing this many files by hand is believable; emptying a larger folder is an accident. */
+const MOST_DELETED_AT_ONCE = 5;
+
+/** For the lines that have no seal and disagree with their file: both, as the last commit of that file had them. */
+function lastCommitsOf(repo: Repository, kind: Kind, observed: Observed[]): Map<string, FileAndLines> {
+  const unsealed = observed.filter(
+    ({ file, lines }) =>
+      file && lines.some((line) => !line.seal && !sameJson(completed(file, line.entity), line.entity)),
+  );
+  const commits = repo.lastCommits(unsealed.map(({ fileRow }) => fileRow!.path));
+  const found = new Map<string, FileAndLines>();
+  for (const [commit, group] of groupBy(unsealed, ({ fileRow }) => commits.get(fileRow!.path))) {
+    if (!commit) continue;
+    const history = new History(repo, kind, new Map(group.map(({ fileRow, id }) => [fileRow!.path, id])));
+    for (const { id } of group) found.set(id, history.at(commit, id));
+  }
+  return found;
+}
+
+/** The ids in files that git has, with the path of each. */
+function idsIn(kind: Kind, files: { path: string; bytes: Buffer }[]): Map<string, string> {
+  const idOf = (path: string, bytes: Buffer) =>
+    attempt(() => readMarkdown(decode(bytes), kind, path, () => '').entity.id);
+  return new Map(files.map(({ path, bytes }) => [idOf(path, bytes) ?? '', path]));
+}
+
+/** What reconcile needs to know about one kind beyond its files and lines. Git starts only when it is asked. */
+export function checkoutOf(kind: Kind, changeset: Changeset, repo: Repository | null, all: Observed[]) {
+  const { sources, sql, bases } = changeset;
+  const { folder } = RULES[kind];
+  const observed = all.filter((each) => each.kind === kind);
+  const count = (table: 'files' | 'lines') =>
+    sql.column<number>(`SELECT count(*) FROM ${table} WHERE kind = ?`, kind)[0]!;
+  const mtime = memoize((path: string) => lstat(join(sources.dir, path))?.mtimeMs ?? 0);
+  const markdownIsIgnored = once(() => repo?.ignores(folder) ?? false);
+  const jsonlIsIgnored = once(() => repo?.ignores(jsonlPath(kind)) ?? false);
+  const lastCommits = once(() => repo && lastCommitsOf(repo, kind, observed));
+  const removed = once(() => idsIn(kind, repo?.removedFiles(folder) ?? []));
+  const leftOut = once(() => idsIn(kind, repo?.sparseFiles(folder) ?? []));
+  const forkPoint = once(() => repo?.forkPoint());
+  const history = once(() => new History(repo!, kind, new Map()));
+  const pathOf = ({ fileRow, lastPath }: Observed) => fileRow?.path ?? lastPath ?? '';
+  const uncommitted = once(() =>
+    repo?.uncommitted([jsonlPath(kind), ...observed.filter((each) => each.fileChanged).map(pathOf)]),
+  );
+
+  const jsonlIsGone = once(() => {
+    if (!sources.hasJsonl(kind)) return true;
+    if (sources.jsonl(kind).lines.length || sources.overlay.has(jsonlPath(kind))) return false;
+    const [indexed] = repo?.read('', [jsonlPath(kind)]) ?? [];
+    return !indexed || indexed.toString().trim() !== '';
+  });
+  const folderIsGone = once(() => {
+    if (count('files') > 0) return false;
+    // An ignored JSONL stays as it is when git switches to a branch with no files.
+    if (jsonlIsIgnored() && !markdownIsIgnored() && !repo!.indexed(folder)) return false;
+    if (count('lines') > MOST_DELETED_AT_ONCE) return true;
+    return !lstat(join(sources.dir, folder)) && (!repo || markdownIsIgnored() || repo.indexed(folder));
+  });
+
+  return {
+    markdownIsIgnored,
+    jsonlIsIgnored,
+    /** Where its file would be, if a sparse checkout leaves that out. */
+    sparsePath: (id: string) => leftOut().get(id),
+    jsonlIsUncommitted: () => (uncommitted()?.has(jsonlPath(kind)) ?? true) || jsonlIsIgnored(),
+    fileIsUncommitted: (one: Observed) => uncommitted()?.has(pathOf(one)) ?? true,
+    evidenceFor: (one: Observed): Evidence => ({
+      markdownIsIgnored,
+      jsonlIsGone,
+      folderIsGone,
+      fileWasRemoved: () => bases.hasSeen(one) || removed().has(one.id),
+      lastCommitOfFile: () => lastCommits()?.get(one.id) ?? null,
+      base: once(() => bases.get(one)),
+      hasSyncedBefore: () => bases.existed,
+      // A note with no id was not written by any tool, whatever its date.
+      fileIsNewerThanJsonl: () => !one.file!.hasId || mtime(one.fileRow!.path) > mtime(jsonlPath(kind)),
+      beforeMerge: () => (forkPoint() ? (history().lineAt(forkPoint()!, one.id)?.entity ?? null) : null),
+    }),
+  };
+}
+
+export type Checkout = ReturnType<typeof checkoutOf>;

@@ -1,0 +1,104 @@
+import { completed } from '../../formats/fields.js';
+import type { LineReading } from '../../formats/jsonl.js';
+import type { MarkdownReading } from '../../formats/markdown.js';
+import { entityKey, type Entity, type Ref } from '../../model/entity.js';
+import { sameJson } from '../../model/json.js';
+import { KINDS, jsonlPath, type Kind } from '../../model/kinds.js';
+import type { FileRow } from '../cache/file-index.js';
+import { addProblem, type Problem } from '../cache/problems.js';
+import type { Changeset } from '../changeset.js';
+
+/** What is on disk for one entity, and what the cache had. */
+export interface Observed extends Ref {
+  file: MarkdownReading | null;
+  fileRow: FileRow | undefined;
+  lines: LineReading[];
+  /** Its markdown was made, edited or removed since the last command. */
+  fileChanged: boolean;
+  /** Its markdown is unreadable or doubled, and must be left as it is. */
+  fileIsDamaged: boolean;
+  /** It has no line, but an unreadable one may be its own. */
+  lineIsDamaged: boolean;
+  lastAnswer: Entity | null;
+  lastPath: string | null;
+  wasPending: boolean;
+}
+
+type Touched = Ref & Pick<Observed, 'fileChanged' | 'wasPending'>;
+
+/** Brings the indexes up to date with the changed paths, and returns the entities that they touch. */
+function touchedBy(changeset: Changeset, paths: string[], force: boolean): Touched[] {
+  const touched = new Map<string, Touched>();
+  const touch = (kind: Kind, id: string) => {
+    const key = entityKey({ kind, id });
+    if (!touched.has(key)) touched.set(key, { kind, id, fileChanged: false, wasPending: false });
+    return touched.get(key)!;
+  };
+  for (const kind of KINDS) {
+    if (!paths.includes(jsonlPath(kind))) continue;
+    for (const id of changeset.lines(kind).refresh()) touch(kind, id);
+    for (const id of force ? changeset.view.ids(kind) : []) touch(kind, id);
+  }
+  const markdown = paths.filter((path) => !path.endsWith('.jsonl'));
+  changeset.files.refresh(markdown, force, (kind, id) => (touch(kind, id).fileChanged = true));
+  for (const { kind, id } of changeset.view.pending(true)) touch(kind, id).wasPending = true;
+  return [...touched.values()];
+}
+
+/** Of two files with one id, the one that matches the JSONL stays in use. */
+function chooseFile(changeset: Changeset, files: FileRow[], line: LineReading | undefined, lastPath: string | null) {
+  const readable = files.filter((file) => !file.broken);
+  if (readable.length < 2) return readable[0];
+  const matches = (file: FileRow) => {
+    const markdown = completed(changeset.files.readingOf(file), line?.entity);
+    return Boolean(line) && sameJson(markdown, completed(line!, markdown));
+  };
+  const rank = (file: FileRow) => Number(matches(file)) * 2 + Number(file.path === lastPath);
+  const [chosen, ...others] = readable.toSorted((a, b) => rank(b) - rank(a) || a.path.length - b.path.length);
+  for (const { path, id } of others) {
+    addProblem(changeset.sql, {
+      path,
+      line: null,
+      code: 'repeated_id',
+      id,
+      message: `It has the same id, ${id}, as ${chosen!.path}, which is the one in use.`,
+      hint: 'Delete one file, or remove the id and uuid lines from the copy.',
+    });
+  }
+  return chosen;
+}
+
+function observeOne(changeset: Changeset, touched: Touched, problems: Problem[]): Observed {
+  const { sql, view } = changeset;
+  const { kind, id } = touched;
+  const lastAnswer = view.entity(touched);
+  const lastPath = lastAnswer && view.find(id, kind)!.path;
+  const lines = changeset
+    .lines(kind)
+    .linesOf(id)
+    .map(({ reading }) => reading);
+  const files = changeset.files.filesOf(kind, id);
+  if (problems.length) sql.run("DELETE FROM problems WHERE code = 'repeated_id' AND id = ?", id);
+  const fileRow = chooseFile(changeset, files, lines[0], lastPath);
+  // What is too damaged to name an id may be anyone's.
+  const mayBeIn = (where: (path: string) => boolean) =>
+    problems.some(({ code, path, id: owner }) => where(path) && code === 'unreadable' && (owner ?? id) === id);
+  const isLost = () => files.length > 0 || (lastPath !== null && mayBeIn((path) => path.startsWith(`${kind}s/`)));
+  return {
+    ...touched,
+    file: fileRow ? changeset.files.readingOf(fileRow) : null,
+    fileRow,
+    lines,
+    fileIsDamaged: files.length > 1 || (!fileRow && isLost()),
+    lineIsDamaged: !lines.length && mayBeIn((path) => path === jsonlPath(kind)),
+    lastAnswer,
+    lastPath,
+  };
+}
+
+/** Every entity that the changed paths touch, or that was left out of step. */
+export function observe(changeset: Changeset, paths: string[], force: boolean): Observed[] {
+  const touched = touchedBy(changeset, paths, force);
+  const problems = changeset.view.problems();
+  return touched.map((each) => observeOne(changeset, each, problems));
+}
