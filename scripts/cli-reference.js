@@ -34,7 +34,7 @@ function sections({ usage, aliases, summary, details, options, examples, command
 export async function cliReference() {
   const [{ allCommands }, { GLOBAL_OPTIONS }] = [
     await import('../dist/cli/registry.js'),
-    await import('../dist/cli/program.js'),
+    await import('../dist/cli/command.js'),
   ];
   const parts = [
     '# Command reference',

@@ -6,7 +6,7 @@ import {
   type Node,
   type ParseError,
 } from 'jsonc-parser';
-import { lineEnding } from '../formats/encoding.js';
+import { jsonIndent, lineEnding } from '../formats/encoding.js';
 import { sameJson, type JsonObject } from '../model/json.js';
 import { OWN_SERVER, unusable, type Edit } from './config-edits.js';
 
@@ -28,7 +28,7 @@ const sourceOf = (text: string, { offset, length }: Node) => text.slice(offset, 
 
 /** A value as JSON, indented as this file would have it at that depth. */
 function spelled(text: string, value: JsonObject, depth: number): [margin: string, json: string] {
-  const indent = /^[ \t]+(?=")/m.exec(text)?.[0] ?? '  ';
+  const indent = jsonIndent(text);
   const margin = lineEnding(text) + indent.repeat(depth);
   return [margin, JSON.stringify(value, null, indent).replaceAll('\n', margin)];
 }

@@ -22,7 +22,7 @@ interface Target {
   next: string;
 }
 
-export const SETUP_TARGETS: Record<string, Target> = {
+export const SETUP_TARGETS = {
   claude: {
     edits: (server) => [
       ['.mcp.json', jsonServer([server, ON_PATH, IN_PROJECT])],
@@ -54,4 +54,4 @@ export const SETUP_TARGETS: Record<string, Target> = {
     ],
     next: 'Any agent that reads AGENTS.md will now use the sudocode command.',
   },
-};
+} satisfies Record<string, Target>;

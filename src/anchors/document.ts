@@ -1,5 +1,5 @@
 import { splitLines } from '../formats/encoding.js';
-import { fencedLines, headingOf } from '../model/code-regions.js';
+import { headingsIn, type Heading } from '../model/scan-markdown.js';
 import { addTo } from '../model/collections.js';
 import { essence, gramsOf } from './likeness.js';
 
@@ -11,7 +11,7 @@ export interface Row {
   text: string;
   essence: string;
   grams: Set<string>;
-  heading: { text: string; level: number; line: number } | null;
+  heading: Heading | null;
 }
 
 export interface Document {
@@ -23,14 +23,13 @@ export interface Document {
 
 function build(body: string): Document {
   const lines = splitLines(body);
-  const fenced = fencedLines(lines);
+  const headings = new Map(headingsIn(lines).map((each) => [each.line, each]));
   const rows: Row[] = [];
   const postings = new Map<string, number[]>();
   let heading: Row['heading'] = null;
   lines.forEach((text, i) => {
     if (!text.trim()) return;
-    const own = fenced[i] ? null : headingOf(text);
-    if (own) heading = { ...own, line: i + 1 };
+    heading = headings.get(i + 1) ?? heading;
     const said = essence(text);
     const row = { index: rows.length, line: i + 1, text: text.trim(), essence: said, grams: gramsOf(said), heading };
     for (const gram of row.grams) addTo(postings, gram, row.index);

@@ -18,6 +18,8 @@ export interface CommandSpec {
   /** Shown in its own help only. */
   details?: string;
   options?: OptionSpec[];
+  /** What its first argument may be, for completion. */
+  choices?: readonly string[];
   /** Its arguments are text, which may start with a hyphen. */
   freeText?: boolean;
   /** Without the leading `sudocode`. */
@@ -26,6 +28,12 @@ export interface CommandSpec {
   /** Gets the arguments in order, then the options. */
   run?: (cli: Cli, ...values: never[]) => Promise<void> | void;
 }
+
+export const GLOBAL_OPTIONS: OptionSpec[] = [
+  ['--json', 'print JSON, for programs'],
+  ['-C <dir>', 'run as if started in this folder'],
+  ['--db <path>', 'keep the cache in this file'],
+];
 
 export function wholeNumber(value: string): number {
   if (!/^\d{1,9}$/.test(value)) throw new InvalidArgumentError('Give a whole number.');

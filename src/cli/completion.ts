@@ -1,12 +1,10 @@
 import { FEEDBACK_TYPES } from '../model/entity.js';
 import { RULES, type Kind } from '../model/kinds.js';
 import { LINK_NAMES } from '../model/links.js';
-import { completionIds, type Candidate } from '../operations/completion.js';
-import { templateNames } from '../operations/templates.js';
-import type { CommandSpec, OptionSpec } from './command.js';
+import { completionIds, type Candidate } from '../operations/search/complete-ids.js';
+import { templateNames } from '../operations/entities/templates.js';
+import { GLOBAL_OPTIONS, type CommandSpec, type OptionSpec } from './command.js';
 import type { Cli } from './context.js';
-import { GLOBAL_OPTIONS } from './program.js';
-import { allCommands } from './registry.js';
 
 const nameOf = (spec: CommandSpec) => spec.usage.split(' ')[0]!;
 const flagsOf = ([flags]: OptionSpec): string[] => flags.match(/(?<![\w<-])--?[\w-]+/g)!;
@@ -18,7 +16,7 @@ async function valuesFor(
   placeholder: string,
   flag: string,
   path: string[],
-  choices?: string[],
+  choices?: readonly string[],
 ): Promise<Candidate[]> {
   if (choices) return bare(choices);
   const kind = (['spec', 'issue'] as Kind[]).find((each) => each === path[0]);
@@ -26,8 +24,6 @@ async function valuesFor(
   if (flag === '--status' && kind) return bare(RULES[kind].statuses);
   if (flag === '--type' && /link|add-ref/.test(path.at(-1)!)) return bare(LINK_NAMES);
   if (flag === '--type') return bare(kind ? RULES[kind].types : FEEDBACK_TYPES);
-  if (placeholder === 'shell') return bare(['bash', 'zsh', 'fish']);
-  if (placeholder === 'agent' && path[0] === 'setup') return bare(['claude', 'codex', 'cursor', 'agents-md']);
   if (!/^(ids?|from|to|ref|target|issue|spec|spec-or-text)$/.test(placeholder)) return [];
   if (path[0] === 'feedback' && placeholder === 'id' && !flag) return completionIds(cli.project(), 'feedback');
   const named = /spec|implements/.test(placeholder + flag)
@@ -39,9 +35,9 @@ async function valuesFor(
 }
 
 /** What may stand in place of the last word. */
-export async function complete(cli: Cli, words: string[]): Promise<Candidate[]> {
+export async function complete(cli: Cli, commands: CommandSpec[], words: string[]): Promise<Candidate[]> {
   const typed = words.at(-1) ?? '';
-  let spec: CommandSpec = { usage: '', summary: '', examples: [], commands: await allCommands() };
+  let spec: CommandSpec = { usage: '', summary: '', examples: [], commands };
   const path: string[] = [];
   const options = () => [...(spec.options ?? []), ...GLOBAL_OPTIONS];
   let [pending, position]: [OptionSpec | undefined, number] = [undefined, 0];
@@ -55,7 +51,7 @@ export async function complete(cli: Cli, words: string[]): Promise<Candidate[]> 
   }
   const placeholders = [...(pending?.[0] ?? spec.usage).matchAll(/[<[]([\w-]+)(\.\.\.)?/g)];
   const placeholder = placeholders[pending ? 0 : position] ?? placeholders.findLast((each) => each[2]);
-  const choices = (pending?.[2] as { choices?: string[] } | undefined)?.choices;
+  const choices = ((pending ? pending[2] : !position && spec) as Pick<CommandSpec, 'choices'> | undefined)?.choices;
   const candidates: Candidate[] =
     !pending && typed.startsWith('-')
       ? options().map((option) => [flagsOf(option).at(-1)!, option[1]])

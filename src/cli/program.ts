@@ -1,15 +1,9 @@
 import { Command, Option } from 'commander';
 import { packageVersion } from '../model/package-files.js';
-import type { CommandSpec, OptionSpec } from './command.js';
+import { GLOBAL_OPTIONS, type CommandSpec, type OptionSpec } from './command.js';
 import type { GlobalOptions } from './context.js';
 import type { Io } from './io.js';
 import { GROUPS } from './registry.js';
-
-export const GLOBAL_OPTIONS: OptionSpec[] = [
-  ['--json', 'print JSON, for programs'],
-  ['-C <dir>', 'run as if started in this folder'],
-  ['--db <path>', 'keep the cache in this file'],
-];
 
 type Runner = (spec: CommandSpec, values: unknown[], globals: GlobalOptions) => Promise<void>;
 

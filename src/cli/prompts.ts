@@ -1,6 +1,6 @@
 import inquirer from 'inquirer';
 import { RULES, type Kind } from '../model/kinds.js';
-import type { Changes } from '../operations/changes.js';
+import type { Changes } from '../operations/entities/apply-changes.js';
 import type { Summary } from '../store/cache/view.js';
 import { harmless } from './render/harmless.js';
 

@@ -14,36 +14,42 @@ const GIT = 'Files and git:';
 const SETUP = 'Set up:';
 
 export const GROUPS: Group[] = [
-  { heading: WORK, names: 'ready blocked', load: () => import('./commands/ready.js') },
-  { heading: WORK, names: 'status stats', load: () => import('./commands/status.js') },
-  { heading: WORK, names: 'plan', load: () => import('./commands/plan.js') },
-  { heading: WORK, names: 'context prime', load: () => import('./commands/context.js') },
-  { heading: WORK, names: 'claim release', load: () => import('./commands/claim.js') },
-  { heading: WORK, names: 'worktree', load: () => import('./commands/worktree.js') },
-  { heading: WORK, names: 'run', load: () => import('./commands/run.js') },
-  { heading: WORK, names: 'verify review', load: () => import('./commands/verify.js') },
+  { heading: WORK, names: 'ready blocked', load: () => import('./commands/planning/ready.js') },
+  { heading: WORK, names: 'status stats', load: () => import('./commands/planning/status.js') },
+  { heading: WORK, names: 'plan', load: () => import('./commands/planning/plan.js') },
+  { heading: WORK, names: 'context prime', load: () => import('./commands/planning/context.js') },
+  { heading: WORK, names: 'claim release', load: () => import('./commands/planning/claim.js') },
+  { heading: WORK, names: 'worktree', load: () => import('./commands/runs/worktree.js') },
+  { heading: WORK, names: 'run', load: () => import('./commands/runs/run.js') },
+  { heading: WORK, names: 'verify review', load: () => import('./commands/runs/verify.js') },
   {
     heading: DOCUMENTS,
     names: 'spec specs issue issues show edit link unlink check uncheck',
-    load: () => import('./commands/entities.js'),
+    load: () => import('./commands/entities/index.js'),
   },
-  { heading: DOCUMENTS, names: 'feedback', load: () => import('./commands/feedback.js') },
-  { heading: LOOK, names: 'server', load: () => import('./commands/server.js') },
-  { heading: LOOK, names: 'search similar', load: () => import('./commands/search.js') },
-  { heading: LOOK, names: 'graph', load: () => import('./commands/graph.js') },
-  { heading: LOOK, names: 'history', load: () => import('./commands/history.js') },
-  { heading: LOOK, names: 'doctor validate', load: () => import('./commands/doctor.js') },
-  { heading: GIT, names: 'sync', load: () => import('./commands/sync.js') },
-  { heading: GIT, names: 'export import', load: () => import('./commands/transfer.js') },
+  { heading: DOCUMENTS, names: 'feedback', load: () => import('./commands/feedback/feedback.js') },
+  { heading: LOOK, names: 'server', load: () => import('./commands/workspace/server.js') },
+  { heading: LOOK, names: 'search similar', load: () => import('./commands/search/search.js') },
+  { heading: LOOK, names: 'graph', load: () => import('./commands/planning/graph.js') },
+  { heading: LOOK, names: 'history', load: () => import('./commands/search/history.js') },
+  { heading: LOOK, names: 'doctor validate', load: () => import('./commands/workspace/doctor.js') },
+  { heading: GIT, names: 'sync', load: () => import('./commands/sync/sync.js') },
+  { heading: GIT, names: 'export import', load: () => import('./commands/sync/import-export.js') },
   {
     heading: GIT,
     names: 'resolve-conflicts merge-driver init-merge-driver remove-merge-driver',
-    load: () => import('./commands/merge.js'),
+    load: () => import('./commands/sync/merge.js'),
   },
-  { heading: SETUP, names: 'init config', load: () => import('./commands/init.js') },
-  { heading: SETUP, names: 'setup mcp', load: () => import('./commands/agents.js') },
-  { heading: SETUP, names: 'completion', load: () => import('./commands/completion.js') },
+  { heading: SETUP, names: 'init config', load: () => import('./commands/workspace/init.js') },
+  { heading: SETUP, names: 'setup mcp', load: () => import('./commands/workspace/setup.js') },
+  {
+    heading: SETUP,
+    names: 'completion',
+    load: async () => ({
+      commands: (await import('./commands/workspace/completion.js')).completionCommands(allCommands),
+    }),
+  },
 ];
 
-export const allCommands = async () =>
+export const allCommands = async (): Promise<CommandSpec[]> =>
   (await Promise.all(GROUPS.map(({ load }) => load()))).flatMap(({ commands }) => commands);

@@ -58,4 +58,5 @@ export function encode(text: string, encoding: Encoding): Buffer {
 }
 
 export const lineEnding = (text: string) => /\r\n|\r|\n/.exec(text)?.[0] ?? '\n';
+export const jsonIndent = (text: string) => /^[ \t]+(?=")/m.exec(text)?.[0] ?? '  ';
 export const splitLines = (text: string) => text.split(/\r\n|\r|\n/);

@@ -1,4 +1,4 @@
-import { fencedLines, headingOf } from '../model/code-regions.js';
+import { headingsIn } from '../model/scan-markdown.js';
 import { normalBody, type Entity } from '../model/entity.js';
 import { SudocodeError } from '../model/errors.js';
 import { isObject, own, sameJson, type Json, type JsonObject } from '../model/json.js';
@@ -18,11 +18,7 @@ export interface MarkdownReading extends Reading {
   offset: number;
 }
 
-function firstHeading(body: string): string | undefined {
-  const lines = body.split('\n');
-  const fenced = fencedLines(lines);
-  return lines.map((line, i) => (fenced[i] ? null : headingOf(line))).find((heading) => heading?.text)?.text;
-}
+const firstHeading = (body: string) => headingsIn(body.split('\n')).find(({ text }) => text)?.text;
 
 const lineBreaksIn = (text: string) => text.match(/\r\n|\r|\n/g)?.length ?? 0;
 

@@ -1,4 +1,5 @@
 import { simpleGit } from 'simple-git';
+import { literalPattern } from '../model/wording.js';
 import type { Repository } from '../store/repository.js';
 import { fields, literal, readObjects } from './run.js';
 
@@ -59,10 +60,7 @@ export class Log {
 
   /** By commit. With `id`, only the commits that touched its line. */
   async lines(paths: string[], only: { id: string } | { commits: string[] }): Promise<Map<string, LineChange[]>> {
-    const which =
-      'id' in only
-        ? [`-G"id" ?: ?"${only.id.replace(/[.*+?^$()[\]{}|\\]/g, '\\$&')}"`]
-        : ['--no-walk', ...only.commits];
+    const which = 'id' in only ? [`-G"id" ?: ?"${literalPattern(only.id)}"`] : ['--no-walk', ...only.commits];
     const output = await this.run(
       [...LOG, ...PLAIN_DIFF, '--no-renames', '-p', '-U0', '--format=%x00%H', ...which],
       paths,

@@ -6,8 +6,8 @@ import { SudocodeError, messageOf } from '../model/errors.js';
 import { packagePath } from '../model/package-files.js';
 import { quoted } from '../model/wording.js';
 import type { Project } from '../operations/project.js';
-import { programSetting } from '../operations/settings.js';
-import { workspaceOf, type Workspace } from '../operations/workspace.js';
+import { programSetting } from '../operations/workspace/settings.js';
+import { workspaceOf, type Workspace } from '../operations/workspace/library.js';
 import type { Tool } from './tool.js';
 
 /** What a plugin's default export is, or is a list of. */

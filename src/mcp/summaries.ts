@@ -1,6 +1,6 @@
 import { clip } from '../model/wording.js';
-import type { FeedbackRecord } from '../operations/feedback-list.js';
-import type { Details } from '../operations/show.js';
+import type { FeedbackRecord } from '../operations/feedback/list-feedback.js';
+import type { Details } from '../operations/entities/show.js';
 import type { Summary } from '../store/cache/view.js';
 
 // What agents are sent: no empty keys, and nothing whose size has no bound.

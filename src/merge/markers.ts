@@ -1,5 +1,5 @@
 import { splitLines } from '../formats/encoding.js';
-import { fencedLines } from '../model/code-regions.js';
+import { fencedLines } from '../model/scan-markdown.js';
 
 export type Side = 'ours' | 'theirs';
 

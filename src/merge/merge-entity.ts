@@ -1,4 +1,4 @@
-import { changedFields, normalise, type Conflict, type Entity, type Feedback } from '../model/entity.js';
+import { BOOKKEEPING, changedFields, normalise, type Conflict, type Entity, type Feedback } from '../model/entity.js';
 import { derivedUuid } from '../model/ids.js';
 import { canonical, own, sameJson, type Json, type JsonObject } from '../model/json.js';
 import { RULES } from '../model/kinds.js';
@@ -109,9 +109,6 @@ function mergeBoth(base: Entity | undefined, ours: Entity, theirs: Entity, optio
   const earlier = mergeSet([base?.conflicts, ours.conflicts, theirs.conflicts], canonical);
   return { entity: normalise({ ...ours, ...fields, conflicts: [...earlier, ...conflicts] }), clash: body.clash };
 }
-
-/** Set by commands, and never worth a conflict. */
-export const BOOKKEEPING = new Set(['uuid', 'created_at', 'closed_at', 'archived_at']);
 
 /** The one merge behind reconcile, the git driver and resolve-conflicts. Null is an entity that does not exist. */
 export function mergeEntity(

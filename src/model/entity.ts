@@ -84,6 +84,9 @@ export const FIELDS = Object.keys(blankEntity('issue', '', '')).filter(
   (key) => key !== 'kind' && key !== 'extra',
 ) as Field[];
 
+/** Set by commands: never worth a conflict, or a line of history. */
+export const BOOKKEEPING = new Set(['uuid', 'created_at', 'closed_at', 'archived_at']);
+
 /** Line endings and trailing newlines are not a difference. */
 export function normalBody(text: string): string {
   const body = text.replace(/\r\n?/g, '\n').toWellFormed();

@@ -1,4 +1,4 @@
-import { proseLines } from './code-regions.js';
+import { proseLines } from './scan-markdown.js';
 import { sortedSet } from './collections.js';
 import type { Entity } from './entity.js';
 import { asLinkType, linkKey, ordering, type Link } from './links.js';

@@ -31,6 +31,9 @@ export function durationText(seconds: number): string {
   );
 }
 
+/** A regular expression that matches exactly this text. */
+export const literalPattern = (text: string) => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+
 /** For a command that a person is told to paste. */
 export const shellWord = (text: string) =>
   /^[\p{L}\p{N}_.,/:=-]+$/u.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;

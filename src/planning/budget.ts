@@ -1,4 +1,4 @@
-import { fencedLines } from '../model/code-regions.js';
+import { fencedLines } from '../model/scan-markdown.js';
 import { clip } from '../model/wording.js';
 
 export interface Part {
@@ -22,7 +22,7 @@ function shortened(part: Part, room: number): string {
   const start = clip(part.text, Math.max(0, room - frame - 12), '');
   const lines = start.split('\n');
   if (lines.length > 1 && lines.at(-1)!.length < start.length / 2) lines.pop();
-  const fenced = fencedLines([...lines, '']);
+  const fenced = fencedLines([...lines, '.']);
   const opening = fenced.at(-1) ? /`{3,10}|~{3,10}/.exec(lines[fenced.lastIndexOf(false) + 1]!) : null;
   return `${part.heading}\n\n${[...lines, ...(opening ?? [])].join('\n').trimEnd()}${cutNote(part)}`;
 }

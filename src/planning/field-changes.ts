@@ -1,5 +1,5 @@
 import { structuredPatch } from 'diff';
-import { changedFields, fieldValue, type Entity, type Feedback } from '../model/entity.js';
+import { BOOKKEEPING, changedFields, fieldValue, type Entity, type Feedback } from '../model/entity.js';
 import { sameJson, type Json } from '../model/json.js';
 import { linkKey } from '../model/links.js';
 import { clip, oneLine } from '../model/wording.js';
@@ -7,8 +7,6 @@ import { clip, oneLine } from '../model/wording.js';
 /** A value that changed; or, for the body and for lists, the lines or items that came and went. */
 export type FieldChange =
   { field: string; from: Json; to: Json } | { field: string; added: string[]; removed: string[] };
-
-const BOOKKEEPING = ['uuid', 'created_at', 'closed_at', 'archived_at'];
 
 function bodyChange(before: string, after: string): FieldChange {
   const [old, next] = [before && `${before}\n`, after && `${after}\n`];
@@ -30,7 +28,7 @@ const LISTS: Record<string, (entity: Entity) => string[]> = {
 
 export function fieldChanges(before: Entity, after: Entity): FieldChange[] {
   return changedFields(before, after).flatMap((field): FieldChange | [] => {
-    if (BOOKKEEPING.includes(field)) return [];
+    if (BOOKKEEPING.has(field)) return [];
     if (field === 'content') return bodyChange(before.content, after.content);
     if (!Object.hasOwn(LISTS, field)) return { field, from: fieldValue(before, field), to: fieldValue(after, field) };
     const [old, next] = [LISTS[field]!(before), LISTS[field]!(after)];

@@ -1,6 +1,6 @@
-import { proseLines } from '../model/code-regions.js';
+import { proseLines } from '../model/scan-markdown.js';
 import { someOf } from '../model/wording.js';
-import { labelKey } from './checklist.js';
+import { labelKey } from './tasks/checklist.js';
 import { ACCEPTANCE } from './sections.js';
 
 export interface Remark {

@@ -1,4 +1,4 @@
-import { fencedLines, headingOf } from '../model/code-regions.js';
+import { fencedLines, headingsIn } from '../model/scan-markdown.js';
 import { clip, oneLine } from '../model/wording.js';
 
 export interface Section {
@@ -11,14 +11,10 @@ export interface Section {
 }
 
 export function sectionsOf(lines: string[]): Section[] {
-  const fenced = fencedLines(lines);
   const open: Section[] = [];
-  return lines.flatMap((text, index) => {
-    const heading = fenced[index] ? null : headingOf(text);
-    if (!heading) return [];
-    while (open.length && open.at(-1)!.level >= heading.level) open.pop()!.end = index;
-    const { level } = heading;
-    open.push({ level, heading: heading.text, line: index + 1, end: lines.length, parent: open.at(-1) });
+  return headingsIn(lines).map(({ line, level, text }) => {
+    while (open.length && open.at(-1)!.level >= level) open.pop()!.end = line - 1;
+    open.push({ level, heading: text, line, end: lines.length, parent: open.at(-1) });
     return open.at(-1)!;
   });
 }

@@ -1,4 +1,4 @@
-import { fencedLines } from '../model/code-regions.js';
+import { fencedLines } from '../model/scan-markdown.js';
 import { compareText } from '../model/json.js';
 
 /** A document's words by stem: how often, and one spelling to show. */

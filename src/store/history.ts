@@ -1,4 +1,5 @@
 import { decode } from '../formats/encoding.js';
+import { completed } from '../formats/fields.js';
 import { isEntityFile } from '../formats/file-names.js';
 import { JsonlFile } from '../formats/jsonl-file.js';
 import { readLine, type LineReading } from '../formats/jsonl.js';
@@ -8,7 +9,7 @@ import { groupBy, memoize } from '../model/collections.js';
 import type { Entity } from '../model/entity.js';
 import { attempt } from '../model/errors.js';
 import { RULES, jsonlPath, type Kind } from '../model/kinds.js';
-import { decideAlone, type FileAndLines } from './reconcile/decide.js';
+import { withLineEdits, type FileAndLines } from './reconcile/decide.js';
 import type { Repository } from './repository.js';
 
 /** What the markdown and the JSONL of one kind said in earlier commits. */
@@ -54,5 +55,11 @@ export class History {
     lines: this.linesOf(revision, id),
   });
 
-  entityAt = (revision: string, id: string): Entity | null => decideAlone(this.at(revision, id));
+  /** What that commit says by itself, as a shallow clone of it would. */
+  entityAt(revision: string, id: string): Entity | null {
+    const [{ file, lines }, line] = [this.at(revision, id), this.lineAt(revision, id)?.entity ?? null];
+    return file
+      ? withLineEdits(completed(file, line), lines, { lastCommitOfFile: () => null, base: () => null }).entity
+      : line;
+  }
 }

@@ -2,21 +2,26 @@ import { basename } from 'node:path';
 import { Hono, type Context } from 'hono';
 import { z } from 'zod';
 import { usageError } from '../model/errors.js';
-import { COLUMNS, board, move } from '../operations/board.js';
-import { create } from '../operations/create.js';
-import type { Dispatcher } from '../operations/dispatch.js';
-import { addFeedback, dismissFeedback, relocateFeedback, reopenFeedback } from '../operations/feedback.js';
-import { history } from '../operations/history.js';
-import { link, unlink } from '../operations/link.js';
-import { dependencies, page } from '../operations/page.js';
-import { allProgress } from '../operations/progress.js';
+import { COLUMNS, board, move } from '../operations/board/columns.js';
+import { create } from '../operations/entities/create.js';
+import type { Dispatcher } from '../operations/runs/background-runs.js';
+import {
+  addFeedback,
+  dismissFeedback,
+  relocateFeedback,
+  reopenFeedback,
+} from '../operations/feedback/write-feedback.js';
+import { history } from '../operations/search/history.js';
+import { link, unlink } from '../operations/entities/link.js';
+import { dependencies, page } from '../operations/board/entity-page.js';
+import { allProgress } from '../operations/planning/progress.js';
 import type { Project } from '../operations/project.js';
-import { readRawMarkdown, saveRawMarkdown } from '../operations/raw-markdown.js';
-import { similar } from '../operations/similar.js';
-import { status } from '../operations/status.js';
-import { update } from '../operations/update.js';
-import { mergeWorktree } from '../operations/worktree-merge.js';
-import { removeWorktree } from '../operations/worktree.js';
+import { readRawMarkdown, saveRawMarkdown } from '../operations/entities/raw-markdown.js';
+import { similar } from '../operations/search/similar.js';
+import { status } from '../operations/planning/status.js';
+import { update } from '../operations/entities/update.js';
+import { mergeWorktree } from '../operations/worktrees/merge-worktree.js';
+import { removeWorktree } from '../operations/worktrees/worktrees.js';
 
 const text = z.string();
 const maybe = z.string().optional();

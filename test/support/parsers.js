@@ -3,13 +3,13 @@ import { createAnchor, locateAnchor } from '../../src/index.js';
 import { firstClash, settleClashes, splitAtMarkers } from '../../src/merge/markers.js';
 import { mergeFile } from '../../src/merge/merge-file.js';
 import { findMentions, renameMentions } from '../../src/model/mentions.js';
-import { checkboxesIn } from '../../src/planning/checklist.js';
+import { checkboxesIn } from '../../src/planning/tasks/checklist.js';
 import { lintApprovedSpec } from '../../src/planning/lint-spec.js';
 import { readFindings } from '../../src/planning/review-findings.js';
 import { goalOf } from '../../src/planning/sections.js';
 import { termsOf } from '../../src/planning/similarity.js';
-import { tasksIn } from '../../src/planning/task-list.js';
-import { orderTasks } from '../../src/planning/task-order.js';
+import { tasksIn } from '../../src/planning/tasks/task-list.js';
+import { orderTasks } from '../../src/planning/tasks/task-order.js';
 
 function readAndPatch(text) {
   const { entity } = readMarkdown(text, 'issue', 'a.md', () => 'i-1');

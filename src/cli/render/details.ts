@@ -2,7 +2,7 @@ import { firstClash } from '../../merge/markers.js';
 import { groupBy } from '../../model/collections.js';
 import { openConflicts } from '../../model/entity.js';
 import { clip, oneLine, quoted } from '../../model/wording.js';
-import type { Details } from '../../operations/show.js';
+import type { Details } from '../../operations/entities/show.js';
 import { EDGE_WORDS } from '../../planning/link-tree.js';
 import type { Cli, Lines } from '../context.js';
 import { assigneeText, mention, priorityText, statusText, tagsText, timeText } from './entities.js';

@@ -1,5 +1,5 @@
 import { clip, oneLine } from '../../model/wording.js';
-import type { PriorWork } from '../../operations/similar.js';
+import type { PriorWork } from '../../operations/search/similar.js';
 import type { Lines } from '../context.js';
 import type { Look } from './look.js';
 

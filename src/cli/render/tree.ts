@@ -1,5 +1,5 @@
 import { chain } from '../../model/wording.js';
-import type { Graph } from '../../operations/graph.js';
+import type { Graph } from '../../operations/planning/graph.js';
 import type { Branch } from '../../planning/link-tree.js';
 import type { Lines } from '../context.js';
 import { statusText } from './entities.js';

@@ -1,15 +1,12 @@
 import type { Kind } from '../../model/kinds.js';
-import { checkboxesIn, tally } from '../../planning/checklist.js';
+import { checkboxesIn, tally } from '../../planning/tasks/checklist.js';
 import { termsOf, type Terms } from '../../planning/similarity.js';
 import type { View } from './view.js';
 
 const MISSING = 'SELECT n FROM entities WHERE kind = ? AND n NOT IN (SELECT n FROM digests)';
 
 /** A read that uses digests passes this as `isEnough`, so that it holds the write lock when some must be made. */
-export const hasDigests =
-  (...kinds: Kind[]) =>
-  (view: View) =>
-    kinds.every((kind) => !view.sql.get(MISSING, kind));
+export const hasDigests = (kind: Kind) => (view: View) => !view.sql.get(MISSING, kind);
 
 function complete({ sql }: View, kind: Kind): void {
   for (const n of sql.column<number>(MISSING, kind)) {

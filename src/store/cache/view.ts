@@ -2,6 +2,7 @@ import type { Entity, Feedback } from '../../model/entity.js';
 import type { Json } from '../../model/json.js';
 import type { Kind } from '../../model/kinds.js';
 import type { LinkType } from '../../model/links.js';
+import { literalPattern } from '../../model/wording.js';
 import { allProblems } from './problems.js';
 import type { Sql } from './sqlite.js';
 
@@ -160,7 +161,7 @@ export class View {
 
   /** The ids whose title or body holds all the texts, in any letter case. */
   containing(texts: string[], kind: Kind, archived: boolean): Set<string> {
-    const patterns = texts.map((text) => new RegExp(text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'), 'iu'));
+    const patterns = texts.map((text) => new RegExp(literalPattern(text), 'iu'));
     const rows = this.sql.each<{ id: string; title: string; content: string }>(
       'SELECT id, title, content FROM entities JOIN documents USING (n) WHERE kind = ? AND archived = ?',
       kind,

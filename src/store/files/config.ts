@@ -1,4 +1,4 @@
-import { decode, decodeOrRefuse, lineEnding } from '../../formats/encoding.js';
+import { decode, decodeOrRefuse, jsonIndent, lineEnding } from '../../formats/encoding.js';
 import { SudocodeError, inFile, messageOf } from '../../model/errors.js';
 import { depthExceeds, isObject, own, type Json, type JsonObject } from '../../model/json.js';
 import { LIMITS } from '../../model/limits.js';
@@ -34,8 +34,7 @@ export function readConfigFile(dir: string, name: string): JsonObject {
 
 /** Keeps the indentation and line endings of the text that it replaces. */
 export function configText(config: JsonObject, previous = ''): string {
-  const indent = /^[ \t]+(?=")/m.exec(previous)?.[0] ?? '  ';
-  return `${JSON.stringify(config, null, indent)}\n`.replaceAll('\n', lineEnding(previous));
+  return `${JSON.stringify(config, null, jsonIndent(previous))}\n`.replaceAll('\n', lineEnding(previous));
 }
 
 export function writeConfigFile(dir: string, name: string, config: JsonObject): void {

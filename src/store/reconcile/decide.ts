@@ -1,9 +1,9 @@
 import { completed, type Reading } from '../../formats/fields.js';
 import { isOlder, lineAfter, type Dated, type LineReading } from '../../formats/jsonl.js';
 import { editedFields, matchesSeal, sealOf, type Seal } from '../../formats/seal.js';
-import { BOOKKEEPING, mergeEntity } from '../../merge/merge-entity.js';
+import { mergeEntity } from '../../merge/merge-entity.js';
 import { foldLines } from '../../merge/repeated-lines.js';
-import { fieldValue, normalise, withField, type Entity } from '../../model/entity.js';
+import { BOOKKEEPING, fieldValue, normalise, withField, type Entity } from '../../model/entity.js';
 import { sameJson } from '../../model/json.js';
 
 // What an entity is, given its file and its line. It is pure, and follows the tables of docs/sync.md in their order.
@@ -51,28 +51,13 @@ export function decide({ file, lines }: FileAndLines, evidence: Evidence): Answe
   if (!file) return { entity: evidence.fileWasRemoved() ? null : line.entity };
   const isUnknown = !file.whole && !line.seal && !evidence.lastCommitOfFile() && !evidence.base();
   if (isUnknown) return newerOf(file, line, evidence);
-  return lines.reduce<Answer>((answer, each) => ({ ...answer, ...withEditsOf(each, answer.entity!, evidence) }), {
-    entity: written,
-  });
+  return withLineEdits(written!, lines, evidence);
 }
 
-const NO_EVIDENCE: Evidence = {
-  markdownIsIgnored: () => false,
-  jsonlIsGone: () => false,
-  folderIsGone: () => false,
-  fileWasRemoved: () => false,
-  lastCommitOfFile: () => null,
-  base: () => null,
-  hasSyncedBefore: () => false,
-  fileIsNewerThanJsonl: () => true,
-  beforeMerge: () => null,
-};
-
-/** What a commit says by itself, as in a shallow clone. */
-export const decideAlone = (copies: FileAndLines) => decide(copies, NO_EVIDENCE).entity;
+type Witnesses = Pick<Evidence, 'lastCommitOfFile' | 'base'>;
 
 /** The fields of a line that someone else has edited, and the seals that show what they were before. */
-function outsideEdits(line: LineReading, evidence: Evidence): { edited: string[]; seals: Seal[] } {
+function outsideEdits(line: LineReading, evidence: Witnesses): { edited: string[]; seals: Seal[] } {
   if (line.seal) return { edited: editedFields(line, line.seal), seals: [line.seal] };
   const commit = evidence.lastCommitOfFile();
   const earlier = commit?.lines.length ? commit.lines : [evidence.base() ?? []].flat();
@@ -85,16 +70,19 @@ function outsideEdits(line: LineReading, evidence: Evidence): { edited: string[]
 }
 
 /** Tracked markdown: the file, but for the fields that were edited in the line alone. */
-function withEditsOf(line: LineReading, file: Entity, evidence: Evidence): Answer {
-  const { edited, seals } = outsideEdits(line, evidence);
+export function withLineEdits(file: Entity, lines: LineReading[], evidence: Witnesses): Answer {
   const answer: Answer & { entity: Entity } = { entity: file };
-  for (const field of edited) {
-    const [kept, other] = [fieldValue(file, field), fieldValue(line.entity, field)];
-    if (sameJson(kept, other)) continue;
-    if (seals.some((seal) => matchesSeal(seal, file, field))) answer.entity = withField(answer.entity, field, other);
-    else if (field === 'content') answer.note = 'overruled';
-    else if (field !== 'conflicts' && !BOOKKEEPING.has(field))
-      answer.entity = { ...answer.entity, conflicts: [...answer.entity.conflicts, { field, kept, other }] };
+  for (const line of lines) {
+    const { edited, seals } = outsideEdits(line, evidence);
+    for (const field of edited) {
+      const { entity } = answer;
+      const [kept, other] = [fieldValue(entity, field), fieldValue(line.entity, field)];
+      if (sameJson(kept, other)) continue;
+      if (seals.some((seal) => matchesSeal(seal, entity, field))) answer.entity = withField(entity, field, other);
+      else if (field === 'content') answer.note = 'overruled';
+      else if (field !== 'conflicts' && !BOOKKEEPING.has(field))
+        answer.entity = { ...entity, conflicts: [...entity.conflicts, { field, kept, other }] };
+    }
   }
   return { ...answer, entity: normalise(answer.entity) };
 }

@@ -1,17 +1,17 @@
 import { render } from 'preact';
 import { useEffect, useLayoutEffect, useState } from 'preact/hooks';
 import { plural } from '../../model/wording.js';
-import type { Status } from '../../operations/status.js';
-import { connected, useData } from './api.js';
-import { BoardPage } from './board.js';
-import { CreateDialog } from './create-dialog.js';
-import { Banner, Toast } from './notices.js';
-import { Empty, isTyping, lazy } from './parts.js';
-import { address, go, withQuery } from './router.js';
+import type { Status } from '../../operations/planning/status.js';
+import { connected, useData } from './shared/api.js';
+import { BoardPage } from './board/board.js';
+import { CreateDialog } from './board/create-dialog.js';
+import { Banner, Toast } from './shared/notices.js';
+import { Empty, isTyping, lazy } from './shared/parts.js';
+import { address, go, withQuery } from './shared/router.js';
 import { SpecsPage } from './specs.js';
 
-const EntityPage = lazy(async () => (await import('./entity-page.js')).EntityPage);
-const GraphPage = lazy(async () => (await import('./graph.js')).GraphPage);
+const EntityPage = lazy(async () => (await import('./entity/entity-page.js')).EntityPage);
+const GraphPage = lazy(async () => (await import('./graph/graph.js')).GraphPage);
 
 const TABS = [
   ['Board', '/', /^\/(issues|$)/],

@@ -1,7 +1,7 @@
-import type { SpecProgress } from '../../operations/progress.js';
-import { useData } from './api.js';
-import { Bar, Empty, Pending, State } from './parts.js';
-import { go, pathOf, useTitle, withQuery } from './router.js';
+import type { SpecProgress } from '../../operations/planning/progress.js';
+import { useData } from './shared/api.js';
+import { Bar, Empty, Pending, State } from './shared/parts.js';
+import { go, pathOf, useTitle, withQuery } from './shared/router.js';
 
 const DEEPEST = 8;
 

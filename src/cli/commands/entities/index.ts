@@ -1,0 +1,34 @@
+import { RULES, type Kind } from '../../../model/kinds.js';
+import type { CommandSpec } from '../../command.js';
+import { closeCommands, deleteCommand } from './close.js';
+import { addRefCommand, linkCommands } from './links.js';
+import { listCommand, showCommand } from './read.js';
+import { createCommand, editCommand, updateCommand } from './write.js';
+import { specWorkCommands, tickCommands } from './spec-work.js';
+
+function groupFor(kind: Kind, summary: string, more: CommandSpec[]): CommandSpec {
+  const shared = [createCommand, listCommand, showCommand, updateCommand, editCommand].map((command) => command(kind));
+  return {
+    usage: kind,
+    aliases: [RULES[kind].folder],
+    summary,
+    examples: [`${kind} list`],
+    commands: [
+      ...shared,
+      ...more,
+      deleteCommand(kind),
+      addRefCommand(kind),
+      ...linkCommands(kind),
+      ...tickCommands(kind),
+    ],
+  };
+}
+
+export const commands: CommandSpec[] = [
+  groupFor('spec', 'work with specs, which say what is wanted', specWorkCommands),
+  groupFor('issue', 'work with issues, which are the work', closeCommands),
+  showCommand(),
+  editCommand(),
+  ...linkCommands(),
+  ...tickCommands(),
+];

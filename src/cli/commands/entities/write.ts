@@ -1,0 +1,166 @@
+import { usageError } from '../../../model/errors.js';
+import { RULES, type Kind } from '../../../model/kinds.js';
+import type { Changes } from '../../../operations/entities/apply-changes.js';
+import { commaList, trueOrFalse, type CommandSpec, type OptionSpec } from '../../command.js';
+import type { Cli } from '../../context.js';
+import { nowReady } from './close.js';
+import { aOrAn, sampleId, under } from './help-words.js';
+
+type Flags = Pick<
+  Changes,
+  'title' | 'status' | 'priority' | 'type' | 'assignee' | 'parent' | 'tags' | 'append' | 'archived'
+> & {
+  description?: string;
+  bodyFile?: string;
+  addTag?: string[];
+  removeTag?: string[];
+};
+
+type CreateFlags = Flags &
+  Partial<Record<'implements' | 'dependsOn' | 'blocks' | 'discoveredFrom', string[]>> & {
+    filePath?: string;
+    template?: string;
+  };
+
+const fieldOptions = (kind: Kind): OptionSpec[] => [
+  ['--title <title>', 'the title'],
+  ['-d, --description <text>', 'the body, as markdown'],
+  ['--body-file <path>', 'read the body from a file, or from stdin for -'],
+  ['--append <text>', 'add a paragraph to the end of the body'],
+  ['-s, --status <status>', RULES[kind].statuses.join(', ')],
+  ['-p, --priority <0-4>', '0 is the most urgent, and 2 the usual'],
+  ['--type <type>', RULES[kind].types.join(', ')],
+  ...(kind === 'issue' ? [['-a, --assignee <name>', 'who works on it'] as OptionSpec] : []),
+  ['--parent <id>', `the ${kind} that it is part of`],
+  ['--tags <tags>', 'all its tags, with commas', commaList],
+  ['--add-tag <tags>', 'add these tags', commaList],
+];
+
+function changesFrom(
+  cli: Cli,
+  argument: string | undefined,
+  { description, bodyFile, addTag, removeTag, title, ...rest }: Flags,
+): Changes {
+  if (description !== undefined && bodyFile !== undefined)
+    throw usageError('Give --description or --body-file, not both.');
+  if (argument !== undefined && title !== undefined) throw usageError('The title is given twice.');
+  const content = bodyFile === undefined ? description : cli.readInput(bodyFile);
+  return { ...rest, title: argument ?? title, content, addTags: addTag, removeTags: removeTag };
+}
+
+async function showPriorWork(cli: Cli, id: string): Promise<void> {
+  const [{ similar }, { priorWorkLines }] = await Promise.all([
+    import('../../../operations/search/similar.js'),
+    import('../../render/prior-work.js'),
+  ]);
+  cli.answer(await similar(cli.project(), id), (prior) => [
+    prior.matches.length > 0 && ['', cli.look.bold('Earlier specs like it'), priorWorkLines(cli.look, prior)],
+  ]);
+}
+
+export const createCommand = (kind: Kind): CommandSpec => ({
+  usage: 'create [title]',
+  summary: `create ${aOrAn(kind)}`,
+  details: 'On a terminal, it asks for the fields when there is no title.',
+  options: [
+    ...fieldOptions(kind),
+    ['--template <name>', 'start from feature, bug, architecture, decision, or one in .sudocode/templates/'],
+    ['--implements <ids>', 'the specs that it implements', commaList],
+    ['--depends-on <ids>', 'what it waits for', commaList],
+    ['--blocks <ids>', 'what waits for it', commaList],
+    ['--discovered-from <ids>', 'the work in which it was found', commaList],
+    ...(kind === 'spec' ? [['--file-path <path>', 'where its file goes, inside .sudocode/specs/'] as OptionSpec] : []),
+  ],
+  examples: [
+    kind === 'issue'
+      ? 'issue create "Exchange the code for tokens" -p 1 --implements s-8h2kd0'
+      : 'spec create "Sign-in with OAuth" --type feature --body-file draft.md',
+  ],
+  async run(
+    cli,
+    title: string | undefined,
+    { implements: specs, dependsOn, blocks, discoveredFrom, filePath, template, ...flags }: CreateFlags,
+  ) {
+    const project = cli.project();
+    const targets = { implements: specs, 'depends-on': dependsOn, blocks, 'discovered-from': discoveredFrom };
+    const links = Object.entries(targets).flatMap(([type, ids = []]) => ids.map((to) => ({ type, to })));
+    let fields: Changes = { ...changesFrom(cli, title, flags), links };
+    if (fields.title === undefined && cli.mayAsk)
+      fields = { ...fields, ...(await (await import('../../prompts.js')).askForFields(kind, undefined, fields)) };
+    if (fields.title === undefined)
+      throw usageError('A title is needed.', `For example: sudocode ${kind} create "A short title"`);
+    const { create } = await import('../../../operations/entities/create.js');
+    const start =
+      template === undefined
+        ? undefined
+        : (await import('../../../operations/entities/templates.js')).fromTemplate(
+            project,
+            kind,
+            template,
+            fields.title,
+            fields.content,
+          );
+    const record = await create(
+      project,
+      kind,
+      { ...fields, title: fields.title, content: start?.content ?? fields.content },
+      { filePath, start },
+    );
+    cli.answer(record, (safe) => [
+      `Created ${cli.look.cyan(safe.id)} ${safe.title}`,
+      cli.look.dim(cli.where(record.file_path!)),
+    ]);
+    // The spec is made, whatever becomes of this.
+    if (kind === 'spec' && cli.io.columns !== null && !cli.json) await showPriorWork(cli, record.id).catch(() => {});
+  },
+});
+
+export const updateCommand = (kind: Kind): CommandSpec => ({
+  usage: 'update <id> [title]',
+  summary: `change the fields of ${aOrAn(kind)}`,
+  details:
+    "An empty value, such as --parent '', clears a field. On a terminal, it asks for the changes when there are no flags.",
+  options: [
+    ...fieldOptions(kind),
+    ['--remove-tag <tags>', 'remove these tags', commaList],
+    ['--archived <bool>', 'archive it, or bring it back', trueOrFalse],
+  ],
+  examples: [
+    `${kind} update ${sampleId(kind)} --status ${kind === 'issue' ? 'needs_review --append "Tests are in."' : 'approved'}`,
+  ],
+  async run(cli, id: string, title: string | undefined, flags: Flags) {
+    const project = cli.project();
+    let changes = changesFrom(cli, title, flags);
+    if (Object.entries(changes).every(([name, value]) => value === undefined || ['json', 'C', 'db'].includes(name))) {
+      if (!cli.mayAsk) throw usageError('Nothing to change: give at least one flag.');
+      const { summary } = await (await import('../../../operations/entities/show.js')).show(project, id, kind);
+      changes = await (await import('../../prompts.js')).askForFields(kind, summary);
+    }
+    const { update } = await import('../../../operations/entities/update.js');
+    cli.answer(
+      await update(project, id, kind, changes),
+      ({ record, changed, unblocked }) => [
+        changed.length
+          ? `Updated ${cli.look.cyan(record.id)} ${record.title} ${cli.look.dim(`(${changed.join(', ')})`)}`
+          : `${record.id} is like that already.`,
+        nowReady(cli.look, unblocked),
+      ],
+      ({ record }) => record,
+    );
+  },
+});
+
+export const editCommand = (kind?: Kind): CommandSpec => ({
+  usage: 'edit <id>',
+  summary: `open ${aOrAn(kind)} in your editor`,
+  details: 'The editor is the `editor` setting, $VISUAL or $EDITOR.',
+  examples: [under(kind, `edit ${sampleId(kind)}`)],
+  async run(cli, typed: string) {
+    const { edit } = await import('../../../operations/entities/open-in-editor.js');
+    cli.answer(await edit(cli.project(), typed, kind, cli.io.interactive), ({ id, changed }) => [
+      changed.length
+        ? `Updated ${cli.look.cyan(id)} ${cli.look.dim(`(${changed.join(', ')})`)}`
+        : `${id} is unchanged.`,
+    ]);
+  },
+});

@@ -1,0 +1,40 @@
+import type { GraphOptions } from '../../../operations/planning/graph.js';
+import { oneOf, wholeNumber, type CommandSpec } from '../../command.js';
+import { jsonText, textOf, type Cli } from '../../context.js';
+import type { Look } from '../../render/look.js';
+
+export const GRAPH_FORMATS = ['ascii', 'dot', 'mermaid', 'json'];
+
+/** The graph as text in one of GRAPH_FORMATS. */
+export async function graphText(
+  cli: Cli,
+  options: GraphOptions,
+  format: string,
+  look: Look = cli.look,
+): Promise<string> {
+  const { roots, ...found } = await (
+    await import('../../../operations/planning/graph.js')
+  ).graph(cli.project(), options);
+  if (format === 'json') return `${jsonText(found)}\n`;
+  if (format === 'ascii') return textOf((await import('../../render/tree.js')).renderTree(look, { ...found, roots }));
+  const { toDot, toMermaid } = await import('../../../formats/graph-text.js');
+  return `${(format === 'dot' ? toDot : toMermaid)(found)}\n`;
+}
+
+export const commands: CommandSpec[] = [
+  {
+    usage: 'graph',
+    summary: 'draw specs, issues and their links',
+    details: 'With --from, it draws what that one rests on, then what rests on it.',
+    options: [
+      ['--from <id>', 'only what is connected to this spec or issue'],
+      ['--depth <n>', 'follow at most this many links', wholeNumber],
+      ['--format <format>', GRAPH_FORMATS.join(', '), oneOf(...GRAPH_FORMATS), 'ascii'],
+      ['--all', 'also draw what is archived'],
+    ],
+    examples: ['graph --from s-8h2kd0 --depth 2', 'graph --format dot | dot -Tsvg > graph.svg'],
+    async run(cli, { format, ...options }: GraphOptions & { format: string }) {
+      cli.io.stdout(await graphText(cli, options, cli.json ? 'json' : format));
+    },
+  },
+];

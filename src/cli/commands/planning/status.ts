@@ -1,0 +1,123 @@
+import { chain, plural, quoted, someOf } from '../../../model/wording.js';
+import { stats, status, type Status } from '../../../operations/planning/status.js';
+import type { CommandSpec } from '../../command.js';
+import type { Cli, Lines } from '../../context.js';
+import { assigneeText, mention, statusText } from '../../render/entities.js';
+import type { Look } from '../../render/look.js';
+
+function totalsLine(look: Look, { total, archived, active_by_status }: Status['specs']): string {
+  const counts = Object.entries(active_by_status).filter(([, count]) => count);
+  const unset = total - archived - counts.reduce((sum, [, count]) => sum + count, 0);
+  const parts = [
+    ...counts.map(([name, count]) => `${count} ${statusText(look, name)}`),
+    unset > 0 && `${unset} with no status`,
+    archived > 0 && look.dim(`${archived} archived`),
+  ];
+  return total ? `${total}: ${parts.filter(Boolean).join(', ')}` : 'none yet';
+}
+
+/** What needs a person, each with its cure. */
+export function attention(
+  cli: Cli,
+  { cycles, unresolved, out_of_step, unreadable }: Pick<Status, 'cycles' | 'unresolved' | 'out_of_step' | 'unreadable'>,
+): string[] {
+  return [
+    ...cycles.map((cycle) => `These wait for each other: ${chain(cycle)}. Unlink one pair.`),
+    ...unresolved.flatMap(({ id, path, clash_line, conflicts }) => [
+      ...(clash_line ? [`${path ? cli.where(path, clash_line) : id} holds two versions of its text. Edit it.`] : []),
+      ...conflicts.map(
+        ({ field, kept, other }) =>
+          `${id}: a merge kept ${field} ${quoted(kept)} over ${quoted(other)}. Set ${field} to settle it.`,
+      ),
+    ]),
+    ...(out_of_step.length
+      ? [`Markdown and JSONL differ for ${someOf(out_of_step)}. \`sudocode sync\` or the next write settles it.`]
+      : []),
+    ...(unreadable
+      ? [`${plural(unreadable, 'file or line', 'files or lines')} cannot be used. \`sudocode doctor\` says why.`]
+      : []),
+  ];
+}
+
+function renderStatus(cli: Cli, state: Status, verbose: boolean): Lines {
+  const { look } = cli;
+  const { specs, issues, feedback, claims, in_progress } = state;
+  const row = (label: string, text: string) => `${look.bold(label.padEnd(9))} ${text}`;
+  const problems = attention(cli, state);
+  return [
+    row('Specs', totalsLine(look, specs)),
+    row('Issues', totalsLine(look, issues)),
+    row('Work', `${look.green(`${issues.ready} ready`)}, ${issues.blocked} blocked`),
+    row(
+      'Feedback',
+      feedback.open
+        ? `${feedback.open} open: ${plural(feedback.requests, 'request')}, ${plural(feedback.stale, 'stale anchor')}`
+        : 'none open',
+    ),
+    verbose &&
+      in_progress.length > 0 && [
+        '',
+        look.bold('Under way'),
+        in_progress.map((item) => look.fit(`  ${mention(look, item)} ${assigneeText(item.assignee)}`.trimEnd())),
+      ],
+    claims.length > 0 && [
+      '',
+      look.bold('Claimed'),
+      claims.map(
+        ({ id, title, agent, worktree, here }) =>
+          `  ${look.cyan(id)} ${title} ${look.dim(`by ${agent ?? 'someone'} ${here ? 'here' : `in ${worktree}`}`)}`,
+      ),
+    ],
+    problems.length > 0 && [
+      '',
+      look.bold('Needs attention'),
+      (verbose ? problems : problems.slice(0, 8)).map((text) => `  ${look.yellow('!')} ${text}`),
+    ],
+    !verbose && problems.length > 8 && look.dim(`  and ${problems.length - 8} more: sudocode status --verbose`),
+    state.merge_driver === false && [
+      '',
+      look.dim('This clone has no merge driver; `sudocode init-merge-driver` adds it.'),
+    ],
+  ];
+}
+
+export const commands: CommandSpec[] = [
+  {
+    usage: 'status',
+    summary: 'summarise the workspace, its claims, and what needs attention',
+    options: [['-v, --verbose', 'also list the work under way, and every problem']],
+    examples: ['status --verbose'],
+    async run(cli, { verbose = false }: { verbose?: boolean }) {
+      cli.answer(await status(cli.project()), (state) => renderStatus(cli, state, verbose));
+    },
+  },
+  {
+    usage: 'stats',
+    summary: 'count specs, issues, links and the last seven days of activity',
+    examples: ['stats --json'],
+    async run(cli) {
+      const { look } = cli;
+      const row = (label: string, text: string) => `${look.bold(label.padEnd(12))} ${text}`;
+      cli.answer(await stats(cli.project()), ({ specs, issues, relationships, recent_activity: recent }) => [
+        row('Specs', totalsLine(look, specs)),
+        row('Issues', totalsLine(look, issues)),
+        row('Work', `${issues.ready} ready, ${issues.blocked} blocked`),
+        row(
+          'Links',
+          [
+            relationships.total,
+            Object.entries(relationships.by_type)
+              .map(([type, count]) => `${count} ${type}`)
+              .join(', '),
+          ]
+            .filter((part) => part !== '')
+            .join(': '),
+        ),
+        row(
+          'Last 7 days',
+          `${plural(recent.issues_created, 'issue')} created, ${recent.issues_updated} updated, ${recent.issues_closed} closed; ${plural(recent.specs_updated, 'spec')} updated`,
+        ),
+      ]);
+    },
+  },
+];

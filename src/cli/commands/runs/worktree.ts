@@ -1,0 +1,115 @@
+import { relative } from 'node:path';
+import { plural } from '../../../model/wording.js';
+import { siblingProject } from '../../../operations/project.js';
+import { listWorktrees, patchOf, removeWorktree, worktreeOf } from '../../../operations/worktrees/worktrees.js';
+import type { CommandSpec } from '../../command.js';
+import { statusText } from '../../render/entities.js';
+import type { Colour } from '../../render/look.js';
+import { nowReady } from '../entities/close.js';
+
+const DIFF_COLOURS: [RegExp, Colour][] = [
+  [/^(diff |index |--- |\+\+\+ )/, 'bold'],
+  [/^@@/, 'cyan'],
+  [/^\+/, 'green'],
+  [/^-/, 'red'],
+];
+
+const subcommands: CommandSpec[] = [
+  {
+    usage: 'start <issue>',
+    summary: 'make a branch and a worktree for an issue, and claim it there',
+    details: 'It prints only the path on stdout, so `cd "$(sudocode worktree start <issue>)"` goes there.',
+    options: [['-a, --agent <name>', 'who takes it (default: $SUDOCODE_AGENT, or your user name)']],
+    examples: ['worktree start i-7x9mq2'],
+    async run(cli, typed: string, { agent }: { agent?: string }) {
+      const { startWorktree } = await import('../../../operations/worktrees/start-worktree.js');
+      const { id, path, branch, created } = await startWorktree(cli.project(), typed, agent);
+      if (!cli.json) cli.note(created ? `Claimed ${id} on the branch ${branch}, in:` : `${id} has a worktree already:`);
+      cli.answer({ id, path, branch, created }, () => [siblingProject(cli.project(), path).root]);
+    },
+  },
+  {
+    usage: 'list',
+    summary: "list the issues' worktrees, with their state and the size of their change",
+    examples: ['worktree list'],
+    async run(cli) {
+      const { look } = cli;
+      cli.answer(await listWorktrees(cli.project()), (worktrees) => {
+        const rows = worktrees.map(({ id, status, running, files, added, removed, title, path }) => [
+          look.cyan(id),
+          running ? look.blue('running') : statusText(look, status),
+          files ? `${plural(files, 'file')} ${look.green(`+${added}`)} ${look.red(`-${removed}`)}` : 'none',
+          title,
+          look.dim(relative(cli.io.cwd, path) || '.'),
+        ]);
+        return rows.length
+          ? look.table({ head: ['ID', 'STATE', 'CHANGE', 'TITLE', 'PATH'], rows, flexible: 3 })
+          : ['No issue has a worktree. `sudocode worktree start <issue>` makes one.'];
+      });
+    },
+  },
+  {
+    usage: 'diff <issue>',
+    summary: "print what an issue's worktree has changed, committed or not",
+    examples: ['worktree diff i-7x9mq2'],
+    async run(cli, typed: string) {
+      const worktree = await worktreeOf(cli.project(), typed);
+      const diff = patchOf(cli.project(), worktree);
+      // In a pipe it must stay a patch that git can apply.
+      if (cli.io.columns === null && !cli.json) return cli.io.stdout(diff);
+      const coloured = (line: string) => {
+        const colour = DIFF_COLOURS.find(([pattern]) => pattern.test(line))?.[1];
+        return colour ? cli.look[colour](line) : line;
+      };
+      cli.answer({ id: worktree.id, diff }, (safe) =>
+        safe.diff
+          .trimEnd()
+          .split(/\ufffd?\n/)
+          .map(coloured),
+      );
+    },
+  },
+  {
+    usage: 'merge <issue>',
+    summary: "squash an issue's worktree onto the current branch, and close the issue",
+    details:
+      'Your own uncommitted changes stay uncommitted. A conflict in code changes nothing here, and keeps the worktree.',
+    options: [['-m, --message <text>', "the commit message (default: the issue's title and id)"]],
+    examples: ['worktree merge i-7x9mq2'],
+    async run(cli, typed: string, { message }: { message?: string }) {
+      const { look } = cli;
+      const { mergeWorktree } = await import('../../../operations/worktrees/merge-worktree.js');
+      cli.answer(
+        await mergeWorktree(cli.project(), typed, message),
+        ({ id, title, branch, commit, files, unblocked, removed }) => [
+          `Merged and closed ${look.cyan(id)} ${title}`,
+          look.dim(`${commit.slice(0, 7)} on ${branch}, ${plural(files.length, 'file')}`),
+          !removed && look.yellow('The worktree is kept: it is locked, or holds something that git has not taken.'),
+          nowReady(look, unblocked),
+        ],
+        (result) => ({ ...result, unblocked: result.unblocked.map(({ id }) => id) }),
+      );
+    },
+  },
+  {
+    usage: 'remove <issue>',
+    summary: "remove an issue's worktree and branch, which frees the issue",
+    options: [['-f, --force', 'even if that drops work that is not merged']],
+    examples: ['worktree remove i-7x9mq2'],
+    async run(cli, typed: string, { force }: { force?: boolean }) {
+      cli.answer(await removeWorktree(cli.project(), typed, force), ({ id, kept_branch }) => [
+        `Removed the worktree of ${cli.look.cyan(id)}.`,
+        kept_branch && `It was on another branch, so ${kept_branch} is kept.`,
+      ]);
+    },
+  },
+];
+
+export const commands: CommandSpec[] = [
+  {
+    usage: 'worktree',
+    summary: 'work on an issue in a git worktree of its own',
+    examples: ['worktree list'],
+    commands: subcommands,
+  },
+];

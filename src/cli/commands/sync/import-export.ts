@@ -1,0 +1,79 @@
+import fs from 'node:fs';
+import { resolve } from 'node:path';
+import { usageError } from '../../../model/errors.js';
+import type { Kind } from '../../../model/kinds.js';
+import { plural, someOf } from '../../../model/wording.js';
+import { REPORT_FORMATS, exportReport } from '../../../operations/workspace/export-report.js';
+import { exportJsonl, importJsonl } from '../../../operations/workspace/jsonl-import-export.js';
+import { oneOf, type CommandSpec } from '../../command.js';
+import type { Cli } from '../../context.js';
+import { harmless } from '../../render/harmless.js';
+import { PLAIN } from '../../render/look.js';
+import { GRAPH_FORMATS, graphText } from '../planning/graph.js';
+
+interface ExportFlags {
+  output?: string;
+  format?: string;
+  type?: Kind;
+  graph?: boolean;
+}
+
+const folderFrom = (cli: Cli, typed: string | undefined) => (typed ? resolve(cli.cwd, typed) : cli.project().dir);
+
+async function exportDocument(cli: Cli, { output, graph, type, ...flags }: ExportFlags): Promise<void> {
+  const format = flags.format ?? (graph && !cli.json ? 'dot' : 'json');
+  const formats = graph ? GRAPH_FORMATS : REPORT_FORMATS;
+  if (!formats.includes(format))
+    throw usageError(`With${graph ? '' : 'out'} --graph, the format is one of ${formats.join(', ')}.`);
+  if (graph && type) throw usageError('--graph draws both kinds, so it cannot go with --type.');
+  const text = graph
+    ? await graphText(cli, { all: true }, format, PLAIN)
+    : await exportReport(cli.project(), format, type);
+  if (output === undefined || output === '-')
+    return cli.io.stdout(cli.io.columns === null ? text : harmless(text.replaceAll('\r\n', '\n')));
+  // Excel takes a file without this mark for the local code page.
+  fs.writeFileSync(resolve(cli.cwd, output), format === 'csv' ? `\ufeff${text}` : text);
+  cli.answer({ success: true, output: resolve(cli.cwd, output), format }, (safe) => [`Wrote ${safe.output}`]);
+}
+
+export const commands: CommandSpec[] = [
+  {
+    usage: 'export',
+    summary: 'write the two JSONL files to a folder, or everything as one document',
+    options: [
+      [
+        '-o, --output <path>',
+        'the folder for JSONL (default: the workspace), or the file for a document (default: stdout)',
+      ],
+      ['--format <format>', `jsonl, ${REPORT_FORMATS.join(', ')}; with --graph, ${GRAPH_FORMATS.join(', ')}`],
+      ['--type <kind>', 'in a document, only this kind: spec or issue', oneOf('spec', 'issue')],
+      ['--graph', 'the link graph, by default for Graphviz'],
+    ],
+    examples: ['export -o backup', 'export --format csv --type issue -o issues.csv', 'export --graph --format mermaid'],
+    async run(cli, flags: ExportFlags) {
+      if (flags.graph || flags.type || (flags.format ?? 'jsonl') !== 'jsonl') return exportDocument(cli, flags);
+      cli.answer(await exportJsonl(cli.project(), folderFrom(cli, flags.output)), ({ issues, specs, outputDir }) => [
+        `Exported ${plural(specs, 'spec')} and ${plural(issues, 'issue')} to ${outputDir}`,
+      ]);
+    },
+  },
+  {
+    usage: 'import',
+    summary: 'add the records of another pair of JSONL files',
+    details: 'A record that is here already is updated, and nothing is deleted.',
+    options: [['-i, --input <dir>', 'the folder with issues.jsonl and specs.jsonl (default: the workspace itself)']],
+    examples: ['import -i backup'],
+    async run(cli, { input }: { input?: string }) {
+      cli.answer(
+        await importJsonl(cli.project(), folderFrom(cli, input)),
+        ({ added, updated, unchanged, replaced, renamed, inputDir }) => [
+          inputDir === cli.project().dir
+            ? 'The workspace follows its JSONL files.'
+            : `Imported from ${inputDir}: ${added} added, ${updated} updated, ${unchanged} unchanged.`,
+          replaced.length > 0 && `The earlier text of ${someOf(replaced)} is in ${cli.where('local/recovered')}.`,
+          renamed.map(({ from, to }) => `${from} was taken here, so the imported one is ${to}.`),
+        ],
+      );
+    },
+  },
+];

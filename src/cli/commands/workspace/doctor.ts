@@ -1,0 +1,57 @@
+import { groupBy } from '../../../model/collections.js';
+import { plural } from '../../../model/wording.js';
+import { doctor } from '../../../operations/doctor/doctor.js';
+import type { Finding } from '../../../operations/doctor/findings.js';
+import type { CommandSpec } from '../../command.js';
+import type { Cli, Lines } from '../../context.js';
+
+const MOST_OF_A_KIND = 5;
+
+function findingLines(cli: Cli, findings: Finding[], verbose: boolean): Lines {
+  const { look } = cli;
+  return [...groupBy(findings, ({ severity, code }) => severity + code).values()].map((group) => {
+    const shown = verbose || group.length <= MOST_OF_A_KIND + 1 ? group : group.slice(0, MOST_OF_A_KIND);
+    return [
+      shown.map(({ severity, path, line, message, hint }) => [
+        `${look[severity === 'error' ? 'red' : 'yellow'](`${severity}:`)} ${cli.where(path, line)}`,
+        look.wrap(`${message} ${look.dim(hint)}`, '  '),
+      ]),
+      shown.length < group.length &&
+        look.dim(`and ${group.length - shown.length} more like these; --verbose lists them`),
+      '',
+    ];
+  });
+}
+
+export const commands: CommandSpec[] = [
+  {
+    usage: 'doctor',
+    aliases: ['validate'],
+    summary: 'find what is broken or odd, each with its place and its cure',
+    details: 'The exit status is 1 for errors. Warnings leave out what is closed or archived.',
+    options: [
+      ['--fix', 'mend what can be mended without losing anything'],
+      ['--strict', 'exit 1 for warnings too'],
+      ['-v, --verbose', `list more than ${MOST_OF_A_KIND} findings of a kind`],
+    ],
+    examples: ['doctor --strict', 'doctor --fix'],
+    async run(cli, { fix = false, strict, verbose = false }: Partial<Record<'fix' | 'strict' | 'verbose', boolean>>) {
+      cli.quietAboutFiles = true;
+      const result = await doctor(cli.project(), fix);
+      const errors = result.findings.filter(({ severity }) => severity === 'error').length;
+      const warnings = result.findings.length - errors;
+      cli.exitCode = Number(errors > 0 || (strict === true && warnings > 0));
+      cli.answer({ success: !cli.exitCode, errors, warnings, ...result }, ({ findings, fixed }) => {
+        const fixable = findings.filter((finding) => finding.fixable).length;
+        return [
+          fixed.map(({ path, line, message }) => `${cli.look.green('fixed:')} ${cli.where(path, line)}: ${message}`),
+          fixed.length > 0 && '',
+          findingLines(cli, findings, verbose),
+          findings.length
+            ? `${plural(errors, 'error')}, ${plural(warnings, 'warning')}.${fixable && !fix ? ` \`sudocode doctor --fix\` mends ${fixable}.` : ''}`
+            : 'No problems found.',
+        ];
+      });
+    },
+  },
+];

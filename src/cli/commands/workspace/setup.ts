@@ -1,0 +1,72 @@
+import { resolve } from 'node:path';
+import { usageError } from '../../../model/errors.js';
+import { SETUP_NAMES } from '../../../operations/workspace/setup-names.js';
+import type { SetupOptions } from '../../../operations/workspace/setup.js';
+import { portNumber, type CommandSpec } from '../../command.js';
+import { untilStopped } from '../../context.js';
+
+interface McpFlags {
+  workingDir?: string;
+  dbPath?: string;
+  http?: boolean;
+  port?: number;
+}
+
+export const commands: CommandSpec[] = [
+  {
+    usage: 'setup <agent>',
+    choices: SETUP_NAMES,
+    summary: 'connect claude, codex, cursor or agents-md to this project',
+    details:
+      "It registers the MCP server in the agent's project configuration, and installs four short skills. What the files hold already stays.",
+    options: [
+      ['--dry-run', 'say what would change'],
+      ['--remove', 'undo it'],
+    ],
+    examples: ['setup claude', 'setup codex --dry-run'],
+    async run(cli, agent: string, options: SetupOptions) {
+      const { look } = cli;
+      const { setup } = await import('../../../operations/workspace/setup.js');
+      cli.answer(setup(cli.project(), agent, options), ({ files, next }) => {
+        const changed = files.some(({ action }) => action !== 'kept' && action !== 'unchanged');
+        const rows = files.map(({ action, path, reason }) => [
+          look[action === 'kept' ? 'yellow' : action === 'unchanged' ? 'dim' : 'green'](action),
+          `${cli.where(`../${path}`)}${reason ? look.dim(` (${reason})`) : ''}`,
+        ]);
+        return [
+          options.dryRun && look.bold('Dry run: nothing is written.'),
+          look.table({ rows, flexible: 1 }),
+          changed ? !options.dryRun && next : 'Nothing to change.',
+        ];
+      });
+    },
+  },
+  {
+    usage: 'mcp',
+    summary: 'serve the workspace to coding agents, over the Model Context Protocol',
+    details: 'It speaks on stdin and stdout. `sudocode-mcp` is the same command.',
+    options: [
+      ['-w, --working-dir <dir>', 'the project (default: $SUDOCODE_WORKING_DIR, or this folder)'],
+      ['--db-path <path>', 'the same as --db'],
+      ['--http', 'serve Streamable HTTP at /mcp instead, to this machine only'],
+      ['-p, --port <n>', 'with --http (default: the first free one from 3100)', portNumber],
+    ],
+    examples: ['mcp', 'mcp --http --port 3100'],
+    async run(cli, { workingDir = cli.io.env.SUDOCODE_WORKING_DIR, dbPath, http, port }: McpFlags) {
+      if (port !== undefined && !http) throw usageError('--port goes with --http.');
+      const { db, ...usual } = cli.projectOptions;
+      const options = { ...usual, cwd: resolve(cli.cwd, workingDir ?? ''), db: dbPath ?? db };
+      if (!http) {
+        if (cli.io.interactive) cli.note('This waits for an MCP client on stdin. `sudocode setup` connects one.');
+        return (await import('../../../mcp/stdio.js')).serveStdio(options);
+      }
+      const stopped = untilStopped();
+      const { url, close } = await (await import('../../../mcp/streamable-http.js')).serveHttp(options, port);
+      cli.note(`Serving MCP at ${url}. Ctrl-C stops it.`);
+      await stopped;
+      await close();
+      // A plugin may have left a timer running.
+      setTimeout(() => process.exit(), 100).unref();
+    },
+  },
+];

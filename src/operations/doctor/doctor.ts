@@ -1,0 +1,97 @@
+import { explain } from '../../model/errors.js';
+import { compareText } from '../../model/json.js';
+import { KINDS, jsonlPath } from '../../model/kinds.js';
+import { LOCAL_CONFIG, SHARED_CONFIG, readConfigFile } from '../../store/files/config.js';
+import type { Changeset } from '../../store/changeset.js';
+import { errorsIn, isRebuildable } from './errors.js';
+import { warningsIn } from './warnings.js';
+import { reporter, type Finding } from './findings.js';
+import type { Project } from '../project.js';
+
+function fileErrors({ dir, repo }: Project, { sources }: Changeset, unmerged: boolean): Finding[] {
+  const error = (code: string, path: string, message: string, hint: string): Finding => ({
+    severity: 'error',
+    code,
+    id: null,
+    path,
+    line: 1,
+    message,
+    hint,
+    fixable: false,
+  });
+  const settings = [SHARED_CONFIG, LOCAL_CONFIG].flatMap((name) => {
+    try {
+      readConfigFile(dir, name);
+      return [];
+    } catch (cause) {
+      return error('unreadable', name, explain(cause).message, explain(cause).hint ?? 'Fix the file.');
+    }
+  });
+  const known = unmerged ? [...(repo?.unmerged().keys() ?? [])] : [];
+  const conflicted = known.length || !unmerged ? known : [...sources.overlay.keys()];
+  return [
+    ...settings,
+    ...conflicted.map((path) =>
+      error('conflict', path, 'Git left a conflict here.', 'Run `sudocode resolve-conflicts`.'),
+    ),
+  ];
+}
+
+function examine(project: Project): Promise<Finding[]> {
+  return project.store.session({ mode: 'read' }, ({ view, transaction: { changeset }, unmerged }) => {
+    const all = view.list().sort((a, b) => compareText(a.id, b.id));
+    const errors = [...fileErrors(project, changeset, unmerged), ...errorsIn(changeset, all)];
+    const explained = new Set(errors.map(({ id }) => id));
+    const outOfStep = (unmerged || view.problems().length ? [] : view.pending())
+      .filter(({ id }) => !explained.has(id))
+      .map(({ id, kind }): Finding => {
+        const [entity, message, hint] = [
+          view.find(id, kind),
+          `The markdown and the JSONL differ for ${id}.`,
+          'Run `sudocode sync`.',
+        ];
+        if (entity) return reporter(changeset.sources, 'warning')(entity, null, 'out_of_step', message, hint, true);
+        return {
+          severity: 'warning',
+          code: 'out_of_step',
+          id,
+          path: jsonlPath(kind),
+          line: 1,
+          message,
+          hint,
+          fixable: true,
+        };
+      });
+    return [...errors, ...outOfStep, ...warningsIn(changeset, all)];
+  });
+}
+
+async function mend(project: Project, findings: Finding[]): Promise<void> {
+  await project.store.write(({ view, changeset }) => {
+    for (const kind of KINDS) {
+      const damaged = view
+        .problems()
+        .filter((problem) => problem.path === jsonlPath(kind) && isRebuildable(changeset, problem));
+      changeset.setAsideLines(kind, new Set(damaged.map(({ line }) => line)));
+    }
+  });
+  // This write's own reconcile fills in the lines that were set aside.
+  await project.store.write((transaction) => {
+    for (const { id } of findings.filter(({ code }) => code === 'blocked_by_nothing')) {
+      const issue = transaction.view.entity({ kind: 'issue', id: id! });
+      if (issue?.status === 'blocked') transaction.save({ ...issue, status: 'open' });
+    }
+  });
+}
+
+/** Errors first. With `fix`, what can be mended without losing anything is, and the rest is reported. */
+export async function doctor(project: Project, fix: boolean): Promise<{ findings: Finding[]; fixed: Finding[] }> {
+  const found = await examine(project);
+  const fixable = found.filter((finding) => finding.fixable);
+  if (!fix || !fixable.length) return { findings: found, fixed: [] };
+  await mend(project, fixable);
+  const findings = await examine(project);
+  const key = ({ code, id, message }: Finding) => `${code} ${id} ${message}`;
+  const left = new Set(findings.map(key));
+  return { findings, fixed: fixable.filter((finding) => !left.has(key(finding))) };
+}

@@ -1,0 +1,214 @@
+import { groupBy } from '../../model/collections.js';
+import { explain } from '../../model/errors.js';
+import { looksLikeId } from '../../model/ids.js';
+import { isUnfinished } from '../../model/kinds.js';
+import { findMentions } from '../../model/mentions.js';
+import { clip, oneLine, plural, quoted, someOf } from '../../model/wording.js';
+import { readChecks } from '../../planning/checks.js';
+import { lintApprovedSpec } from '../../planning/lint-spec.js';
+import { titleKey } from '../../planning/similarity.js';
+import type { Changeset } from '../../store/changeset.js';
+import type { Summary, View } from '../../store/cache/view.js';
+import { feedbackIn } from '../feedback/list-feedback.js';
+import { reporter, type Finding, type Report } from './findings.js';
+import { byAge, liveWaits } from '../planning/ready.js';
+import { scopesIn } from '../planning/issues-of-spec.js';
+
+interface Survey {
+  view: View;
+  report: Report;
+  all: Summary[];
+  byId: Map<string, Summary>;
+  /** Neither archived nor closed: nobody will act on a remark about the rest. */
+  live: Summary[];
+}
+
+/** Such as `s-xxxx` or `SPEC-000`, in text about ids. */
+const isPlaceholder = (id: string) => /-(x{3,}|y{3,}|abc\w*|xyz\w*|0+|1234\d*)$/i.test(id);
+
+function linksToNothing({ view, report, byId, live }: Survey): Finding[] {
+  return live.flatMap((entity) => {
+    const { id, kind, parent } = entity;
+    const dangling = view.linksFrom(id).filter(({ target }) => !byId.has(target));
+    const mentioned = new Set(
+      dangling
+        .filter(({ mention, target }) => mention && looksLikeId(target) && !isPlaceholder(target))
+        .map(({ target }) => target),
+    );
+    const first = mentioned.size
+      ? findMentions(view.entity(entity)!.content).find(({ to }) => mentioned.has(to))
+      : undefined;
+    return [
+      ...dangling
+        .filter(({ mention }) => !mention)
+        .map(({ type, target }) =>
+          report(
+            entity,
+            target,
+            'broken_link',
+            `${id} ${type} ${target}, which does not exist.`,
+            `Unless a merge will bring it: \`sudocode unlink ${id} ${target}\`.`,
+          ),
+        ),
+      ...(parent && !byId.has(parent)
+        ? [
+            report(
+              entity,
+              parent,
+              'broken_link',
+              `The parent of ${id}, ${parent}, does not exist.`,
+              `\`sudocode ${kind} update ${id} --parent ''\` clears it.`,
+            ),
+          ]
+        : []),
+      ...(first
+        ? [
+            report(
+              entity,
+              first.line,
+              'broken_mention',
+              `${id} mentions ${someOf([...mentioned])}, which ${mentioned.size > 1 ? 'do' : 'does'} not exist.`,
+              'Correct the id, or put an example in backticks.',
+            ),
+          ]
+        : []),
+    ];
+  });
+}
+
+function duplicates({ view, report, live }: Survey): Finding[] {
+  const specs = groupBy(view.linksOfType('implements'), ({ source }) => source);
+  // "Write tests" under two parents is two pieces of work.
+  const placeOf = ({ id, parent }: Summary) =>
+    `${parent ?? ''} ${
+      specs
+        .get(id)
+        ?.map(({ target }) => target)
+        .join() ?? ''
+    }`.trim();
+  const alike = groupBy(
+    live.filter(({ title }) => titleKey(title)).sort(byAge),
+    ({ kind, title }) => `${kind} ${titleKey(title)}`,
+  );
+  return [...alike.values()].flatMap((group) => {
+    const firsts = new Map<string, Summary>();
+    return group.flatMap((entity, index) => {
+      const place = placeOf(entity);
+      const twin = place ? (firsts.get(place) ?? firsts.get('')) : index > 0 && group[0];
+      if (!firsts.has(place)) firsts.set(place, entity);
+      const hint = `If so, run \`sudocode ${entity.kind} delete ${entity.id}\`; if not, retitle it.`;
+      return twin
+        ? report(entity, 'title:', 'duplicate', `${entity.id} may repeat ${twin.id} ${quoted(twin.title)}.`, hint)
+        : [];
+    });
+  });
+}
+
+function staleAnchors({ view, report, live }: Survey): Finding[] {
+  const targets = new Map(live.map((entity) => [entity.id, entity]));
+  return feedbackIn(view, { status: 'stale' }).flatMap(({ id, to_id, location, content }) => {
+    const [target, line] = [targets.get(to_id), location!.suggestion?.line ?? null];
+    const message = `The text under feedback ${quoted(clip(oneLine(content), 50))} is gone.`;
+    return target
+      ? report(
+          target,
+          line,
+          'stale_anchor',
+          message,
+          `Run \`sudocode feedback relocate ${id.slice(0, 8)} --line ${line ?? '<n>'}\`, or dismiss it.`,
+        )
+      : [];
+  });
+}
+
+function oddStates({ view, report, all, byId, live }: Survey): Finding[] {
+  const waits = liveWaits(view);
+  const waiting = new Set(waits.map(({ waiter }) => waiter));
+  const openChildren = groupBy(
+    live.filter(({ kind }) => kind === 'issue'),
+    ({ parent }) => parent,
+  );
+  return [
+    ...live
+      .filter(({ id, status }) => status === 'blocked' && !waiting.has(id))
+      .map((issue) => {
+        // With no blocker ever, a person chose the status, and only a person should change it.
+        const hadBlockers = view.findAll(view.blockersOf(issue.id)).length > 0;
+        return report(
+          issue,
+          'status:',
+          'blocked_by_nothing',
+          `${issue.id} is marked blocked, and waits for nothing.`,
+          `Run \`sudocode issue reopen ${issue.id}\`, or link its blocker.`,
+          hadBlockers,
+        );
+      }),
+    ...all
+      .filter(({ id, status, archived }) => status === 'closed' && !archived && openChildren.has(id))
+      .map((issue) => {
+        const ids = openChildren.get(issue.id)!.map(({ id }) => id);
+        return report(
+          issue,
+          'status:',
+          'open_children',
+          `${issue.id} is closed, with ${plural(ids.length, 'open child', 'open children')}: ${someOf(ids, 3)}.`,
+          'Close or move them, or reopen it.',
+        );
+      }),
+    ...[...groupBy(waits, ({ blocker }) => blocker)].flatMap(([id, group]) => {
+      const blocker = byId.get(id)!;
+      const waiter = group.map((wait) => byId.get(wait.waiter)!).reduce((a, b) => (b.priority < a.priority ? b : a));
+      if (waiter.priority >= blocker.priority) return [];
+      const message = `${id} is P${blocker.priority}, and holds up ${waiter.id}, which is P${waiter.priority}.`;
+      return report(
+        blocker,
+        'priority:',
+        'priority_inversion',
+        message,
+        `Run \`sudocode ${blocker.kind} update ${id} -p ${waiter.priority}\`.`,
+      );
+    }),
+  ];
+}
+
+function approvedSpecs({ view, report, live }: Survey): Finding[] {
+  const scope = scopesIn(view);
+  return live
+    .filter(({ status }) => status === 'approved')
+    .flatMap((spec) => {
+      const texts = scope(spec.id)
+        .map((issue) => view.entity(issue)!)
+        .map(({ title, content }) => `${title}\n${content}`);
+      return lintApprovedSpec(spec.id, view.entity(spec)!.content, texts).map(({ code, line, message, hint }) =>
+        report(spec, line, code, message, hint),
+      );
+    });
+}
+
+function badChecks({ view, report, byId }: Survey): Finding[] {
+  return [...view.extraOfUnfinished('checks')].flatMap(([id, value]) => {
+    try {
+      return readChecks(value, `The checks of ${id}`).flatMap(() => []);
+    } catch (error) {
+      return report(byId.get(id)!, 'checks:', 'bad_check', explain(error).message, explain(error).hint!);
+    }
+  });
+}
+
+/** What is probably a mistake, among the specs and issues that are still in play. */
+export function warningsIn({ view, sources }: Changeset, all: Summary[]): Finding[] {
+  const isLive = (each: Summary) =>
+    each.kind === 'issue'
+      ? isUnfinished(each)
+      : !each.archived && each.status !== 'completed' && each.status !== 'deprecated';
+  const survey = {
+    view,
+    report: reporter(sources, 'warning'),
+    all,
+    byId: new Map(all.map((each) => [each.id, each])),
+    live: all.filter(isLive),
+  };
+  return [linksToNothing, duplicates, staleAnchors, oddStates, approvedSpecs, badChecks].flatMap((rule) =>
+    rule(survey),
+  );
+}

@@ -1,0 +1,59 @@
+import { blankEntity, type Entity } from '../../model/entity.js';
+import { SudocodeError } from '../../model/errors.js';
+import { randomId, randomUuid } from '../../model/ids.js';
+import { RULES, type Kind } from '../../model/kinds.js';
+import type { Transaction } from '../../store/transaction.js';
+import { withChanges, type Changes } from './apply-changes.js';
+import { withClaims } from '../planning/claim.js';
+import type { Project } from '../project.js';
+import { recordOf, type EntityRecord } from './records.js';
+import { save } from './save.js';
+
+export function newEntity(project: Project, transaction: Transaction, kind: Kind): Entity {
+  let id: string;
+  do id = randomId(kind, project.random);
+  while (transaction.view.find(id));
+  return {
+    ...blankEntity(kind, id, randomUuid(project.random)),
+    status: RULES[kind].initialStatus,
+    created_at: transaction.now,
+  };
+}
+
+function checkedPath(transaction: Transaction, kind: Kind, typed: string): string {
+  const { folder } = RULES[kind];
+  const name = typed.replaceAll('\\', '/').replace(new RegExp(`^(\\./)?(\\.sudocode/)?${folder}/`), '');
+  const path = `${folder}/${name}${/\.md$/i.test(name) ? '' : '.md'}`;
+  if (transaction.changeset.isFree(path, kind)) return path;
+  throw new SudocodeError(
+    'invalid_value',
+    `The file ${typed} cannot be made.`,
+    `Give a new name inside .sudocode/${folder}/ that is legal on Windows too.`,
+  );
+}
+
+export interface CreateOptions {
+  filePath?: string | undefined;
+  /** What to start from, before the changes apply. */
+  start?: Partial<Entity> | undefined;
+}
+
+export function create(
+  project: Project,
+  kind: Kind,
+  fields: Changes & { title: string },
+  options: CreateOptions = {},
+): Promise<EntityRecord> {
+  const { filePath, start } = options;
+  return withClaims(project, (claims) =>
+    project.store.writeThen(
+      (transaction) => {
+        const entity = withChanges(transaction.view, { ...newEntity(project, transaction, kind), ...start }, fields);
+        const saved = save(transaction, entity, filePath && checkedPath(transaction, kind, filePath));
+        claims.follow(null, saved, transaction.now);
+        return saved;
+      },
+      (entity, view) => recordOf(view, entity),
+    ),
+  );
+}

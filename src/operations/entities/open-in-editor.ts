@@ -1,0 +1,45 @@
+import { join } from 'node:path';
+import { runEditor } from '../../agents/editor.js';
+import { changedFields } from '../../model/entity.js';
+import { SudocodeError } from '../../model/errors.js';
+import type { Kind } from '../../model/kinds.js';
+import { place } from '../../model/wording.js';
+import type { Project } from '../project.js';
+import { resolveId } from './resolve-id.js';
+import { programSetting } from '../workspace/settings.js';
+
+/** Opens an entity's markdown in the user's editor, and reports what changed once that ends. */
+export async function edit(project: Project, typed: string, kind: Kind | undefined, hasTerminal: boolean) {
+  const { env, store } = project;
+  const command =
+    (programSetting(project, 'editor') as string | undefined) ||
+    env.VISUAL ||
+    env.EDITOR ||
+    (hasTerminal && (process.platform === 'win32' ? 'notepad' : 'vi'));
+  if (!command)
+    throw new SudocodeError(
+      'editor',
+      'No editor is set.',
+      'Set $EDITOR, or run `sudocode config set editor "code --wait"`.',
+    );
+  const locate = () =>
+    store.read((view) => ({
+      summary: resolveId(view, typed, kind),
+      entity: view.entity(resolveId(view, typed, kind))!,
+    }));
+  let before = await locate();
+  if (!before.summary.path) before = await store.write(() => {}).then(locate);
+  const { id, path } = before.summary;
+  runEditor(command, join(project.dir, path!), env);
+  return store.read((view) => {
+    const problem = view.problems().find((each) => each.path === path);
+    if (problem)
+      throw new SudocodeError(
+        'unreadable',
+        `${place(problem.path, problem.line)}: ${problem.message}`,
+        `Your text is saved. ${problem.hint ?? ''}`,
+      );
+    const after = view.entity(before.summary);
+    return { id, file_path: path, changed: after ? changedFields(before.entity, after) : ['id'] };
+  });
+}

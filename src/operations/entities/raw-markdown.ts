@@ -1,0 +1,74 @@
+import { decode, detectEncoding, encode, lineEnding } from '../../formats/encoding.js';
+import { readMarkdown } from '../../formats/markdown.js';
+import { firstClash } from '../../merge/markers.js';
+import { mergeText } from '../../merge/merge-text.js';
+import { SudocodeError, attempt, explain } from '../../model/errors.js';
+import { LIMITS, megabytes } from '../../model/limits.js';
+import type { Changeset } from '../../store/changeset.js';
+import type { Summary } from '../../store/cache/view.js';
+import type { Project } from '../project.js';
+import { resolveId } from './resolve-id.js';
+
+// A text box has one kind of line ending, whatever the file has.
+const withLf = (text: string) => text.replace(/\r\n?/g, '\n');
+
+function fileOf({ view, sources }: Changeset, typed: string): Summary & { path: string; bytes: Buffer } {
+  const summary = resolveId(view, typed);
+  const bytes = summary.path && sources.read(summary.path);
+  if (bytes) return { ...summary, path: summary.path!, bytes };
+  throw new SudocodeError('not_found', `${summary.id} has no markdown file yet.`, 'Run `sudocode sync`.');
+}
+
+export const readRawMarkdown = (project: Project, typed: string) =>
+  project.store.session({ mode: 'read' }, ({ transaction }) => ({
+    text: withLf(decode(fileOf(transaction.changeset, typed).bytes)),
+  }));
+
+function refuseUnlessReadable(text: string, { id, kind, path }: Summary & { path: string }): true {
+  let named: string;
+  try {
+    named = readMarkdown(text, kind, path, () => '').entity.id;
+  } catch (error) {
+    const { message, hint, line } = explain(error);
+    throw new SudocodeError('invalid_value', `Line ${line ?? 1}: ${message}`, `${hint} Nothing was saved.`);
+  }
+  if (named === id) return true;
+  throw new SudocodeError('invalid_value', `The frontmatter must keep "id: ${id}".`, 'Put it back. Nothing was saved.');
+}
+
+export type RawSave =
+  | { saved: true; changed: boolean; merged: boolean }
+  /** The file changed meanwhile in the same place. `both` holds the two versions between markers. */
+  | { saved: false; current: string; both: string };
+
+/** Saves `text`, which was edited from `base`, together with whatever else has changed in the file since. */
+export async function saveRawMarkdown(project: Project, typed: string, base: string, text: string): Promise<RawSave> {
+  const result = await project.store.write(({ changeset }): RawSave => {
+    const file = fileOf(changeset, typed);
+    const stored = decode(file.bytes);
+    const current = withLf(stored);
+    const { text: both, clash } = mergeText(withLf(base), withLf(text), current);
+    const merged = current !== withLf(base);
+    if (both === current) return { saved: true, changed: false, merged };
+    const marker = firstClash(text);
+    if (marker && !firstClash(current))
+      throw new SudocodeError(
+        'invalid_value',
+        `Line ${marker} still has two versions between markers.`,
+        'Keep what you want of them. Nothing was saved.',
+      );
+    refuseUnlessReadable(text, file);
+    if (clash || !attempt(() => refuseUnlessReadable(both, file))) return { saved: false, current, both };
+    const bytes = encode(both.replaceAll('\n', lineEnding(stored)), detectEncoding(file.bytes));
+    if (bytes.length > LIMITS.markdownBytes)
+      throw new SudocodeError(
+        'too_large',
+        `The text is over ${megabytes(LIMITS.markdownBytes)}.`,
+        'Link to bulky content instead.',
+      );
+    changeset.editAsAnEditorWould(file.path, file.bytes, bytes);
+    return { saved: true, changed: true, merged };
+  });
+  await project.store.read(() => {});
+  return result;
+}

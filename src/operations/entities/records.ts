@@ -1,0 +1,36 @@
+import { toRecord } from '../../formats/jsonl.js';
+import type { Json } from '../../model/json.js';
+import type { Kind } from '../../model/kinds.js';
+import type { View } from '../../store/cache/view.js';
+
+/** A spec or issue as `--json` prints it: the keys of its JSONL line, your own included, and a few more. */
+export interface EntityRecord {
+  id: string;
+  kind: Kind;
+  uuid: string;
+  title: string;
+  content: string;
+  status: string | null;
+  priority: number;
+  type: string | null;
+  archived: 0 | 1;
+  parent_id: string | null;
+  tags: string[];
+  created_at: string | null;
+  updated_at: string | null;
+  /** The markdown file, relative to `.sudocode/`. */
+  file_path: string | null;
+  [key: string]: Json;
+}
+
+export function recordOf(view: View, { id, kind }: { id: string; kind: Kind }): EntityRecord {
+  const { updated_at, path, status, type } = view.find(id, kind)!;
+  const record = toRecord(view.entity({ id, kind })!, {
+    updatedAt: updated_at,
+    filePath: path,
+    find: (other) => view.find(other),
+  });
+  return { ...record, kind, status, type, file_path: path } as EntityRecord;
+}
+
+export const recordsOf = (view: View, items: { id: string; kind: Kind }[]) => items.map((item) => recordOf(view, item));

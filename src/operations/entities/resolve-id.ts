@@ -1,0 +1,69 @@
+import { distance } from 'fastest-levenshtein';
+import type { Entity } from '../../model/entity.js';
+import { SudocodeError } from '../../model/errors.js';
+import type { Kind } from '../../model/kinds.js';
+import { clip, quoted, someOf } from '../../model/wording.js';
+import type { Summary, View } from '../../store/cache/view.js';
+
+const bare = (id: string) => id.replace(/^[is]-/, '');
+
+/** The ids that `typed` may mean: in any case, without `i-` or `s-`, or as a prefix. */
+export function matchingIds(ids: string[], typed: string): string[] {
+  const text = typed
+    .trim()
+    .toLowerCase()
+    .replace(/^\[\[@?|\]\]$/g, '');
+  const rules = [
+    (id: string) => id === text,
+    (id: string) => bare(id) === text,
+    (id: string) => id.startsWith(text) || bare(id).startsWith(text),
+  ];
+  for (const rule of text ? rules : []) {
+    const matches = ids.filter((id) => rule(id.toLowerCase()));
+    if (matches.length) return matches;
+  }
+  return [];
+}
+
+export function nearIds(ids: string[], typed: string): string[] {
+  const text = bare(typed.toLowerCase()).slice(0, 100);
+  const scored = ids.map((id) => ({ id, gap: distance(text, bare(id.toLowerCase())) }));
+  const near = scored.filter(({ gap }) => gap <= (text.length > 4 ? 2 : 1));
+  return near
+    .sort((a, b) => a.gap - b.gap)
+    .slice(0, 3)
+    .map(({ id }) => id);
+}
+
+const named = (view: View, ids: string[]) => view.findAll(ids).map(({ id, title }) => `${id} (${clip(title, 40)})`);
+
+export function resolveId(view: View, typed: string, kind?: Kind): Summary {
+  const exact = view.find(typed, kind);
+  if (exact) return exact;
+  const other = view.find(typed);
+  if (other)
+    throw new SudocodeError(
+      'wrong_kind',
+      `${typed} is ${other.kind === 'issue' ? 'an issue, not a spec' : 'a spec, not an issue'}.`,
+      `See it with \`sudocode show ${typed}\`.`,
+    );
+  const ids = view.ids(kind);
+  const matches = matchingIds(ids, typed);
+  if (matches.length === 1) return view.find(matches[0]!, kind)!;
+  if (matches.length) {
+    const candidates = [...named(view, matches.slice(0, 8)), ...matches.slice(8)];
+    throw new SudocodeError(
+      'ambiguous_id',
+      `${quoted(typed)} could be ${someOf(candidates, 8)}.`,
+      'Type more of the id.',
+    );
+  }
+  const near = named(view, nearIds(ids, typed));
+  const hint = near.length
+    ? `Did you mean ${near.join(' or ')}?`
+    : `\`sudocode ${kind ?? 'issue'} list\` shows what there is.`;
+  throw new SudocodeError('not_found', `No ${kind ?? 'spec or issue'} has the id ${quoted(typed)}.`, hint);
+}
+
+export const resolveEntity = (view: View, typed: string, kind?: Kind): Entity =>
+  view.entity(resolveId(view, typed, kind))!;

@@ -1,0 +1,83 @@
+import { entityKey, type Entity } from '../../model/entity.js';
+import { SudocodeError } from '../../model/errors.js';
+import { isUnfinished } from '../../model/kinds.js';
+import { linkKey, ordering } from '../../model/links.js';
+import { mentionLinks } from '../../model/mentions.js';
+import { chain } from '../../model/wording.js';
+import { blockerEdges, pathBetween } from '../../planning/dependencies.js';
+import type { Transaction } from '../../store/transaction.js';
+import type { Summary, View } from '../../store/cache/view.js';
+
+/** Nearest first. Stops at a parent that is missing, or at a cycle. */
+export function ancestorsOf(view: View, start: { id: string; parent: string | null }): Summary[] {
+  const found = new Map<string, Summary>();
+  for (
+    let next = start.parent && view.find(start.parent);
+    next && !found.has(entityKey(next));
+    next = next.parent && view.find(next.parent)
+  ) {
+    found.set(entityKey(next), next);
+  }
+  return [...found.values()];
+}
+
+const allLinks = (entity: Entity) => [...entity.links, ...mentionLinks(entity)];
+
+function refuseCycles(view: View, before: Entity | null, after: Entity): void {
+  if (after.parent !== before?.parent) {
+    const line = ancestorsOf(view, after).map(({ id }) => id);
+    if (line.includes(after.id)) {
+      throw new SudocodeError(
+        'cycle',
+        `That parent would close a cycle: ${chain([after.id, ...line])}.`,
+        'Choose another parent.',
+      );
+    }
+  }
+  if (
+    before &&
+    before.content === after.content &&
+    after.links.every((link) => before.links.some((old) => linkKey(old) === linkKey(link)))
+  )
+    return;
+  const known = new Set(before ? allLinks(before).map(linkKey) : []);
+  const added = allLinks(after).flatMap((link) => (!known.has(linkKey(link)) && ordering(after.id, link)) || []);
+  // A cycle through a new link needs something else to wait for its waiter.
+  const suspects = added.filter(({ waiter }) => view.waitersOf(waiter).length);
+  const edges = blockerEdges(suspects.length ? view.waits(true) : []);
+  for (const { waiter, blocker } of suspects) {
+    const path = edges.get(waiter)?.includes(blocker) && pathBetween(edges, blocker, waiter);
+    if (!path) continue;
+    const message = `That link would close a cycle, each waiting for the next: ${chain([waiter, ...path])}.`;
+    throw new SudocodeError(
+      'cycle',
+      message,
+      'Remove one of those links with `sudocode unlink`, or use --type related.',
+    );
+  }
+}
+
+/** Issues whose stored status is `blocked` open again when their last blocker is done. */
+function reopenWaiters(transaction: Transaction, blocker: string): void {
+  const { view } = transaction;
+  for (const waiter of view.findAll(view.waitersOf(blocker))) {
+    if (waiter.status !== 'blocked' || view.findAll(view.blockersOf(waiter.id)).some(isUnfinished)) continue;
+    transaction.save({ ...view.entity(waiter)!, status: 'open' });
+  }
+}
+
+/** Saves an entity under the rules that hold for every change: no new cycle, and timestamps that match its state. */
+export function save(transaction: Transaction, entity: Entity, path?: string): Entity {
+  const { view, now } = transaction;
+  const before = view.entity(entity);
+  const next = { ...entity };
+  if (next.kind === 'issue' && next.status !== before?.status) {
+    next.closed_at = next.status === 'closed' ? now : null;
+    if (before?.status === 'closed') next.close_reason = null;
+  }
+  if (next.archived !== (before?.archived ?? false)) next.archived_at = next.archived ? now : null;
+  const after = transaction.save(next, { path });
+  refuseCycles(view, before, after);
+  if (before && isUnfinished(before) && !isUnfinished(after)) reopenWaiters(transaction, after.id);
+  return after;
+}

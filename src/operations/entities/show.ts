@@ -1,0 +1,60 @@
+import type { Kind } from '../../model/kinds.js';
+import { guessKind } from '../../model/kinds.js';
+import { liveClaims } from '../../store/local/claims.js';
+import type { LinkRow, Summary, View } from '../../store/cache/view.js';
+import { feedbackAround } from '../feedback/list-feedback.js';
+import type { Project } from '../project.js';
+import { byAge } from '../planning/ready.js';
+import { recordOf } from './records.js';
+import { resolveId } from './resolve-id.js';
+import { ancestorsOf } from './save.js';
+
+export const brief = ({ id, kind, title, status }: Summary) => ({ id, kind, title, status });
+
+/** sudocode 0.2's shape, with the title and status of the other end. */
+function relationship(view: View, self: Summary, row: LinkRow) {
+  const [from, to] = [view.find(row.source), view.find(row.target)];
+  const other = row.source === self.id ? to : from;
+  if (row.mention && !other) return [];
+  return {
+    from_id: row.source,
+    from_uuid: from?.uuid ?? null,
+    from_type: from?.kind ?? guessKind(row.source),
+    to_id: row.target,
+    to_uuid: to?.uuid ?? null,
+    to_type: to?.kind ?? guessKind(row.target),
+    relationship_type: row.type,
+    created_at: from?.created_at ?? null,
+    metadata: null,
+    mention: Boolean(row.mention),
+    other: other ? brief(other) : null,
+  };
+}
+
+export function detailsIn(project: Project, view: View, summary: Summary) {
+  const entity = view.entity(summary)!;
+  const claim = liveClaims(project.repo).get(summary.id);
+  return {
+    summary,
+    entity,
+    record: recordOf(view, summary),
+    ancestors: ancestorsOf(view, summary).reverse().map(brief),
+    children: view.children(summary.id).sort(byAge).map(brief),
+    relationships: {
+      outgoing: view.linksFrom(summary.id).flatMap((row) => relationship(view, summary, row)),
+      incoming: view.linksTo(summary.id).flatMap((row) => relationship(view, summary, row)),
+    },
+    feedback: feedbackAround(view, summary.id),
+    claim: claim && !claim.here && summary.status !== 'closed' ? claim : null,
+  };
+}
+
+export type Details = ReturnType<typeof detailsIn>;
+
+export const show = (project: Project, id: string, kind?: Kind): Promise<Details> =>
+  project.store.read((view) => detailsIn(project, view, resolveId(view, id, kind)));
+
+/** What `show --json` prints. */
+export function detailsRecord({ record, ancestors, children, relationships, feedback, claim }: Details) {
+  return { ...record, relationships, feedback, ancestors, children, claim };
+}

@@ -1,0 +1,177 @@
+import { groupBy } from '../../model/collections.js';
+import { normalBody, type Entity } from '../../model/entity.js';
+import { SudocodeError, explain } from '../../model/errors.js';
+import type { JsonObject } from '../../model/json.js';
+import type { Link } from '../../model/links.js';
+import { chain, oneLine, place } from '../../model/wording.js';
+import { labelKey } from '../../planning/tasks/checklist.js';
+import { blockerEdges, findCycles } from '../../planning/dependencies.js';
+import { tasksIn } from '../../planning/tasks/task-list.js';
+import { orderTasks } from '../../planning/tasks/task-order.js';
+import type { Task } from '../../planning/tasks/task.js';
+import type { Transaction } from '../../store/transaction.js';
+import type { Summary, View } from '../../store/cache/view.js';
+import { newEntity } from '../entities/create.js';
+import type { Project } from '../project.js';
+import { byAge } from './ready.js';
+import { resolveId } from '../entities/resolve-id.js';
+
+export interface BreakdownOptions {
+  /** A task list kept apart from the spec. */
+  from?: { name: string; text: string } | undefined;
+  dryRun?: boolean | undefined;
+}
+
+const STATUSES = { open: 'open', in_progress: 'in_progress', done: 'closed', obsolete: 'closed' };
+
+/** What an issue keeps under `task:`, by which a second run knows it even after a rename. */
+interface Origin {
+  label?: string;
+  title?: string;
+  from?: string;
+}
+
+/** Pairs tasks with the issues that earlier runs made of them: by the surest sign first, and each issue once. */
+function madeAlready(view: View, spec: Summary, tasks: Task[], from: string | undefined): Map<Task, Entity> {
+  const sources = view.linksTo(spec.id).filter(({ type }) => type === 'implements');
+  const issues = view.findAll(sources.map(({ source }) => source)).filter(({ kind }) => kind === 'issue');
+  const free = new Set(issues.sort(byAge).map((issue) => view.entity(issue)!));
+  const originOf = (issue: Entity) => (issue.extra.task ?? {}) as Origin;
+  const made = new Map<Task, Entity>();
+  const text = (value: unknown) => (typeof value === 'string' ? oneLine(value).toLowerCase() : '');
+  const pair = (ofIssue: (issue: Entity) => string, ofTask: (task: Task) => string) => {
+    const candidates = groupBy([...free].reverse(), ofIssue);
+    for (const task of tasks) {
+      const issue = made.has(task) || !ofTask(task) ? undefined : candidates.get(ofTask(task))?.pop();
+      if (issue && free.delete(issue)) made.set(task, issue);
+    }
+  };
+  const parentOf = (task: Task) => (task.parent ? made.get(task.parent)?.id : null);
+  pair(
+    (issue) => `${issue.parent} ${text(originOf(issue).title)}`,
+    (task) => `${parentOf(task)} ${text(task.title)}`,
+  );
+  pair(
+    (issue) => text(originOf(issue).title),
+    (task) => text(task.title),
+  );
+  pair(
+    (issue) => text(issue.title),
+    (task) => text(task.title),
+  );
+  pair(
+    (issue) => (originOf(issue).from === from ? labelKey(text(originOf(issue).label)) : ''),
+    (task) => labelKey(task.label ?? ''),
+  );
+  return made;
+}
+
+function extraOf({ label, title, files, commands }: Task, from: string | undefined): JsonObject {
+  return {
+    task: { ...(label && { label }), title, ...(from && { from }) },
+    ...(files.length > 0 && { files }),
+    ...(commands.length > 0 && { checks: commands.map((run) => ({ run })) }),
+  };
+}
+
+function breakDown(project: Project, transaction: Transaction, spec: Summary, { from, dryRun }: BreakdownOptions) {
+  const { view, now } = transaction;
+  const { tasks: all, skipped } = tasksIn(from ? normalBody(from.text) : view.entity(spec)!.content);
+  if (!all.length) {
+    const hint = 'Write checkboxes, "### T-1: title" entries or a YAML slices: block, outside the acceptance criteria.';
+    throw new SudocodeError('no_tasks', `${from?.name ?? spec.id} has no tasks.`, hint);
+  }
+  const blockers = orderTasks(all, (name) => view.find(name)?.id);
+  const tasks = [...blockers.keys()];
+  const source = from?.name.replace(/^.*[\\/]/, '');
+  const existing = madeAlready(view, spec, tasks, source);
+  const issues = new Map(existing);
+  for (const [index, task] of tasks.entries()) {
+    if (existing.has(task)) continue;
+    // A millisecond apart, so that age keeps the order of the list.
+    const created_at = new Date(Date.parse(now) + index).toISOString();
+    issues.set(task, transaction.save({ ...newEntity(project, transaction, 'issue'), created_at }));
+  }
+  const idOf = (task: Task | string) => (typeof task === 'string' ? task : issues.get(task)!.id);
+  const isNew = (task: Task | string) => typeof task !== 'string' && !existing.has(task);
+
+  for (const task of tasks) {
+    const issue = issues.get(task)!;
+    // An issue that was there gains only what orders it after new ones: its links may have been changed on purpose.
+    const waits = blockers.get(task)!.filter((each) => isNew(task) || isNew(each));
+    const links = waits.map((each): Link => ({ type: 'depends-on', to: idOf(each) }));
+    if (!isNew(task)) {
+      if (issue.status !== 'closed') transaction.save({ ...issue, links: [...issue.links, ...links] });
+      continue;
+    }
+    transaction.save({
+      ...issue,
+      title: oneLine(task.title),
+      content: task.body,
+      status: STATUSES[task.state],
+      closed_at: task.state === 'done' ? now : null,
+      priority: spec.priority,
+      type: 'task',
+      parent: task.parent && issues.has(task.parent) ? idOf(task.parent) : null,
+      links: [{ type: 'implements', to: spec.id }, ...links],
+      extra: extraOf(task, source),
+    });
+  }
+  refuseCycleThrough(view, new Set(tasks.filter(isNew).map(idOf)));
+
+  const nameOf = (task: Task | string) =>
+    dryRun && isNew(task) ? ((task as Task).label ?? `#${tasks.indexOf(task as Task) + 1}`) : idOf(task);
+  const isLinked = (task: Task, blocker: Task | string) => view.blockersOf(idOf(task)).includes(idOf(blocker));
+  const items = tasks.map((task) => ({
+    id: dryRun && isNew(task) ? null : idOf(task),
+    name: nameOf(task),
+    label: task.label,
+    title: view.find(idOf(task), 'issue')!.title,
+    created: isNew(task),
+    status: view.find(idOf(task), 'issue')!.status,
+    parent: task.parent && issues.has(task.parent) ? nameOf(task.parent) : null,
+    depends_on: blockers
+      .get(task)!
+      .filter((each) => isLinked(task, each))
+      .map(nameOf),
+    // What the list now says, and an issue from an earlier run does not.
+    unlinked: blockers
+      .get(task)!
+      .filter((each) => !isLinked(task, each))
+      .map(nameOf),
+    files: task.files,
+    checks: task.commands,
+  }));
+  return {
+    spec: spec.id,
+    dry_run: Boolean(dryRun),
+    created: tasks.length - existing.size,
+    issues: items,
+    skipped_lines: skipped.map((line) => line + (from ? 0 : spec.body_offset)),
+  };
+}
+
+function refuseCycleThrough(view: View, ids: Set<string>): void {
+  const edges = blockerEdges(view.waits(true));
+  const cycle = findCycles(edges).find((members) => members.some((id) => ids.has(id)));
+  if (!cycle) return;
+  const titles = cycle.map((id) => (ids.has(id) ? `"${view.find(id)!.title}"` : id));
+  throw new SudocodeError('cycle', `That would close a cycle: ${chain(titles)}.`, 'Break it. Nothing was created.');
+}
+
+/** Turns a task list into issues that implement the spec: all of them, or none. */
+export function breakdown(project: Project, typed: string, options: BreakdownOptions = {}) {
+  return project.store.session({ mode: options.dryRun ? 'preview' : 'write' }, ({ transaction }) => {
+    const spec = resolveId(transaction.view, typed, 'spec');
+    try {
+      return breakDown(project, transaction, spec, options);
+    } catch (error) {
+      const { code, message, hint, line } = explain(error);
+      if (code !== 'bad_tasks') throw error;
+      const where = options.from
+        ? place(options.from.name, line)
+        : place(`.sudocode/${spec.path}`, line! + spec.body_offset);
+      throw new SudocodeError(code, `${where}: ${message}`, hint);
+    }
+  });
+}

@@ -1,0 +1,129 @@
+import type { Entity } from '../../model/entity.js';
+import { usageError } from '../../model/errors.js';
+import { isUnfinished } from '../../model/kinds.js';
+import { clip, oneLine } from '../../model/wording.js';
+import { withinBudget, type Part } from '../../planning/budget.js';
+import { describeCheck } from '../../planning/checks.js';
+import { hasDigests } from '../../store/cache/digests.js';
+import type { Summary, View } from '../../store/cache/view.js';
+import { checksOf } from '../runs/checks-of.js';
+import { feedbackIn, type FeedbackRecord } from '../feedback/list-feedback.js';
+import { filesFrom } from './plan.js';
+import type { Project } from '../project.js';
+import { resolveId } from '../entities/resolve-id.js';
+import { ancestorsOf } from '../entities/save.js';
+import { similarIn } from '../search/similar.js';
+
+const CONTEXT_CHARS = 24_000;
+const LEAST_CHARS = 200;
+const MOST_ANCESTORS = 10;
+
+const named = ({ id, title, status }: Pick<Summary, 'id' | 'title' | 'status'>) =>
+  `${id} ${clip(oneLine(title), 200)}${status ? ` (${status})` : ''}`;
+const indented = (text: string) => text.trim().replaceAll('\n', '\n  ');
+
+/** The specs that an issue or one of its ancestors implements. */
+export function specsOf(view: View, issue: Summary): Summary[] {
+  const links = [issue, ...ancestorsOf(view, issue).slice(0, MOST_ANCESTORS)].flatMap(({ id }) => view.linksFrom(id));
+  const targets = (type: string) =>
+    view
+      .findAll(links.filter((link) => link.type === type).map(({ target }) => target))
+      .filter(({ kind }) => kind === 'spec');
+  // Many issues only mention their spec.
+  return targets('implements').length ? targets('implements') : targets('references');
+}
+
+function feedbackLine({ feedback_type, to_id, from_id, location, content }: FeedbackRecord): string {
+  const quote = location && ` "${clip(location.text ?? location.original_text, 100)}"`;
+  const where = location ? (location.line ? `, line ${location.line}${quote}` : `, on text that is gone${quote}`) : '';
+  return `- ${feedback_type} on ${to_id}${where}${from_id ? `, from ${from_id}` : ''}: ${indented(content)}`;
+}
+
+function facts(view: View, entity: Entity, waiting: Summary[]): string {
+  const children = view.children(entity.id);
+  const rows = {
+    Status: `${entity.status}, priority ${entity.priority}${entity.type ? `, ${entity.type}` : ''}`,
+    Tags: entity.tags.join(', '),
+    Files: filesFrom(entity.extra.files).join(', '),
+    'Still waits for': waiting.map(named).join('; '),
+    'Sub-issues': children.slice(0, 20).map(named).join('; '),
+  };
+  return Object.entries(rows)
+    .flatMap(([name, text]) => (text ? `- ${name}: ${text}` : []))
+    .join('\n');
+}
+
+function partsOf(project: Project, view: View, issue: Summary): Part[] {
+  const entity = view.entity(issue)!;
+  const specs = specsOf(view, issue);
+  const above = [
+    ...new Map(
+      [issue, ...specs]
+        .flatMap((each) => ancestorsOf(view, each).slice(0, MOST_ANCESTORS))
+        .map((each) => [each.id, each]),
+    ).values(),
+  ].filter(({ id }) => !specs.some((spec) => spec.id === id));
+  const blockers = view.findAll(view.blockersOf(issue.id));
+  const show = (id: string) => `sudocode show ${id}`;
+  const part = (heading: string, lines: string[], weight: number, source: string) =>
+    lines.length ? [{ heading: `## ${heading}`, text: lines.join('\n'), weight, source }] : [];
+  const document = (role: string, summary: Summary, weight: number): Part => ({
+    heading: `## ${role}: ${named(summary)}`,
+    text: view.entity(summary)!.content,
+    weight,
+    source: show(summary.id),
+  });
+  const conclusion = (blocker: Summary) => {
+    const given = feedbackIn(view, { issue: blocker.id }).filter(
+      ({ to_id }) => ![issue, ...specs].some(({ id }) => id === to_id),
+    );
+    const said = [view.entity(blocker)!.close_reason ?? [], given.map(({ content }) => content)].flat();
+    return `- ${named(blocker)}${said.length ? `: ${indented(said.join('\n\n'))}` : ''}`;
+  };
+  const prior = similarIn(
+    project,
+    view,
+    specs[0] ?? issue,
+    [...specs, ...above].map(({ id }) => id),
+  ).matches.flatMap((match) => [
+    `- ${match.id} ${match.title}: ${match.goal}`,
+    ...match.feedback.slice(0, 3).map(({ type, content }) => `  - ${type}: ${clip(oneLine(content), 240)}`),
+  ]);
+  const text = `${facts(view, entity, blockers.filter(isUnfinished))}\n\n${entity.content}`;
+  return [
+    { heading: `# ${issue.id} ${clip(oneLine(issue.title), 200)}`, text, weight: 8, source: show(issue.id) },
+    ...part(
+      'Checks that must pass',
+      checksOf(project, entity).map((check) => `- ${indented(describeCheck(check))}`),
+      8,
+      show(issue.id),
+    ),
+    ...specs.map((spec) => document('Spec', spec, 4)),
+    ...part(
+      'Open feedback',
+      [issue, ...specs].flatMap(({ id }) => feedbackIn(view, { target: id })).map(feedbackLine),
+      3,
+      'sudocode feedback list',
+    ),
+    ...part(
+      'What its blockers concluded',
+      blockers.filter((each) => each.kind === 'issue' && each.status === 'closed').map(conclusion),
+      3,
+      show('<id>'),
+    ),
+    ...above.map((each) => document(`Parent ${each.kind}`, each, 1)),
+    ...part('Prior work', prior, 1, `sudocode similar ${(specs[0] ?? issue).id}`),
+  ];
+}
+
+/** What an agent needs to do an issue, as markdown of at most `maxChars` characters. */
+export function context(project: Project, typed: string, maxChars = CONTEXT_CHARS) {
+  if (maxChars < LEAST_CHARS)
+    throw usageError(`A context needs at least ${LEAST_CHARS} characters.`, 'Give a larger budget, or none.');
+  return project.store.read((view) => {
+    const issue = resolveId(view, typed, 'issue');
+    // One is kept back for the newline that ends the output.
+    const { text, truncated } = withinBudget(partsOf(project, view, issue), maxChars - 1);
+    return { id: issue.id, markdown: text, truncated };
+  }, hasDigests('spec'));
+}

@@ -1,0 +1,75 @@
+import { groupBy } from '../../model/collections.js';
+import type { Json } from '../../model/json.js';
+import { isUnfinished } from '../../model/kinds.js';
+import { blockerEdges, findCycles, reachable } from '../../planning/dependencies.js';
+import { planWaves } from '../../planning/waves.js';
+import type { Summary, View } from '../../store/cache/view.js';
+import type { Project } from '../project.js';
+import { liveWaits } from './ready.js';
+import { resolveId } from '../entities/resolve-id.js';
+import { byUrgency, scopesIn } from './issues-of-spec.js';
+import { brief } from '../entities/show.js';
+
+export interface PlannedIssue extends Pick<Summary, 'id' | 'title' | 'status' | 'priority' | 'assignee'> {
+  /** Unfinished issues, and specs that are not approved yet. */
+  waits_for: string[];
+  files: string[];
+  critical: boolean;
+  /** It is not part of the spec, but the spec's work waits for it. */
+  outside: boolean;
+}
+
+export interface Plan {
+  spec: ReturnType<typeof brief> | null;
+  waves: { wave: number; parallel: boolean; issues: PlannedIssue[] }[];
+  critical_path: string[];
+  /** In a cycle or behind one, so in no wave. */
+  stuck: PlannedIssue[];
+  cycles: string[][];
+}
+
+/** The `files:` of an issue: a list, or one text with commas. */
+export const filesFrom = (value: Json | undefined) =>
+  (typeof value === 'string' ? value.split(',') : [value ?? []].flat()).flatMap((file) =>
+    typeof file === 'string' ? file.trim() || [] : [],
+  );
+
+export function planIn(view: View, spec: Summary | null): Plan {
+  const waits = liveWaits(view);
+  const blockers = blockerEdges(waits);
+  const all = view.list({ kind: 'issue', unfinished: true });
+  const own = new Set((spec ? scopesIn(view)(spec.id).filter(isUnfinished) : all).map(({ id }) => id));
+  const needed = reachable(blockers, own);
+  const files = view.extraOfUnfinished('files');
+  const issues = all
+    .filter(({ id }) => needed.has(id))
+    .sort(byUrgency)
+    .map((issue) => ({ ...issue, files: filesFrom(files.get(issue.id)), blockers: blockers.get(issue.id) ?? [] }));
+
+  const { waves, criticalPath, stuck } = planWaves(issues);
+  const [byId, critical] = [groupBy(issues, ({ id }) => id), new Set(criticalPath)];
+  const planned = (id: string): PlannedIssue => {
+    const { title, status, priority, assignee, blockers: waits_for, files } = byId.get(id)![0]!;
+    return {
+      id,
+      title,
+      status,
+      priority,
+      assignee,
+      waits_for,
+      files,
+      critical: critical.has(id),
+      outside: !own.has(id),
+    };
+  };
+  return {
+    spec: spec && brief(spec),
+    waves: waves.map((ids, index) => ({ wave: index + 1, parallel: ids.length > 1, issues: ids.map(planned) })),
+    critical_path: criticalPath,
+    stuck: stuck.map(planned),
+    cycles: findCycles(new Map(stuck.map((id) => [id, blockers.get(id) ?? []]))),
+  };
+}
+
+export const plan = (project: Project, typed?: string): Promise<Plan> =>
+  project.store.read((view) => planIn(view, typed === undefined ? null : resolveId(view, typed)));

@@ -1,0 +1,70 @@
+import { groupBy } from '../../model/collections.js';
+import { checkboxesIn, tally } from '../../planning/tasks/checklist.js';
+import { checklistsOf, hasDigests } from '../../store/cache/digests.js';
+import type { Summary, View } from '../../store/cache/view.js';
+import type { Project } from '../project.js';
+import { resolveId } from '../entities/resolve-id.js';
+import { byUrgency, scopesIn, workOf } from './issues-of-spec.js';
+import { brief } from '../entities/show.js';
+
+export interface SpecProgress extends Pick<Summary, 'id' | 'title' | 'status' | 'archived'> {
+  /** How many of the listed specs are above it. */
+  depth: number;
+  issues: { done: number; in_progress: number; total: number };
+  checklist: { done: number; total: number };
+  /** Of its issues or, when it has none, of its checkboxes. Null with neither. */
+  percent: number | null;
+  open_feedback: number;
+}
+
+/** The specs under `top`, or all that are not archived, each after its parent. */
+export function progressIn(view: View, top: Summary | null): SpecProgress[] {
+  const [scope, checklists] = [scopesIn(view), checklistsOf(view, 'spec')];
+  const specs = view.list({ kind: 'spec', archived: top ? undefined : false }).sort(byUrgency);
+  const [ids, children] = [new Set(specs.map(({ id }) => id)), groupBy(specs, ({ parent }) => parent)];
+  // After the real tops come all others, for specs whose parents form a cycle.
+  const tops = top ? [top] : [...specs.filter(({ parent }) => !ids.has(parent ?? '')), ...specs];
+  const stack = tops.map((spec) => ({ spec, depth: 0 })).reverse();
+  const rows: SpecProgress[] = [];
+  const feedback = view.openFeedbackByTarget();
+  for (let next = stack.pop(); next; next = stack.pop()) {
+    const { id, title, status, archived } = next.spec;
+    if (!ids.delete(id)) continue;
+    const work = scope(id);
+    const count = (...statuses: string[]) => work.filter((issue) => statuses.includes(issue.status!)).length;
+    const issues = { done: count('closed'), in_progress: count('in_progress', 'needs_review'), total: work.length };
+    const checklist = checklists.get(id) ?? { done: 0, total: 0 };
+    const { done, total } = issues.total ? issues : checklist;
+    const percent = total ? Math.floor((100 * done) / total) : null;
+    rows.push({
+      id,
+      title,
+      status,
+      archived,
+      depth: next.depth,
+      issues,
+      checklist,
+      percent,
+      open_feedback: feedback.get(id) ?? 0,
+    });
+    for (const spec of children.get(id)?.toReversed() ?? []) stack.push({ spec, depth: next.depth + 1 });
+  }
+  return rows;
+}
+
+export const allProgress = (project: Project) =>
+  project.store.read((view) => progressIn(view, null), hasDigests('spec'));
+
+export function specProgress(project: Project, typed: string) {
+  return project.store.read((view) => {
+    const spec = resolveId(view, typed, 'spec');
+    const [own, ...children] = progressIn(view, spec);
+    const boxes = checkboxesIn(view.entity(spec)!.content);
+    return {
+      ...own!,
+      issues: { ...own!.issues, items: workOf(view, spec.id).map(brief) },
+      checklist: { ...tally(boxes), items: boxes.map(({ column, indent, ...box }) => box) },
+      children,
+    };
+  }, hasDigests('spec'));
+}

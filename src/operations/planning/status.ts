@@ -1,0 +1,99 @@
+import { hasDriver } from '../../git/merge-driver-config.js';
+import { firstClash } from '../../merge/markers.js';
+import { countBy } from '../../model/collections.js';
+import { openConflicts, type Conflict } from '../../model/entity.js';
+import { RULES, type Kind } from '../../model/kinds.js';
+import { liveClaims } from '../../store/local/claims.js';
+import type { View } from '../../store/cache/view.js';
+import type { Project } from '../project.js';
+import { blockedIn, readyIn } from './ready.js';
+
+export interface Unresolved {
+  id: string;
+  path: string | null;
+  /** The line of the file where two versions of the text stand between markers. */
+  clash_line: number | null;
+  conflicts: Conflict[];
+}
+
+export function unresolvedIn(view: View): Unresolved[] {
+  return view.unresolved().map((summary) => {
+    const entity = view.entity(summary)!;
+    const line = firstClash(entity.content);
+    return {
+      id: summary.id,
+      path: summary.path,
+      clash_line: line && line + summary.body_offset,
+      conflicts: openConflicts(entity),
+    };
+  });
+}
+
+function totals(view: View, kind: Kind) {
+  const rows = view.counts().filter((row) => row.kind === kind);
+  const sum = (some: typeof rows) => some.reduce((total, row) => total + row.count, 0);
+  const byStatus = (some: typeof rows) =>
+    Object.fromEntries(
+      RULES[kind].statuses.map((status) => [status, sum(some.filter((row) => row.status === status))]),
+    );
+  return {
+    total: sum(rows),
+    by_status: byStatus(rows),
+    archived: sum(rows.filter((row) => row.archived)),
+    active_by_status: byStatus(rows.filter((row) => !row.archived)),
+  };
+}
+
+export function statusIn(project: Project, view: View) {
+  const claims = liveClaims(project.repo);
+  const { items, cycles } = blockedIn(view);
+  const held = view
+    .findAll(claims.keys())
+    .filter(({ id, status }) => (claims.get(id)!.here ? status === 'in_progress' : status !== 'closed'));
+  return {
+    specs: totals(view, 'spec'),
+    issues: {
+      ...totals(view, 'issue'),
+      ready: readyIn(view, claims, { kind: 'issue' }).length,
+      blocked: items.filter(({ kind }) => kind === 'issue').length,
+    },
+    in_progress: view
+      .list({ kind: 'issue', status: ['in_progress', 'needs_review'], archived: false })
+      .map(({ id, title, status, assignee }) => ({ id, title, status, assignee })),
+    claims: held.map(({ id, title }) => ({ ...claims.get(id)!, title })),
+    feedback: view.openFeedbackCounts(),
+    cycles,
+    unresolved: unresolvedIn(view),
+    out_of_step: view.pending().map(({ id }) => id),
+    unreadable: view.problems().length,
+    merge_driver: project.repo && hasDriver(project.repo),
+  };
+}
+
+export type Status = ReturnType<typeof statusIn>;
+
+export const status = (project: Project) => project.store.read((view) => statusIn(project, view));
+
+const WEEK_MS = 7 * 24 * 3600 * 1000;
+
+export function stats(project: Project) {
+  return project.store.read((view) => {
+    const { specs, issues } = statusIn(project, view);
+    const links = view.links();
+    const since = new Date(project.now().getTime() - WEEK_MS).toISOString();
+    const all = view.list();
+    const recent = (kind: Kind, time: 'created_at' | 'updated_at' | 'closed_at') =>
+      all.filter((item) => item.kind === kind && /^\d{4}-/.test(item[time] ?? '') && item[time]! >= since).length;
+    return {
+      specs,
+      issues,
+      relationships: { total: links.length, by_type: countBy(links, ({ type }) => type) },
+      recent_activity: {
+        specs_updated: recent('spec', 'updated_at'),
+        issues_updated: recent('issue', 'updated_at'),
+        issues_created: recent('issue', 'created_at'),
+        issues_closed: recent('issue', 'closed_at'),
+      },
+    };
+  });
+}

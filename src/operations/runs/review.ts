@@ -1,0 +1,122 @@
+import { runProcess } from '../../agents/process.js';
+import { commitNamed, patchBetween, workingTree } from '../../git/commits.js';
+import type { Entity } from '../../model/entity.js';
+import { SudocodeError, explain } from '../../model/errors.js';
+import { packageText } from '../../model/package-files.js';
+import { clip, quoted } from '../../model/wording.js';
+import { groupFindings, readFindings, verdictOf, type FindingGroup } from '../../planning/review-findings.js';
+import { ACCEPTANCE, sectionText } from '../../planning/sections.js';
+import { specsOf } from '../planning/context.js';
+import { configuredNames, findProgram, howToAdd, presetNames } from './configured-agents.js';
+import { repoOf, siblingProject, type Project } from '../project.js';
+import { resolveId } from '../entities/resolve-id.js';
+import { storeFindings } from './store-findings.js';
+import { findWorktree, rangeOf } from '../worktrees/worktrees.js';
+
+export interface ReviewOptions {
+  /** By default, all that are configured. */
+  reviewers?: string[] | undefined;
+  /** For an issue with no worktree: the commit that its work started from. */
+  base?: string | undefined;
+  timeout?: string | undefined;
+  signal?: AbortSignal | undefined;
+  /** Where the findings are kept, when that is not the project that names the reviewers. */
+  keepIn?: Project;
+}
+
+export interface Review {
+  id: string;
+  verdict: ReturnType<typeof verdictOf>;
+  reviewers: { name: string; available: boolean; reason: string | null; findings: number }[];
+  groups: FindingGroup[];
+  /** How many of the groups became new feedback. */
+  stored: number;
+}
+
+const MOST_DIFF_CHARS = 400_000;
+
+export function reviewerNames(project: Project, wanted: string[] = []): string[] {
+  const names = wanted.length ? [...new Set(wanted)] : configuredNames(project, 'reviewers');
+  if (names.length) return names;
+  const hint = `Use --reviewer ${presetNames('reviewers').join(' or ')}, or add your own. ${howToAdd('reviewers', 'mine')}`;
+  throw new SudocodeError('no_reviewers', 'No reviewer is configured.', hint);
+}
+
+/** The code that was changed for an issue, and the folder that has it. */
+function changeFor(project: Project, id: string, base: string | undefined): { cwd: string; patch: string } {
+  const [repo, worktree] = [repoOf(project), findWorktree(project, id)];
+  const top = worktree?.path ?? repo.root;
+  const [from, tree] = base || !worktree ? [commitNamed(top, base ?? 'HEAD'), workingTree(top)] : rangeOf(worktree);
+  if (!from)
+    throw new SudocodeError('not_found', `${quoted(base ?? 'HEAD')} is not a commit.`, 'Give one with --base.');
+  const patch = patchBetween(top, from, tree, [repo.prefix]);
+  if (patch) return { cwd: siblingProject(project, top).root, patch };
+  const hint = 'If the work is committed, give the commit before it with --base.';
+  throw new SudocodeError('no_changes', `There is no change to review for ${id} in ${top}.`, hint);
+}
+
+function briefFor(project: Project, entity: Entity, specs: Entity[], base: string | undefined) {
+  const instructions = packageText('prompts', 'reviewer.md');
+  if (entity.kind === 'spec') {
+    const numbered = entity.content.split('\n').map((line, i) => `${i + 1}\t${line}`);
+    const heading = `# Spec ${entity.id}: ${entity.title}\n\nGive these line numbers, and no file.`;
+    return { cwd: project.root, input: [instructions, heading, numbered.join('\n')].join('\n\n') };
+  }
+  const { cwd, patch } = changeFor(project, entity.id, base);
+  const criteria = specs.flatMap(({ id, content }) => {
+    const text = sectionText(content, ACCEPTANCE);
+    return text ? [`# Acceptance criteria of ${id}, which this issue may meet only in part`, text] : [];
+  });
+  const diff = clip(patch, MOST_DIFF_CHARS, '\n[The diff is cut here. Read the rest in the files.]');
+  const issue = [`# Issue ${entity.id}: ${entity.title}`, entity.content];
+  return { cwd, input: [instructions, ...issue, ...criteria, '# The change', diff].join('\n\n') };
+}
+
+/** Asks every reviewer at once, and keeps what they found as feedback. */
+export async function review(project: Project, typed: string, options: ReviewOptions = {}): Promise<Review> {
+  const { entity, specs } = await project.store.read((view) => {
+    const summary = resolveId(view, typed);
+    return { entity: view.entity(summary)!, specs: specsOf(view, summary).map((spec) => view.entity(spec)!) };
+  });
+  const names = reviewerNames(project, options.reviewers);
+  const brief = briefFor(project, entity, specs, options.base);
+  const ask = async (name: string) => {
+    const program = findProgram(project, 'reviewers', name, options.timeout);
+    if (!program) return { name, reason: 'is not configured' };
+    const env = { ...project.env, SUDOCODE_REVIEW: entity.id };
+    const { failure, stdout, tail } = await runProcess(program.command, {
+      ...brief,
+      ...program,
+      env,
+      signal: options.signal,
+    });
+    const findings = failure ? null : readFindings(name, stdout);
+    const said = tail && `: ${clip(tail.split('\n').at(-1)!, 200)}`;
+    return findings ? { name, findings } : { name, reason: `${failure ?? 'gave no findings as JSON'}${said}` };
+  };
+  const answers = await Promise.all(
+    names.map((name) => ask(name).catch((error) => ({ name, reason: explain(error).message, findings: undefined }))),
+  );
+  if (!answers.some(({ findings }) => findings)) {
+    const reasons = answers.map(({ name, reason }) => `\n  ${name} ${reason}`).join('');
+    throw new SudocodeError(
+      'no_review',
+      `No reviewer answered, so there is no verdict.${reasons}`,
+      'Fix that, and review again.',
+    );
+  }
+  const all = answers.flatMap(({ findings = [] }) => findings);
+  const groups = groupFindings(entity.kind === 'spec' ? all.map((finding) => ({ ...finding, file: null })) : all);
+  return {
+    id: entity.id,
+    verdict: verdictOf(groups),
+    reviewers: answers.map(({ name, reason = null, findings }) => ({
+      name,
+      available: !reason,
+      reason,
+      findings: findings?.length ?? 0,
+    })),
+    groups,
+    stored: groups.length && (await storeFindings(options.keepIn ?? project, entity, groups)),
+  };
+}

@@ -1,0 +1,127 @@
+import { SudocodeError, explain } from '../../model/errors.js';
+import { isUnfinished } from '../../model/kinds.js';
+import { filesOverlap } from '../../planning/waves.js';
+import { appendRunLog, hasRunLog, runLogPath, takeRunLock } from '../../store/local/runs.js';
+import { filesFrom } from '../planning/plan.js';
+import { type Project } from '../project.js';
+import { workOn } from './run-issue.js';
+import { survey, whyWaiting, type RunOptions, type RunPlan } from './plan-run.js';
+import { squashOntoBranch, targetBranch } from '../worktrees/merge-worktree.js';
+import { startWorktree } from '../worktrees/start-worktree.js';
+import { worktreeOf } from '../worktrees/worktrees.js';
+
+export interface RunResult {
+  id: string;
+  title: string;
+  outcome: 'merged' | 'needs_review' | 'failed' | 'interrupted' | 'waiting';
+  reason: string | null;
+  hint: string | null;
+  /** Relative to `.sudocode/`. */
+  log: string | null;
+}
+
+type Ending = Pick<RunResult, 'outcome'> & Partial<RunResult>;
+
+async function runOne(
+  project: Project,
+  id: string,
+  plan: RunPlan,
+  options: RunOptions,
+  inTurn: <T>(work: () => Promise<T>) => Promise<T>,
+): Promise<Ending> {
+  const { signal, retries = 1 } = options;
+  const lock = takeRunLock(project.dir, id);
+  if (!lock) return { outcome: 'waiting', reason: 'Another run is working on it.' };
+  const say = (message: string) => {
+    appendRunLog(project.dir, id, `\n--- ${project.now().toISOString()} ${message}\n`);
+    options.onProgress?.(id, message);
+  };
+  const ending = (result: Ending) => (say([result.outcome, result.reason].filter(Boolean).join(': ')), result);
+  try {
+    const worktree = await inTurn(() => startWorktree(project, id, plan.agent.name));
+    const changed = await workOn({
+      ...plan,
+      project,
+      worktree,
+      retries,
+      resumed: !worktree.created,
+      again: options.again ?? false,
+      signal,
+      say,
+    });
+    if (!changed) return ending({ outcome: 'needs_review', reason: `${plan.agent.name} changed no code.` });
+    if (!plan.merge_into) return ending({ outcome: 'needs_review' });
+    await inTurn(async () => {
+      signal?.throwIfAborted();
+      if (targetBranch(project) !== plan.merge_into)
+        throw new SudocodeError(
+          'branch_changed',
+          `${plan.merge_into} is no longer checked out.`,
+          'Switch back, and run again.',
+        );
+      await squashOntoBranch(project, await worktreeOf(project, id));
+    });
+    return ending({ outcome: 'merged' });
+  } catch (error) {
+    const { message: reason, hint } = explain(error);
+    return ending(signal?.aborted ? { outcome: 'interrupted' } : { outcome: 'failed', reason, hint });
+  } finally {
+    lock.close();
+  }
+}
+
+/** Gives each issue that is or becomes ready to the agent, until nothing more can start. */
+export async function run(project: Project, plan: RunPlan, options: RunOptions) {
+  const { jobs = 1, signal } = options;
+  const endings = new Map<string, Ending>();
+  const running = new Map<string, { files: string[]; done: Promise<unknown> }>();
+  // Whatever reads or moves this checkout's HEAD goes one at a time.
+  let queue: Promise<unknown> = Promise.resolve();
+  const inTurn = <T>(work: () => Promise<T>) => (queue = queue.catch(() => {}).then(work)) as Promise<T>;
+  const titles = new Map(plan.issues.map(({ id, title }) => [id, title]));
+
+  const next = () =>
+    project.store.read((view) => {
+      const files = view.extraOfUnfinished('files');
+      // Issues that agents file on the way are left for a person to look at first.
+      return survey(project, view, plan.id)
+        .startable.map(({ id }) => ({ id, files: filesFrom(files.get(id)) }))
+        .filter(({ id }) => titles.has(id) && !endings.has(id) && !running.has(id))
+        .find((issue) => ![...running.values()].some((other) => filesOverlap(issue.files, other.files)));
+    });
+  try {
+    for (;;) {
+      const busy = [...running.values()].map(({ done }) => done);
+      const issue = running.size < jobs && !signal?.aborted ? await inTurn(next) : undefined;
+      if (issue) {
+        const done = runOne(project, issue.id, plan, options, inTurn)
+          .catch((error): Ending => ({ outcome: 'failed', reason: explain(error).message }))
+          .then((ending) => endings.set(issue.id, ending) && running.delete(issue.id));
+        running.set(issue.id, { files: issue.files, done });
+      } else if (busy.length) await Promise.race(busy);
+      else break;
+    }
+  } finally {
+    await Promise.all([...running.values()].map(({ done }) => done));
+  }
+
+  const issues = await project.store.read((view) =>
+    [...titles].flatMap(([id, title]): RunResult | [] => {
+      const [ending, issue] = [endings.get(id), view.find(id, 'issue')];
+      const start = { id, title, reason: null, hint: null, log: hasRunLog(project.dir, id) ? runLogPath(id) : null };
+      if (ending) return { ...start, ...ending };
+      return issue && isUnfinished(issue)
+        ? { ...start, outcome: 'waiting', reason: whyWaiting(project, view, issue) }
+        : [];
+    }),
+  );
+  const success = !signal?.aborted && issues.every(({ outcome }) => outcome !== 'failed');
+  const stalled = issues.length > 0 && issues.every(({ outcome }) => outcome === 'waiting');
+  return {
+    success: success && !stalled,
+    id: plan.id,
+    agent: plan.agent.name,
+    interrupted: Boolean(signal?.aborted),
+    issues,
+  };
+}

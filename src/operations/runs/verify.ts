@@ -1,0 +1,67 @@
+import { runCheck, type CheckResult } from '../../agents/run-check.js';
+import { headOf } from '../../git/commits.js';
+import { SudocodeError } from '../../model/errors.js';
+import type { JsonObject } from '../../model/json.js';
+import type { Kind } from '../../model/kinds.js';
+import type { Check } from '../../planning/checks.js';
+import { checksOf } from './checks-of.js';
+import { siblingProject, type Project } from '../project.js';
+import { resolveEntity } from '../entities/resolve-id.js';
+import { findWorktree } from '../worktrees/worktrees.js';
+
+export interface VerifyOptions {
+  /** The result is to be recorded in this checkout. */
+  toClose?: boolean;
+  signal?: AbortSignal | undefined;
+  onResult?: (result: CheckResult) => void;
+  onOutput?: (text: string) => void;
+}
+
+export interface Verified {
+  id: string;
+  passed: boolean;
+  results: CheckResult[];
+}
+
+/** Runs them all, in order, in the project's folder. */
+export async function runChecks(
+  project: Project,
+  id: string,
+  checks: Check[],
+  options: VerifyOptions,
+): Promise<Verified> {
+  const results: CheckResult[] = [];
+  for (const check of checks) {
+    const env = { ...project.env, SUDOCODE_ISSUE: id };
+    results.push(await runCheck(check, { ...options, cwd: project.root, env }));
+    options.onResult?.(results.at(-1)!);
+  }
+  return { id, passed: results.every(({ passed }) => passed), results };
+}
+
+/** In the issue's worktree, if it has one. */
+export async function verify(project: Project, typed: string, kind: Kind | undefined, options: VerifyOptions = {}) {
+  const entity = await project.store.read((view) => resolveEntity(view, typed, kind));
+  const checks = checksOf(project, entity);
+  const worktree = findWorktree(project, entity.id);
+  const elsewhere = worktree && worktree.path !== project.repo!.root ? siblingProject(project, worktree.path) : null;
+  if (elsewhere && options.toClose)
+    throw new SudocodeError(
+      'has_worktree',
+      `The work on ${entity.id} is in its worktree, not here.`,
+      `Run \`sudocode verify ${entity.id}\`, then \`sudocode worktree merge ${entity.id}\`.`,
+    );
+  if (checks.length) return runChecks(elsewhere ?? project, entity.id, checks, options);
+  throw new SudocodeError(
+    'no_checks',
+    `There is nothing to verify: ${entity.id} has no checks, and the project has no gate.`,
+    'Add a `checks:` list to its frontmatter, or run `sudocode config set gate "npm test"`.',
+  );
+}
+
+/** By id, what an issue keeps under `verified:`. */
+export function evidenceOf(project: Project, passed: Verified[]): Map<string, JsonObject> {
+  const commit = project.repo && headOf(project.root);
+  const when = { at: project.now().toISOString(), ...(commit && { on_top_of: commit.slice(0, 12) }) };
+  return new Map(passed.map(({ id, results }) => [id, { ...when, passed: results.map(({ check }) => check) }]));
+}

@@ -1,0 +1,59 @@
+import fs from 'node:fs';
+import { DRIVERS, registerDriver, unregisterDriver } from '../../git/merge-driver-config.js';
+import { tryGit } from '../../git/run.js';
+import { mergeFile } from '../../merge/merge-file.js';
+import { SudocodeError } from '../../model/errors.js';
+import { checkFormat } from '../../store/files/config.js';
+import { findWorkspace } from '../../store/files/layout.js';
+import { editLines } from '../../store/files/scaffold.js';
+
+const ATTRIBUTES = [
+  `/issues.jsonl merge=${DRIVERS.jsonl}`,
+  `/specs.jsonl merge=${DRIVERS.jsonl}`,
+  `/issues/**/*.md merge=${DRIVERS.markdown}`,
+  `/specs/**/*.md merge=${DRIVERS.markdown}`,
+];
+
+export const addAttributes = (dir: string) => editLines(dir, '.gitattributes', ATTRIBUTES);
+
+export interface DriverFiles {
+  base: string;
+  ours: string;
+  theirs: string;
+  /** The file's name in the repository. */
+  path?: string | undefined;
+  markerSize?: number | undefined;
+}
+
+/** Merges three files into `ours`, and returns what is left for a person to do. */
+export function runMergeDriver({ base, ours, theirs, path, markerSize }: DriverFiles): string[] {
+  const versions = { base: fs.readFileSync(base), ours: fs.readFileSync(ours), theirs: fs.readFileSync(theirs) };
+  const { bytes, unfinished } = mergeFile(versions, path, markerSize && Math.max(7, markerSize));
+  const temporary = `${ours}.${process.pid}.tmp`;
+  try {
+    fs.writeFileSync(temporary, bytes);
+    fs.renameSync(temporary, ours);
+  } finally {
+    fs.rmSync(temporary, { force: true });
+  }
+  return unfinished;
+}
+
+function refuseOutsideGit(cwd: string, global: boolean): void {
+  if (global || tryGit(cwd, ['rev-parse', '--git-dir']).status === 0) return;
+  throw new SudocodeError('no_git', `${cwd} is not in a git repository.`, 'Run `git init` first, or pass --global.');
+}
+
+export function installDriver(cwd: string, global: boolean) {
+  refuseOutsideGit(cwd, global);
+  const dir = findWorkspace(cwd);
+  if (dir) checkFormat(dir);
+  registerDriver(cwd, global);
+  return { success: true, global, attributes_changed: dir !== null && addAttributes(dir) };
+}
+
+/** .gitattributes stays: it is shared, and without a driver git merges those files as it does any other. */
+export function removeDriver(cwd: string, global: boolean) {
+  refuseOutsideGit(cwd, global);
+  return { success: true, global, removed: unregisterDriver(cwd, global) };
+}

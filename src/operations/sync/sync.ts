@@ -1,0 +1,46 @@
+import { relative, sep } from 'node:path';
+import { SudocodeError } from '../../model/errors.js';
+import { KINDS, jsonlPath } from '../../model/kinds.js';
+import type { Observed } from '../../store/reconcile/observe.js';
+import type { Problem } from '../../store/cache/problems.js';
+import type { Step, Winner } from '../../store/reconcile/plan.js';
+import type { Project } from '../project.js';
+
+export interface SyncOptions {
+  /** An absolute path: only what this file holds. */
+  file?: string | undefined;
+  dryRun?: boolean | undefined;
+  force?: boolean | undefined;
+  winner?: Winner | undefined;
+}
+
+export interface Synced {
+  steps: Step[];
+  problems: Problem[];
+  /** Whether nothing needed doing. */
+  in_step: boolean;
+}
+
+export function sync(project: Project, { file, dryRun, force, winner }: SyncOptions = {}): Promise<Synced> {
+  const path = file && relative(project.dir, file).split(sep).join('/');
+  const chosen = (kind: Observed['kind'], own: string | null) => !path || path === own || path === jsonlPath(kind);
+  const writesAll = ({ kind, fileRow, lastPath }: Observed) => chosen(kind, fileRow?.path ?? lastPath);
+  const options = {
+    mode: dryRun ? 'preview' : 'write',
+    force,
+    writesAll,
+    winner: (observed: Observed) => (writesAll(observed) ? winner : undefined),
+  } as const;
+  return project.store.session(options, ({ view, steps, transaction, unmerged }) => {
+    const own = steps.filter((step) => chosen(step.kind, step.path));
+    if (path && !own.length && !transaction.changeset.files.row(path) && !KINDS.map(jsonlPath).includes(path)) {
+      throw new SudocodeError(
+        'not_found',
+        `${file} is not a spec or issue of this workspace.`,
+        'Give a file in .sudocode/specs/ or .sudocode/issues/.',
+      );
+    }
+    const problems = view.problems();
+    return { steps: own, problems, in_step: !own.length && !problems.length && !unmerged };
+  });
+}

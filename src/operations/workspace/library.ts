@@ -1,0 +1,51 @@
+import type { Kind } from '../../model/kinds.js';
+import type { Changes } from '../entities/apply-changes.js';
+import { claim, release } from '../planning/claim.js';
+import { create } from '../entities/create.js';
+import { listFeedback, type FeedbackFilter, type FeedbackRecord } from '../feedback/list-feedback.js';
+import { addFeedback, type NewFeedback } from '../feedback/write-feedback.js';
+import { link, unlink } from '../entities/link.js';
+import { list, type ListFilter } from '../entities/list.js';
+import { openProject, type Project } from '../project.js';
+import { ready } from '../planning/ready.js';
+import { recordsOf, type EntityRecord } from '../entities/records.js';
+import { show } from '../entities/show.js';
+import { update } from '../entities/update.js';
+
+/** Every call sees the files as they are, and holds nothing open afterwards. Failures are `SudocodeError`s. */
+export interface Workspace {
+  /** The folder that holds `.sudocode/`. */
+  readonly root: string;
+  /** The issues that can start now, best first. */
+  ready(): Promise<EntityRecord[]>;
+  list(kind: Kind, filter?: ListFilter): Promise<EntityRecord[]>;
+  get(id: string): Promise<EntityRecord>;
+  create(kind: Kind, fields: Changes & { title: string }): Promise<EntityRecord>;
+  update(id: string, changes: Changes): Promise<EntityRecord>;
+  link(from: string, to: string, type?: string): Promise<void>;
+  unlink(from: string, to: string, type?: string): Promise<void>;
+  /** Takes the named issue, or the best ready one. */
+  claim(id?: string, agent?: string): Promise<EntityRecord>;
+  release(id: string): Promise<EntityRecord>;
+  addFeedback(feedback: NewFeedback): Promise<FeedbackRecord>;
+  listFeedback(filter?: FeedbackFilter): Promise<FeedbackRecord[]>;
+}
+
+/** @internal */
+export const workspaceOf = (project: Project): Workspace => ({
+  root: project.root,
+  ready: () => ready(project, { kind: 'issue' }, (items, view) => recordsOf(view, items)),
+  list: (kind, filter = {}) => list(project, kind, filter, (items, view) => recordsOf(view, items)),
+  get: async (id) => (await show(project, id)).record,
+  create: (kind, fields) => create(project, kind, fields),
+  update: async (id, changes) => (await update(project, id, undefined, changes)).record,
+  link: async (from, to, type) => void (await link(project, from, to, type)),
+  unlink: async (from, to, type) => void (await unlink(project, from, to, type)),
+  claim: (id, agent) => claim(project, id, agent),
+  release: async (id) => (await release(project, id)).record,
+  addFeedback: (feedback) => addFeedback(project, feedback),
+  listFeedback: async (filter = {}) => (await listFeedback(project, filter)).items,
+});
+
+/** The workspace in `folder`, or the nearest above it. */
+export const openWorkspace = (folder = process.cwd()): Workspace => workspaceOf(openProject({ cwd: folder }));

@@ -1,0 +1,59 @@
+import fs from 'node:fs';
+import { join } from 'node:path';
+import { headOf, unmergedFiles } from '../../git/commits.js';
+import { addScratchWorktree, commitScratch, dropWorktree, gitWorktrees, squashMerge } from '../../git/worktrees.js';
+import { SudocodeError } from '../../model/errors.js';
+import { someOf } from '../../model/wording.js';
+import { localFolder } from '../../store/files/disk.js';
+import { siblingProject, type Project } from '../project.js';
+import { resolveConflicts } from '../sync/resolve-conflicts.js';
+import { update } from '../entities/update.js';
+import { type Worktree } from './worktrees.js';
+
+function isAlive(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch {
+    return false;
+  }
+}
+
+/** Runs `work` in a throwaway checkout of `commit`, so that nothing that goes wrong can reach the user's. */
+export async function inScratch<T>(
+  project: Project,
+  commit: string,
+  work: (scratch: Project) => Promise<T>,
+): Promise<T> {
+  const folder = localFolder(project.dir, 'merging');
+  for (const { path } of gitWorktrees(project.root)) {
+    const leftByKill = path.startsWith(folder) && !isAlive(parseInt(path.slice(folder.length + 1)));
+    if (leftByKill) dropWorktree(project.root, path, null);
+  }
+  const path = fs.mkdtempSync(join(folder, `${process.pid}-`));
+  addScratchWorktree(project.root, path, commit);
+  try {
+    return await work(siblingProject({ ...project, warn() {} }, path));
+  } finally {
+    dropWorktree(project.root, path, null);
+  }
+}
+
+/** The one commit that holds the work and closes its issue. */
+export async function squashed(scratch: Project, { id, path }: Worktree, tip: string, branch: string, message: string) {
+  const { root, prefix } = scratch.repo!;
+  squashMerge(root, tip);
+  let conflicts = unmergedFiles(root);
+  if (conflicts.length && conflicts.every((file) => file.startsWith(`${prefix}/`)))
+    conflicts = (await resolveConflicts(scratch)).clashes.map((clash) => `${prefix}/${clash.path}`);
+  if (conflicts.length) {
+    const code = conflicts.filter((file) => !file.startsWith(`${prefix}/`));
+    throw new SudocodeError(
+      'conflict',
+      `${id} conflicts with ${branch} in ${someOf(code.length ? code : conflicts, 20)}. This checkout is as it was.`,
+      `In ${path}, run \`git merge ${branch}\` and \`sudocode resolve-conflicts\`, and settle the rest. Then merge again.`,
+    );
+  }
+  const { unblocked } = await update(scratch, id, 'issue', { status: 'closed' });
+  commitScratch(root, message);
+  return { commit: headOf(root)!, unblocked };
+}

@@ -1,0 +1,162 @@
+import { basename, dirname, join, sep } from 'node:path';
+import { uniqueName } from '../../formats/file-names.js';
+import {
+  changesBetween,
+  commitNamed,
+  headOf,
+  mergeBase,
+  patchBetween,
+  workingTree,
+  type FileStat,
+} from '../../git/commits.js';
+import { dropWorktree, gitWorktrees, type GitWorktree } from '../../git/worktrees.js';
+import { changedFields } from '../../model/entity.js';
+import { SudocodeError } from '../../model/errors.js';
+import { KINDS, jsonlPath } from '../../model/kinds.js';
+import { someOf } from '../../model/wording.js';
+import { History } from '../../store/history.js';
+import type { Repository } from '../../store/repository.js';
+import { isRunning } from '../../store/local/runs.js';
+import type { Summary } from '../../store/cache/view.js';
+import { repoOf, siblingProject, type Project } from '../project.js';
+import { resolveId } from '../entities/resolve-id.js';
+
+/** The worktree that `worktree start` made for an issue. */
+export interface Worktree extends GitWorktree {
+  id: string;
+  /** The workspace folder that it was started from, which keeps its run log. */
+  home: string;
+}
+
+export const branchFor = (id: string) => `sudocode/${uniqueName(id)}`;
+
+/** By issue id, or by folder name once the issue is gone. They are known by their folders, since an agent may switch branches. */
+export function worktreesIn(repo: Repository | null, ids: string[]): Map<string, Worktree> {
+  const folder = repo && sep + join(repo.prefix, 'worktrees');
+  const found = (repo ? gitWorktrees(repo.root) : []).filter(({ path }) => dirname(path).endsWith(folder!));
+  const idsByName = new Map((found.length ? ids : []).map((id) => [uniqueName(id), id]));
+  return new Map(
+    found.flatMap((worktree) => {
+      const name = basename(worktree.path);
+      const id = idsByName.get(name) ?? (worktree.branch === branchFor(name) ? name : null);
+      return id ? [[id, { ...worktree, id, home: dirname(dirname(worktree.path)) }]] : [];
+    }),
+  );
+}
+
+/** Its `.sudocode` folder. */
+export const folderOf = (project: Project, { path }: Worktree) => join(path, project.repo!.prefix);
+
+/** Worktrees inside it, which would go with it. */
+export const nestedIn = ({ path }: Worktree) =>
+  gitWorktrees(path).flatMap((other) => (other.path.startsWith(path + sep) ? other.path : []));
+
+export const findWorktree = (project: Project, id: string) => worktreesIn(project.repo, [id]).get(id);
+
+export async function worktreeOf(project: Project, typed: string): Promise<Worktree> {
+  const named = findWorktree(project, typed);
+  if (named) return named;
+  const { id } = await project.store.read((view) => resolveId(view, typed, 'issue'));
+  const worktree = worktreesIn(repoOf(project), [id]).get(id);
+  if (worktree) return worktree;
+  throw new SudocodeError('no_worktree', `${id} has no worktree.`, `\`sudocode worktree start ${id}\` makes one.`);
+}
+
+/** The issue as its worktree has it, with any edit there carried into the files that git sees. */
+export const issueIn = (project: Project, { id, path }: Worktree): Promise<Summary | undefined> =>
+  siblingProject(project, path).store.read((view) => view.find(id, 'issue'));
+
+/** From where the worktree left its home checkout to its files as they are, committed or not. */
+export function rangeOf({ path, head, home }: Worktree): [base: string, tree: string] {
+  return [mergeBase(path, headOf(home)!, head) ?? head, workingTree(path)];
+}
+
+/** What the worktree has that its home checkout lacks, apart from the claim. */
+export async function unmergedWork(project: Project, worktree: Worktree): Promise<FileStat[]> {
+  const there = siblingProject(project, worktree.path);
+  const ref = { kind: 'issue', id: worktree.id } as const;
+  const [issue, path] = await there.store.read((view) => [view.entity(ref), view.find(ref.id)?.path] as const);
+  const [base, tree] = rangeOf(worktree);
+  const changes = changesBetween(worktree.path, base, tree);
+  if (!issue || !path) return changes;
+  const before = new History(there.repo!, 'issue', new Map([[path, ref.id]])).entityAt(base, ref.id);
+  if (!before || changedFields(before, issue).some((name) => !SET_BY_CLAIMING.includes(name))) return changes;
+  const { prefix } = there.repo!;
+  const isClaim = ({ path: changed, added, removed }: FileStat) =>
+    changed === `${prefix}/${path}` || (changed === `${prefix}/${jsonlPath('issue')}` && added === 1 && removed === 1);
+  return changes.filter((change) => !isClaim(change));
+}
+
+const SET_BY_CLAIMING = ['status', 'assignee', 'closed_at', 'verified'];
+
+export async function describeWorktree(project: Project, worktree: Worktree) {
+  const { id, path, branch, home } = worktree;
+  const [issue, changes] = [await issueIn(project, worktree), await unmergedWork(project, worktree)];
+  const counted = changes.filter((change) => !jsonlFiles(project).includes(change.path));
+  const sum = (key: 'added' | 'removed') => counted.reduce((total, change) => total + change[key], 0);
+  return {
+    id,
+    title: issue?.title ?? '',
+    status: issue?.status ?? null,
+    assignee: issue?.assignee ?? null,
+    running: isRunning(home, id),
+    path,
+    branch,
+    files: counted.length,
+    added: sum('added'),
+    removed: sum('removed'),
+  };
+}
+
+export async function listWorktrees(project: Project) {
+  const worktrees = worktreesIn(repoOf(project), await project.store.read((view) => view.ids('issue')));
+  return Promise.all([...worktrees.values()].map((worktree) => describeWorktree(project, worktree)));
+}
+
+const jsonlFiles = (project: Project) => KINDS.map((kind) => `${project.repo!.prefix}/${jsonlPath(kind)}`);
+
+/** Without the JSONL, which only repeats the markdown. */
+export const patchOf = (project: Project, worktree: Worktree) =>
+  patchBetween(worktree.path, ...rangeOf(worktree), jsonlFiles(project));
+
+export function refuseWhileRunning({ id, home }: Worktree): void {
+  if (isRunning(home, id))
+    throw new SudocodeError('busy', `An agent is working on ${id}.`, 'Wait for `sudocode run` to end, or stop it.');
+}
+
+export function refuseFromInside(project: Project, { id, path, home }: Worktree): void {
+  if (project.repo!.root === path)
+    throw new SudocodeError(
+      'inside_worktree',
+      `This is the worktree of ${id}.`,
+      `Run the command in ${dirname(home)}.`,
+    );
+}
+
+/** Removes it and the branch that we made for it. Any other branch is the user's. */
+export const dropWithItsBranch = (root: string, { id, path, branch }: Worktree) =>
+  dropWorktree(root, path, branch === branchFor(id) ? branch : null);
+
+/** Its claim ends with it. */
+export async function removeWorktree(project: Project, typed: string, force = false) {
+  const worktree = await worktreeOf(project, typed);
+  const { id, path } = worktree;
+  refuseFromInside(project, worktree);
+  refuseWhileRunning(worktree);
+  const work = force
+    ? []
+    : [...nestedIn(worktree), ...(await unmergedWork(project, worktree)).map((change) => change.path)];
+  if (work.length)
+    throw new SudocodeError(
+      'unmerged_work',
+      `The worktree of ${id} has work that is not merged: ${someOf(work)}.`,
+      `\`sudocode worktree merge ${id}\` keeps it, and --force drops it.`,
+    );
+  dropWithItsBranch(project.root, worktree);
+  return {
+    success: true,
+    id,
+    path,
+    kept_branch: commitNamed(project.root, `refs/heads/${branchFor(id)}`) && branchFor(id),
+  };
+}

@@ -1,0 +1,35 @@
+import { SudocodeError } from '../../model/errors.js';
+import type { Checkbox } from './checklist.js';
+
+/** One entry of a task list, in whichever form it was written. */
+export interface Task {
+  line: number;
+  label: string | null;
+  title: string;
+  body: string;
+  state: Checkbox['state'];
+  parent: Task | null;
+  /** Tasks of one phase share this number. */
+  phase: number | null;
+  /** Labels or ids, as typed. */
+  blockedBy: string[];
+  files: string[];
+  commands: string[];
+}
+
+export const newTask = (line: number, label: string | null, title: string, more: Partial<Task> = {}): Task => ({
+  line,
+  label,
+  title: title || (label ?? ''),
+  body: '',
+  state: 'open',
+  parent: null,
+  phase: null,
+  blockedBy: [],
+  files: [],
+  commands: [],
+  ...more,
+});
+
+export const badTasks = (line: number, message: string, hint: string) =>
+  new SudocodeError('bad_tasks', message, `${hint} Nothing was created.`, line);

@@ -1,0 +1,140 @@
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import type { Board, Column } from '../../../operations/board/columns.js';
+import { entityApi, request, useData } from '../shared/api.js';
+import { Card } from './card.js';
+import { Banner, tell, useAction } from '../shared/notices.js';
+import { Dot, Empty, Pending, Select, byTitle, label, labelled } from '../shared/parts.js';
+import { go, useTitle, withQuery } from '../shared/router.js';
+
+const PAGE = 50;
+const FILTERS = ['q', 'spec', 'tag', 'assignee', 'type'];
+const WHEN_EMPTY: Record<Column, string> = {
+  ready: 'Nothing can start now.',
+  blocked: 'Nothing is waiting.',
+  in_progress: 'Nothing is under way.',
+  needs_review: 'Nothing to review.',
+  done: 'Nothing is done yet.',
+};
+
+function Filters({ query, choices }: { query: URLSearchParams; choices: Board['choices'] }) {
+  const select = (name: string, options: (string | [string, string])[]) =>
+    options.length > 0 && (
+      <Select
+        name={label(name)}
+        none={`Any ${name}`}
+        value={query.get(name) ?? ''}
+        choices={options}
+        onChange={(value) => go(withQuery({ [name]: value }))}
+      />
+    );
+  return (
+    <div class="toolbar" role="search">
+      <input
+        type="search"
+        placeholder="Search issues   /"
+        aria-label="Search issues"
+        aria-keyshortcuts="/"
+        value={query.get('q') ?? ''}
+        onInput={(event) => go(withQuery({ q: event.currentTarget.value }), true)}
+      />
+      {select('spec', byTitle(choices.spec))}
+      {select('tag', choices.tag)}
+      {select('assignee', choices.assignee)}
+      {select('type', labelled(choices.type))}
+      {FILTERS.some((name) => query.has(name)) && <a href="/">Clear</a>}
+      <span class="hint">
+        Drag a card, or press <kbd>Shift</kbd> <kbd>←</kbd> <kbd>→</kbd> on it
+      </span>
+    </div>
+  );
+}
+
+const cardNamed = (id: string) => document.querySelector<HTMLElement>(`.card[data-id="${CSS.escape(id)}"]`);
+
+export function BoardPage({ query }: { query: URLSearchParams }) {
+  useTitle('Board');
+  const [limit, setLimit] = useState(PAGE);
+  const [over, setOver] = useState<Column | null>(null);
+  const [busy, act] = useAction();
+  const dragged = useRef<{ id: string; from: Column } | null>(null);
+  const focused = useRef<string | null>(null);
+  const filters = FILTERS.flatMap((name) => (query.get(name) ? [[name, query.get(name)!]] : []));
+  const loaded = useData<Board>(`/board?${new URLSearchParams([...filters, ['limit', String(limit)]])}`);
+  const board = loaded.data;
+  // A card that changes column is a new element, and the focus must go with it.
+  useLayoutEffect(() => {
+    if (focused.current && document.activeElement === document.body) cardNamed(focused.current)?.focus();
+  }, [board]);
+  if (!board) return <Pending {...loaded} />;
+  if (!board.total)
+    return (
+      <Empty title="No issues yet">
+        <a href={withQuery({ new: 'issue' })}>Create the first</a>, or turn a spec into issues with{' '}
+        <code>sudocode spec breakdown</code>.
+      </Empty>
+    );
+
+  const move = (id: string, column: Column) =>
+    act(async () => {
+      await request('POST', entityApi(id, '/move'), { column });
+      tell(`Moved ${id} to ${label(column)}.`);
+    });
+
+  const onKey = (event: KeyboardEvent, column: number, row: number) => {
+    const [across, down] =
+      { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] }[event.key] ?? [];
+    if (across === undefined || event.altKey || event.metaKey) return;
+    event.preventDefault();
+    focused.current = board.columns[column]!.cards[row]!.id;
+    const beyond = across > 0 ? board.columns.slice(column + 1) : board.columns.slice(0, column).reverse();
+    if (event.shiftKey) return void (across && beyond[0] && !busy && move(focused.current, beyond[0].name));
+    const { cards } = (across ? beyond.find((each) => each.cards.length) : null) ?? board.columns[column]!;
+    focused.current = cards[Math.max(0, Math.min(row + down!, cards.length - 1))]!.id;
+    cardNamed(focused.current)?.focus();
+  };
+
+  return (
+    <div class="fill" onPointerDown={() => (focused.current = null)}>
+      <Filters query={query} choices={board.choices} />
+      <Banner problem={loaded.error?.code !== 'offline' && loaded.error} />
+      <div class="board" onDragEnd={() => setOver((dragged.current = null))}>
+        {board.columns.map(({ name, total, cards }, column) => (
+          <section
+            key={name}
+            class={`column ${over === name ? 'over' : ''}`}
+            aria-label={label(name)}
+            onDragOver={(event) => dragged.current && (event.preventDefault(), setOver(name))}
+            onDrop={(event) => {
+              event.preventDefault();
+              if (dragged.current && dragged.current.from !== name) move(dragged.current.id, name);
+              setOver(null);
+            }}
+          >
+            <h2>
+              <Dot state={name} />
+              {label(name)} <span class="count">{total.toLocaleString()}</span>
+            </h2>
+            <div class="cards">
+              {cards.map((card, row) => (
+                <Card
+                  key={card.id}
+                  card={card}
+                  isFirst={row === 0}
+                  isBlocked={name === 'blocked'}
+                  onDragStart={() => (dragged.current = { id: card.id, from: name })}
+                  onKeyDown={(event) => onKey(event, column, row)}
+                />
+              ))}
+              {!total && <p class="nothing">{filters.length ? 'Nothing matches.' : WHEN_EMPTY[name]}</p>}
+              {cards.length < total && (
+                <button class="quiet" onClick={() => setLimit(limit + PAGE)}>
+                  Show more of {total.toLocaleString()}
+                </button>
+              )}
+            </div>
+          </section>
+        ))}
+      </div>
+    </div>
+  );
+}

@@ -1,0 +1,51 @@
+import type { Board } from '../../../operations/board/columns.js';
+import { Bar, Priority } from '../shared/parts.js';
+import { issuePath } from '../shared/router.js';
+
+interface CardProps {
+  card: Board['columns'][number]['cards'][number];
+  /** Tab goes from column to column, and the arrows from card to card. */
+  isFirst: boolean;
+  isBlocked: boolean;
+  onDragStart: () => void;
+  onKeyDown: (event: KeyboardEvent) => void;
+}
+
+const MOST_TAGS = 3;
+
+export function Card({ card, isFirst, isBlocked, ...handlers }: CardProps) {
+  const { id, title, priority, type, tags, assignee, elsewhere, blockers, checklist } = card;
+  const [blocker] = blockers;
+  return (
+    <a class="card" href={issuePath(id)} data-id={id} draggable tabIndex={isFirst ? 0 : -1} {...handlers}>
+      <span class="line">
+        <span class="id">{id}</span>
+        {type && <span class={`type ${type === 'bug' ? 'bug' : ''}`}>{type}</span>}
+        <Priority value={priority} />
+      </span>
+      <span class="title">{title}</span>
+      {blocker && (
+        <span class="waits" title={blockers.map((each) => `${each.id} ${each.title}`).join('\n')}>
+          Waits for {blockers.length > 1 && `${blockers.length}: `}
+          {blockers.map((each) => each.title).join(', ')}
+        </span>
+      )}
+      {isBlocked && !blocker && <span class="waits">Marked blocked</span>}
+      {checklist && <Bar {...checklist} what="checklist items" />}
+      {(tags.length > 0 || assignee) && (
+        <span class="line tags" title={tags.join(', ')}>
+          {tags.slice(0, MOST_TAGS).map((tag) => (
+            <span class="tag">{tag}</span>
+          ))}
+          {tags.length > MOST_TAGS && <span class="tag more">+{tags.length - MOST_TAGS}</span>}
+          {assignee && (
+            <span class="assignee" title={elsewhere ? 'In another worktree' : 'Assignee'}>
+              @{assignee}
+              {elsewhere && <small> worktree</small>}
+            </span>
+          )}
+        </span>
+      )}
+    </a>
+  );
+}

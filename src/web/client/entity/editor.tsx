@@ -1,0 +1,71 @@
+import { useState } from 'preact/hooks';
+import type { RawSave } from '../../../operations/entities/raw-markdown.js';
+import { entityApi, request, useData } from '../shared/api.js';
+import { useDraft } from '../shared/drafts.js';
+import { Banner, tell, useAction } from '../shared/notices.js';
+import { Pending, submitOnEnter, submitting } from '../shared/parts.js';
+import { go } from '../shared/router.js';
+
+/** The file as text. Until the first key is pressed it follows the disk; from then on it is the user's. */
+export function Editor({ id, back }: { id: string; back: string }) {
+  const loaded = useData<{ text: string }>(entityApi(id, '/markdown'));
+  const [draft, setDraft] = useDraft<{ base: string; text: string }>(`markdown ${id}`);
+  const [clash, setClash] = useState<{ current: string; both: string } | null>(null);
+  const [busy, act] = useAction();
+  const { base, text } = draft ?? { base: loaded.data?.text, text: loaded.data?.text };
+  if (base === undefined) return <Pending {...loaded} />;
+
+  const leave = () => (setDraft(null), go(back, true));
+  const save = (from: string) =>
+    act(async () => {
+      const result = await request<RawSave>('PUT', entityApi(id, '/markdown'), { base: from, text });
+      if (!result.saved) return setClash(result);
+      tell(
+        !result.changed
+          ? 'Nothing had changed.'
+          : result.merged
+            ? 'Saved, together with what changed on disk.'
+            : 'Saved.',
+      );
+      leave();
+    });
+  const showBoth = () => (setDraft({ base: clash!.current, text: clash!.both }), setClash(null));
+  const isBehind = loaded.data && loaded.data.text !== base;
+  return (
+    <form class="stack" onKeyDown={submitOnEnter} onSubmit={submitting(() => busy || save(base))}>
+      {clash ? (
+        <div class="banner" role="alert">
+          <p>
+            <strong>The same lines were changed on disk while you typed.</strong> Nothing is saved yet.
+          </p>
+          <button type="button" class="primary" onClick={showBoth}>
+            Edit both versions
+          </button>
+        </div>
+      ) : (
+        <Banner
+          problem={
+            isBehind &&
+            !busy && { message: 'The file has changed on disk.', hint: 'Saving merges that with your text.' }
+          }
+        />
+      )}
+      <textarea
+        class="source"
+        aria-label="Markdown"
+        spellcheck={false}
+        readOnly={busy}
+        value={text}
+        onInput={(event) => (setDraft({ base, text: event.currentTarget.value }), setClash(null))}
+      />
+      <div class="actions">
+        <button type="button" onClick={() => (text === base || confirm('Discard what you typed?')) && leave()}>
+          Cancel
+        </button>
+        <button class="primary" disabled={busy}>
+          Save
+        </button>
+      </div>
+    </form>
+  );
+}

@@ -1,0 +1,79 @@
+import { useEffect, useRef, useState } from 'preact/hooks';
+import { SudocodeError } from '../../../model/errors.js';
+import { observable } from './observable.js';
+
+/** Each counts how often the server has said that something changed. */
+const versions = { change: observable(0), commit: observable(0), log: observable(0) };
+type Topic = keyof typeof versions;
+const bump = (name: Topic) => versions[name].set(versions[name].get() + 1);
+
+export const connected = observable(true);
+
+let source: EventSource | undefined;
+
+/** A browser allows six connections to a host, so a hidden tab gives its own back. */
+function listen(): void {
+  const isBack = source !== undefined;
+  source?.close();
+  if (document.hidden) return;
+  source = new EventSource('/api/events');
+  source.onmessage = ({ data }) => bump(data as Topic);
+  source.onerror = () => connected.set(false);
+  source.onopen = () => {
+    // Whatever happened while nobody listened.
+    if (!connected.get() || isBack) bump('commit');
+    connected.set(true);
+    bump('change');
+  };
+}
+addEventListener('visibilitychange', listen);
+// The code in a worktree is not watched.
+addEventListener('focus', () => bump('change'));
+listen();
+
+export const entityApi = (id: string, rest = '') => `/entities/${encodeURIComponent(id)}${rest}`;
+
+export async function request<T>(method: string, path: string, body?: object): Promise<T> {
+  const write = method !== 'GET' && {
+    headers: { 'Content-Type': 'application/json' },
+    body: JSON.stringify(body ?? {}),
+  };
+  const response = await fetch(`/api${path}`, { method, ...write }).catch(() => {
+    throw new SudocodeError('offline', 'The server does not answer.', 'Start it again with `sudocode server`.');
+  });
+  const result = (await response.json()) as T & { error: SudocodeError };
+  if (write) bump('change');
+  if (response.ok) return result;
+  throw new SudocodeError(result.error.code, result.error.message, result.error.hint);
+}
+
+export interface Loaded<T> {
+  /** The last good answer. It stays through an error, so that nothing being typed is taken off the page. */
+  data?: T | undefined;
+  error?: SudocodeError | undefined;
+}
+
+/**
+ * An answer that is kept up to date. Changes that come while it is being fetched cost one more request, not one each.
+ * A costly one follows only commits, and has its subject's version in its path.
+ */
+export function useData<T>(path: string, follows: Topic[] = ['change']): Loaded<T> {
+  const [state, setState] = useState<Loaded<T>>({});
+  const wanted = useRef({ path, again: false, busy: false }).current;
+  const version = follows.reduce((sum, topic) => sum + versions[topic].use(), 0);
+  useEffect(() => {
+    Object.assign(wanted, { path, again: true });
+    if (wanted.busy) return;
+    void (async () => {
+      for (wanted.busy = true; wanted.again;) {
+        wanted.again = false;
+        await request<T>('GET', wanted.path).then(
+          (data) => setState({ data }),
+          (error: SudocodeError) => setState(({ data }) => ({ data, error })),
+        );
+      }
+      wanted.busy = false;
+    })();
+  }, [path, version]);
+  return state;
+}

@@ -1,0 +1,62 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { expect, test } from 'vitest';
+import { Sandbox, tempFolder } from '../../support/sandbox.js';
+
+async function withWorktree() {
+  const main = await Sandbox.init();
+  const ids = [await main.issue('A', '-p', 0), await main.issue('B')];
+  return [main, main.commit().worktree('side'), ...ids];
+}
+
+test('a claim holds across worktrees, and writes to its own only', async () => {
+  const [main, side, a, b] = await withWorktree();
+  expect(await side.json('claim --agent bot')).toMatchObject({ id: a, status: 'in_progress', assignee: 'bot' });
+  expect([await main.ready(), main.dirty()]).toEqual([[b], '']);
+  expect(await main.ok('status')).toContain(`by bot in ${side.dir}`);
+  for (const command of [`claim ${a}`, `issue update ${a} -s in_progress`])
+    expect(await main.error(command)).toMatchObject({ exit: 1, message: `${a} is taken by bot in ${side.dir}.` });
+  await side.ok('release', a);
+  expect(await main.ready()).toEqual([a, b]);
+});
+
+test('a claim lasts until the closed issue arrives, or its worktree goes', async () => {
+  const [main, side, a, b] = await withWorktree();
+  await side.ok('issue update', a, '-s', 'in_progress');
+  await side.ok('issue close', a);
+  side.commit();
+  await side.ok('claim', b);
+  expect(await main.ready()).toEqual([]);
+  main.git('merge -q side');
+  expect((await main.json('status')).claims).toMatchObject([{ id: b }]);
+  fs.rmSync(side.dir, { recursive: true });
+  expect(await main.ready()).toEqual([b]);
+});
+
+test('processes that claim at once get different issues', async () => {
+  const [main, side] = await withWorktree();
+  const results = await Promise.all([main, side, main, side, main].map((box) => box.start('claim --json').done));
+  const taken = results.filter(({ code }) => !code).map(({ out }) => JSON.parse(out).title);
+  expect(taken.sort()).toEqual(['A', 'B']);
+});
+
+test('outside git it works within the workspace, and passes over a parent with open children', async () => {
+  const box = new Sandbox();
+  await box.ok('init');
+  const child = await box.issue('Child', '--parent', await box.issue('Epic', '-p', 0));
+  expect((await box.json('claim')).id).toBe(child);
+  expect(await box.error('claim')).toMatchObject({ exit: 1, code: 'nothing_ready' });
+});
+
+test('it works in worktrees of a bare repository, in a subfolder with spaces and accents', async () => {
+  const origin = Sandbox.repo();
+  const inside = (dir) => new Sandbox(path.join(dir, 'my äpp'));
+  fs.mkdirSync(inside(origin.dir).dir);
+  await inside(origin.dir).ok('init');
+  const id = await inside(origin.dir).issue('A');
+  const bare = new Sandbox(tempFolder());
+  bare.git('clone -q --bare', origin.commit().dir, '.');
+  const [one, two] = ['öne', 'two'].map((name) => inside(bare.worktree(name).dir));
+  await one.ok('claim', id);
+  expect((await two.error('claim', id)).code).toBe('claimed');
+});

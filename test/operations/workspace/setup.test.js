@@ -1,0 +1,83 @@
+import fs from 'node:fs';
+import { parse } from 'jsonc-parser';
+import { expect, test } from 'vitest';
+import { Sandbox, tempFolder } from '../../support/sandbox.js';
+
+const MCP_JSON = '{\n    "mcpServers": {\n        "other": {\n            "command": "x"\n        }\n    }\n}\n';
+const AGENTS = [
+  ['claude', '.mcp.json', MCP_JSON],
+  ['cursor', '.cursor/mcp.json', `// mine\n${MCP_JSON}`.replaceAll('\n', '\r\n')],
+  ['codex', '.codex/config.toml', 'model = "x"\n\n[mcp_servers.other]\ncommand = "x"\n'],
+  ['agents-md', 'AGENTS.md', '# Rules\n\nNo final newline'],
+];
+
+test.each(AGENTS)('setup %s is safe to repeat, and --remove leaves nothing', async (agent, file) => {
+  const box = (await Sandbox.init()).commit();
+  expect([(await box.json('setup --dry-run', agent)).files.length, box.dirty()]).toEqual([5, '']);
+  await box.ok('setup', agent);
+  expect([box.read(`../${file}`), box.dirty().trim().split('\n').length]).toEqual([
+    expect.stringContaining('sudocode'),
+    5,
+  ]);
+  expect(await box.ok('setup', agent)).toContain('Nothing to change');
+  await box.ok('setup --remove', agent);
+  expect([box.dirty(), fs.readdirSync(box.dir).sort()]).toEqual(['', ['.git', '.sudocode']]);
+});
+
+test.each(AGENTS)('setup %s keeps what %s holds', async (agent, file, text) => {
+  const box = await Sandbox.init();
+  box.write(`../${file}`, text);
+  await box.commit().ok('setup', agent);
+  expect(box.read(`../${file}`).split('\n')).toEqual(expect.arrayContaining([...text.split('\n')]));
+  await box.ok('setup --remove', agent);
+  expect(box.dirty()).toBe('');
+});
+
+test.each([
+  '// note\n{"mcpServers": {\n  // "old": {}\n}}',
+  '{"mcpServers":{/* mine */"a":{"command":"x"}}}',
+  '{"other": 1}',
+  '{}',
+])('--remove gives back %j byte for byte', async (text) => {
+  const box = await Sandbox.init();
+  box.write('../.mcp.json', text);
+  await box.ok('setup claude');
+  expect(parse(box.read('../.mcp.json')).mcpServers.sudocode.command).toBe('sudocode-mcp');
+  await box.ok('setup claude --remove');
+  expect(box.read('../.mcp.json')).toBe(text);
+});
+
+test.each([
+  ['codex', '.codex/config.toml', (text) => text.replace('args', 'timeout = 60\nargs')],
+  ['codex', '.codex/config.toml', (text) => `${text}timeout = 60\n`],
+  ['agents-md', 'AGENTS.md', (text) => text.replace('- Start', '- Mine\n- Start')],
+])('a block that was added to in %s is left alone', async (agent, file, change) => {
+  const box = await Sandbox.init();
+  await box.ok('setup', agent);
+  const text = change(box.read(`../${file}`));
+  box.write(`../${file}`, text);
+  for (const command of ['setup', 'setup --remove']) await box.ok(command, agent);
+  expect(box.read(`../${file}`)).toBe(text);
+});
+
+test('an edited skill and a server entry of your own are left alone', async () => {
+  const box = await Sandbox.init();
+  await box.ok('setup claude');
+  const skill = '../.claude/skills/sudocode-spec/SKILL.md';
+  box.write(skill, box.read(skill).replace('# Write', '# Ours: write'));
+  box.write('../.mcp.json', '{"mcpServers": {"sudocode": {"command": "mine"}}}');
+  for (const command of ['setup claude', 'setup claude --remove'])
+    expect((await box.json(command)).files.filter(({ action }) => action === 'kept')).toHaveLength(2);
+  expect(box.read(skill) + box.read('../.mcp.json')).toMatch(/Ours.*mine/s);
+});
+
+test('broken JSON, a link out of the project and a home folder are refused, with nothing written', async () => {
+  const [box, outside] = [await Sandbox.init(), tempFolder()];
+  box.write('../.mcp.json', '{\n"a" 1}');
+  fs.symlinkSync(outside, box.path('../.cursor'));
+  box.commit();
+  expect((await box.error('setup claude')).message).toContain('.mcp.json: line 2');
+  expect((await box.error('setup cursor')).code).toBe('symlink');
+  expect((await box.with({ env: { HOME: box.dir } }).error('setup codex')).message).toContain('home folder');
+  expect([box.dirty(), fs.readdirSync(outside)]).toEqual(['', []]);
+});
