@@ -50,6 +50,8 @@ CREATE TABLE entities (
   created_at TEXT,
   updated_at TEXT,
   closed_at TEXT,
+  closed_as TEXT,
+  defer_until TEXT,
   path TEXT,
   body_offset INTEGER NOT NULL,
   UNIQUE (id, kind)
@@ -58,9 +60,9 @@ CREATE INDEX entities_by_parent ON entities (parent) WHERE parent IS NOT NULL;
 -- Every column, so that `ready` reads a few pages and not one for each issue.
 CREATE INDEX entities_unfinished ON entities (
   kind, status, archived, id, uuid, title, priority, type, assignee, parent, tags, created_at, updated_at, closed_at, path,
-  body_offset, unfinished
+  body_offset, unfinished, closed_as, defer_until
 ) WHERE unfinished;
-CREATE INDEX entities_by_status ON entities (kind, status, archived);
+CREATE INDEX entities_by_status ON entities (kind, status, archived, closed_as);
 CREATE INDEX entities_unresolved ON entities (id) WHERE unresolved;
 
 CREATE TABLE documents (n INTEGER PRIMARY KEY REFERENCES entities ON DELETE CASCADE, fields TEXT NOT NULL, content TEXT NOT NULL);

@@ -5,6 +5,7 @@ CREATE TABLE digests (
   n INTEGER PRIMARY KEY REFERENCES entities ON DELETE CASCADE,
   done INTEGER NOT NULL,
   total INTEGER NOT NULL,
+  obsolete INTEGER NOT NULL,
   terms TEXT
 );
 

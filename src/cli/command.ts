@@ -15,9 +15,12 @@ export interface CommandSpec {
   usage: string;
   aliases?: string[];
   summary: string;
+  /** Keeps it out of its parent's list: a `minor` one is named under that list, and a `shortcut` not at all. */
+  listed?: 'minor' | 'shortcut' | undefined;
   /** Shown in its own help only. */
   details?: string;
   options?: OptionSpec[];
+  hiddenOptions?: OptionSpec[];
   /** What its first argument may be, for completion. */
   choices?: readonly string[];
   /** Its arguments are text, which may start with a hyphen. */

@@ -24,7 +24,8 @@ export const GROUPS: Group[] = [
   { heading: WORK, names: 'verify review', load: () => import('./commands/runs/verify.js') },
   {
     heading: DOCUMENTS,
-    names: 'spec specs issue issues show edit link unlink check uncheck',
+    names:
+      'spec specs issue issues show edit link unlink check uncheck defer undefer create new list ls view update close reopen delete dep',
     load: () => import('./commands/entities/index.js'),
   },
   { heading: DOCUMENTS, names: 'feedback', load: () => import('./commands/feedback/feedback.js') },

@@ -32,7 +32,9 @@ export async function runCli(argv: string[], io: Io): Promise<number> {
     if (thrown instanceof CommanderError && /help|version/i.test(thrown.code)) return thrown.exitCode ? USAGE : 0;
     if (thrown instanceof Error && thrown.name === 'ExitPromptError') return INTERRUPTED;
     const sentence = (text: string) =>
-      text.replace(/^error: (.)/, (_, first: string) => first.toUpperCase()).replace(/\n\((.*)\)/, '. $1');
+      text
+        .replace(/^error: (.)/, (_, first: string) => first.toUpperCase())
+        .replace(/\n\((.*)\)/, (_, guess: string) => (text.includes('unknown command') ? '.' : `. ${guess}`));
     const {
       code,
       message,

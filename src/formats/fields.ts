@@ -1,4 +1,13 @@
-import { FIELDS, blankEntity, normalise, type Conflict, type Entity, type Field } from '../model/entity.js';
+import {
+  FIELDS,
+  blankEntity,
+  normalise,
+  withImplied,
+  type Conflict,
+  type Entity,
+  type Field,
+} from '../model/entity.js';
+import { DEFER_KEY } from '../model/deferral.js';
 import { SudocodeError } from '../model/errors.js';
 import { derivedUuid } from '../model/ids.js';
 import { isObject, type Json, type JsonObject } from '../model/json.js';
@@ -109,6 +118,7 @@ export function readFields(
   const entity: Entity = { ...blankEntity(start.kind, start.id, ''), ...start };
   const stated = new Set<string>();
   const extra: [string, Json][] = [];
+  let typedStatus: Json | undefined;
   for (const [key, value] of Object.entries(data)) {
     const field = fieldOfKey(key);
     if (field === null) {
@@ -118,6 +128,7 @@ export function readFields(
       try {
         const read = readField(entity, field, key, value);
         if (read === undefined) continue;
+        if (field === 'status') typedStatus = value;
         Object.assign(entity, { [field]: read });
         stated.add(field === 'links' ? 'relationships' : field);
       } catch (error) {
@@ -127,7 +138,10 @@ export function readFields(
     }
   }
   entity.uuid ||= derivedUuid(entity.id);
-  return { entity: normalise({ ...entity, extra: Object.fromEntries(extra) }), stated, whole: false };
+  const plain = { ...entity, extra: Object.fromEntries(extra) };
+  const read = withImplied(plain, typedStatus);
+  if (read !== plain) stated.add(read.extra === plain.extra ? 'close_reason' : DEFER_KEY);
+  return { entity: normalise(read), stated, whole: false };
 }
 
 /** The reading's entity, with whatever it is silent about taken from `known`. */

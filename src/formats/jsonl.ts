@@ -5,7 +5,8 @@ import { guessKind, type Kind } from '../model/kinds.js';
 import { LIMITS } from '../model/limits.js';
 import { linkKey, type Link } from '../model/links.js';
 import { mentionLinks } from '../model/mentions.js';
-import { readList, readText, readTime } from '../model/values.js';
+import { DEFER_KEY } from '../model/deferral.js';
+import { impliedByStatus, readList, readText, readTime } from '../model/values.js';
 import { feedbackRecord, readFeedbackItem } from './feedback-items.js';
 import { completed, fieldOfKey, idIn, inKnownOrder, readFields, storedLink, type Reading } from './fields.js';
 import { SEAL_KEY, readSeal, sealOf, sealText, type Seal } from './seal.js';
@@ -140,6 +141,9 @@ export function toRecord(entity: Entity, derived: Derived, previous?: LineReadin
     ? changedFields(previous.entity, entity)
     : [...ALWAYS[entity.kind], ...WHEN_SET.filter(isSet), ...Object.keys(entity.extra)];
   if (previous && (names.includes('content') || names.includes('id'))) names.push('links');
+
+  // A status such as `deferred` stands for two keys.
+  if (impliedByStatus(old.status)) names.push('status', ...[DEFER_KEY, 'close_reason'].filter(isSet));
 
   const record = new Map(Object.entries(old));
   for (const name of new Set(names)) {

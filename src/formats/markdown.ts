@@ -4,7 +4,8 @@ import { SudocodeError } from '../model/errors.js';
 import { isObject, own, sameJson, type Json, type JsonObject } from '../model/json.js';
 import type { Kind } from '../model/kinds.js';
 import { LINK_TYPES } from '../model/links.js';
-import { readList } from '../model/values.js';
+import { DEFER_KEY } from '../model/deferral.js';
+import { impliedByStatus, readList } from '../model/values.js';
 import { lineEnding } from './encoding.js';
 import { feedbackEntry, readFeedbackItem } from './feedback-items.js';
 import { fieldOfKey, idIn, inKnownOrder, linkTypeOfKey, readFields, type Reading } from './fields.js';
@@ -113,6 +114,13 @@ export function patchMarkdown(text: string, entity: Entity, addUuid = true): str
   if ('relationships' in data && LINK_TYPES.map(linkKeyName).some(differs)) {
     for (const key of [...LINK_TYPES.map(linkKeyName), 'relationships']) before.set(key, 'respell');
   }
+
+  // A status such as `deferred` stands for two keys.
+  const implying = ['status', DEFER_KEY, 'close_reason'];
+  const isShorthand = Object.entries(data).some(
+    ([key, value]) => fieldOfKey(key) === 'status' && impliedByStatus(value),
+  );
+  if (isShorthand && implying.some(differs)) for (const key of implying) before.set(key, 'respell');
 
   // Release 1.0 copies it from the line.
   if (SEAL_KEY in data) before.set(SEAL_KEY, 'remove');

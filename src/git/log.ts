@@ -1,4 +1,5 @@
 import { simpleGit } from 'simple-git';
+import { addTo } from '../model/collections.js';
 import { literalPattern } from '../model/wording.js';
 import type { Repository } from '../store/repository.js';
 import { fields, literal, readObjects } from './run.js';
@@ -8,6 +9,15 @@ export interface Commit {
   author: string;
   time: string;
   subject: string;
+}
+
+/** By commit, one list for each parent that it differs from. */
+export type ByCommit<Change> = Map<string, Change[][]>;
+
+function byCommit<Change>(entries: [commit: string, changes: Change[]][]): ByCommit<Change> {
+  const found: ByCommit<Change> = new Map();
+  for (const [commit, changes] of entries) addTo(found, commit, changes);
+  return found;
 }
 
 /** The lines that a change took out of one JSONL file, and those that it put in. */
@@ -25,7 +35,7 @@ export interface FileChange {
 
 // Users' settings must not change the output, or run a program.
 const PLAIN_DIFF = ['--no-color', '--no-ext-diff', '--no-textconv', '--no-relative', '--text'];
-const LOG = ['log', '--no-merges', '--no-show-signature', '--root', '--full-history'];
+const LOG = ['log', '--no-show-signature', '--root', '--full-history'];
 
 function lineChanges(patch: string): LineChange[] {
   return patch
@@ -48,31 +58,43 @@ export class Log {
     simpleGit(this.repo.root).raw([...args, '--', ...paths.map((path) => literal(`${this.repo.prefix}/${path}`))]);
 
   /** Oldest first. */
-  async commits(paths: string[], most?: number): Promise<Commit[]> {
-    const args = [...LOG, '--date-order', '-z', '--format=%H%n%aN%n%at%n%s', ...(most ? ['-n', String(most)] : [])];
+  async commits(paths: string[], most?: number): Promise<(Commit & { parents: number })[]> {
+    const args = [...LOG, '--date-order', '-z', '--format=%H%n%aN%n%at%n%s%n%P', ...(most ? ['-n', String(most)] : [])];
     return fields(await this.run(args, paths))
       .reverse()
       .map((entry) => {
-        const [commit, author, seconds, subject] = entry.split('\n') as [string, string, string, string];
-        return { commit, author, time: new Date(Number(seconds) * 1000).toISOString(), subject };
+        const [commit, author, seconds, subject, parents] = entry.split('\n') as [
+          string,
+          string,
+          string,
+          string,
+          string,
+        ];
+        return {
+          commit,
+          author,
+          time: new Date(Number(seconds) * 1000).toISOString(),
+          subject,
+          parents: parents.split(' ').length,
+        };
       });
   }
 
   /** By commit. With `id`, only the commits that touched its line. */
-  async lines(paths: string[], only: { id: string } | { commits: string[] }): Promise<Map<string, LineChange[]>> {
+  async lines(paths: string[], only: { id: string } | { commits: string[] }): Promise<ByCommit<LineChange>> {
     const which = 'id' in only ? [`-G"id" ?: ?"${literalPattern(only.id)}"`] : ['--no-walk', ...only.commits];
     const output = await this.run(
-      [...LOG, ...PLAIN_DIFF, '--no-renames', '-p', '-U0', '--format=%x00%H', ...which],
+      [...LOG, ...PLAIN_DIFF, '--no-renames', '-m', '-p', '-U0', '--format=%x00%H', ...which],
       paths,
     );
-    return new Map(fields(output).map((entry) => [entry.slice(0, entry.indexOf('\n')), lineChanges(entry)]));
+    return byCommit(fields(output).map((entry) => [entry.slice(0, entry.indexOf('\n')), lineChanges(entry)]));
   }
 
   /** By commit: the given commits' files under the paths or, with none given, one file through its renames. */
-  async files(paths: string[], commits?: string[]): Promise<Map<string, FileChange[]>> {
+  async files(paths: string[], commits?: string[]): Promise<ByCommit<FileChange>> {
     const which = commits ? ['--no-walk', '--no-renames', ...commits] : ['--follow'];
     const output = await this.run(
-      [...LOG, '--raw', '--no-abbrev', '--no-relative', '-z', '--format=%x01%H', ...which],
+      [...LOG, '-m', '--raw', '--no-abbrev', '--no-relative', '-z', '--format=%x01%H', ...which],
       paths,
     );
     const entries = output
@@ -92,7 +114,7 @@ export class Log {
       before: blobs[at++]!,
       after: blobs[at++]!,
     });
-    return new Map(entries.map(({ commit, files }) => [commit, files.map(change)]));
+    return byCommit(entries.map(({ commit, files }) => [commit, files.map(change)]));
   }
 
   async uncommittedLines(paths: string[]): Promise<LineChange[]> {

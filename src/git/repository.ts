@@ -161,11 +161,13 @@ class Checkout implements Repository {
 
   removedFiles(folder: string) {
     const log = [
+      '-c',
+      'log.diffMerges=separate',
       'log',
       '--no-show-signature',
       '--no-follow',
       '--full-history',
-      '--diff-merges=separate',
+      '-m',
       '--format=',
       'HEAD',
     ];

@@ -7,7 +7,7 @@ import { listFeedback } from '../operations/feedback/list-feedback.js';
 import { list, type ListFilter } from '../operations/entities/list.js';
 import { plan } from '../operations/planning/plan.js';
 import type { Project } from '../operations/project.js';
-import { ready } from '../operations/planning/ready.js';
+import { ready, readyMarks } from '../operations/planning/ready.js';
 import { search } from '../operations/search/search.js';
 import { show } from '../operations/entities/show.js';
 import { PAGE_SIZE, detailsOf, feedbackSummary, pageOf, paged, summaryOf, withoutEmpty } from './summaries.js';
@@ -16,6 +16,13 @@ import { PAGE, maybeCount, maybeFlag, maybeOneOf, maybeText, reading, text } fro
 export const PRIORITY = z.int().min(0).max(4).optional().describe('0 is most urgent');
 const SEARCH = maybeText('Text in title or body');
 const BODY_OFFSET = maybeCount('Resume a long body');
+const READY = {
+  parent: maybeText('Under this issue'),
+  spec_id: maybeText('Of this spec'),
+  priority: PRIORITY,
+  unassigned: maybeFlag('Filter'),
+  ...PAGE,
+};
 const MOST_READY_SPECS = 5;
 
 type ListArguments = ListFilter & { search?: string; limit?: number; offset?: number };
@@ -24,14 +31,15 @@ const listing = (project: Project, kind: Kind, args: ListArguments) =>
   list(project, kind, { ...args, grep: args.search }, (items) => paged(RULES[kind].folder, items, args, summaryOf));
 
 export const READ_TOOLS = [
-  reading('ready', 'Unblocked, unclaimed issues, best first.', PAGE, (project, range) =>
-    ready(project, {}, (all) => {
+  reading('ready', 'Unblocked, unclaimed issues, best first.', READY, (project, range) =>
+    ready(project, { ...range, spec: range.spec_id }, (all) => {
       const ofKind = (kind: Kind) => all.filter((item) => item.kind === kind);
       const specs = ofKind('spec');
       return {
         ...paged('issues', ofKind('issue'), range, (item) => ({
           ...summaryOf(item),
           unblocks: item.unblocks || undefined,
+          ...readyMarks(item),
         })),
         ...(specs.length > 0 &&
           !range.offset && { specs_total: specs.length, specs: specs.slice(0, MOST_READY_SPECS).map(summaryOf) }),
@@ -91,10 +99,12 @@ export const READ_TOOLS = [
     'Unfinished issues in waves; a wave can run in parallel.',
     { spec_id: maybeText('Only this spec'), ...PAGE },
     async (project, args) => {
-      const { waves, stuck } = await plan(project, args.spec_id);
-      const all = [...waves, { wave: 'in or behind a cycle', issues: stuck }].flatMap(({ wave, issues }) =>
-        issues.map((issue) => ({ wave, ...issue })),
-      );
+      const { waves, stuck, deferred } = await plan(project, args.spec_id);
+      const all = [
+        ...waves,
+        { wave: 'in or behind a cycle', issues: stuck },
+        { wave: 'deferred', issues: deferred },
+      ].flatMap(({ wave, issues }) => issues.map((issue) => ({ wave, ...issue })));
       return {
         waves: waves.length,
         ...paged('issues', all, args, ({ wave, waits_for, critical, ...issue }) =>

@@ -6,6 +6,7 @@ import { packageText, packageVersion } from '../model/package-files.js';
 import { place, quoted } from '../model/wording.js';
 import { openProject, siblingProject, type ProjectOptions } from '../operations/project.js';
 import type { Warning } from '../store/options.js';
+import { coerced } from './coerce.js';
 import { pluginTools } from './plugins.js';
 import { READ_TOOLS } from './read-tools.js';
 import { jsonSchemaOf, type Tool } from './tool.js';
@@ -26,12 +27,15 @@ const TOOL_FOR_COMMAND: [RegExp, string][] = [
 ];
 
 function argumentsFor(tool: Tool, given: Record<string, unknown> = {}): { worktree?: string } {
+  const properties = (jsonSchemaOf(tool).properties ?? {}) as Record<string, Parameters<typeof coerced>[1]>;
   // Some clients send null for whatever is optional.
-  const present = Object.entries(given).filter(([, value]) => value !== null || !BUILT_IN.includes(tool));
+  const present = Object.entries(given)
+    .filter(([, value]) => value !== null || !BUILT_IN.includes(tool))
+    .map(([name, value]) => [name, coerced(value, properties[name])]);
   const { data, error } = tool.schema.safeParse(Object.fromEntries(present));
   if (!error) return data as { worktree?: string };
   const problems = error.issues.map(({ path, message }) => (path.length ? `${path.join('.')}: ${message}` : message));
-  const names = Object.keys(jsonSchemaOf(tool).properties ?? {});
+  const names = Object.keys(properties);
   throw usageError(`${problems.join('; ')}.`, `${tool.name} takes ${names.join(', ') || 'no arguments'}.`);
 }
 
@@ -82,9 +86,12 @@ export async function serverMaker(options: ProjectOptions): Promise<() => McpSer
     );
     // The SDK's own list would be a third longer, and its validation errors say nothing of what to do.
     mcp.server.setRequestHandler(ListToolsRequestSchema, () => ({ tools: listed }));
-    mcp.server.setRequestHandler(CallToolRequestSchema, ({ params }) =>
-      call(options, tools, params.name, params.arguments),
-    );
+    mcp.server.setRequestHandler(CallToolRequestSchema, ({ params }) => {
+      // What an agent says must not bear the name of the person whose checkout it is in.
+      const env = options.env ?? process.env;
+      const SUDOCODE_AGENT = env.SUDOCODE_AGENT || (mcp.server.getClientVersion()?.name ?? 'agent');
+      return call({ ...options, env: { ...env, SUDOCODE_AGENT } }, tools, params.name, params.arguments);
+    });
     const about = { description: 'How to work with specs and issues', mimeType: 'text/markdown' };
     mcp.registerResource('quickstart', 'sudocode://quickstart', about, ({ href: uri }) => ({
       contents: [{ uri, mimeType: about.mimeType, text: packageText('prompts', 'quickstart.md') }],

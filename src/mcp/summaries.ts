@@ -26,8 +26,30 @@ export function paged<T>(name: string, all: T[], range: Parameters<typeof pageOf
 
 type Named = Pick<Summary, 'id' | 'title'> & Partial<Omit<Summary, 'archived'>>;
 
-export const summaryOf = ({ id, title, status, priority, type, assignee, parent, tags }: Named) =>
-  withoutEmpty({ id, title: clip(title, 160), status, priority, type, assignee, parent, tags: tags?.slice(0, 5) });
+export const summaryOf = ({
+  id,
+  title,
+  status,
+  priority,
+  type,
+  assignee,
+  parent,
+  tags,
+  closed_as,
+  defer_until,
+}: Named) =>
+  withoutEmpty({
+    id,
+    title: clip(title, 160),
+    status,
+    closed_as,
+    defer_until,
+    priority,
+    type,
+    assignee,
+    parent,
+    tags: tags?.slice(0, 5),
+  });
 
 export function feedbackSummary(item: FeedbackRecord, chars = 600) {
   const { id, from_id, to_id, feedback_type, content, agent, dismissed, location } = item;

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { memoize } from '../model/collections.js';
 import type { Project } from '../operations/project.js';
 
 export interface Tool {
@@ -42,7 +43,7 @@ export const reading = define(true);
 export const writing = define(false);
 
 /** Without the keywords that tell an agent nothing. */
-export function jsonSchemaOf({ schema, jsonSchema }: Tool): Record<string, unknown> {
+export const jsonSchemaOf = memoize(({ schema, jsonSchema }: Tool): Record<string, unknown> => {
   const isNoise = (key: string, value: unknown) =>
     key === '$schema' ||
     (key === 'additionalProperties' && value === false) ||
@@ -51,4 +52,4 @@ export function jsonSchemaOf({ schema, jsonSchema }: Tool): Record<string, unkno
   const whole = z.toJSONSchema(schema, { io: 'input' });
   const trimmed = JSON.stringify(whole, (key, value: unknown) => (isNoise(key, value) ? undefined : value));
   return jsonSchema ?? (JSON.parse(trimmed) as Record<string, unknown>);
-}
+});

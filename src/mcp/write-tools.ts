@@ -3,7 +3,6 @@ import { FEEDBACK_TYPES } from '../model/entity.js';
 import { usageError } from '../model/errors.js';
 import { RULES, type Kind } from '../model/kinds.js';
 import { LINK_NAMES, LINK_TYPES } from '../model/links.js';
-import { readText } from '../model/values.js';
 import { addReference } from '../operations/entities/add-reference.js';
 import type { Changes } from '../operations/entities/apply-changes.js';
 import { claim } from '../operations/planning/claim.js';
@@ -31,24 +30,22 @@ const fieldsOf = (kind: Kind) => ({
 const PLACE = { line: maybeCount('Body line, from 1'), text: maybeText('Or text on that line') };
 const ENDS = { from_id: text('Source id'), to_id: text('Target id') };
 
-type Fields = Changes & { description?: string; reason?: string };
+type Fields = Changes & { description?: string; defer_until?: string };
 
-async function upsert(project: Project, kind: Kind, id: string | undefined, { description, ...fields }: Fields) {
-  const changes = { ...fields, content: description };
+async function upsert(
+  project: Project,
+  kind: Kind,
+  id: string | undefined,
+  { description, defer_until, ...fields }: Fields,
+) {
+  const changes = { ...fields, content: description, deferUntil: defer_until };
   if (id) {
     const { record, changed, unblocked } = await update(project, id, kind, changes);
     return withoutEmpty({ ...summaryOf(record), changed, now_ready: unblocked.map(summaryOf) });
   }
   if (!changes.title) throw usageError(`A new ${kind} needs a title.`, `To change one, give ${kind}_id.`);
   return {
-    ...summaryOf(
-      await create(
-        project,
-        kind,
-        { ...changes, title: changes.title },
-        { start: { close_reason: readText(fields.reason) } },
-      ),
-    ),
+    ...summaryOf(await create(project, kind, { ...changes, title: changes.title })),
     created: true,
   };
 }
@@ -70,7 +67,8 @@ export const WRITE_TOOLS = [
       issue_id: maybeText('Omit to create'),
       ...fieldsOf('issue'),
       archived: maybeFlag('Hide it'),
-      reason: maybeText('On closing: the outcome'),
+      reason: maybeText(`On closing: the outcome, "Won't do" or "Duplicate of <id>"`),
+      defer_until: maybeText('Date, 2w or someday; "" ends it'),
       links: z
         .array(z.strictObject({ type: z.enum(LINK_TYPES).describe('Type'), to: text('Target id') }))
         .optional()

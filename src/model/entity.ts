@@ -1,7 +1,10 @@
+import { WONT_DO, closedAs } from './closing.js';
 import { sortedSet } from './collections.js';
+import { DEFER_KEY, SOMEDAY } from './deferral.js';
 import { canonical, own, sameJson, type Json, type JsonObject } from './json.js';
 import { RULES, type Kind } from './kinds.js';
 import { linkKey, type Link } from './links.js';
+import { impliedByStatus } from './values.js';
 
 export const FEEDBACK_TYPES = ['comment', 'suggestion', 'request'] as const;
 
@@ -115,6 +118,15 @@ export const withField = (entity: Entity, name: string, value: Json): Entity =>
   FIELDS.includes(name as Field)
     ? { ...entity, [name]: value }
     : { ...entity, extra: { ...entity.extra, [name]: value } };
+
+/** Adds what the status says as it was typed, such as `deferred` or `wontfix`, unless the issue says more itself. */
+export function withImplied(entity: Entity, typedStatus: Json | undefined): Entity {
+  const implied = entity.kind === 'issue' && impliedByStatus(typedStatus);
+  if (!implied) return entity;
+  if (implied === 'deferred') return withField(entity, DEFER_KEY, entity.extra[DEFER_KEY] ?? SOMEDAY);
+  const [word, reason] = [implied === 'duplicate' ? 'Duplicate' : WONT_DO, entity.close_reason];
+  return closedAs(entity) ? entity : { ...entity, close_reason: reason ? `${word}: ${reason}` : word };
+}
 
 export interface Ref {
   kind: Kind;

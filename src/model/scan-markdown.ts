@@ -103,8 +103,21 @@ export function headingsIn(lines: string[]): Heading[] {
   });
 }
 
-/** Captures the indent, the number and the mark of a list item. */
-const ITEM = /^([ \t>]{0,400})(?:[-*+]|(\d{1,9})[.)])[ \t]{1,4}\[([ xX~-])\]\*?(?=\s|$)/;
+/** Captures what is between the brackets: one sign at most. A digit there is a footnote. */
+export const BOX = /\[( ?[^\]\s\d]?\ufe0f? ?)\]\*?(?=\s|$)/u;
+const ITEM = new RegExp(String.raw`^[ \t>]{0,400}(?:[-*+]|(\d{1,9})[.)])[ \t]{1,4}${BOX.source}`, 'u');
+
+export type BoxState = 'open' | 'done' | 'in_progress' | 'obsolete';
+const STATES: Record<string, BoxState> = {
+  x: 'done',
+  X: 'done',
+  '-': 'in_progress',
+  '/': 'in_progress',
+  '~': 'obsolete',
+};
+
+/** A mark that we do not know is not done. */
+export const boxState = (mark: string): BoxState => STATES[mark.trim()] ?? 'open';
 
 export interface BoxLine {
   /** Counted from 1; `column` is where the mark is, just after the opening bracket. */
@@ -118,7 +131,7 @@ export interface BoxLine {
 
 export function boxLinesIn(lines: string[]): BoxLine[] {
   const boxes = lines.flatMap((line, index) => {
-    const [matched, , number = null, mark = ''] = ITEM.exec(line) ?? [];
+    const [matched, number = null, mark = ''] = ITEM.exec(line) ?? [];
     if (!matched) return [];
     return { line: index + 1, column: matched.indexOf('[') + 1, mark, number, text: line.slice(matched.length).trim() };
   });

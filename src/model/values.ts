@@ -12,6 +12,7 @@ const word = (value: Json) =>
   (typeof value === 'object' ? '' : String(value))
     .trim()
     .toLowerCase()
+    .replace(/['’]/g, '')
     .replace(/[\s-]+/g, '_');
 
 const synonyms = (groups: Record<string, string>) =>
@@ -19,11 +20,11 @@ const synonyms = (groups: Record<string, string>) =>
 
 const STATUS_SYNONYMS: Record<Kind, Map<string, string>> = {
   issue: synonyms({
-    open: 'todo to_do new backlog ready pending reopened draft',
+    open: 'todo to_do new backlog ready pending reopened draft deferred',
     blocked: 'waiting on_hold',
     in_progress: 'inprogress doing wip started active',
     needs_review: 'needsreview review in_review',
-    closed: 'done complete completed finished fixed resolved cancelled canceled wontfix',
+    closed: 'done complete completed finished fixed resolved cancelled canceled wontfix wont_do wont_fix duplicate',
   }),
   spec: synonyms({
     draft: 'open new todo proposed wip',
@@ -39,6 +40,13 @@ export function readStatus(kind: Kind, value: Json): string {
   const status = statuses.includes(word(value)) ? word(value) : STATUS_SYNONYMS[kind].get(word(value));
   if (!status) throw invalid(value, `a status for ${kind}s`, `Use ${statuses.join(', ')}.`);
   return status;
+}
+
+/** Some words for an issue's status say more than the status does. */
+export function impliedByStatus(value: Json | undefined): 'deferred' | 'wont_do' | 'duplicate' | null {
+  const typed = word(value ?? null);
+  if (typed === 'deferred' || typed === 'duplicate') return typed;
+  return /^(cancell?ed|wont_?(fix|do))$/.test(typed) ? 'wont_do' : null;
 }
 
 const PRIORITY_WORDS = synonyms({

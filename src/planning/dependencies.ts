@@ -30,7 +30,7 @@ export function pathBetween(edges: Edges, from: string, to: string): string[] | 
 }
 
 /** Groups of ids that all lead to each other (Kosaraju's algorithm). */
-function tangles(edges: Edges): string[][] {
+export function tangles(edges: Edges): string[][] {
   const finished: string[] = [];
   const seen = new Set<string>();
   for (const start of edges.keys()) {

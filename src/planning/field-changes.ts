@@ -36,3 +36,18 @@ export function fieldChanges(before: Entity, after: Entity): FieldChange[] {
     return sameJson(old, next) ? [] : { field, added: without(next, old), removed: without(old, next) };
   });
 }
+
+/** The changes, and the lines or items of them, that are in every list. */
+export function sharedChanges([first = [], ...others]: FieldChange[][]): FieldChange[] {
+  return first.flatMap((change): FieldChange | [] => {
+    const same = others.map((changes) => changes.find(({ field }) => field === change.field));
+    if (same.includes(undefined)) return [];
+    if ('to' in change) return change;
+    const [added, removed] = (['added', 'removed'] as const).map((side) =>
+      change[side].filter((item) =>
+        same.every((other) => side in other! && (other as typeof change)[side].includes(item)),
+      ),
+    ) as [string[], string[]];
+    return added.length || removed.length ? { ...change, added, removed } : [];
+  });
+}

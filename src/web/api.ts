@@ -35,6 +35,9 @@ const FIELDS = {
   parent: maybe,
   addTags: texts,
   removeTags: texts,
+  deferUntil: maybe,
+  wontDo: z.boolean().optional(),
+  duplicateOf: maybe,
 };
 /** `seen` is the body in which the line was counted. */
 const PLACE = { line: z.int().optional(), seen: maybe };

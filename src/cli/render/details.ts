@@ -5,7 +5,7 @@ import { clip, oneLine, quoted } from '../../model/wording.js';
 import type { Details } from '../../operations/entities/show.js';
 import { EDGE_WORDS } from '../../planning/link-tree.js';
 import type { Cli, Lines } from '../context.js';
-import { assigneeText, mention, priorityText, statusText, tagsText, timeText } from './entities.js';
+import { assigneeText, mention, priorityText, stateAt, statusText, tagsText, timeText } from './entities.js';
 import { feedbackBlock, feedbackHeading, feedbackText } from './feedback.js';
 import type { Look } from './look.js';
 
@@ -77,7 +77,7 @@ export function renderDetails(cli: Cli, details: Details, annotated: boolean): L
   const { look } = cli;
   const { summary, entity, feedback } = details;
   const state = [
-    statusText(look, entity.status),
+    statusText(look, stateAt(summary, cli.project().now())),
     entity.archived && 'archived',
     priorityText(look, entity.priority),
     entity.type,

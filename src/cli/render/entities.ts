@@ -1,3 +1,5 @@
+import { stateOf } from '../../model/closing.js';
+import { isDeferred } from '../../model/deferral.js';
 import type { Summary } from '../../store/cache/view.js';
 import type { Colour, Look } from './look.js';
 
@@ -19,11 +21,15 @@ export const statusText = (look: Look, status: string | null) =>
 export const priorityText = (look: Look, priority: number) =>
   (priority < 2 ? look[priority ? 'yellow' : 'red'] : String)(`P${priority}`);
 
-type Named = Pick<Summary, 'id' | 'title' | 'status'>;
+type Named = Pick<Summary, 'id' | 'title' | 'status'> & Partial<Pick<Summary, 'closed_as'>>;
 
 /** An entity in a sentence or a short list. */
-export const mention = (look: Look, { id, title, status }: Named) =>
-  `${look.cyan(id)} ${title}${status ? ` (${statusText(look, status)})` : ''}`;
+export const mention = (look: Look, item: Named) =>
+  `${look.cyan(item.id)} ${item.title}${item.status ? ` (${statusText(look, stateOf(item))})` : ''}`;
+
+/** The status, or what says more: that it is deferred, or how it was closed. */
+export const stateAt = (item: Summary, now: Date | undefined) =>
+  now && item.status === 'open' && isDeferred(item.defer_until, now) ? 'deferred' : stateOf(item);
 
 export const tagsText = (look: Look, tags: string[]) =>
   look.dim(tags.map((tag) => `#${tag.replace(/\s/g, ' ')}`).join(' '));
@@ -31,6 +37,7 @@ export const assigneeText = (assignee: string | null) => (assignee ? `@${assigne
 
 interface TableOptions<T> {
   status?: boolean;
+  now?: Date;
   /** One more column, after the title. */
   extra?: [head: string, cell: (item: T) => string];
 }
@@ -38,14 +45,15 @@ interface TableOptions<T> {
 export function entityTable<T extends Summary>(
   look: Look,
   items: T[],
-  { status = true, extra }: TableOptions<T> = {},
+  { status = true, now, extra }: TableOptions<T> = {},
 ): string[] {
   const typed = items.some((item) => item.type);
   const columns: [string, (item: T) => string][] = [
     ['ID', (item) => look.cyan(item.id)],
     ['PRI', (item) => priorityText(look, item.priority)],
   ];
-  if (status && items.some((item) => item.status)) columns.push(['STATUS', (item) => statusText(look, item.status)]);
+  if (status && items.some((item) => item.status))
+    columns.push(['STATUS', (item) => statusText(look, stateAt(item, now))]);
   if (typed) columns.push(['TYPE', (item) => item.type ?? '']);
   const flexible = columns.push(['TITLE', (item) => item.title]) - 1;
   if (extra) columns.push(extra);

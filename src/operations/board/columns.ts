@@ -4,7 +4,8 @@ import { readMarkdown } from '../../formats/markdown.js';
 import { groupBy } from '../../model/collections.js';
 import { SudocodeError, attempt } from '../../model/errors.js';
 import { compareText } from '../../model/json.js';
-import { isUnfinished } from '../../model/kinds.js';
+import { SOMEDAY } from '../../model/deferral.js';
+import { deferralWords, type Readiness } from '../../planning/readiness.js';
 import { someOf } from '../../model/wording.js';
 import { searchTerms } from '../../planning/search-terms.js';
 import { liveClaims, type Claim } from '../../store/local/claims.js';
@@ -12,13 +13,14 @@ import { checklistsOf, hasDigests } from '../../store/cache/digests.js';
 import { Sources } from '../../store/files/sources.js';
 import type { Summary, View } from '../../store/cache/view.js';
 import type { Project } from '../project.js';
-import { liveWaits, readyIn } from '../planning/ready.js';
+import { readinessIn, readyIn } from '../planning/ready.js';
 import { resolveId } from '../entities/resolve-id.js';
 import { byUrgency, scopesIn } from '../planning/issues-of-spec.js';
 import { brief } from '../entities/show.js';
 import { update } from '../entities/update.js';
 
-export const COLUMNS = ['ready', 'blocked', 'in_progress', 'needs_review', 'done'] as const;
+/** The last is shown only while something is deferred. */
+export const COLUMNS = ['ready', 'blocked', 'in_progress', 'needs_review', 'done', 'deferred'] as const;
 export type Column = (typeof COLUMNS)[number];
 
 export interface BoardFilter {
@@ -38,19 +40,32 @@ function statusElsewhere({ repo }: Project, { worktree }: Claim, { id, path }: S
 }
 
 /** Answers which column an issue is in, who has it, and what it waits for. */
-export function standingIn(project: Project, view: View) {
-  const [claims, waits] = [liveClaims(project.repo), groupBy(liveWaits(view), ({ waiter }) => waiter)];
+export function standingIn(project: Project, readiness: Readiness) {
+  const claims = liveClaims(project.repo);
   return (issue: Summary) => {
-    const [claim, blockers] = [claims.get(issue.id), (waits.get(issue.id) ?? []).map(({ blocker }) => blocker)];
+    const [claim, { waits, deferral, openChildren }] = [claims.get(issue.id), readiness.obstaclesOf(issue.id)];
+    const blockers = waits.map(({ blocker }) => blocker);
     const elsewhere = claim && !claim.here && issue.status !== 'closed' ? claim : null;
     const isHandedIn = elsewhere && ['needs_review', 'closed'].includes(statusElsewhere(project, elsewhere, issue)!);
     const status = elsewhere ? (isHandedIn ? 'needs_review' : 'in_progress') : issue.status;
-    const column = status === 'closed' ? 'done' : status === 'open' ? (blockers.length ? 'blocked' : 'ready') : status;
+    const column =
+      status === 'closed'
+        ? 'done'
+        : status === 'open'
+          ? deferral
+            ? 'deferred'
+            : blockers.length
+              ? 'blocked'
+              : 'ready'
+          : status;
     return {
       column: column as Column,
       assignee: elsewhere?.agent ?? issue.assignee,
       elsewhere: elsewhere !== null,
       blockers,
+      through: waits.find((wait) => wait.through)?.through ?? null,
+      deferral: deferral && deferralWords(deferral),
+      open_children: openChildren.length,
     };
   };
 }
@@ -64,31 +79,51 @@ function matching(view: View, query: string): (issue: Summary) => boolean {
 }
 
 function boardIn(project: Project, view: View, { q = '', tag, assignee, type, spec, limit }: BoardFilter) {
-  const [standing, checklists] = [standingIn(project, view), checklistsOf(view, 'issue')];
+  const readiness = readinessIn(view, project.now());
+  const [standing, checklists] = [standingIn(project, readiness), checklistsOf(view, 'issue')];
   const all = view.list({ kind: 'issue', archived: false }).map((issue) => ({ ...issue, ...standing(issue) }));
   const inSpec = spec ? new Set(scopesIn(view)(resolveId(view, spec).id).map(({ id }) => id)) : null;
   const shown = all
     .filter(matching(view, q))
     .filter((issue) => (!tag || issue.tags.includes(tag)) && (!assignee || issue.assignee === assignee))
     .filter((issue) => (!type || issue.type === type) && (!inSpec || inSpec.has(issue.id)));
-  const places = new Map(readyIn(view, new Map(), { kind: 'issue' }).map(({ id }, index) => [id, index]));
+  const places = new Map(
+    readyIn(view, readiness, new Map(), { kind: 'issue' }).map((item, index) => [item.id, { ...item, index }]),
+  );
   const orders: Partial<Record<Column, typeof byUrgency>> = {
-    ready: (a, b) => places.get(a.id)! - places.get(b.id)!,
+    ready: (a, b) => places.get(a.id)!.index - places.get(b.id)!.index,
     done: (a, b) => compareText(b.closed_at ?? '', a.closed_at ?? '') || byUrgency(a, b),
   };
   const byColumn = groupBy(shown, ({ column }) => column);
   const distinct = (values: (string | null)[]) => [...new Set(values.flatMap((value) => value ?? []))].sort();
   return {
     total: all.length,
-    columns: COLUMNS.map((name) => {
+    columns: COLUMNS.filter((name) => name !== 'deferred' || byColumn.has(name)).map((name) => {
       const issues = (byColumn.get(name) ?? []).sort(orders[name] ?? byUrgency);
       const cards = issues
         .slice(0, limit)
-        .map(({ id, title, priority, type, tags, assignee, elsewhere, blockers }) => ({
-          ...{ id, title, priority, type, tags, assignee, elsewhere },
-          blockers: view.findAll(blockers).map(brief),
-          checklist: checklists.get(id) ?? null,
-        }));
+        .map(
+          ({
+            id,
+            title,
+            priority,
+            type,
+            tags,
+            assignee,
+            elsewhere,
+            blockers,
+            through,
+            deferral,
+            open_children,
+            closed_as,
+          }) => ({
+            ...{ through, deferral, open_children, closed_as },
+            missing_blockers: places.get(id)?.missing_blockers ?? [],
+            ...{ id, title, priority, type, tags, assignee, elsewhere },
+            blockers: view.findAll(blockers).map(brief),
+            checklist: checklists.get(id) ?? null,
+          }),
+        );
       return { name, total: issues.length, cards };
     }),
     choices: {
@@ -116,7 +151,14 @@ export async function move(project: Project, typed: string, column: Column) {
         `${id} is taken by ${claim.agent ?? 'someone'} in ${claim.worktree}.`,
         'It moves when that worktree is merged or removed.',
       );
-    const blockers = view.findAll(view.blockersOf(id)).filter(isUnfinished);
+    const { waits, deferral } = readinessIn(view, project.now()).obstaclesOf(id);
+    if (column === 'ready' && deferral?.through)
+      throw new SudocodeError(
+        'not_ready',
+        `${id} cannot be ready: it is ${deferralWords(deferral)}.`,
+        'Move that one.',
+      );
+    const blockers = view.findAll(waits.map(({ blocker }) => blocker));
     if (column !== 'ready' || !blockers.length) return id;
     const names = someOf(
       blockers.map((blocker) => `${blocker.id} "${blocker.title}"`),
@@ -128,6 +170,6 @@ export async function move(project: Project, typed: string, column: Column) {
       'Finish that first, or remove the link.',
     );
   });
-  const status = { ready: 'open', done: 'closed' }[column as string] ?? column;
-  return update(project, id, 'issue', { status });
+  const status = { ready: 'open', deferred: 'open', done: 'closed' }[column as string] ?? column;
+  return update(project, id, 'issue', { status, deferUntil: column === 'deferred' ? SOMEDAY : null });
 }

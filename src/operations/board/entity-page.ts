@@ -5,6 +5,7 @@ import { hasDigests } from '../../store/cache/digests.js';
 import type { Summary, View } from '../../store/cache/view.js';
 import { standingIn } from './columns.js';
 import { planIn } from '../planning/plan.js';
+import { readinessIn } from '../planning/ready.js';
 import { progressIn } from '../planning/progress.js';
 import type { Project } from '../project.js';
 import { resolveId } from '../entities/resolve-id.js';
@@ -14,16 +15,18 @@ import { brief, detailsIn } from '../entities/show.js';
 /** Everything that the board shows about one spec or issue, from one state of the workspace. */
 function pageIn(project: Project, view: View, summary: Summary) {
   const { record, entity, ...details } = detailsIn(project, view, summary);
-  const standing = standingIn(project, view);
+  const readiness = readinessIn(view, project.now());
+  const standing = standingIn(project, readiness);
   const texts = [entity.content, entity.close_reason ?? '', ...details.feedback.map(({ content }) => content)];
   const row = (issue: Summary) => ({ ...brief(issue), priority: issue.priority, ...standing(issue) });
   const work = () => {
-    const { waves, stuck, critical_path } = planIn(view, summary);
+    const { waves, stuck, deferred, critical_path } = planIn(view, readiness, summary);
     const rows = (issues: { id: string }[]) => view.findAll(issues.map(({ id }) => id)).map(row);
     return {
       progress: progressIn(view, summary)[0]!,
       waves: waves.map(({ issues }) => rows(issues)),
       stuck: rows(stuck),
+      deferred: rows(deferred),
       done: workOf(view, summary.id)
         .filter((issue) => !isUnfinished(issue))
         .map(row),
@@ -50,8 +53,9 @@ export const page = (project: Project, typed: string): Promise<Page> =>
 const MOST_NODES = 250;
 
 function dependenciesIn(project: Project, view: View, spec: Summary | null) {
-  const { waves, stuck, critical_path } = planIn(view, spec);
-  const planned = [...waves.flatMap(({ issues }) => issues), ...stuck];
+  const readiness = readinessIn(view, project.now());
+  const { waves, stuck, deferred, critical_path } = planIn(view, readiness, spec);
+  const planned = [...waves.flatMap(({ issues }) => issues), ...stuck, ...deferred];
   const finished = spec ? scopesIn(view)(spec.id).filter((issue) => !isUnfinished(issue)) : [];
   // What they wait for includes specs that are not approved yet.
   const all = new Set([
@@ -66,7 +70,7 @@ function dependenciesIn(project: Project, view: View, spec: Summary | null) {
   );
   // The critical path, then what has links, then the rest.
   const shown = new Set([...all].sort((a, b) => Number(linked.has(b)) - Number(linked.has(a))).slice(0, MOST_NODES));
-  const standing = standingIn(project, view);
+  const standing = standingIn(project, readiness);
   return {
     total: all.size,
     nodes: view

@@ -40,7 +40,7 @@ function fileErrors({ dir, repo }: Project, { sources }: Changeset, unmerged: bo
 function examine(project: Project): Promise<Finding[]> {
   return project.store.session({ mode: 'read' }, ({ view, transaction: { changeset }, unmerged }) => {
     const all = view.list().sort((a, b) => compareText(a.id, b.id));
-    const errors = [...fileErrors(project, changeset, unmerged), ...errorsIn(changeset, all)];
+    const errors = [...fileErrors(project, changeset, unmerged), ...errorsIn(changeset, all, project.now())];
     const explained = new Set(errors.map(({ id }) => id));
     const outOfStep = (unmerged || view.problems().length ? [] : view.pending())
       .filter(({ id }) => !explained.has(id))
@@ -62,7 +62,7 @@ function examine(project: Project): Promise<Finding[]> {
           fixable: true,
         };
       });
-    return [...errors, ...outOfStep, ...warningsIn(changeset, all)];
+    return [...errors, ...outOfStep, ...warningsIn(changeset, all, project.now())];
   });
 }
 

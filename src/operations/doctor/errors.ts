@@ -6,7 +6,7 @@ import type { Changeset } from '../../store/changeset.js';
 import type { Problem } from '../../store/cache/problems.js';
 import type { Summary } from '../../store/cache/view.js';
 import { reporter, type Finding } from './findings.js';
-import { liveWaits } from '../planning/ready.js';
+import { readinessIn } from '../planning/ready.js';
 import { unresolvedIn } from '../planning/status.js';
 
 /** A damaged JSONL line can go when the entity's markdown is there to write it again. */
@@ -39,7 +39,7 @@ function repeatedLines({ sources, lines }: Changeset): Finding[] {
 }
 
 /** What stops the workspace from giving right answers. */
-export function errorsIn(changeset: Changeset, all: Summary[]): Finding[] {
+export function errorsIn(changeset: Changeset, all: Summary[], now: Date): Finding[] {
   const { view } = changeset;
   const report = reporter(changeset.sources, 'error');
   const cycles = (edges: Parameters<typeof findCycles>[0], what: string, hint: string) =>
@@ -72,7 +72,11 @@ export function errorsIn(changeset: Changeset, all: Summary[]): Finding[] {
           'Change it in one of the two files.',
         ),
       ),
-    ...cycles(blockerEdges(liveWaits(view)), 'These wait for each other', 'Remove one link with `sudocode unlink`.'),
+    ...cycles(
+      blockerEdges(readinessIn(view, now).waits),
+      'These wait for each other',
+      'Remove one link with `sudocode unlink`.',
+    ),
     ...cycles(
       edgesOf(
         all.filter(({ parent }) => parent),

@@ -11,11 +11,14 @@ import type { Changeset } from '../../store/changeset.js';
 import type { Summary, View } from '../../store/cache/view.js';
 import { feedbackIn } from '../feedback/list-feedback.js';
 import { reporter, type Finding, type Report } from './findings.js';
-import { byAge, liveWaits } from '../planning/ready.js';
-import { scopesIn } from '../planning/issues-of-spec.js';
+import { deferralEnd } from '../../model/deferral.js';
+import type { Readiness } from '../../planning/readiness.js';
+import { readinessIn } from '../planning/ready.js';
+import { byAge, scopesIn } from '../planning/issues-of-spec.js';
 
 interface Survey {
   view: View;
+  readiness: Readiness;
   report: Report;
   all: Summary[];
   byId: Map<string, Summary>;
@@ -121,8 +124,16 @@ function staleAnchors({ view, report, live }: Survey): Finding[] {
   });
 }
 
-function oddStates({ view, report, all, byId, live }: Survey): Finding[] {
-  const waits = liveWaits(view);
+function badDeferrals({ report, live }: Survey): Finding[] {
+  return live
+    .filter(({ defer_until }) => defer_until && Number.isNaN(deferralEnd(defer_until)))
+    .map((issue) => {
+      const message = `${issue.id} is deferred until ${quoted(issue.defer_until)}, which is no certain date, and so for ever.`;
+      return report(issue, 'defer_until:', 'bad_deferral', message, 'Write a date such as 2027-03-01, or someday.');
+    });
+}
+
+function oddStates({ view, readiness: { waits }, report, all, byId, live }: Survey): Finding[] {
   const waiting = new Set(waits.map(({ waiter }) => waiter));
   const openChildren = groupBy(
     live.filter(({ kind }) => kind === 'issue'),
@@ -196,19 +207,20 @@ function badChecks({ view, report, byId }: Survey): Finding[] {
 }
 
 /** What is probably a mistake, among the specs and issues that are still in play. */
-export function warningsIn({ view, sources }: Changeset, all: Summary[]): Finding[] {
+export function warningsIn({ view, sources }: Changeset, all: Summary[], now: Date): Finding[] {
   const isLive = (each: Summary) =>
     each.kind === 'issue'
       ? isUnfinished(each)
       : !each.archived && each.status !== 'completed' && each.status !== 'deprecated';
   const survey = {
     view,
+    readiness: readinessIn(view, now),
     report: reporter(sources, 'warning'),
     all,
     byId: new Map(all.map((each) => [each.id, each])),
     live: all.filter(isLive),
   };
-  return [linksToNothing, duplicates, staleAnchors, oddStates, approvedSpecs, badChecks].flatMap((rule) =>
+  return [linksToNothing, duplicates, staleAnchors, badDeferrals, oddStates, approvedSpecs, badChecks].flatMap((rule) =>
     rule(survey),
   );
 }

@@ -1,4 +1,6 @@
-import { normalBody, type Entity } from '../../model/entity.js';
+import { WONT_DO } from '../../model/closing.js';
+import { DEFER_KEY, readDeferral } from '../../model/deferral.js';
+import { normalBody, withField, withImplied, type Entity } from '../../model/entity.js';
 import { SudocodeError } from '../../model/errors.js';
 import { RULES } from '../../model/kinds.js';
 import { readChoice, readList, readName, readPriority, readStatus, readText } from '../../model/values.js';
@@ -24,6 +26,35 @@ export interface Changes {
   /** Links to add, from this entity. */
   links?: { type: string; to: string }[] | undefined;
   archived?: boolean | undefined;
+  /** Puts an issue aside: a date, a span such as `2w`, or `someday`. */
+  deferUntil?: string | null | undefined;
+  /** Why it is closed. One that starts with "Won't do" or "Duplicate of" does not count as done. */
+  reason?: string | undefined;
+  /** These close an issue, and start its reason. */
+  wontDo?: boolean | undefined;
+  duplicateOf?: string | undefined;
+}
+
+function withClosing(view: View, entity: Entity, { reason, wontDo, duplicateOf }: Changes): Entity {
+  const original = duplicateOf && checkedLink(view, entity.id, duplicateOf, 'related');
+  const start = original ? `Duplicate of ${original.to}` : wontDo && WONT_DO;
+  const close_reason = [start, readText(reason)].filter(Boolean).join(': ') || entity.close_reason;
+  const status = !start ? entity.status : entity.kind === 'issue' ? 'closed' : 'deprecated';
+  return { ...entity, status, close_reason, links: original ? [...entity.links, original] : entity.links };
+}
+
+function withDeferral(entity: Entity, until: string | null, now: Date): Entity {
+  if (!until) return withField(entity, DEFER_KEY, null);
+  if (entity.kind !== 'issue' || entity.status === 'closed') {
+    const why = entity.kind === 'spec' ? 'is a spec' : 'is closed';
+    throw new SudocodeError(
+      'invalid_value',
+      `${entity.id} ${why}, and cannot be deferred.`,
+      'Defer an unfinished issue.',
+    );
+  }
+  const status = entity.status === 'in_progress' ? 'open' : entity.status;
+  return withField({ ...entity, status }, DEFER_KEY, readDeferral(until, now));
 }
 
 function titleFrom(text: string): string {
@@ -42,7 +73,7 @@ function parentFrom(view: View, entity: Entity, typed: string): string {
   );
 }
 
-export function withChanges(view: View, entity: Entity, changes: Changes): Entity {
+export function withChanges({ view, now }: { view: View; now: string }, entity: Entity, changes: Changes): Entity {
   const {
     title,
     content,
@@ -74,5 +105,6 @@ export function withChanges(view: View, entity: Entity, changes: Changes): Entit
   next.links = [...entity.links, ...links.map((link) => checkedLink(view, entity.id, link.to, link.type))];
   // Setting a field settles a merge conflict over it, even when the value stays.
   next.conflicts = entity.conflicts.filter(({ field }) => changes[field as keyof Changes] === undefined);
-  return next;
+  const deferred = changes.deferUntil === undefined ? next : withDeferral(next, changes.deferUntil, new Date(now));
+  return withImplied(withClosing(view, deferred, changes), status);
 }

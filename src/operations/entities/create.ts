@@ -48,7 +48,7 @@ export function create(
   return withClaims(project, (claims) =>
     project.store.writeThen(
       (transaction) => {
-        const entity = withChanges(transaction.view, { ...newEntity(project, transaction, kind), ...start }, fields);
+        const entity = withChanges(transaction, { ...newEntity(project, transaction, kind), ...start }, fields);
         const saved = save(transaction, entity, filePath && checkedPath(transaction, kind, filePath));
         claims.follow(null, saved, transaction.now);
         return saved;

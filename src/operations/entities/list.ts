@@ -1,13 +1,15 @@
+import { once } from '../../model/collections.js';
 import { isUnfinished, type Kind } from '../../model/kinds.js';
-import { readName, readPriority, readStatus } from '../../model/values.js';
+import { impliedByStatus, readName, readPriority, readStatus } from '../../model/values.js';
 import { liveClaims } from '../../store/local/claims.js';
 import type { Summary, View } from '../../store/cache/view.js';
 import type { Project } from '../project.js';
-import { blockedIn, byAge, readyIn } from '../planning/ready.js';
+import { byAge } from '../planning/issues-of-spec.js';
+import { blockedIn, readinessIn, readyIn } from '../planning/ready.js';
 import { resolveId } from './resolve-id.js';
 
 export interface ListFilter {
-  /** One status, or several with commas. */
+  /** One status or several with commas, or `all`. Issues also take `deferred`, `wont_do` and `duplicate`. */
   status?: string | undefined;
   priority?: number | string | undefined;
   type?: string | undefined;
@@ -32,11 +34,18 @@ export function list<T>(
 ): Promise<T> {
   const { status, priority, type, assignee, parent, tags, grep, archived = false } = filter;
   return project.store.read((view) => {
+    const readiness = once(() => readinessIn(view, project.now()));
+    const wanted = status?.split(',').filter(() => status.toLowerCase() !== 'all') ?? [];
+    const tests = wanted.map((typed): ((item: Summary) => boolean) => {
+      const [plain, implied] = [readStatus(kind, typed), impliedByStatus(typed)];
+      if (implied === 'deferred') return ({ id }) => readiness().obstaclesOf(id).deferral !== null;
+      return (item) => (implied ? item.closed_as === implied : item.status === plain);
+    });
     const items = view.list({
       kind,
       archived,
       tags,
-      status: status?.split(',').map((each) => readStatus(kind, each)),
+      status: wanted.length && !wanted.some(impliedByStatus) ? wanted.map((each) => readStatus(kind, each)) : undefined,
       priority: priority === undefined ? undefined : readPriority(priority),
       type: type?.toLowerCase(),
       assignee: assignee && (readName(assignee) ?? undefined),
@@ -45,12 +54,14 @@ export function list<T>(
     const idsOf = (found: Summary[]) => new Set(found.map(({ id }) => id));
     const required = [
       grep && view.containing([grep], kind, archived),
-      filter.ready && idsOf(readyIn(view, liveClaims(project.repo), { kind })),
-      filter.blocked && idsOf(blockedIn(view).items),
+      filter.ready && idsOf(readyIn(view, readiness(), liveClaims(project.repo), { kind })),
+      filter.blocked && idsOf(blockedIn(view, readiness()).items),
     ];
     const done = (item: Summary) =>
       Number(item.kind === 'issue' ? !isUnfinished(item) : item.status === 'completed' || item.status === 'deprecated');
-    const kept = items.filter(({ id }) => required.every((ids) => !ids || ids.has(id)));
+    const kept = items
+      .filter((item) => !tests.length || tests.some((test) => test(item)))
+      .filter(({ id }) => required.every((ids) => !ids || ids.has(id)));
     return present(
       kept.sort((a, b) => done(a) - done(b) || a.priority - b.priority || byAge(b, a)),
       view,

@@ -24,13 +24,13 @@ export interface EntityRecord {
 }
 
 export function recordOf(view: View, { id, kind }: { id: string; kind: Kind }): EntityRecord {
-  const { updated_at, path, status, type } = view.find(id, kind)!;
+  const { updated_at, path, status, type, closed_as } = view.find(id, kind)!;
   const record = toRecord(view.entity({ id, kind })!, {
     updatedAt: updated_at,
     filePath: path,
     find: (other) => view.find(other),
   });
-  return { ...record, kind, status, type, file_path: path } as EntityRecord;
+  return { ...record, kind, status, type, file_path: path, ...(closed_as && { closed_as }) } as EntityRecord;
 }
 
 export const recordsOf = (view: View, items: { id: string; kind: Kind }[]) => items.map((item) => recordOf(view, item));

@@ -1,3 +1,4 @@
+import { posix } from 'node:path';
 import { distance } from 'fastest-levenshtein';
 import type { Entity } from '../../model/entity.js';
 import { SudocodeError } from '../../model/errors.js';
@@ -37,10 +38,28 @@ export function nearIds(ids: string[], typed: string): string[] {
 
 const named = (view: View, ids: string[]) => view.findAll(ids).map(({ id, title }) => `${id} (${clip(title, 40)})`);
 
+/** The entities in the file that `typed` may be a path of, from any folder. */
+function inFile(view: View, typed: string): Summary[] {
+  if (!/\.md$/i.test(typed)) return [];
+  const path = `/${posix.normalize(typed.replaceAll('\\', '/')).replace(/^(\.\.\/)+/, '')}`.normalize('NFC');
+  return view.inFilesNamed(`/${posix.basename(path)}`).filter((each) => {
+    const own = `/.sudocode/${each.path}`.normalize('NFC');
+    return own.endsWith(path) || path.endsWith(own);
+  });
+}
+
+/** The entity that a word names beyond doubt: by its whole id, in any letter case, or by its file. */
+export function namedInFull(view: View, typed: string): Summary | undefined {
+  const [file, ...others] = inFile(view, typed);
+  const cased = [typed, typed.toLowerCase(), typed.toUpperCase()];
+  return view.findAll(cased)[0] ?? (others.length ? undefined : file);
+}
+
 export function resolveId(view: View, typed: string, kind?: Kind): Summary {
   const exact = view.find(typed, kind);
   if (exact) return exact;
-  const other = view.find(typed);
+  const other = view.find(typed) ?? namedInFull(view, typed);
+  if (other && (kind ?? other.kind) === other.kind) return other;
   if (other)
     throw new SudocodeError(
       'wrong_kind',
@@ -48,7 +67,10 @@ export function resolveId(view: View, typed: string, kind?: Kind): Summary {
       `See it with \`sudocode show ${typed}\`.`,
     );
   const ids = view.ids(kind);
-  const matches = matchingIds(ids, typed);
+  const matches = [
+    ...matchingIds(ids, typed),
+    ...inFile(view, typed).flatMap(({ id }) => (ids.includes(id) ? id : [])),
+  ];
   if (matches.length === 1) return view.find(matches[0]!, kind)!;
   if (matches.length) {
     const candidates = [...named(view, matches.slice(0, 8)), ...matches.slice(8)];

@@ -5,6 +5,7 @@ import { linkKey, ordering } from '../../model/links.js';
 import { mentionLinks } from '../../model/mentions.js';
 import { chain } from '../../model/wording.js';
 import { blockerEdges, pathBetween } from '../../planning/dependencies.js';
+import { readinessIn } from '../planning/ready.js';
 import type { Transaction } from '../../store/transaction.js';
 import type { Summary, View } from '../../store/cache/view.js';
 
@@ -60,10 +61,11 @@ function refuseCycles(view: View, before: Entity | null, after: Entity): void {
 /** Issues whose stored status is `blocked` open again when their last blocker is done. */
 function reopenWaiters(transaction: Transaction, blocker: string): void {
   const { view } = transaction;
-  for (const waiter of view.findAll(view.waitersOf(blocker))) {
-    if (waiter.status !== 'blocked' || view.findAll(view.blockersOf(waiter.id)).some(isUnfinished)) continue;
-    transaction.save({ ...view.entity(waiter)!, status: 'open' });
-  }
+  const marked = view.findAll(view.waitersOf(blocker)).filter(({ status }) => status === 'blocked');
+  const readiness = marked.length > 0 && readinessIn(view, new Date(transaction.now));
+  // An inherited wait is no reason to stay marked: nothing would clear the mark when it ends.
+  const isFree = ({ id }: Summary) => readiness && readiness.obstaclesOf(id).waits.every(({ through }) => through);
+  for (const waiter of marked.filter(isFree)) transaction.save({ ...view.entity(waiter)!, status: 'open' });
 }
 
 /** Saves an entity under the rules that hold for every change: no new cycle, and timestamps that match its state. */

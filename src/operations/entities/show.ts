@@ -4,12 +4,18 @@ import { liveClaims } from '../../store/local/claims.js';
 import type { LinkRow, Summary, View } from '../../store/cache/view.js';
 import { feedbackAround } from '../feedback/list-feedback.js';
 import type { Project } from '../project.js';
-import { byAge } from '../planning/ready.js';
+import { byAge } from '../planning/issues-of-spec.js';
 import { recordOf } from './records.js';
 import { resolveId } from './resolve-id.js';
 import { ancestorsOf } from './save.js';
 
-export const brief = ({ id, kind, title, status }: Summary) => ({ id, kind, title, status });
+export const brief = ({ id, kind, title, status, closed_as }: Summary) => ({
+  id,
+  kind,
+  title,
+  status,
+  ...(closed_as && { closed_as }),
+});
 
 /** sudocode 0.2's shape, with the title and status of the other end. */
 function relationship(view: View, self: Summary, row: LinkRow) {

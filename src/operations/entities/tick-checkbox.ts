@@ -39,8 +39,8 @@ export function tick(project: Project, typed: string, kind: Kind | undefined, it
   return project.store.write((transaction) => {
     const entity = resolveEntity(transaction.view, typed, kind);
     const box = findCheckbox(entity.id, checkboxesIn(entity.content), item);
-    const changed = box.state !== (done ? 'done' : 'open');
-    const content = changed ? withMark(entity.content, box, done ? 'x' : ' ') : entity.content;
+    const content = done && box.state === 'done' ? entity.content : withMark(entity.content, box, done ? 'x' : ' ');
+    const changed = content !== entity.content;
     transaction.save({ ...entity, content });
     const { label, text, line } = box;
     return { id: entity.id, label, text, line, checked: done, changed, checklist: tally(checkboxesIn(content)) };

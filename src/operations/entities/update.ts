@@ -1,15 +1,16 @@
-import { changedFields, fieldValue, type Entity } from '../../model/entity.js';
+import { once } from '../../model/collections.js';
+import { changedFields, entityKey, fieldValue, withField, type Entity } from '../../model/entity.js';
 import { SudocodeError } from '../../model/errors.js';
 import type { JsonObject } from '../../model/json.js';
 import { isUnfinished, type Kind } from '../../model/kinds.js';
-import { readText } from '../../model/values.js';
 import { quoted } from '../../model/wording.js';
-import type { LinkRow, Summary, View } from '../../store/cache/view.js';
+import type { LinkRow, Summary } from '../../store/cache/view.js';
 import { withChanges, type Changes } from './apply-changes.js';
+import { readinessIn } from '../planning/ready.js';
 import { withClaims } from '../planning/claim.js';
 import type { Project } from '../project.js';
 import { recordOf, type EntityRecord } from './records.js';
-import { resolveEntity } from './resolve-id.js';
+import { namedInFull, resolveEntity, resolveId } from './resolve-id.js';
 import { save } from './save.js';
 
 export interface Updated {
@@ -21,8 +22,6 @@ export interface Updated {
 }
 
 export interface UpdateChanges extends Changes {
-  /** Why it is closed. */
-  reason?: string | undefined;
   /** By id, the checks that passed. */
   evidence?: Map<string, JsonObject> | undefined;
   /** What the fields held when the user began to type; '' for nothing. */
@@ -41,39 +40,48 @@ function refuseIfChanged(entity: Entity, { expected = {} }: UpdateChanges): void
   }
 }
 
-function unblockedBy(view: View, id: string): Summary[] {
-  const isFree = (waiter: Summary) => !view.findAll(view.blockersOf(waiter.id)).some(isUnfinished);
-  return view
-    .findAll(view.waitersOf(id))
-    .filter((waiter) => waiter.status === 'open' && !waiter.archived && isFree(waiter));
-}
+/** The same for all, or one for issues and one for specs. */
+export type ChangesByKind = UpdateChanges | Record<Kind, UpdateChanges>;
 
-/** Applies the same changes to each entity, to all of them or to none. */
+/** Changes all of the entities, or none. */
 export function updateAll(
   project: Project,
   ids: string[],
   kind: Kind | undefined,
-  changes: UpdateChanges,
+  given: ChangesByKind,
 ): Promise<Updated[]> {
+  const byKind = 'issue' in given ? given : { issue: given, spec: given };
+  const mayFinish = Object.values(byKind).some(
+    (each) => each.status ?? each.archived ?? each.wontDo ?? each.duplicateOf,
+  );
   return withClaims(project, (claims) =>
     project.store.writeThen(
-      (transaction) =>
-        ids.map((id) => {
-          const before = resolveEntity(transaction.view, id, kind);
+      (transaction) => {
+        const { view, now } = transaction;
+        const { waits = [] } = mayFinish ? readinessIn(view, new Date(now)) : {};
+        const targets = new Map(ids.map((id) => resolveId(view, id, kind)).map((each) => [entityKey(each), each]));
+        const results = [...targets.values()].map((target) => {
+          const [before, changes] = [view.entity(target)!, byKind[target.kind]];
           refuseIfChanged(before, changes);
-          const close_reason = readText(changes.reason) ?? before.close_reason;
-          const verified = changes.evidence?.get(before.id);
-          const extra = { ...before.extra, ...(verified && { verified }) };
-          const after = save(transaction, { ...withChanges(transaction.view, before, changes), close_reason, extra });
-          claims.follow(before, after, transaction.now);
+          const [changed, verified] = [withChanges(transaction, before, changes), changes.evidence?.get(before.id)];
+          const after = save(transaction, verified ? withField(changed, 'verified', verified) : changed);
+          claims.follow(before, after, now);
           return { before, after };
-        }),
-      (results, view) =>
-        results.map(({ before, after }) => ({
+        });
+        return { results, waits };
+      },
+      ({ results, waits }, view) => {
+        const readiness = once(() => readinessIn(view, project.now()));
+        const freedBy = (id: string) =>
+          view
+            .findAll(waits.filter(({ blocker }) => blocker === id).map(({ waiter }) => waiter))
+            .filter((waiter) => waiter.status === 'open' && !waiter.archived && readiness().isFree(waiter.id));
+        return results.map(({ before, after }) => ({
           record: recordOf(view, after),
           changed: changedFields(before, after),
-          unblocked: isUnfinished(before) && !isUnfinished(after) ? unblockedBy(view, after.id) : [],
-        })),
+          unblocked: isUnfinished(after) ? [] : freedBy(after.id),
+        }));
+      },
     ),
   );
 }
@@ -87,6 +95,10 @@ export async function update(
   return (await updateAll(project, [id], kind, changes))[0]!;
 }
 
+/** Which of the words name an entity beyond doubt. */
+export const wholeIdsAmong = (project: Project, words: string[]) =>
+  project.store.read((view) => words.filter((word) => namedInFull(view, word)));
+
 export interface Deleted {
   id: string;
   title: string;
@@ -96,7 +108,7 @@ export interface Deleted {
   feedback: number;
 }
 
-export function deleteForGood(project: Project, ids: string[], kind: Kind): Promise<Deleted[]> {
+export function deleteForGood(project: Project, ids: string[], kind?: Kind): Promise<Deleted[]> {
   return project.store.write((transaction) => {
     const { view } = transaction;
     const entities = [

@@ -8,6 +8,7 @@ import type { Transaction } from '../../store/transaction.js';
 import { feedbackRecords, resolveFeedback, type FeedbackRecord } from './list-feedback.js';
 import { findLine } from '../entities/find-line.js';
 import type { Project } from '../project.js';
+import { authorOf } from '../workspace/author.js';
 import { resolveEntity } from '../entities/resolve-id.js';
 
 /** A line of the body, counted from 1, or text that is on exactly one line. */
@@ -78,7 +79,7 @@ function writing(
 }
 
 export function addFeedback(project: Project, input: NewFeedback, seen?: string): Promise<FeedbackRecord> {
-  const agent = input.agent ?? project.env.SUDOCODE_AGENT;
+  const agent = input.agent ?? authorOf(project);
   return writing(project, (transaction) =>
     giveFeedback(transaction, randomUuid(project.random), { ...input, agent }, seen),
   );

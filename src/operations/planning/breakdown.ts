@@ -13,7 +13,7 @@ import type { Transaction } from '../../store/transaction.js';
 import type { Summary, View } from '../../store/cache/view.js';
 import { newEntity } from '../entities/create.js';
 import type { Project } from '../project.js';
-import { byAge } from './ready.js';
+import { byAge } from './issues-of-spec.js';
 import { resolveId } from '../entities/resolve-id.js';
 
 export interface BreakdownOptions {
@@ -112,6 +112,7 @@ function breakDown(project: Project, transaction: Transaction, spec: Summary, { 
       closed_at: task.state === 'done' ? now : null,
       priority: spec.priority,
       type: 'task',
+      tags: task.tags,
       parent: task.parent && issues.has(task.parent) ? idOf(task.parent) : null,
       links: [{ type: 'implements', to: spec.id }, ...links],
       extra: extraOf(task, source),

@@ -1,13 +1,12 @@
-import { userInfo } from 'node:os';
 import type { Entity } from '../../model/entity.js';
 import { SudocodeError } from '../../model/errors.js';
-import { isUnfinished } from '../../model/kinds.js';
 import { readName } from '../../model/values.js';
-import { someOf } from '../../model/wording.js';
+import type { Readiness } from '../../planning/readiness.js';
+import { authorOf } from '../workspace/author.js';
 import { endClaims, liveClaims, takeClaim, type Claim } from '../../store/local/claims.js';
 import type { Summary, View } from '../../store/cache/view.js';
 import type { Project } from '../project.js';
-import { readyIn } from './ready.js';
+import { obstacleWords, readinessIn, readyIn } from './ready.js';
 import { recordOf, type EntityRecord } from '../entities/records.js';
 import { resolveEntity, resolveId } from '../entities/resolve-id.js';
 import { save } from '../entities/save.js';
@@ -61,47 +60,35 @@ export async function withClaims<T>(project: Project, write: (claims: Claimer) =
   }
 }
 
-function defaultAgent(project: Project): string {
-  try {
-    return project.env.SUDOCODE_AGENT || userInfo().username;
-  } catch {
-    return 'agent';
-  }
-}
-
 /** Throws unless the issue could be started now. */
 export function refuseUnlessReady(project: Project, view: View, issue: Summary, claims: Map<string, Claim>): void {
   const { id, status } = issue;
   if (status !== 'closed') refuseIfElsewhere(claims, id);
   if (status === 'in_progress') throw taken(id, issue.assignee, project.root);
-  const blockers = view
-    .findAll(view.blockersOf(id))
-    .filter(isUnfinished)
-    .map((blocker) => `${blocker.id} (${blocker.status})`);
   const reason = issue.archived
-    ? 'it is archived'
+    ? 'is archived'
     : status !== 'open'
-      ? `it is ${status}`
-      : blockers.length
-        ? `it waits for ${someOf(blockers)}`
-        : null;
-  if (reason) throw new SudocodeError('not_ready', `${id} is not ready: ${reason}.`, '`sudocode ready` shows what is.');
+      ? `is ${status}`
+      : obstacleWords(view, readinessIn(view, project.now()), id);
+  if (reason)
+    throw new SudocodeError('not_ready', `${id} is not ready: it ${reason}.`, '`sudocode ready` shows what is.');
 }
 
 /** Ready issues that are work in themselves: a parent with open children is finished through them. */
-export function claimable(view: View, claims: Map<string, Claim>): Summary[] {
-  const parents = new Set(view.list({ kind: 'issue', unfinished: true }).map(({ parent }) => parent));
-  return readyIn(view, claims, { kind: 'issue' }).filter(({ id }) => !parents.has(id));
-}
+export const claimable = (view: View, readiness: Readiness, claims: Map<string, Claim>): Summary[] =>
+  readyIn(view, readiness, claims, { kind: 'issue' }).filter(({ container }) => !container);
 
 export function claim(project: Project, typed?: string, agentName?: string): Promise<EntityRecord> {
-  const agent = readName(agentName ?? null) ?? readName(defaultAgent(project));
+  const agent = readName(agentName ?? null) ?? authorOf(project);
   return withClaims(project, (claimer) =>
     project.store.writeThen(
       (transaction) => {
         const { view } = transaction;
         const id = claimer.take(agent, transaction.now, (claims) => {
-          const issue = typed === undefined ? claimable(view, claims)[0] : resolveId(view, typed, 'issue');
+          const issue =
+            typed === undefined
+              ? claimable(view, readinessIn(view, project.now()), claims)[0]
+              : resolveId(view, typed, 'issue');
           if (!issue)
             throw new SudocodeError(
               'nothing_ready',

@@ -1,6 +1,7 @@
 import type { Entity } from '../../model/entity.js';
 import { usageError } from '../../model/errors.js';
-import { isUnfinished } from '../../model/kinds.js';
+import { stateOf } from '../../model/closing.js';
+import { readinessIn } from './ready.js';
 import { clip, oneLine } from '../../model/wording.js';
 import { withinBudget, type Part } from '../../planning/budget.js';
 import { describeCheck } from '../../planning/checks.js';
@@ -18,8 +19,8 @@ const CONTEXT_CHARS = 24_000;
 const LEAST_CHARS = 200;
 const MOST_ANCESTORS = 10;
 
-const named = ({ id, title, status }: Pick<Summary, 'id' | 'title' | 'status'>) =>
-  `${id} ${clip(oneLine(title), 200)}${status ? ` (${status})` : ''}`;
+const named = (item: Summary) =>
+  `${item.id} ${clip(oneLine(item.title), 200)}${item.status ? ` (${stateOf(item)})` : ''}`;
 const indented = (text: string) => text.trim().replaceAll('\n', '\n  ');
 
 /** The specs that an issue or one of its ancestors implements. */
@@ -89,7 +90,8 @@ function partsOf(project: Project, view: View, issue: Summary): Part[] {
     `- ${match.id} ${match.title}: ${match.goal}`,
     ...match.feedback.slice(0, 3).map(({ type, content }) => `  - ${type}: ${clip(oneLine(content), 240)}`),
   ]);
-  const text = `${facts(view, entity, blockers.filter(isUnfinished))}\n\n${entity.content}`;
+  const { waits } = readinessIn(view, project.now()).obstaclesOf(issue.id);
+  const text = `${facts(view, entity, view.findAll(waits.map(({ blocker }) => blocker)))}\n\n${entity.content}`;
   return [
     { heading: `# ${issue.id} ${clip(oneLine(issue.title), 200)}`, text, weight: 8, source: show(issue.id) },
     ...part(

@@ -1,7 +1,6 @@
 import { compareText } from '../../model/json.js';
 import { edgesOf, reachable } from '../../planning/dependencies.js';
 import type { Outline, Summary, View } from '../../store/cache/view.js';
-import { byAge } from './ready.js';
 
 /** Answers "which issues are the work of this spec or issue": through child specs, `implements` links and sub-issues. */
 export function scopesIn(view: View): (id: string) => Outline[] {
@@ -26,5 +25,7 @@ export function scopesIn(view: View): (id: string) => Outline[] {
 export const workOf = (view: View, id: string): Summary[] =>
   view.findAll(scopesIn(view)(id).map((issue) => issue.id)).sort(byUrgency);
 
+export const byAge = (a: Summary, b: Summary) =>
+  compareText(a.created_at ?? '', b.created_at ?? '') || compareText(a.id, b.id);
 export const byUrgency = (a: Summary, b: Summary) => a.priority - b.priority || byAge(a, b);
 export const specsFirst = (a: Summary, b: Summary) => compareText(b.kind, a.kind) || byUrgency(a, b);

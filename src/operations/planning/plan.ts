@@ -1,11 +1,12 @@
 import { groupBy } from '../../model/collections.js';
 import type { Json } from '../../model/json.js';
 import { isUnfinished } from '../../model/kinds.js';
-import { blockerEdges, findCycles, reachable } from '../../planning/dependencies.js';
+import { blockerEdges, edgesOf, findCycles, reachable } from '../../planning/dependencies.js';
+import type { Readiness } from '../../planning/readiness.js';
 import { planWaves } from '../../planning/waves.js';
 import type { Summary, View } from '../../store/cache/view.js';
 import type { Project } from '../project.js';
-import { liveWaits } from './ready.js';
+import { readinessIn } from './ready.js';
 import { resolveId } from '../entities/resolve-id.js';
 import { byUrgency, scopesIn } from './issues-of-spec.js';
 import { brief } from '../entities/show.js';
@@ -25,6 +26,8 @@ export interface Plan {
   critical_path: string[];
   /** In a cycle or behind one, so in no wave. */
   stuck: PlannedIssue[];
+  /** Deferred or waiting for what is, so in no wave. */
+  deferred: PlannedIssue[];
   cycles: string[][];
 }
 
@@ -34,9 +37,8 @@ export const filesFrom = (value: Json | undefined) =>
     typeof file === 'string' ? file.trim() || [] : [],
   );
 
-export function planIn(view: View, spec: Summary | null): Plan {
-  const waits = liveWaits(view);
-  const blockers = blockerEdges(waits);
+export function planIn(view: View, readiness: Readiness, spec: Summary | null): Plan {
+  const blockers = blockerEdges(readiness.waits);
   const all = view.list({ kind: 'issue', unfinished: true });
   const own = new Set((spec ? scopesIn(view)(spec.id).filter(isUnfinished) : all).map(({ id }) => id));
   const needed = reachable(blockers, own);
@@ -46,7 +48,16 @@ export function planIn(view: View, spec: Summary | null): Plan {
     .sort(byUrgency)
     .map((issue) => ({ ...issue, files: filesFrom(files.get(issue.id)), blockers: blockers.get(issue.id) ?? [] }));
 
-  const { waves, criticalPath, stuck } = planWaves(issues);
+  const waiters = edgesOf(
+    readiness.waits,
+    ({ blocker }) => blocker,
+    ({ waiter }) => waiter,
+  );
+  const aside = reachable(
+    waiters,
+    issues.flatMap(({ id }) => (readiness.obstaclesOf(id).deferral ? id : [])),
+  );
+  const { waves, criticalPath, stuck } = planWaves(issues.filter(({ id }) => !aside.has(id)));
   const [byId, critical] = [groupBy(issues, ({ id }) => id), new Set(criticalPath)];
   const planned = (id: string): PlannedIssue => {
     const { title, status, priority, assignee, blockers: waits_for, files } = byId.get(id)![0]!;
@@ -67,9 +78,12 @@ export function planIn(view: View, spec: Summary | null): Plan {
     waves: waves.map((ids, index) => ({ wave: index + 1, parallel: ids.length > 1, issues: ids.map(planned) })),
     critical_path: criticalPath,
     stuck: stuck.map(planned),
+    deferred: issues.flatMap(({ id }) => (aside.has(id) ? planned(id) : [])),
     cycles: findCycles(new Map(stuck.map((id) => [id, blockers.get(id) ?? []]))),
   };
 }
 
 export const plan = (project: Project, typed?: string): Promise<Plan> =>
-  project.store.read((view) => planIn(view, typed === undefined ? null : resolveId(view, typed)));
+  project.store.read((view) =>
+    planIn(view, readinessIn(view, project.now()), typed === undefined ? null : resolveId(view, typed)),
+  );

@@ -2,7 +2,7 @@ import { clip, oneLine } from '../../model/wording.js';
 import { liveClaims } from '../../store/local/claims.js';
 import { feedbackIn } from '../feedback/list-feedback.js';
 import type { Project } from '../project.js';
-import { readyIn } from './ready.js';
+import { readinessIn, readyIn } from './ready.js';
 import { statusIn } from './status.js';
 
 const SHOWN = 8;
@@ -16,7 +16,7 @@ export function prime(project: Project) {
     const elsewhere = status.claims
       .filter(({ id }) => !here.has(id))
       .map(({ id, title, agent }) => ({ id, title, status: 'in_progress', assignee: agent }));
-    const ready = readyIn(view, liveClaims(project.repo), { kind: 'issue' });
+    const ready = readyIn(view, readinessIn(view, project.now()), liveClaims(project.repo), { kind: 'issue' });
     const requests = feedbackIn(view, { type: 'request' });
     const { cycles, unresolved, out_of_step, unreadable } = status;
     return {

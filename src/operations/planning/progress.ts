@@ -1,5 +1,5 @@
 import { groupBy } from '../../model/collections.js';
-import { checkboxesIn, tally } from '../../planning/tasks/checklist.js';
+import { checkboxesIn, tally, type Tally } from '../../planning/tasks/checklist.js';
 import { checklistsOf, hasDigests } from '../../store/cache/digests.js';
 import type { Summary, View } from '../../store/cache/view.js';
 import type { Project } from '../project.js';
@@ -10,8 +10,9 @@ import { brief } from '../entities/show.js';
 export interface SpecProgress extends Pick<Summary, 'id' | 'title' | 'status' | 'archived'> {
   /** How many of the listed specs are above it. */
   depth: number;
-  issues: { done: number; in_progress: number; total: number };
-  checklist: { done: number; total: number };
+  /** Those closed as "won't do" or as a duplicate are `dropped`, and not in the total. */
+  issues: { done: number; in_progress: number; total: number; dropped: number };
+  checklist: Tally;
   /** Of its issues or, when it has none, of its checkboxes. Null with neither. */
   percent: number | null;
   open_feedback: number;
@@ -30,10 +31,16 @@ export function progressIn(view: View, top: Summary | null): SpecProgress[] {
   for (let next = stack.pop(); next; next = stack.pop()) {
     const { id, title, status, archived } = next.spec;
     if (!ids.delete(id)) continue;
-    const work = scope(id);
+    const all = scope(id);
+    const work = all.filter(({ closed_as }) => !closed_as);
     const count = (...statuses: string[]) => work.filter((issue) => statuses.includes(issue.status!)).length;
-    const issues = { done: count('closed'), in_progress: count('in_progress', 'needs_review'), total: work.length };
-    const checklist = checklists.get(id) ?? { done: 0, total: 0 };
+    const issues = {
+      done: count('closed'),
+      in_progress: count('in_progress', 'needs_review'),
+      total: work.length,
+      dropped: all.length - work.length,
+    };
+    const checklist = checklists.get(id) ?? tally([]);
     const { done, total } = issues.total ? issues : checklist;
     const percent = total ? Math.floor((100 * done) / total) : null;
     rows.push({
@@ -63,7 +70,7 @@ export function specProgress(project: Project, typed: string) {
     return {
       ...own!,
       issues: { ...own!.issues, items: workOf(view, spec.id).map(brief) },
-      checklist: { ...tally(boxes), items: boxes.map(({ column, indent, ...box }) => box) },
+      checklist: { ...tally(boxes), items: boxes.map(({ column, width, indent, ...box }) => box) },
       children,
     };
   }, hasDigests('spec'));

@@ -1,55 +1,103 @@
 import { groupBy } from '../../model/collections.js';
 import { compareText } from '../../model/json.js';
-import type { Kind } from '../../model/kinds.js';
-import { readName } from '../../model/values.js';
+import { KINDS, RULES, type Kind } from '../../model/kinds.js';
+import { readChoice, readName, readPriority } from '../../model/values.js';
+import { someOf } from '../../model/wording.js';
 import { blockerEdges, edgesOf, findCycles, reachable } from '../../planning/dependencies.js';
+import { deferralWords, readinessOf, type Readiness } from '../../planning/readiness.js';
+import type { Summary, View } from '../../store/cache/view.js';
 import { liveClaims, type Claim } from '../../store/local/claims.js';
-import type { Summary, View, Wait } from '../../store/cache/view.js';
+import { resolveId } from '../entities/resolve-id.js';
 import type { Project } from '../project.js';
+import { byAge, scopesIn } from './issues-of-spec.js';
 
 export interface ReadyFilter {
   kind?: Kind | undefined;
+  /** A type of issue or spec, such as `bug`. */
+  type?: string | undefined;
   tags?: string[] | undefined;
   assignee?: string | undefined;
+  unassigned?: boolean | undefined;
+  priority?: number | string | undefined;
+  /** Only what lies under this issue, or is the work of this spec. */
+  parent?: string | undefined;
+  spec?: string | undefined;
 }
 
 export interface ReadyItem extends Summary {
   /** How many unfinished things wait for it, directly or not. */
   unblocks: number;
+  /** It has unfinished children, which are the work. */
+  container: boolean;
+  /** Blockers that do not exist, and so do not hold it up. */
+  missing_blockers: string[];
 }
 
-export const byAge = (a: Summary, b: Summary) =>
-  compareText(a.created_at ?? '', b.created_at ?? '') || compareText(a.id, b.id);
+export const readinessIn = (view: View, now: Date): Readiness => readinessOf(view.unfinished(), view.waits(), now);
 
-/** Waits that hold: both ends exist and are unfinished. */
-export function liveWaits(view: View, waits = view.waits()): Wait[] {
-  const unfinished = new Set(view.unfinishedIds());
-  return waits.filter(({ waiter }) => unfinished.has(waiter));
+/** Words such as "waits for i-1 (open)" for what keeps an issue from starting; null when nothing does. */
+export function obstacleWords(view: View, readiness: Readiness, id: string): string | null {
+  const { waits, deferral } = readiness.obstaclesOf(id);
+  if (!waits.length) return deferral && `is ${deferralWords(deferral)}`;
+  const named = ({ blocker, through }: (typeof waits)[number]) =>
+    `${blocker} (${view.find(blocker)!.status})${through ? ` through ${through}` : ''}`;
+  return `waits for ${someOf(waits.map(named))}`;
 }
 
-/** Issues, then specs; each by priority, then how much it unblocks, then age. */
+export const TYPE_NAMES = [...new Set(KINDS.flatMap((kind) => [kind, ...RULES[kind].types]))];
+
+/** `--type` takes a kind, or one of the types of either. */
+export function kindOrType(typed: string | undefined): Pick<ReadyFilter, 'kind' | 'type'> {
+  const name = typed && readChoice(typed, 'a kind or a type', TYPE_NAMES);
+  return name === 'issue' || name === 'spec' ? { kind: name } : { type: name };
+}
+
+function candidates(view: View, { kind, type, tags, assignee, unassigned, priority, parent, spec }: ReadyFilter) {
+  const filter = {
+    ...{ archived: false, type, tags },
+    assignee: assignee && (readName(assignee) ?? undefined),
+    priority: priority === undefined ? undefined : readPriority(priority),
+  };
+  const tops = [parent && resolveId(view, parent), spec && resolveId(view, spec, 'spec')].flatMap((top) => top || []);
+  const scopes = tops.map((top) => new Set(scopesIn(view)(top.id).flatMap(({ id }) => (id === top.id ? [] : id))));
+  return [
+    kind === 'spec' ? [] : view.list({ ...filter, kind: 'issue', status: 'open', unfinished: true }),
+    kind === 'issue' ? [] : view.list({ ...filter, kind: 'spec', status: ['draft', 'review', 'approved'] }),
+  ].map((items) => items.filter((item) => !(unassigned && item.assignee) && scopes.every((ids) => ids.has(item.id))));
+}
+
+/** Issues, then specs; each with containers last, then by priority, by how much it unblocks, and by age. */
 export function readyIn(
   view: View,
+  readiness: Readiness,
   claims: Map<string, Claim>,
-  { kind, tags, assignee }: ReadyFilter = {},
+  filter: ReadyFilter = {},
 ): ReadyItem[] {
-  const waits = view.waits();
-  const waiting = new Set(waits.map(({ waiter }) => waiter));
   const edges = edgesOf(
-    liveWaits(view, waits),
+    readiness.waits,
     (wait) => wait.blocker,
     (wait) => wait.waiter,
   );
-  const filter = { archived: false, tags, assignee: assignee && (readName(assignee) ?? undefined) };
-  const issues = kind === 'spec' ? [] : view.list({ ...filter, kind: 'issue', status: 'open', unfinished: true });
-  const specs = kind === 'issue' ? [] : view.list({ ...filter, kind: 'spec', status: ['draft', 'review', 'approved'] });
-  return [issues, specs].flatMap((items) =>
-    items
-      // This checkout's own claims show in the status; only those of other worktrees need hiding.
-      .filter(({ id }) => !waiting.has(id) && (claims.get(id)?.here ?? true))
-      .map((item) => Object.assign(item, { unblocks: edges.has(item.id) ? reachable(edges, [item.id]).size - 1 : 0 }))
-      .sort((a, b) => a.priority - b.priority || b.unblocks - a.unblocks || byAge(a, b)),
-  );
+  // An approved spec holds nothing up, so readiness does not know it, but it can still wait.
+  const isFree = ({ id, status }: Summary) =>
+    status === 'approved' ? !view.blockersOf(id).some(readiness.isUnfinished) : readiness.isFree(id);
+  return candidates(view, filter).flatMap((all) => {
+    // This checkout's own claims show in the status; only those of other worktrees need hiding.
+    const items = all.filter((item) => isFree(item) && (claims.get(item.id)?.here ?? true));
+    const missing = groupBy(
+      items.length ? view.waitsForNothing(items.map(({ id }) => id)) : [],
+      ({ waiter }) => waiter,
+    );
+    return items
+      .map((item) =>
+        Object.assign(item, {
+          unblocks: edges.has(item.id) ? reachable(edges, [item.id]).size - 1 : 0,
+          container: readiness.obstaclesOf(item.id).openChildren.length > 0,
+          missing_blockers: missing.get(item.id)?.map(({ blocker }) => blocker) ?? [],
+        }),
+      )
+      .sort((a, b) => +a.container - +b.container || a.priority - b.priority || b.unblocks - a.unblocks || byAge(a, b));
+  });
 }
 
 /** `present` runs on the same state that the answer came from. */
@@ -58,34 +106,39 @@ export function ready<T>(
   filter: ReadyFilter,
   present: (items: ReadyItem[], view: View) => T,
 ): Promise<T> {
-  return project.store.read((view) => present(readyIn(view, liveClaims(project.repo), filter), view));
+  return project.store.read((view) =>
+    present(readyIn(view, readinessIn(view, project.now()), liveClaims(project.repo), filter), view),
+  );
 }
+
+/** What a record of `ready` has beyond the entity, and only where there is something to say. */
+export const readyMarks = ({ container, missing_blockers }: ReadyItem) => ({
+  ...(container && { container }),
+  ...(missing_blockers.length > 0 && { missing_blockers }),
+});
 
 export interface BlockedItem extends Summary {
-  /** Empty when only its stored status says `blocked`. */
-  blockers: Summary[];
+  /** Empty when only its stored status says `blocked`. `through` is the ancestor that it has the blocker from. */
+  blockers: (Summary & { through?: string | undefined })[];
 }
 
-export function blockedIn(view: View): { items: BlockedItem[]; cycles: string[][] } {
-  const waits = liveWaits(view);
-  const byWaiter = groupBy(waits, (wait) => wait.waiter);
+export function blockedIn(view: View, readiness: Readiness, filter: Pick<ReadyFilter, 'kind' | 'type'> = {}) {
   const unfinished = new Map(view.list({ unfinished: true }).map((item) => [item.id, item]));
   const items = [...unfinished.values()]
-    .filter((item) => byWaiter.has(item.id) || item.status === 'blocked')
-    .map((item) => ({
-      ...item,
-      blockers: (byWaiter.get(item.id) ?? []).map(({ blocker }) => unfinished.get(blocker)!),
-    }))
+    .filter(({ kind, type }) => (filter.kind ?? kind) === kind && (filter.type ?? type) === type)
+    .flatMap((item): BlockedItem | [] => {
+      const { waits } = readiness.obstaclesOf(item.id);
+      const blockers = waits.map(({ blocker, through }) => ({ ...unfinished.get(blocker)!, through }));
+      return blockers.length || item.status === 'blocked' ? { ...item, blockers } : [];
+    })
     .sort((a, b) => compareText(a.kind, b.kind) || a.priority - b.priority || byAge(a, b));
-  return {
-    items,
-    cycles: findCycles(blockerEdges(waits)),
-  };
+  return { items, cycles: findCycles(blockerEdges(readiness.waits)) };
 }
 
 export function blocked<T>(
   project: Project,
+  filter: Pick<ReadyFilter, 'kind' | 'type'>,
   present: (result: ReturnType<typeof blockedIn>, view: View) => T,
 ): Promise<T> {
-  return project.store.read((view) => present(blockedIn(view), view));
+  return project.store.read((view) => present(blockedIn(view, readinessIn(view, project.now()), filter), view));
 }

@@ -1,12 +1,13 @@
 import { hasDriver } from '../../git/merge-driver-config.js';
 import { firstClash } from '../../merge/markers.js';
+import type { ClosedAs } from '../../model/closing.js';
 import { countBy } from '../../model/collections.js';
 import { openConflicts, type Conflict } from '../../model/entity.js';
 import { RULES, type Kind } from '../../model/kinds.js';
 import { liveClaims } from '../../store/local/claims.js';
 import type { View } from '../../store/cache/view.js';
 import type { Project } from '../project.js';
-import { blockedIn, readyIn } from './ready.js';
+import { blockedIn, readinessIn, readyIn } from './ready.js';
 
 export interface Unresolved {
   id: string;
@@ -46,7 +47,10 @@ function totals(view: View, kind: Kind) {
 
 export function statusIn(project: Project, view: View) {
   const claims = liveClaims(project.repo);
-  const { items, cycles } = blockedIn(view);
+  const readiness = readinessIn(view, project.now());
+  const { items, cycles } = blockedIn(view, readiness);
+  const closedAs = (how: ClosedAs) =>
+    view.counts().reduce((sum, row) => sum + (row.closed_as === how && !row.archived ? row.count : 0), 0);
   const held = view
     .findAll(claims.keys())
     .filter(({ id, status }) => (claims.get(id)!.here ? status === 'in_progress' : status !== 'closed'));
@@ -54,7 +58,10 @@ export function statusIn(project: Project, view: View) {
     specs: totals(view, 'spec'),
     issues: {
       ...totals(view, 'issue'),
-      ready: readyIn(view, claims, { kind: 'issue' }).length,
+      ready: readyIn(view, readiness, claims, { kind: 'issue' }).length,
+      deferred: view.unfinished().filter(({ id }) => readiness.obstaclesOf(id).deferral).length,
+      wont_do: closedAs('wont_do'),
+      duplicate: closedAs('duplicate'),
       blocked: items.filter(({ kind }) => kind === 'issue').length,
     },
     in_progress: view

@@ -7,6 +7,7 @@ import { notesOf } from '../../store/local/worktree-notes.js';
 import { checksOf } from './checks-of.js';
 import { claimable } from '../planning/claim.js';
 import { planIn } from '../planning/plan.js';
+import { obstacleWords, readinessIn } from '../planning/ready.js';
 import { agentNamed } from './configured-agents.js';
 import { repoOf, type Project } from '../project.js';
 import { resolveId } from '../entities/resolve-id.js';
@@ -36,21 +37,27 @@ const PROTECTED = ['main', 'master', 'develop'];
 /** The issues in scope that are unfinished, and those of them that can start or resume now, best first. */
 export function survey(project: Project, view: View, target: string) {
   const scope = workOf(view, target).filter(isUnfinished);
-  const ids = scope.map(({ id }) => id);
+  const [ids, readiness] = [scope.map(({ id }) => id), readinessIn(view, project.now())];
   const worktrees = worktreesIn(project.repo, ids);
   // A worktree that no run has touched is a person's, unless its issue is named.
   const resumable = scope
     .filter(({ id }) => worktrees.has(id) && (id === target || notesOf(folderOf(project, worktrees.get(id)!)).run))
-    .filter(({ id }) => !view.findAll(view.blockersOf(id)).some(isUnfinished));
-  const fresh = claimable(view, liveClaims(project.repo)).filter(({ id }) => ids.includes(id) && !worktrees.has(id));
+    .filter(({ id }) => readiness.isFree(id));
+  const fresh = claimable(view, readiness, liveClaims(project.repo)).filter(
+    ({ id }) => ids.includes(id) && !worktrees.has(id),
+  );
   return { scope, startable: [...resumable, ...fresh], unstarted: scope.filter(({ id }) => !worktrees.has(id)) };
 }
 
-export function whyWaiting(project: Project, view: View, issue: Summary): string {
-  const blockers = [...view.findAll(view.blockersOf(issue.id)), ...view.children(issue.id)].filter(isUnfinished);
-  const claim = liveClaims(project.repo).get(issue.id);
-  if (claim && !blockers.length) return `It is taken by ${claim.agent ?? 'someone'} in ${claim.worktree}.`;
-  return blockers.length ? `It waits for ${someOf(blockers.map(({ id }) => id))}.` : `It is ${issue.status}.`;
+/** Says why an issue does not start. */
+export function whyWaiting(project: Project, view: View): (issue: Summary) => string {
+  const [readiness, claims] = [readinessIn(view, project.now()), liveClaims(project.repo)];
+  return ({ id, status }) => {
+    const [{ openChildren }, claim] = [readiness.obstaclesOf(id), claims.get(id)];
+    const reason =
+      obstacleWords(view, readiness, id) ?? (openChildren.length ? `waits for ${someOf(openChildren)}` : null);
+    return `It ${reason ?? (claim ? `is taken by ${claim.agent ?? 'someone'} in ${claim.worktree}` : `is ${status}`)}.`;
+  };
 }
 
 /** What a run would do. Whatever would stop it before any agent starts is thrown here. */
@@ -79,13 +86,18 @@ export async function planRun(project: Project, typed: string, options: RunOptio
       view,
       unstarted.filter((issue) => options.merge || startable.some(({ id }) => id === issue.id)),
     );
-    const waves = new Map(planIn(view, target).waves.flatMap(({ wave, issues }) => issues.map(({ id }) => [id, wave])));
+    const why = whyWaiting(project, view);
+    const waves = new Map(
+      planIn(view, readinessIn(view, project.now()), target).waves.flatMap(({ wave, issues }) =>
+        issues.map(({ id }) => [id, wave]),
+      ),
+    );
     const issues = scope.map((issue) => ({
       id: issue.id,
       title: issue.title,
       wave: waves.get(issue.id) ?? null,
       checks: checksOf(project, view.entity(issue)!).length,
-      waiting: startable.some(({ id }) => id === issue.id) ? null : whyWaiting(project, view, issue),
+      waiting: startable.some(({ id }) => id === issue.id) ? null : why(issue),
     }));
     issues.sort((a, b) => (a.wave ?? Infinity) - (b.wave ?? Infinity));
     return { id: target.id, agent, reviewers, merge_into: branch, issues };

@@ -111,7 +111,7 @@ export async function run(project: Project, plan: RunPlan, options: RunOptions) 
       const start = { id, title, reason: null, hint: null, log: hasRunLog(project.dir, id) ? runLogPath(id) : null };
       if (ending) return { ...start, ...ending };
       return issue && isUnfinished(issue)
-        ? { ...start, outcome: 'waiting', reason: whyWaiting(project, view, issue) }
+        ? { ...start, outcome: 'waiting', reason: whyWaiting(project, view)(issue) }
         : [];
     }),
   );

@@ -3,13 +3,13 @@ import { completed, type Reading } from '../../formats/fields.js';
 import { idOfLine, readLine } from '../../formats/jsonl.js';
 import { readMarkdown } from '../../formats/markdown.js';
 import { headOf } from '../../git/commits.js';
-import { Log, type Commit, type FileChange, type LineChange } from '../../git/log.js';
-import { memoize } from '../../model/collections.js';
+import { Log, type ByCommit, type Commit, type FileChange, type LineChange } from '../../git/log.js';
+import { memoize, sortedSet } from '../../model/collections.js';
 import { entityKey, fieldValue, type Entity, type Ref } from '../../model/entity.js';
 import { attempt } from '../../model/errors.js';
 import { sameJson } from '../../model/json.js';
 import { KINDS, RULES, jsonlPath, kindOfPath, type Kind } from '../../model/kinds.js';
-import { fieldChanges, type FieldChange } from '../../planning/field-changes.js';
+import { fieldChanges, sharedChanges, type FieldChange } from '../../planning/field-changes.js';
 import { History } from '../../store/history.js';
 import type { Repository } from '../../store/repository.js';
 import { isEntityPath } from '../../formats/file-names.js';
@@ -38,7 +38,7 @@ function versionsIn(readings: [side: keyof Versions, reading: Reading | null][])
   return versions;
 }
 
-function fromLines(changes: LineChange[] = [], id?: string): Map<string, Versions> {
+function fromLines(changes: LineChange[], id?: string): Map<string, Versions> {
   const read = (path: string, lines: string[], side: keyof Versions) =>
     lines
       .filter((line) => !id || line.includes(id))
@@ -48,7 +48,7 @@ function fromLines(changes: LineChange[] = [], id?: string): Map<string, Version
   );
 }
 
-function fromFiles(changes: FileChange[] = []): Map<string, Versions> {
+function fromFiles(changes: FileChange[]): Map<string, Versions> {
   return versionsIn(
     changes
       .filter(({ path }) => isEntityPath(path))
@@ -72,11 +72,40 @@ function entryOf(commit: Commit | typeof UNCOMMITTED, before: Entity | null, aft
   return [{ ...commit, id: entity.id, kind: entity.kind, title: entity.title, action, changes }];
 }
 
+/** What a merge changed against every parent: the rest is told where it was made. */
+function madeInMerge(commit: Commit, againstParents: Map<string, Versions>[]): HistoryEntry[] {
+  return [...(againstParents[0]?.keys() ?? [])].flatMap((key) => {
+    const [first, ...others] = againstParents.map((versions) => {
+      const { before, after } = versions.get(key) ?? {};
+      return entryOf(commit, before?.entity ?? null, after ? completed(after, before?.entity) : null)[0];
+    });
+    if (!first || others.some((other) => other?.action !== first.action)) return [];
+    const changes = sharedChanges([first, ...others].map((entry) => entry!.changes));
+    return first.action === 'updated' && !changes.length ? [] : { ...first, changes };
+  });
+}
+
 /** Markdown and JSONL each tell of a change, perhaps in different commits; it is reported where it first appears. */
-function entriesOf(commits: Commit[], versionsAt: (commit: string) => Map<string, Versions>[]): HistoryEntry[] {
+function entriesOf(
+  commits: (Commit & { parents: number })[],
+  fileChanges: ByCommit<FileChange> | undefined,
+  lineChanges: ByCommit<LineChange> | undefined,
+  id?: string,
+): HistoryEntry[] {
   const known = new Map<string, Entity | null>();
-  return commits.flatMap((commit) => {
-    const [files, lines] = versionsAt(commit.commit) as [Map<string, Versions>, Map<string, Versions>];
+  return commits.flatMap(({ parents, ...commit }) => {
+    const told = [
+      (fileChanges?.get(commit.commit) ?? []).map(fromFiles),
+      (lineChanges?.get(commit.commit) ?? []).map((changes) => fromLines(changes, id)),
+    ];
+    if (parents > 1) {
+      const entries = told.flatMap((versions) => (versions.length < parents ? [] : madeInMerge(commit, versions)));
+      return sortedSet(entries, entityKey);
+    }
+    const [files, lines] = told.map(([versions]) => versions ?? new Map<string, Versions>()) as [
+      Map<string, Versions>,
+      Map<string, Versions>,
+    ];
     return [...new Set([...files.keys(), ...lines.keys()])].flatMap((key) => {
       const [file, line, last] = [files.get(key), lines.get(key), known.get(key)];
       // A file that only appears or goes may just have become tracked, or been renamed.
@@ -122,10 +151,7 @@ export async function history(project: Project, typed: string): Promise<HistoryE
     found?.path ? log?.files([found.path]) : undefined,
   ]);
   const commits = ((await log?.commits([''])) ?? []).filter(({ commit }) => lines!.has(commit) || files?.has(commit));
-  const committed = entriesOf(commits, (commit) => [
-    fromFiles(files?.get(commit)),
-    fromLines(lines!.get(commit), id),
-  ]).filter((entry) => entry.id === id);
+  const committed = entriesOf(commits, files, lines, id).filter((entry) => entry.id === id);
   const ref = found ?? committed[0] ?? (await project.store.read((view) => resolveId(view, typed)));
   return [...committed, ...(await uncommitted(project, repo, [ref]))];
 }
@@ -150,7 +176,7 @@ export async function recentHistory(project: Project, most: number): Promise<His
     })),
   );
   return [
-    ...entriesOf(commits, (commit) => [fromFiles(files.get(commit)), fromLines(lines.get(commit))]),
+    ...entriesOf(commits, files, lines),
     ...(await uncommitted(project, repo, repo.ignores(jsonlPath('issue')) ? null : refs)),
   ];
 }

@@ -5,7 +5,7 @@ import { hasDigests, specTerms } from '../../store/cache/digests.js';
 import type { Summary, View } from '../../store/cache/view.js';
 import { feedbackIn } from '../feedback/list-feedback.js';
 import type { Project } from '../project.js';
-import { matchingIds, resolveId } from '../entities/resolve-id.js';
+import { matchingIds, namedInFull, resolveId } from '../entities/resolve-id.js';
 import { scopesIn } from '../planning/issues-of-spec.js';
 import { setting } from '../workspace/settings.js';
 
@@ -80,11 +80,12 @@ export function similar(project: Project, idOrText: string, limit?: number): Pro
   return project.store.read((view) => {
     // A word such as "auth" may also start an id, so only a whole id is taken for one.
     const [only, ...others] = matchingIds(view.ids(), idOrText);
+    const named = namedInFull(view, idOrText);
     const isId = looksLikeId(idOrText) || (!others.length && only?.toLowerCase().endsWith(idOrText.toLowerCase()));
     return similarIn(
       project,
       view,
-      isId && (only || /^[is]-/.test(idOrText)) ? resolveId(view, idOrText) : idOrText,
+      named ?? (isId && (only || /^[is]-/.test(idOrText)) ? resolveId(view, idOrText) : idOrText),
       [],
       limit,
     );

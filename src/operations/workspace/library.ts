@@ -7,8 +7,8 @@ import { addFeedback, type NewFeedback } from '../feedback/write-feedback.js';
 import { link, unlink } from '../entities/link.js';
 import { list, type ListFilter } from '../entities/list.js';
 import { openProject, type Project } from '../project.js';
-import { ready } from '../planning/ready.js';
-import { recordsOf, type EntityRecord } from '../entities/records.js';
+import { ready, readyMarks, type ReadyFilter } from '../planning/ready.js';
+import { recordOf, recordsOf, type EntityRecord } from '../entities/records.js';
 import { show } from '../entities/show.js';
 import { update } from '../entities/update.js';
 
@@ -17,7 +17,7 @@ export interface Workspace {
   /** The folder that holds `.sudocode/`. */
   readonly root: string;
   /** The issues that can start now, best first. */
-  ready(): Promise<EntityRecord[]>;
+  ready(filter?: Omit<ReadyFilter, 'kind'>): Promise<EntityRecord[]>;
   list(kind: Kind, filter?: ListFilter): Promise<EntityRecord[]>;
   get(id: string): Promise<EntityRecord>;
   create(kind: Kind, fields: Changes & { title: string }): Promise<EntityRecord>;
@@ -34,7 +34,10 @@ export interface Workspace {
 /** @internal */
 export const workspaceOf = (project: Project): Workspace => ({
   root: project.root,
-  ready: () => ready(project, { kind: 'issue' }, (items, view) => recordsOf(view, items)),
+  ready: (filter) =>
+    ready(project, { ...filter, kind: 'issue' }, (items, view) =>
+      items.map((item) => ({ ...recordOf(view, item), ...readyMarks(item) })),
+    ),
   list: (kind, filter = {}) => list(project, kind, filter, (items, view) => recordsOf(view, items)),
   get: async (id) => (await show(project, id)).record,
   create: (kind, fields) => create(project, kind, fields),

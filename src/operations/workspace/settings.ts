@@ -1,3 +1,4 @@
+import { closest, distance } from 'fastest-levenshtein';
 import { SudocodeError } from '../../model/errors.js';
 import { isObject, own, type Json, type JsonObject } from '../../model/json.js';
 import { quoted } from '../../model/wording.js';
@@ -16,6 +17,29 @@ import type { Project } from '../project.js';
 /** These name programs to run, so a repository must never be able to set them. */
 const LOCAL_ONLY = ['editor', 'agents', 'reviewers', 'plugins'];
 
+const PERSONAL = [...LOCAL_ONLY, 'author'];
+
+/** Every key that something reads. Those with a dot at the end hold more keys, which the user names. */
+const KNOWN = [
+  'spec_retrieval.top_n',
+  'spec_retrieval.similarity_threshold',
+  'gate',
+  'author.name',
+  'editor',
+  'plugins',
+  'agents.',
+  'reviewers.',
+];
+
+function warnIfUnread({ warn }: Project, key: string): void {
+  if (KNOWN.some((known) => `${known}.`.startsWith(`${key}.`) || (known.endsWith('.') && key.startsWith(known))))
+    return;
+  const near = closest(key, KNOWN).replace(/\.$/, '');
+  const hint =
+    distance(key, near) <= 3 || near.endsWith(key.replace(/^[^.]*/, '') || key) ? `Did you mean ${near}?` : null;
+  warn({ message: `sudocode reads no setting ${key}; it is stored for your own use.`, hint });
+}
+
 const DEFAULTS: JsonObject = { spec_retrieval: { top_n: 3, similarity_threshold: 0.1 } };
 
 const RULES: Record<string, [(value: Json) => boolean, string]> = {
@@ -24,6 +48,7 @@ const RULES: Record<string, [(value: Json) => boolean, string]> = {
     (value) => typeof value === 'number' && value >= 0 && value <= 1,
     'a number from 0 to 1',
   ],
+  'author.name': [(value) => typeof value === 'string', 'your name'],
   editor: [(value) => typeof value === 'string', 'a command, such as "code --wait"'],
 };
 
@@ -76,7 +101,8 @@ function withSetting(config: JsonObject, [key, ...rest]: string[], value: Json |
 }
 
 /** An undefined value removes the setting. Returns the file that holds it. */
-export function changeSetting({ dir }: Project, key: string, value: Json | undefined, local: boolean): string {
+export function changeSetting(project: Project, key: string, value: Json | undefined, local: boolean): string {
+  const { dir } = project;
   const path = key.split('.');
   if (path.includes('') || path.length > 20)
     throw new SudocodeError(
@@ -86,8 +112,12 @@ export function changeSetting({ dir }: Project, key: string, value: Json | undef
     );
   if (path[0] === 'format_version')
     throw new SudocodeError('bad_config', 'format_version is set by sudocode itself.', 'Leave it as it is.');
-  const file = local || LOCAL_ONLY.includes(path[0]!) ? LOCAL_CONFIG : SHARED_CONFIG;
   checkFormat(dir);
+  // Release 1.0 stored the author in the shared file.
+  const isOnlyShared = () => path[0] === 'author' && settingAt(readConfigFile(dir, LOCAL_CONFIG), key) === undefined;
+  const isPersonal = PERSONAL.includes(path[0]!) && !(value === undefined && isOnlyShared());
+  const file = local || isPersonal ? LOCAL_CONFIG : SHARED_CONFIG;
+  if (value !== undefined) warnIfUnread(project, key);
   const lock = takeWriteLock(dir);
   try {
     writeConfigFile(

@@ -12,17 +12,22 @@ import { hiddenFolder, lstat } from '../../store/files/disk.js';
 import { History } from '../../store/history.js';
 import type { Summary, View } from '../../store/cache/view.js';
 import { addNotes } from '../../store/local/worktree-notes.js';
+import { authorOf } from '../workspace/author.js';
 import { claim, refuseUnlessReady } from '../planning/claim.js';
 import { specsOf } from '../planning/context.js';
 import { repoOf, siblingProject, type Project } from '../project.js';
 import { resolveId } from '../entities/resolve-id.js';
+import { ancestorsOf } from '../entities/save.js';
 import { update } from '../entities/update.js';
 import { branchFor, findWorktree, refuseFromInside, worktreeOf, worktreesIn, type Worktree } from './worktrees.js';
 
 /** A worktree starts from HEAD, so that is where the issues, their specs and the closing of their blockers must be. */
 export function refuseUncommitted(project: Project, view: View, issues: Summary[]): void {
   const repo = repoOf(project);
-  const finished = ({ id }: Summary) => view.findAll(view.blockersOf(id)).filter((each) => !isUnfinished(each));
+  const finished = (issue: Summary) =>
+    view
+      .findAll([issue, ...ancestorsOf(view, issue)].flatMap(({ id }) => view.blockersOf(id)))
+      .filter((each) => !isUnfinished(each));
   const needed = view.findAll(
     issues.flatMap((each) => [each, ...specsOf(view, each), ...finished(each)]).map(({ id }) => id),
   );
@@ -83,7 +88,7 @@ export async function startWorktree(
     const there = siblingProject(project, path);
     // A branch that is left from before may have the issue under way.
     if (!isNewBranch) await update(there, id, 'issue', { status: 'open' });
-    await claim(there, id, agent);
+    await claim(there, id, agent ?? authorOf(project));
     if (isNewBranch) addNotes(there.dir, { commit: headOf(path)!, branch: branchOf(repo.root) });
   } catch (error) {
     dropWorktree(repo.root, path, isNewBranch ? branchFor(id) : null);

@@ -1,15 +1,14 @@
-import { boxLinesIn } from '../../model/scan-markdown.js';
-
-const STATES = { ' ': 'open', x: 'done', X: 'done', '-': 'in_progress', '~': 'obsolete' } as const;
+import { boxLinesIn, boxState, type BoxState } from '../../model/scan-markdown.js';
 
 export interface Checkbox {
   /** Counted from 1; `column` is where the mark between the brackets is. */
   line: number;
   column: number;
+  width: number;
   indent: number;
   /** How many checkboxes it is nested in. */
   depth: number;
-  state: (typeof STATES)[keyof typeof STATES];
+  state: BoxState;
   label: string | null;
   /** Without the label. */
   text: string;
@@ -47,21 +46,29 @@ export function checkboxesIn(body: string): Checkbox[] {
     // Whatever stands no deeper than a checkbox ends it.
     for (; read < line; read++) while (lines[read]!.trim() && (open.at(-1) ?? -1) >= indentOf(lines[read]!)) open.pop();
     const [indent, { label, text }] = [indentOf(lines[line - 1]!), splitLabel(whole)];
-    const state = STATES[mark as keyof typeof STATES];
-    return { line, column, indent, depth: open.push(indent) - 1, state, label: label ?? number, text };
+    return {
+      line,
+      column,
+      width: mark.length,
+      indent,
+      depth: open.push(indent) - 1,
+      state: boxState(mark),
+      label: label ?? number,
+      text,
+    };
   });
 }
 
-/** Obsolete items count for nothing. */
-export function tally(boxes: Checkbox[]): { done: number; total: number } {
-  return {
-    done: boxes.filter(({ state }) => state === 'done').length,
-    total: boxes.filter(({ state }) => state !== 'obsolete').length,
-  };
+/** Obsolete items are not in the total. */
+export type Tally = Record<'done' | 'total' | 'obsolete', number>;
+
+export function tally(boxes: Checkbox[]): Tally {
+  const count = (wanted: BoxState) => boxes.filter(({ state }) => state === wanted).length;
+  return { done: count('done'), total: boxes.length - count('obsolete'), obsolete: count('obsolete') };
 }
 
-export function withMark(body: string, { line, column }: Checkbox, mark: string): string {
+export function withMark(body: string, { line, column, width }: Checkbox, mark: string): string {
   const lines = body.split('\n');
   const text = lines[line - 1]!;
-  return lines.with(line - 1, text.slice(0, column) + mark + text.slice(column + 1)).join('\n');
+  return lines.with(line - 1, text.slice(0, column) + mark + text.slice(column + width)).join('\n');
 }

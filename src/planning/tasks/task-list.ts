@@ -1,6 +1,7 @@
 import { checkboxesIn, indentOf, splitLabel } from './checklist.js';
 import { ACCEPTANCE, sectionsOf, within, type Section } from '../sections.js';
 import { FIELD, blockersIn, withDetails } from './task-details.js';
+import { sequenceByPlace, sequenceByWaves } from './task-sequence.js';
 import { slicesIn } from './task-slices.js';
 import { newTask, type Task } from './task.js';
 
@@ -9,6 +10,19 @@ const TASKS =
   /^[\W\d]{0,8}(tasks?( list| breakdown)?|to-?do( list)?|work items|implementation( plan| tasks| steps)?)\W{0,8}$/i;
 const NOT_TASKS = new RegExp(`${ACCEPTANCE.source}|^\\W{0,8}(open questions|requirements)\\W{0,8}$`, 'i');
 const WAITS_IN_TITLE = / \((?:depends on|blocked by):? ([^()]{1,200})\)/i;
+
+const MARKS = /^(?:[*`]{0,2}\[(?:P|US-?\d{1,3}(?:[,/+] ?US-?\d{1,3}){0,20})\][*`]{0,2} ?){1,10}/i;
+
+/** Takes `[P]` and story labels such as `[US1,US2]` out of a title. */
+function withMarks(task: Task): Task {
+  const [marks = ''] = MARKS.exec(task.title) ?? [];
+  const title = task.title.slice(marks.length).trim() || task.title;
+  return Object.assign(task, {
+    title,
+    parallel: /\[P\]/i.test(marks),
+    tags: marks.toUpperCase().match(/US-?\d+/g) ?? [],
+  });
+}
 
 /** The lines that a task was read from. */
 type Placed = Task & { end: number };
@@ -53,7 +67,7 @@ function checkboxTasks(lines: string[], sections: Section[]): Placed[] {
       const following = lines.slice(box.line, next - 1);
       const length = following.findIndex((text) => text.trim() && indentOf(text) <= box.indent);
       const below = length < 0 ? following : following.slice(0, length);
-      const title = [box.text.replace(/^\[P\] /, '')];
+      const title = [box.text];
       while (/^\s+\p{Ll}/u.test(below[title.length - 1] ?? '') && !FIELD.test(below[title.length - 1]!))
         title.push(below[title.length - 1]!.trim());
       // 2.1 belongs to 2, indented or not.
@@ -75,13 +89,16 @@ function checkboxTasks(lines: string[], sections: Section[]): Placed[] {
 /**
  * Reads the first form that the text has: YAML slices, `### T-1: title` entries, or checkboxes.
  * `skipped` are the lines of checkboxes that could have been tasks, and are in none.
+ * With `inOrder`, tasks follow each other even in a list that marks none as parallel.
  */
-export function tasksIn(text: string): { tasks: Task[]; skipped: number[] } {
+export function tasksIn(text: string, inOrder = false): { tasks: Task[]; skipped: number[] } {
   const lines = text.split('\n');
   const sections = sectionsOf(lines);
   for (const read of [slicesIn, headingTasks, checkboxTasks]) {
     const tasks = (read(lines, sections) as (Task & Partial<Placed>)[]).filter(({ title }) => title);
     if (!tasks.length) continue;
+    const hasParallel = tasks.map(withMarks).some(({ parallel }) => parallel);
+    if (!sequenceByWaves(tasks, lines) && (hasParallel || inOrder)) sequenceByPlace(tasks);
     const taken = Array<boolean>(lines.length + 1).fill(false);
     for (const { line, end = 0 } of tasks) taken.fill(true, line, end + 1);
     return { tasks, skipped: candidateBoxes(lines, sections).flatMap(({ box }) => (taken[box.line] ? [] : box.line)) };

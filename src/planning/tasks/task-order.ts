@@ -31,7 +31,7 @@ export function orderTasks(all: Task[], existing: (name: string) => string | und
       // A parent holds up nothing by itself, so its children wait for whatever it does.
       const inherited =
         (task.parent && blockers.get(task.parent)?.filter((each) => !isWithin(each, task.parent!))) ?? [];
-      const own = [...inherited, ...task.blockedBy.flatMap((name) => named(task, name)).filter(isLive)];
+      const own = [...inherited, ...task.after, ...task.blockedBy.flatMap((name) => named(task, name)).filter(isLive)];
       const follows = own.some((each) => inPhase.has(each) && (each as Task).state !== 'done');
       blockers.set(task, [...new Set([...own, ...(phase === null || follows ? [] : previous)])]);
     }
@@ -44,6 +44,12 @@ export function orderTasks(all: Task[], existing: (name: string) => string | und
   const [cycle] = findCycles(new Map([...blockers].map(([task, list]) => [key(task), list.map(key)])));
   if (!cycle) return new Map(tasks.map((task) => [task, blockers.get(task)!]));
   const members = cycle.map((index) => all[Number(index)]!);
+  // What a task names outranks its place in the list.
+  const implied = members.find((task, i) => task.after.includes(members[i + 1]!));
+  if (implied) {
+    implied.after = implied.after.filter((task) => !members.includes(task));
+    return orderTasks(all, existing);
+  }
   const names = chain(members.map(({ label, title }) => label ?? quoted(title)));
   throw badTasks(members[0]!.line, `These tasks wait for each other: ${names}.`, 'Break the cycle.');
 }

@@ -13,6 +13,11 @@ export interface Task {
   phase: number | null;
   /** Labels or ids, as typed. */
   blockedBy: string[];
+  /** The tasks that it follows by its place in the list, or by a list of waves. */
+  after: Task[];
+  /** Marked `[P]`: it may run beside its neighbours. */
+  parallel: boolean;
+  tags: string[];
   files: string[];
   commands: string[];
 }
@@ -26,6 +31,9 @@ export const newTask = (line: number, label: string | null, title: string, more:
   parent: null,
   phase: null,
   blockedBy: [],
+  after: [],
+  parallel: false,
+  tags: [],
   files: [],
   commands: [],
   ...more,

@@ -1,5 +1,5 @@
 import type { Kind } from '../../model/kinds.js';
-import { checkboxesIn, tally } from '../../planning/tasks/checklist.js';
+import { checkboxesIn, tally, type Tally } from '../../planning/tasks/checklist.js';
 import { termsOf, type Terms } from '../../planning/similarity.js';
 import type { View } from './view.js';
 
@@ -14,17 +14,17 @@ function complete({ sql }: View, kind: Kind): void {
       'SELECT title, content FROM entities JOIN documents USING (n) WHERE n = ?',
       n,
     )!;
-    const { done, total } = tally(checkboxesIn(content));
+    const { done, total, obsolete } = tally(checkboxesIn(content));
     const terms = kind === 'spec' ? JSON.stringify(termsOf(title, content)) : null;
-    sql.run('INSERT INTO digests VALUES (?, ?, ?, ?)', n, done, total, terms);
+    sql.run('INSERT INTO digests VALUES (?, ?, ?, ?, ?)', n, done, total, obsolete, terms);
   }
 }
 
 /** By id, for those that have checkboxes. */
-export function checklistsOf(view: View, kind: Kind): Map<string, { done: number; total: number }> {
+export function checklistsOf(view: View, kind: Kind): Map<string, Tally> {
   complete(view, kind);
-  const rows = view.sql.all<{ id: string; done: number; total: number }>(
-    'SELECT id, done, total FROM entities JOIN digests USING (n) WHERE kind = ? AND total',
+  const rows = view.sql.all<{ id: string } & Tally>(
+    'SELECT id, done, total, obsolete FROM entities JOIN digests USING (n) WHERE kind = ? AND total + obsolete',
     kind,
   );
   return new Map(rows.map(({ id, ...counts }) => [id, counts]));

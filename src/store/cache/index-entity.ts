@@ -1,7 +1,9 @@
 import type { Anchor } from '../../anchors/anchor.js';
 import { locationAt, search } from '../../anchors/locate-anchor.js';
 import { firstClash } from '../../merge/markers.js';
+import { closedAs } from '../../model/closing.js';
 import { groupBy } from '../../model/collections.js';
+import { DEFER_KEY, deferralText } from '../../model/deferral.js';
 import { openConflicts, type Entity } from '../../model/entity.js';
 import { isUnfinished, type Kind } from '../../model/kinds.js';
 import { ordering } from '../../model/links.js';
@@ -19,10 +21,12 @@ export function indexEntity(sql: Sql, entity: Entity, updatedAt: string | null):
   const { content, ...fields } = entity;
   const { n } = sql.get<{ n: number }>(
     `INSERT INTO entities VALUES (NULL, @id, @kind, @uuid, @title, @status, @priority, @type, @assignee, @parent, @tags,
-      @archived, @unfinished, @unresolved, @created_at, @updatedAt, @closed_at, NULL, 0) RETURNING n`,
+      @archived, @unfinished, @unresolved, @created_at, @updatedAt, @closed_at, @closedAs, @deferUntil, NULL, 0) RETURNING n`,
     {
       ...fields,
       updatedAt,
+      closedAs: closedAs(entity),
+      deferUntil: entity.kind === 'issue' ? deferralText(entity.extra[DEFER_KEY]) : null,
       tags: JSON.stringify(entity.tags),
       archived: Number(entity.archived),
       unfinished: Number(isUnfinished(entity)),

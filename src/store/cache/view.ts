@@ -1,8 +1,10 @@
+import type { ClosedAs } from '../../model/closing.js';
 import type { Entity, Feedback } from '../../model/entity.js';
 import type { Json } from '../../model/json.js';
 import type { Kind } from '../../model/kinds.js';
 import type { LinkType } from '../../model/links.js';
 import { literalPattern } from '../../model/wording.js';
+import type { Unfinished, Wait } from '../../planning/readiness.js';
 import { allProblems } from './problems.js';
 import type { Sql } from './sqlite.js';
 
@@ -22,13 +24,16 @@ export interface Summary {
   created_at: string | null;
   updated_at: string | null;
   closed_at: string | null;
+  closed_as: ClosedAs | null;
+  /** As stored: it may have passed. */
+  defer_until: string | null;
   /** Its markdown file, relative to the workspace folder. Null while that waits to be written. */
   path: string | null;
   /** How many lines of the file come before the body. */
   body_offset: number;
 }
 
-export type Outline = Pick<Summary, 'id' | 'kind' | 'status' | 'parent' | 'archived'>;
+export type Outline = Pick<Summary, 'id' | 'kind' | 'status' | 'parent' | 'archived' | 'closed_as'>;
 
 export interface LinkRow {
   source: string;
@@ -49,11 +54,6 @@ export interface FeedbackRow {
   text: string | null;
 }
 
-export interface Wait {
-  waiter: string;
-  blocker: string;
-}
-
 export interface Filter {
   kind?: Kind | undefined;
   status?: string | string[] | undefined;
@@ -70,7 +70,8 @@ export interface Filter {
 // One JSON text crosses from SQLite to JavaScript several times faster than a row object each.
 const SUMMARY = `json_object('id', id, 'kind', kind, 'uuid', uuid, 'title', title, 'status', status, 'priority', priority,
   'type', type, 'assignee', assignee, 'parent', parent, 'tags', json(tags), 'archived', json(iif(archived, 'true', 'false')),
-  'created_at', created_at, 'updated_at', updated_at, 'closed_at', closed_at, 'path', path, 'body_offset', body_offset)`;
+  'created_at', created_at, 'updated_at', updated_at, 'closed_at', closed_at, 'closed_as', closed_as,
+  'defer_until', defer_until, 'path', path, 'body_offset', body_offset)`;
 const LINK = 'SELECT source, type, target, mention FROM links';
 
 const asEntity = (row: { fields: string; content: string }): Entity => ({
@@ -127,14 +128,15 @@ export class View {
   /** Everything, at a fifth of the cost of `list`. */
   outline(): Outline[] {
     const [json] = this.sql.column<string>(
-      'SELECT json_group_array(json_array(id, kind, status, parent, archived)) FROM entities',
+      'SELECT json_group_array(json_array(id, kind, status, parent, archived, closed_as)) FROM entities',
     );
-    const rows = JSON.parse(json!) as [string, Kind, string | null, string | null, number][];
-    return rows.map(([id, kind, status, parent, archived]) => ({
+    const rows = JSON.parse(json!) as [string, Kind, string | null, string | null, number, ClosedAs | null][];
+    return rows.map(([id, kind, status, parent, archived, closed_as]) => ({
       id,
       kind,
       status,
       parent,
+      closed_as,
       archived: Boolean(archived),
     }));
   }
@@ -148,7 +150,19 @@ export class View {
     return this.sql.column('SELECT id FROM entities WHERE kind = coalesce(?, kind) ORDER BY id', kind ?? null);
   }
 
-  unfinishedIds = () => this.sql.column<string>('SELECT id FROM entities WHERE unfinished');
+  unfinished(): Unfinished[] {
+    const [json] = this.sql.column<string>(
+      "SELECT json_group_array(json_object('id', id, 'kind', kind, 'parent', parent, 'defer_until', defer_until)) FROM entities WHERE unfinished",
+    );
+    return JSON.parse(json!) as Unfinished[];
+  }
+
+  /** Those whose file has this name, in any folder. */
+  inFilesNamed = (name: string) =>
+    this.select('substr(path, -length(?1)) = ?1 OR substr(path, -length(?2)) = ?2', {
+      1: name.normalize('NFC'),
+      2: name.normalize('NFD'),
+    });
 
   entity({ kind, id }: { kind: Kind; id: string }): Entity | null {
     const row = this.sql.get<{ fields: string; content: string }>(
@@ -202,6 +216,14 @@ export class View {
     );
   }
 
+  /** The stored waits of these entities for something that does not exist. */
+  waitsForNothing = (ids: string[]) =>
+    this.sql.all<Wait>(
+      `SELECT waiter, blocker FROM links WHERE waiter IN (SELECT value FROM json_each(?)) AND NOT mention
+       AND NOT EXISTS (SELECT 1 FROM entities WHERE id = blocker) ORDER BY blocker`,
+      JSON.stringify(ids),
+    );
+
   waitersOf = (id: string) =>
     this.sql.column<string>('SELECT DISTINCT waiter FROM waits WHERE blocker = ? ORDER BY 1', id);
   blockersOf = (id: string) =>
@@ -229,8 +251,10 @@ export class View {
     return new Map(this.sql.all<{ target: string; count: number }>(text).map(({ target, count }) => [target, count]));
   }
 
-  counts(): { kind: Kind; status: string | null; archived: number; count: number }[] {
-    return this.sql.all('SELECT kind, status, archived, count(*) AS count FROM entities GROUP BY 1, 2, 3');
+  counts(): { kind: Kind; status: string | null; archived: number; closed_as: ClosedAs | null; count: number }[] {
+    return this.sql.all(
+      'SELECT kind, status, archived, closed_as, count(*) AS count FROM entities GROUP BY 1, 2, 3, 4',
+    );
   }
 
   /** Those whose file and line are out of step and, if asked for, those that a sparse checkout leaves out. */

@@ -8,6 +8,11 @@ import { inside, lstat, readBytes, replaceFile } from './disk.js';
 const IGNORED = ['cache.db*', 'config.local.json', 'worktrees/', 'local/'];
 const IGNORES_MARKDOWN = /^\/?(issues|specs)(\/\*{0,2}|\/\*\.md)?\s*$/;
 
+const PRETTIER_FILE = '.prettierrc.yaml';
+const PRETTIER = `# Prettier would add a blank line under the frontmatter, and so move every line that feedback points at.
+requirePragma: true
+overrides: [{ files: '*.json', options: { parser: json-stringify, useTabs: false, tabWidth: 2 } }]
+`;
 const JSONL_LINES = KINDS.map((kind) => `/${jsonlPath(kind)}`);
 const IGNORES_JSONL = /^\/?(issues|specs|\*)\.jsonl\s*$/;
 
@@ -30,6 +35,10 @@ export function scaffold(dir: string): string[] {
   const config = readConfigFile(dir, SHARED_CONFIG);
   const changed: string[] = [];
   if (!lstat(inside(dir, '.gitignore')) && editLines(dir, '.gitignore', IGNORED)) changed.push('.gitignore');
+  if (!fs.readdirSync(dir).some((name) => /^\.?prettier(rc|\.config)/.test(name))) {
+    replaceFile(dir, PRETTIER_FILE, PRETTIER);
+    changed.push(PRETTIER_FILE);
+  }
   if (config.format_version === undefined) {
     writeConfigFile(dir, SHARED_CONFIG, { format_version: FORMAT_VERSION, ...config });
     changed.push(SHARED_CONFIG);

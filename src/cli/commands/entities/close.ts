@@ -1,16 +1,31 @@
 import type { Kind } from '../../../model/kinds.js';
 import { plural, someOf } from '../../../model/wording.js';
-import type { UpdateChanges } from '../../../operations/entities/update.js';
+import { stateOf, type ClosedAs } from '../../../model/closing.js';
+import { SOMEDAY } from '../../../model/deferral.js';
+import type { EntityRecord } from '../../../operations/entities/records.js';
+import type { ChangesByKind } from '../../../operations/entities/update.js';
 import type { Summary } from '../../../store/cache/view.js';
 import type { CommandSpec } from '../../command.js';
 import type { Cli, Lines } from '../../context.js';
 import type { Look } from '../../render/look.js';
-import { sampleId } from './help-words.js';
+import { sampleId, under } from './help-words.js';
 
 export const nowReady = (look: Look, issues: Summary[]): Lines =>
   issues.map(({ id, title }) => look.fit(`${look.green('Now ready:')} ${look.cyan(id)} ${title}`));
 
-async function changeAll(cli: Cli, verb: string, kind: Kind, ids: string[], changes: UpdateChanges): Promise<void> {
+function remarkOn(look: Look, { status, closed_as, defer_until }: EntityRecord): string {
+  const until = status !== 'closed' && typeof defer_until === 'string' && `until ${defer_until}`;
+  const remark = closed_as ? stateOf({ status, closed_as: closed_as as ClosedAs }) : until;
+  return remark ? look.dim(` (${remark})`) : '';
+}
+
+async function changeAll(
+  cli: Cli,
+  kind: Kind | undefined,
+  ids: string[],
+  changes: ChangesByKind,
+  verb: (record: EntityRecord) => string,
+): Promise<void> {
   const { look } = cli;
   const results = await (
     await import('../../../operations/entities/update.js')
@@ -20,8 +35,8 @@ async function changeAll(cli: Cli, verb: string, kind: Kind, ids: string[], chan
     (safe) => [
       safe.map(({ record, changed }) =>
         changed.length
-          ? `${verb} ${look.cyan(record.id)} ${record.title}`
-          : `${record.id} is ${kind === 'spec' ? 'archived' : record.status} already.`,
+          ? `${verb(record)} ${look.cyan(record.id)} ${record.title}${remarkOn(look, record)}`
+          : `${record.id} is ${record.archived ? 'archived' : record.defer_until ? 'deferred' : record.status} already.`,
       ),
       nowReady(look, [
         ...new Map(safe.flatMap(({ unblocked }) => unblocked).map((issue) => [issue.id, issue])).values(),
@@ -36,31 +51,56 @@ async function changeAll(cli: Cli, verb: string, kind: Kind, ids: string[], chan
   );
 }
 
-export const closeCommands: CommandSpec[] = [
+type CloseFlags = Partial<Record<'reason' | 'comment' | 'duplicateOf', string> & Record<'verify' | 'wontDo', boolean>>;
+
+export const closeCommands = (kind?: Kind): CommandSpec[] => [
   {
     usage: 'close <id...>',
-    summary: 'close issues, and say what that makes ready',
+    summary: `close issues${kind ? '' : ' or complete specs'}, and say what that makes ready`,
     options: [
       ['-r, --reason <text>', 'what was done or decided; kept with the issue'],
       ['--comment <text>', 'the same as --reason'],
+      ['--wont-do', 'it will not be done, and does not count as done'],
+      ['--duplicate-of <id>', 'another covers it, so it does not count as done'],
       ['--verify', 'run its checks first, close it only if they pass, and record that they did'],
     ],
-    examples: ['issue close i-7x9mq2 --reason "Tokens are stored hashed."'],
-    async run(cli, ids: string[], options: { reason?: string; comment?: string; verify?: boolean }) {
+    examples: [under(kind, 'close i-7x9mq2 --reason "Tokens are stored hashed."')],
+    async run(cli, ids: string[], { wontDo, duplicateOf, ...options }: CloseFlags) {
       const reason = [options.reason, options.comment].filter(Boolean).join('\n\n');
       const evidence = options.verify ? await (await import('../runs/verify.js')).evidenceFor(cli, ids) : undefined;
-      if (evidence !== null) await changeAll(cli, 'Closed', 'issue', ids, { status: 'closed', reason, evidence });
+      if (evidence === null) return;
+      const changes = (status: string) => ({ status, reason, wontDo, duplicateOf, evidence });
+      await changeAll(cli, kind, ids, { issue: changes('closed'), spec: changes('completed') }, () => 'Closed');
     },
   },
   {
     usage: 'reopen <id...>',
-    summary: 'make issues open again',
-    examples: ['issue reopen i-7x9mq2'],
-    run: (cli, ids: string[]) => changeAll(cli, 'Reopened', 'issue', ids, { status: 'open' }),
+    summary: `make issues open${kind ? '' : ', or specs drafts,'} again`,
+    examples: [under(kind, 'reopen i-7x9mq2')],
+    run: (cli, ids: string[]) => changeAll(cli, kind, ids, { status: 'open' }, () => 'Reopened'),
   },
 ];
 
-async function isConfirmed(cli: Cli, kind: Kind, ids: string[]): Promise<boolean> {
+export const deferCommands: CommandSpec[] = [
+  {
+    usage: 'defer <id...>',
+    summary: 'put issues aside, with all that is under them',
+    details: 'They leave `ready` until the day comes, or until `undefer`.',
+    options: [['--until <when>', 'a date, a span such as 3d, 2w or 6m, or someday', String, SOMEDAY]],
+    examples: ['defer i-7x9mq2 --until 2w'],
+    run: (cli, ids: string[], { until }: { until: string }) =>
+      changeAll(cli, 'issue', ids, { deferUntil: until || SOMEDAY }, () => 'Deferred'),
+  },
+  {
+    usage: 'undefer <id...>',
+    listed: 'minor',
+    summary: 'bring deferred issues back',
+    examples: ['undefer i-7x9mq2'],
+    run: (cli, ids: string[]) => changeAll(cli, 'issue', ids, { deferUntil: null }, () => 'Brought back'),
+  },
+];
+
+async function isConfirmed(cli: Cli, kind: Kind | undefined, ids: string[]): Promise<boolean> {
   const [{ show }, { confirm }] = await Promise.all([
     import('../../../operations/entities/show.js'),
     import('../../prompts.js'),
@@ -69,20 +109,20 @@ async function isConfirmed(cli: Cli, kind: Kind, ids: string[]): Promise<boolean
   return confirm(`Delete ${someOf(found.map(({ summary }) => `${summary.id} "${summary.title}"`))} for good?`);
 }
 
-export const deleteCommand = (kind: Kind): CommandSpec => ({
+export const deleteCommand = (kind?: Kind): CommandSpec => ({
   usage: 'delete <id...>',
-  summary: `${kind === 'issue' ? 'close issues' : 'archive specs'} or, with --hard, remove them`,
+  summary: `${kind === 'issue' ? 'close issues' : kind ? 'archive specs' : 'close issues and archive specs'} or, with --hard, remove them`,
   details: 'Links to what is removed stay, so that a merge that brings it back finds them.',
   options: [
     ['--hard', 'remove the markdown file and the JSONL line'],
     ['-f, --force', 'do not ask first'],
   ],
-  examples: [`${kind} delete ${sampleId(kind)} --hard`],
+  examples: [under(kind, `delete ${sampleId(kind)} --hard`)],
   async run(cli, ids: string[], { hard, force }: { hard?: boolean; force?: boolean }) {
     if (!hard)
-      return kind === 'issue'
-        ? changeAll(cli, 'Closed', kind, ids, { status: 'closed' })
-        : changeAll(cli, 'Archived', kind, ids, { archived: true });
+      return changeAll(cli, kind, ids, { issue: { status: 'closed' }, spec: { archived: true } }, (record) =>
+        record.kind === 'issue' ? 'Closed' : 'Archived',
+      );
     if (!force && cli.mayAsk && !(await isConfirmed(cli, kind, ids))) {
       cli.exitCode = 1;
       return cli.note('Nothing was deleted.');

@@ -1,7 +1,7 @@
 import { RULES, type Kind } from '../../../model/kinds.js';
 import type { CommandSpec } from '../../command.js';
-import { closeCommands, deleteCommand } from './close.js';
-import { addRefCommand, linkCommands } from './links.js';
+import { closeCommands, deferCommands, deleteCommand } from './close.js';
+import { addRefCommand, depCommand, linkCommands } from './links.js';
 import { listCommand, showCommand } from './read.js';
 import { createCommand, editCommand, updateCommand } from './write.js';
 import { specWorkCommands, tickCommands } from './spec-work.js';
@@ -24,11 +24,25 @@ function groupFor(kind: Kind, summary: string, more: CommandSpec[]): CommandSpec
   };
 }
 
+const shortcut = (spec: CommandSpec): CommandSpec => ({ ...spec, listed: 'shortcut' });
+
 export const commands: CommandSpec[] = [
   groupFor('spec', 'work with specs, which say what is wanted', specWorkCommands),
-  groupFor('issue', 'work with issues, which are the work', closeCommands),
+  groupFor('issue', 'work with issues, which are the work', [
+    ...closeCommands('issue'),
+    ...deferCommands.map(shortcut),
+  ]),
   showCommand(),
   editCommand(),
   ...linkCommands(),
   ...tickCommands(),
+  ...deferCommands,
+  ...[
+    createCommand('issue'),
+    listCommand('issue'),
+    updateCommand(),
+    ...closeCommands(),
+    deleteCommand(),
+    depCommand,
+  ].map(shortcut),
 ];

@@ -8,7 +8,10 @@ export const listCommand = (kind: Kind): CommandSpec => ({
   usage: 'list',
   summary: `list ${kind}s: unfinished first, then by priority, then newest`,
   options: [
-    ['-s, --status <status>', `one or more of ${RULES[kind].statuses.join(', ')}`],
+    [
+      '-s, --status <status>',
+      `all, or some of ${RULES[kind].statuses.join(', ')}${kind === 'issue' ? ', deferred, wont_do, duplicate' : ''}`,
+    ],
     ['-p, --priority <0-4>', 'only this priority'],
     ...(kind === 'issue'
       ? [['-a, --assignee <name>', 'only those assigned to this person or agent'] as OptionSpec]
@@ -22,6 +25,7 @@ export const listCommand = (kind: Kind): CommandSpec => ({
     ['--archived <bool>', 'true lists the archived ones instead', trueOrFalse],
     limitOption(50),
   ],
+  hiddenOptions: [['--all', 'every status is listed anyway']],
   examples: [kind === 'issue' ? 'issue list --status open,in_progress --tag auth' : 'spec list --status approved'],
   async run(cli, { tag, limit, ...filter }: ListFilter & { tag?: string[]; limit: number }) {
     const [{ list }, { recordsOf }] = await Promise.all([
@@ -38,7 +42,7 @@ export const listCommand = (kind: Kind): CommandSpec => ({
         : `No ${kind}s yet. Add one with \`sudocode ${kind} create "A title"\`.`;
     cli.answer(
       items,
-      (safe) => (safe.length ? entityTable(cli.look, safe) : [none]),
+      (safe) => (safe.length ? entityTable(cli.look, safe, { now: cli.project().now() }) : [none]),
       () => records,
     );
   },

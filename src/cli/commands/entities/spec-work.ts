@@ -18,8 +18,8 @@ function progressTable(look: Look, specs: SpecProgress[]): string[] {
   const rows = specs.map(({ id, title, status, depth, issues, checklist, percent }) => [
     look.cyan(id),
     `${bar(look, issues.total ? issues : checklist, 10)} ${(percent === null ? '' : `${percent}%`).padStart(4)}`,
-    fraction(issues),
-    fraction(checklist),
+    fraction(issues) + (issues.dropped ? look.dim(` (${issues.dropped} dropped)`) : ''),
+    fraction(checklist) + (checklist.obsolete ? look.dim(` (${checklist.obsolete} obsolete)`) : ''),
     '  '.repeat(Math.min(depth, 8)) + title,
     statusText(look, status),
   ]);
@@ -38,16 +38,19 @@ const progressCommand: CommandSpec = {
       return cli.answer(await allProgress(cli.project()), (specs) =>
         specs.length ? progressTable(look, specs) : ['No specs yet.'],
       );
-    const line = (name: string, counts: { done: number; total: number }) =>
-      `${look.bold(name.padEnd(11))}${bar(look, counts, 20)} ${Math.floor((100 * counts.done) / counts.total)}%  ${counts.done} of ${counts.total} done`;
+    const line = (name: string, counts: { done: number; total: number }, leftOut: string | false) =>
+      `${look.bold(name.padEnd(11))}${bar(look, counts, 20)} ${Math.floor((100 * counts.done) / (counts.total || 1))}%  ${counts.done} of ${counts.total} done${leftOut ? look.dim(`, and ${leftOut}`) : ''}`;
     cli.answer(await specProgress(cli.project(), id), ({ issues, checklist, children, ...spec }) => [
       mention(look, spec),
       '',
-      issues.total
-        ? line('Issues', issues)
+      issues.total + issues.dropped
+        ? line('Issues', issues, issues.dropped > 0 && `${issues.dropped} dropped`)
         : `No issue implements it yet. \`sudocode spec breakdown ${spec.id}\` makes them from its tasks.`,
       issues.items.map((issue) => look.fit(`  ${mention(look, issue)}`)),
-      checklist.total > 0 && ['', line('Checkboxes', checklist)],
+      checklist.items.length > 0 && [
+        '',
+        line('Checkboxes', checklist, checklist.obsolete > 0 && `${checklist.obsolete} obsolete`),
+      ],
       checklist.items.map(({ depth, state, label, text }) =>
         look.fit(
           (state === 'done' || state === 'obsolete' ? look.dim : String)(
@@ -71,7 +74,7 @@ const breakdownCommand: CommandSpec = {
   usage: 'breakdown <id>',
   summary: "turn a spec's task list into issues that implement it",
   details:
-    'It reads checkboxes, "### T-1: title" entries, phase headings and YAML slices. A second run adds only what is new.',
+    'It reads checkboxes, "### T-1: title" entries, phase headings, [P] marks, JSON waves and YAML slices. A second run adds only what is new.',
   options: [
     ['--from <file>', 'read the tasks from this file, or from stdin for -'],
     ['--dry-run', 'say what it would create'],
@@ -113,6 +116,7 @@ export const specWorkCommands = [progressCommand, breakdownCommand];
 export const tickCommands = (kind?: Kind): CommandSpec[] =>
   [true, false].map((done) => ({
     usage: `${done ? 'check' : 'uncheck'} <id> <item...>`,
+    listed: kind ? undefined : 'minor',
     summary: `${done ? 'tick' : 'clear'} a checkbox, named by its label or its text`,
     examples: [under(kind, `${done ? 'check' : 'uncheck'} ${sampleId(kind ?? 'spec')} AC-1.1`)],
     async run(cli, id: string, words: string[]) {

@@ -1,5 +1,6 @@
 import { usageError } from '../../../model/errors.js';
 import { RULES, type Kind } from '../../../model/kinds.js';
+import { quoted } from '../../../model/wording.js';
 import type { Changes } from '../../../operations/entities/apply-changes.js';
 import { commaList, trueOrFalse, type CommandSpec, type OptionSpec } from '../../command.js';
 import type { Cli } from '../../context.js';
@@ -22,7 +23,7 @@ type CreateFlags = Flags &
     template?: string;
   };
 
-const fieldOptions = (kind: Kind): OptionSpec[] => [
+const fieldOptions = (kind: Kind = 'issue'): OptionSpec[] => [
   ['--title <title>', 'the title'],
   ['-d, --description <text>', 'the body, as markdown'],
   ['--body-file <path>', 'read the body from a file, or from stdin for -'],
@@ -115,47 +116,77 @@ export const createCommand = (kind: Kind): CommandSpec => ({
   },
 });
 
-export const updateCommand = (kind: Kind): CommandSpec => ({
-  usage: 'update <id> [title]',
-  summary: `change the fields of ${aOrAn(kind)}`,
-  details:
-    "An empty value, such as --parent '', clears a field. On a terminal, it asks for the changes when there are no flags.",
-  options: [
-    ...fieldOptions(kind),
-    ['--remove-tag <tags>', 'remove these tags', commaList],
-    ['--archived <bool>', 'archive it, or bring it back', trueOrFalse],
-  ],
-  examples: [
-    `${kind} update ${sampleId(kind)} --status ${kind === 'issue' ? 'needs_review --append "Tests are in."' : 'approved'}`,
-  ],
-  async run(cli, id: string, title: string | undefined, flags: Flags) {
-    const project = cli.project();
-    let changes = changesFrom(cli, title, flags);
-    if (Object.entries(changes).every(([name, value]) => value === undefined || ['json', 'C', 'db'].includes(name))) {
-      if (!cli.mayAsk) throw usageError('Nothing to change: give at least one flag.');
-      const { summary } = await (await import('../../../operations/entities/show.js')).show(project, id, kind);
-      changes = await (await import('../../prompts.js')).askForFields(kind, summary);
-    }
-    const { update } = await import('../../../operations/entities/update.js');
-    cli.answer(
-      await update(project, id, kind, changes),
-      ({ record, changed, unblocked }) => [
-        changed.length
-          ? `Updated ${cli.look.cyan(record.id)} ${record.title} ${cli.look.dim(`(${changed.join(', ')})`)}`
-          : `${record.id} is like that already.`,
-        nowReady(cli.look, unblocked),
-      ],
-      ({ record }) => record,
+const changeOptions = (kind?: Kind): OptionSpec[] => [
+  ...fieldOptions(kind),
+  ['--remove-tag <tags>', 'remove these tags', commaList],
+  ['--archived <bool>', 'archive it, or bring it back', trueOrFalse],
+];
+
+const hasChanges = (flags: object) =>
+  Object.entries(flags).some(([name, value]) => value !== undefined && !['json', 'C', 'db'].includes(name));
+
+/** A second word is the new title, unless it is the whole id of something. Any more must all be ids. */
+async function runUpdate(cli: Cli, kind: Kind | undefined, first: string, more: string[], flags: Flags) {
+  const [project, { look }] = [cli.project(), cli];
+  const { updateAll, wholeIdsAmong } = await import('../../../operations/entities/update.js');
+  const others = more.length ? await wholeIdsAmong(project, more) : [];
+  const stray = more.find((word) => !others.includes(word));
+  if (stray !== undefined && more.length > 1)
+    throw usageError(
+      `${quoted(stray)} is not the whole id of anything.`,
+      'Give whole ids, and a new title with --title. Nothing was changed.',
     );
-  },
+  let changes = changesFrom(cli, stray, flags);
+  if (!hasChanges(changes)) {
+    if (!cli.mayAsk || others.length) throw usageError('Nothing to change: give at least one flag.');
+    const { summary } = await (await import('../../../operations/entities/show.js')).show(project, first, kind);
+    changes = await (await import('../../prompts.js')).askForFields(summary.kind, summary);
+  }
+  const results = await updateAll(project, [first, ...others], kind, changes);
+  // It may be a mistyped id, or a second value of the flag before it.
+  if (stray && !/\s/.test(stray) && hasChanges(flags))
+    cli.warn({
+      message: `${quoted(stray)} is no whole id, so it is now the title.`,
+      hint: 'If that was not meant, set --title back.',
+    });
+  cli.answer(
+    results,
+    (safe) =>
+      safe.map(({ record, changed, unblocked }) => [
+        changed.length
+          ? `Updated ${look.cyan(record.id)} ${record.title} ${look.dim(`(${changed.join(', ')})`)}`
+          : `${record.id} is like that already.`,
+        nowReady(look, unblocked),
+      ]),
+    () => (others.length ? results.map(({ record }) => record) : results[0]!.record),
+  );
+}
+
+export const updateCommand = (kind?: Kind): CommandSpec => ({
+  usage: 'update <id> [ids...]',
+  summary: `change the fields of ${aOrAn(kind)}, or of several`,
+  details:
+    "A second word that is not a whole id is the new title. An empty value, such as --parent '', clears a field. On a terminal, it asks for the changes when there are no flags.",
+  options: changeOptions(kind),
+  examples: [
+    under(
+      kind,
+      `update ${sampleId(kind)} --status ${kind === 'spec' ? 'approved' : 'needs_review --append "Tests are in."'}`,
+    ),
+  ],
+  run: (cli, id: string, more: string[], flags: Flags) => runUpdate(cli, kind, id, more, flags),
 });
 
 export const editCommand = (kind?: Kind): CommandSpec => ({
-  usage: 'edit <id>',
+  usage: 'edit <id> [ids...]',
   summary: `open ${aOrAn(kind)} in your editor`,
-  details: 'The editor is the `editor` setting, $VISUAL or $EDITOR.',
+  details:
+    'The editor is the `editor` setting, $VISUAL or $EDITOR. With the flags of `update`, it does what that does.',
+  hiddenOptions: changeOptions(kind),
   examples: [under(kind, `edit ${sampleId(kind)}`)],
-  async run(cli, typed: string) {
+  async run(cli, typed: string, more: string[], flags: Flags) {
+    if (hasChanges(flags)) return runUpdate(cli, kind, typed, more, flags);
+    if (more.length) throw usageError('The editor takes one id at a time.');
     const { edit } = await import('../../../operations/entities/open-in-editor.js');
     cli.answer(await edit(cli.project(), typed, kind, cli.io.interactive), ({ id, changed }) => [
       changed.length

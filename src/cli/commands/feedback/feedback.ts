@@ -51,7 +51,7 @@ const subcommands: CommandSpec[] = [
       ['--content-file <path>', 'read it from a file, or from stdin for -'],
       ['--body-file <path>', 'the same as --content-file'],
       ['--type <type>', 'comment, suggestion or request', String, 'comment'],
-      ['-a, --agent <name>', 'who gives it (default: $SUDOCODE_AGENT)'],
+      ['-a, --agent <name>', 'who gives it (default: $SUDOCODE_AGENT, author.name or user.name in git)'],
     ],
     examples: ['feedback add s-8h2kd0 i-7x9mq2 --text "reasonable defaults" --type request -c "How long?"'],
     async run(

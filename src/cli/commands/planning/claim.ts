@@ -6,7 +6,7 @@ export const commands: CommandSpec[] = [
     usage: 'claim [id]',
     summary: 'take an issue, or the best ready one, so that no other worktree does',
     details: 'It becomes in_progress and is assigned. The exit status is 1 when it is taken, or when nothing is ready.',
-    options: [['-a, --agent <name>', 'who takes it (default: $SUDOCODE_AGENT, or your user name)']],
+    options: [['-a, --agent <name>', 'who takes it (default: $SUDOCODE_AGENT, author.name or user.name in git)']],
     examples: ['claim --agent claude', 'claim i-7x9mq2'],
     async run(cli, id: string | undefined, { agent }: { agent?: string }) {
       const { look } = cli;
@@ -19,6 +19,7 @@ export const commands: CommandSpec[] = [
   },
   {
     usage: 'release <id>',
+    listed: 'minor',
     summary: 'give a claimed issue back',
     details: 'This also frees a claim that another worktree has abandoned.',
     examples: ['release i-7x9mq2'],

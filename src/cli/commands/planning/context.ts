@@ -20,6 +20,7 @@ export const commands: CommandSpec[] = [
   },
   {
     usage: 'prime',
+    listed: 'minor',
     summary: 'print a short briefing to start the day or a session with',
     examples: ['prime'],
     async run(cli) {

@@ -24,6 +24,7 @@ export async function graphText(
 export const commands: CommandSpec[] = [
   {
     usage: 'graph',
+    listed: 'minor',
     summary: 'draw specs, issues and their links',
     details: 'With --from, it draws what that one rests on, then what rests on it.',
     options: [

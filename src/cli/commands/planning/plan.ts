@@ -5,9 +5,10 @@ import type { Lines } from '../../context.js';
 import { assigneeText, mention, priorityText, statusText } from '../../render/entities.js';
 import type { Look } from '../../render/look.js';
 
-function renderPlan(look: Look, { spec, waves, critical_path, stuck, cycles }: Plan): Lines {
+function renderPlan(look: Look, { spec, waves, critical_path, stuck, deferred, cycles }: Plan): Lines {
   const count = waves.reduce((sum, { issues }) => sum + issues.length, stuck.length);
-  if (!count) return [spec ? `${spec.id} has no unfinished issues.` : 'There are no unfinished issues.'];
+  if (!count && !deferred.length)
+    return [spec ? `${spec.id} has no unfinished issues.` : 'There are no unfinished issues.'];
   const row = (issue: PlannedIssue) => {
     const notes = [
       issue.status !== 'open' && statusText(look, issue.status),
@@ -23,7 +24,10 @@ function renderPlan(look: Look, { spec, waves, critical_path, stuck, cycles }: P
     ];
   };
   // One table, so that the columns line up across the waves.
-  const rows = look.table({ rows: [...waves.flatMap(({ issues }) => issues), ...stuck].map(row), flexible: 2 });
+  const rows = look.table({
+    rows: [...waves.flatMap(({ issues }) => issues), ...stuck, ...deferred].map(row),
+    flexible: 2,
+  });
   let at = 0;
   const next = (length: number) => rows.slice(at, (at += length));
   return [
@@ -33,6 +37,7 @@ function renderPlan(look: Look, { spec, waves, critical_path, stuck, cycles }: P
       next(issues.length),
     ]),
     stuck.length > 0 && [look.bold(look.red('In or behind a cycle')), next(stuck.length)],
+    deferred.length > 0 && [look.bold('Deferred, or waiting for what is'), next(deferred.length)],
     '',
     `${plural(count, 'issue')} in ${plural(waves.length, 'wave')}.`,
     critical_path.length > 0 && `${look.red('*')} Critical path: ${chain(critical_path)}`,

@@ -1,27 +1,47 @@
 import type { Kind } from '../../../model/kinds.js';
 import { chain, plural } from '../../../model/wording.js';
-import { blocked, ready, type ReadyItem } from '../../../operations/planning/ready.js';
-import { recordOf, recordsOf } from '../../../operations/entities/records.js';
-import { commaList, limitOption, oneOf, type CommandSpec } from '../../command.js';
+import {
+  TYPE_NAMES,
+  blocked,
+  kindOrType,
+  ready,
+  readyMarks,
+  type ReadyFilter,
+  type ReadyItem,
+} from '../../../operations/planning/ready.js';
+import { recordOf } from '../../../operations/entities/records.js';
+import { commaList, limitOption, oneOf, type CommandSpec, type OptionSpec } from '../../command.js';
 import type { Cli, Lines } from '../../context.js';
 import { entityTable, mention, priorityText } from '../../render/entities.js';
 
 const ofKind = <T extends { kind: Kind }>(items: T[], kind: Kind) => items.filter((item) => item.kind === kind);
+
+const TYPE: OptionSpec = [
+  '--type <type>',
+  'only specs, only issues, or only one type such as bug',
+  oneOf(...TYPE_NAMES),
+];
 
 function renderReady({ look }: Cli, items: ReadyItem[]): Lines {
   const [issues, specs] = [ofKind(items, 'issue'), ofKind(items, 'spec')];
   if (!items.length)
     return ['Nothing is ready. `sudocode blocked` shows what waits, and `sudocode issue create` adds work.'];
   const unblocks = (item: ReadyItem) => (item.unblocks ? look.green(`unblocks ${item.unblocks}`) : '');
+  // In front of the title, where a narrow terminal does not cut them.
+  const marked = (item: ReadyItem) => {
+    const missing =
+      item.missing_blockers.length > 0 && look.yellow(`[missing blocker ${item.missing_blockers.join(', ')}] `);
+    return { ...item, title: `${item.container ? look.dim('[container] ') : ''}${missing || ''}${item.title}` };
+  };
   return [
     issues.length > 0 && [
       look.bold(`${plural(issues.length, 'issue')} ready`),
-      entityTable(look, issues, { status: false, extra: ['', unblocks] }),
+      entityTable(look, issues.map(marked), { status: false, extra: ['', unblocks] }),
     ],
     issues.length > 0 && specs.length > 0 && '',
     specs.length > 0 && [
       look.bold(`${plural(specs.length, 'spec')} ready`),
-      entityTable(look, specs, { extra: ['', unblocks] }),
+      entityTable(look, specs.map(marked), { extra: ['', unblocks] }),
     ],
   ];
 }
@@ -31,25 +51,25 @@ export const commands: CommandSpec[] = [
     usage: 'ready',
     summary: 'list the work that can start now',
     details:
-      'An issue is ready when it is open, unclaimed and waits for nothing. Specs in draft, review or approved follow the issues.',
+      'An issue is ready when it is open and unclaimed, and neither it nor an ancestor waits or is deferred. One with open children comes last. Specs in draft, review or approved follow the issues.',
     options: [
-      ['--type <kind>', 'only this kind: spec or issue', oneOf('spec', 'issue')],
+      TYPE,
+      ['--parent <id>', 'only what is under this issue'],
+      ['--spec <id>', 'only the work of this spec'],
+      ['-p, --priority <0-4>', 'only this priority'],
+      ['--unassigned', 'only those that nobody is assigned to'],
       ['--tag <tags>', 'only those with all these tags', commaList],
       ['-a, --assignee <name>', 'only those assigned to this person or agent'],
       limitOption(),
     ],
     examples: ['ready', 'ready --type issue --tag auth --limit 5'],
-    async run(cli, options: { type?: Kind; tag?: string[]; assignee?: string; limit?: number }) {
-      const filter = { kind: options.type, tags: options.tag, assignee: options.assignee };
+    async run(cli, { type, tag, ...options }: ReadyFilter & { tag?: string[]; limit?: number }) {
+      const filter = { ...options, ...kindOrType(type), tags: tag };
       const { items, json } = await ready(cli.project(), filter, (all, view) => {
         const items = cli.limited(all, options.limit);
-        return {
-          items,
-          json: cli.json && {
-            issues: recordsOf(view, ofKind(items, 'issue')),
-            specs: recordsOf(view, ofKind(items, 'spec')),
-          },
-        };
+        const records = (kind: Kind) =>
+          ofKind(items, kind).map((item) => ({ ...recordOf(view, item), ...readyMarks(item) }));
+        return { items, json: cli.json && { issues: records('issue'), specs: records('spec') } };
       });
       cli.answer(
         items,
@@ -61,16 +81,17 @@ export const commands: CommandSpec[] = [
   {
     usage: 'blocked',
     summary: 'list what waits, and for what',
-    examples: ['blocked'],
-    async run(cli) {
+    options: [TYPE],
+    examples: ['blocked', 'blocked --type issue'],
+    async run(cli, { type }: { type?: string }) {
       const { look } = cli;
-      const { json, ...found } = await blocked(cli.project(), ({ items, cycles }, view) => {
+      const { json, ...found } = await blocked(cli.project(), kindOrType(type), ({ items, cycles }, view) => {
         const records = (kind: Kind) =>
           ofKind(items, kind).map(({ blockers, ...item }) => ({
             ...recordOf(view, item),
             blocked_by_count: blockers.length,
             blocked_by_ids: blockers.map(({ id }) => id).join(','),
-            blocked_by: blockers.map(({ id, title, status }) => ({ id, title, status })),
+            blocked_by: blockers.map(({ id, title, status, through }) => ({ id, title, status, through })),
           }));
         return { items, cycles, json: cli.json && { issues: records('issue'), specs: records('spec'), cycles } };
       });
@@ -80,9 +101,9 @@ export const commands: CommandSpec[] = [
           !items.length && 'Nothing is blocked.',
           items.map(({ id, priority, title, blockers }) => [
             look.fit(`${look.cyan(id)}  ${priorityText(look, priority)}  ${look.bold(title)}`),
-            blockers.map(({ status, ...blocker }) =>
+            blockers.map(({ through, ...blocker }) =>
               look.fit(
-                `  waits for ${mention(look, { ...blocker, title: blocker.title.slice(0, Math.max(20, (cli.io.columns ?? 1000) - 42)), status })}`,
+                `  ${through ? `through ${look.cyan(through)}, ` : ''}waits for ${mention(look, { ...blocker, title: blocker.title.slice(0, Math.max(20, (cli.io.columns ?? 1000) - (through ? 60 : 42))) })}`,
               ),
             ),
             !blockers.length && look.dim(`  marked blocked, and waits for nothing: sudocode issue reopen ${id}`),

@@ -5,8 +5,12 @@ import type { Cli, Lines } from '../../context.js';
 import { assigneeText, mention, statusText } from '../../render/entities.js';
 import type { Look } from '../../render/look.js';
 
-function totalsLine(look: Look, { total, archived, active_by_status }: Status['specs']): string {
-  const counts = Object.entries(active_by_status).filter(([, count]) => count);
+function totalsLine(look: Look, totals: Status['specs'] & Partial<Status['issues']>): string {
+  const { total, archived, active_by_status, wont_do = 0, duplicate = 0 } = totals;
+  const closed = (active_by_status.closed ?? 0) - wont_do - duplicate;
+  const counts = Object.entries({ ...active_by_status, closed, "won't do": wont_do, duplicate }).filter(
+    ([, count]) => count,
+  );
   const unset = total - archived - counts.reduce((sum, [, count]) => sum + count, 0);
   const parts = [
     ...counts.map(([name, count]) => `${count} ${statusText(look, name)}`),
@@ -47,7 +51,10 @@ function renderStatus(cli: Cli, state: Status, verbose: boolean): Lines {
   return [
     row('Specs', totalsLine(look, specs)),
     row('Issues', totalsLine(look, issues)),
-    row('Work', `${look.green(`${issues.ready} ready`)}, ${issues.blocked} blocked`),
+    row(
+      'Work',
+      `${look.green(`${issues.ready} ready`)}, ${issues.blocked} blocked${issues.deferred ? `, ${issues.deferred} deferred` : ''}`,
+    ),
     row(
       'Feedback',
       feedback.open
@@ -93,6 +100,7 @@ export const commands: CommandSpec[] = [
   },
   {
     usage: 'stats',
+    listed: 'minor',
     summary: 'count specs, issues, links and the last seven days of activity',
     examples: ['stats --json'],
     async run(cli) {

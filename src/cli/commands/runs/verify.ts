@@ -39,6 +39,7 @@ const VERDICT_COLOURS = { approve: 'green', comment: 'yellow', request_changes: 
 export const commands: CommandSpec[] = [
   {
     usage: 'verify <id>',
+    listed: 'minor',
     summary: "run the checks of a spec or issue, and the project's gate",
     details:
       "These are commands from the repository, run in the issue's worktree if it has one, and otherwise here. The exit status is 1 when one fails.",
@@ -51,6 +52,7 @@ export const commands: CommandSpec[] = [
   },
   {
     usage: 'review <id>',
+    listed: 'minor',
     summary: "ask the reviewers about a spec, or about an issue's change",
     details: 'Findings are kept as feedback. The exit status is 1 when changes are requested, or when nobody answered.',
     options: [

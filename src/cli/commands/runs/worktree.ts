@@ -19,7 +19,7 @@ const subcommands: CommandSpec[] = [
     usage: 'start <issue>',
     summary: 'make a branch and a worktree for an issue, and claim it there',
     details: 'It prints only the path on stdout, so `cd "$(sudocode worktree start <issue>)"` goes there.',
-    options: [['-a, --agent <name>', 'who takes it (default: $SUDOCODE_AGENT, or your user name)']],
+    options: [['-a, --agent <name>', 'who takes it (default: $SUDOCODE_AGENT, author.name or user.name in git)']],
     examples: ['worktree start i-7x9mq2'],
     async run(cli, typed: string, { agent }: { agent?: string }) {
       const { startWorktree } = await import('../../../operations/worktrees/start-worktree.js');

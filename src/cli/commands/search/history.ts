@@ -51,19 +51,21 @@ export const commands: CommandSpec[] = [
   {
     usage: 'history [id]',
     summary: 'show who changed which fields and when, from git',
-    details: 'The oldest comes first, and what is not committed yet comes last.',
+    details: 'With no id it shows what is recent. The oldest comes first, and what is not committed yet comes last.',
     options: [
       ['--recent', `every change in the last commits (default: ${RECENT_COMMITS}; --limit counts commits)`],
       ['--full', 'print changed lines and long values whole'],
       limitOption(),
+      ['--from-git', 'changes nothing: history is always read from git'],
+      ['--rebuild', 'the same'],
     ],
-    examples: ['history i-7x9mq2 --full', 'history --recent --limit 5'],
+    examples: ['history i-7x9mq2 --full', 'history --limit 5'],
     async run(
       cli,
       id: string | undefined,
       { recent, full = false, limit }: { recent?: boolean; full?: boolean; limit?: number },
     ) {
-      if ((id === undefined) === !recent) throw usageError('Give an id or --recent, and not both.');
+      if (id !== undefined && recent) throw usageError('Give an id or --recent, and not both.');
       const entries =
         id === undefined
           ? await recentHistory(cli.project(), limit ?? RECENT_COMMITS)

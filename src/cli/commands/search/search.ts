@@ -56,6 +56,7 @@ export const commands: CommandSpec[] = [
   },
   {
     usage: 'similar <spec-or-text...>',
+    listed: 'minor',
     summary: 'find completed specs like this one, with the feedback that they drew',
     details: 'The settings spec_retrieval.top_n and spec_retrieval.similarity_threshold say how many, and how alike.',
     options: [limitOption()],

@@ -39,6 +39,7 @@ async function exportDocument(cli: Cli, { output, graph, type, ...flags }: Expor
 export const commands: CommandSpec[] = [
   {
     usage: 'export',
+    listed: 'minor',
     summary: 'write the two JSONL files to a folder, or everything as one document',
     options: [
       [

@@ -72,6 +72,7 @@ export const commands: CommandSpec[] = [
   },
   {
     usage: 'merge-driver',
+    listed: 'minor',
     summary: 'merge one JSONL or markdown file; git calls this',
     details: 'The result replaces --ours. The exit status is 1 when resolve-conflicts or a person has to finish it.',
     options: [
@@ -94,6 +95,7 @@ export const commands: CommandSpec[] = [
   },
   {
     usage: 'init-merge-driver',
+    listed: 'minor',
     summary: 'let git merge specs and issues field by field in this clone',
     options: [['--global', 'in all your repositories']],
     examples: ['init-merge-driver'],
@@ -106,6 +108,7 @@ export const commands: CommandSpec[] = [
   },
   {
     usage: 'remove-merge-driver',
+    listed: 'minor',
     summary: 'take the merge driver out of the git config',
     options: [['--global', 'out of your global git config']],
     examples: ['remove-merge-driver'],

@@ -11,6 +11,7 @@ export const completionCommands = (allCommands: () => Promise<CommandSpec[]>): C
   {
     choices: SHELLS,
     usage: 'completion <shell> [words...]',
+    listed: 'minor',
     summary: 'print the tab completion script for bash, zsh or fish',
     details:
       'It completes commands, flags, and ids with their titles. The script calls this command again, with the words typed so far.',

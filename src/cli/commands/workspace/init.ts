@@ -40,11 +40,11 @@ const configCommands: CommandSpec[] = [
     usage: 'set <key> <value>',
     summary: 'change a setting',
     details:
-      'The value is JSON, or else text. Settings that name a program (editor, agents, reviewers, plugins) always go to config.local.json.',
+      'The value is JSON, or else text. author.name, and settings that name a program (editor, agents, reviewers, plugins), always go to config.local.json.',
     options: [LOCAL],
     examples: ['config set editor "code --wait"', 'config set spec_retrieval.top_n 5'],
     run(cli, key: string, text: string, { local = false }: { local?: boolean }) {
-      const value = key === 'editor' ? text : valueFrom(text);
+      const value = key === 'editor' || key === 'author.name' ? text : valueFrom(text);
       const file = changeSetting(cli.project(), key, value, local);
       cli.answer({ success: true, key, value, file }, (safe) => [`Set ${safe.key} in ${cli.where(file)}`]);
     },

@@ -43,6 +43,7 @@ export const commands: CommandSpec[] = [
   },
   {
     usage: 'mcp',
+    listed: 'minor',
     summary: 'serve the workspace to coding agents, over the Model Context Protocol',
     details: 'It speaks on stdin and stdout. `sudocode-mcp` is the same command.',
     options: [

@@ -14,6 +14,7 @@ const WHEN_EMPTY: Record<Column, string> = {
   in_progress: 'Nothing is under way.',
   needs_review: 'Nothing to review.',
   done: 'Nothing is done yet.',
+  deferred: 'Nothing is put aside.',
 };
 
 function Filters({ query, choices }: { query: URLSearchParams; choices: Board['choices'] }) {

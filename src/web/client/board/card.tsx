@@ -1,5 +1,6 @@
 import type { Board } from '../../../operations/board/columns.js';
-import { Bar, Priority } from '../shared/parts.js';
+import { stateOf } from '../../../model/closing.js';
+import { Bar, Priority, label } from '../shared/parts.js';
 import { issuePath } from '../shared/router.js';
 
 interface CardProps {
@@ -16,6 +17,12 @@ const MOST_TAGS = 3;
 export function Card({ card, isFirst, isBlocked, ...handlers }: CardProps) {
   const { id, title, priority, type, tags, assignee, elsewhere, blockers, checklist } = card;
   const [blocker] = blockers;
+  const remarks = [
+    card.deferral,
+    card.closed_as && stateOf({ status: null, closed_as: card.closed_as }),
+    card.open_children > 0 && `container: ${card.open_children} open inside`,
+    card.missing_blockers.length > 0 && `missing blocker ${card.missing_blockers.join(', ')}`,
+  ];
   return (
     <a class="card" href={issuePath(id)} data-id={id} draggable tabIndex={isFirst ? 0 : -1} {...handlers}>
       <span class="line">
@@ -28,10 +35,12 @@ export function Card({ card, isFirst, isBlocked, ...handlers }: CardProps) {
         <span class="waits" title={blockers.map((each) => `${each.id} ${each.title}`).join('\n')}>
           Waits for {blockers.length > 1 && `${blockers.length}: `}
           {blockers.map((each) => each.title).join(', ')}
+          {card.through && ` (through ${card.through})`}
         </span>
       )}
       {isBlocked && !blocker && <span class="waits">Marked blocked</span>}
-      {checklist && <Bar {...checklist} what="checklist items" />}
+      {remarks.map((text) => text && <span class="faint">{label(text)}</span>)}
+      {checklist && checklist.total > 0 && <Bar {...checklist} what="checklist items" />}
       {(tags.length > 0 || assignee) && (
         <span class="line tags" title={tags.join(', ')}>
           {tags.slice(0, MOST_TAGS).map((tag) => (

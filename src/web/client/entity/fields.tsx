@@ -1,4 +1,5 @@
 import { useState } from 'preact/hooks';
+import { stateOf } from '../../../model/closing.js';
 import { RULES } from '../../../model/kinds.js';
 import type { Page } from '../../../operations/board/entity-page.js';
 import { entityApi, request } from '../shared/api.js';
@@ -63,6 +64,7 @@ export function Fields({ page: { summary, standing } }: { page: Page }) {
       </h1>
       <div class="line wrap fields">
         {standing && (status === 'open' || standing.elsewhere) && <State state={standing.column} />}
+        {summary.closed_as && <State state={stateOf(summary)} />}
         {summary.archived && <State state="archived" />}
         {!standing?.elsewhere && (
           <Select
@@ -88,6 +90,17 @@ export function Fields({ page: { summary, standing } }: { page: Page }) {
               placeholder={standing?.assignee ?? 'nobody'}
               value={assignee ?? ''}
               onSave={write('assignee')}
+            />
+          </label>
+        )}
+        {kind === 'issue' && status !== 'closed' && (
+          <label>
+            Defer until{' '}
+            <TextField
+              name="Defer until"
+              placeholder="not deferred"
+              value={summary.defer_until ?? ''}
+              onSave={(deferUntil) => patch({ deferUntil })}
             />
           </label>
         )}

@@ -7,7 +7,7 @@ import { SpecBar } from '../specs.js';
 
 type Work = NonNullable<Page['work']>;
 
-export function SpecIssues({ work: { progress, waves, stuck, done, critical_path } }: { work: Work }) {
+export function SpecIssues({ work: { progress, waves, stuck, deferred, done, critical_path } }: { work: Work }) {
   const rows = (issues: Work['done']) =>
     issues.map((issue) => (
       <div key={issue.id} class="line">
@@ -32,9 +32,10 @@ export function SpecIssues({ work: { progress, waves, stuck, done, critical_path
       )}
       {waves.map((issues, index) => [<h3>Wave {index + 1}</h3>, rows(issues)])}
       {stuck.length > 0 && [<h3>In or behind a cycle</h3>, rows(stuck)]}
+      {deferred.length > 0 && [<h3>Deferred, or waiting for what is</h3>, rows(deferred)]}
       {done.length > 0 && (
         <details open={!waves.length}>
-          <summary>{done.length} done</summary>
+          <summary>{done.length} closed</summary>
           {rows(done)}
         </details>
       )}

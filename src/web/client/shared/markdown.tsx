@@ -2,7 +2,8 @@ import MarkdownIt, { type Token } from 'markdown-it';
 import { h, type ComponentChildren } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { MENTION } from '../../../model/mentions.js';
-import { Dot, type Named } from './parts.js';
+import { BOX, boxState } from '../../../model/scan-markdown.js';
+import { Dot, label, type Named } from './parts.js';
 import { pathOf } from './router.js';
 
 // Tokens become elements and text nodes. No string is ever parsed as HTML, so there is nothing to sanitise.
@@ -10,7 +11,7 @@ const parser = new MarkdownIt({ linkify: true });
 parser.linkify.set({ fuzzyLink: false, fuzzyEmail: false });
 
 const SAFE_LINK = /^(https?:\/\/|mailto:)/i;
-const BOXES: Record<string, string> = { ' ': 'Open', x: 'Done', X: 'Done', '-': 'In progress', '~': 'Obsolete' };
+const STARTS_WITH_BOX = new RegExp(`^${BOX.source} ?`, 'u');
 
 interface Scene {
   mentioned: Map<string, Named>;
@@ -56,9 +57,9 @@ function leaf(token: Token, scene: Scene, startsItem: boolean): ComponentChildre
   if (type === 'hr') return <hr />;
   if (type === 'inline') {
     const [first] = token.children!;
-    const mark = startsItem && first?.type === 'text' ? /^\[([ xX~-])\]( |$)/.exec(first.content)?.[1] : undefined;
-    if (mark) first!.content = first!.content.slice(4);
-    const box = mark && <span class="box" role="img" aria-label={BOXES[mark]} {...here} />;
+    const [matched, mark = ''] = (startsItem && first?.type === 'text' && STARTS_WITH_BOX.exec(first.content)) || [];
+    if (matched) first!.content = first!.content.slice(matched.length);
+    const box = matched && <span class="box" role="img" aria-label={label(boxState(mark))} {...here} />;
     return [box, ...tree(token.children!, scene)];
   }
   const first = scene.line + Number(type === 'fence');

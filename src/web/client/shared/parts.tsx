@@ -1,5 +1,6 @@
 import type { ComponentChildren, ComponentType } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
+import { stateOf, type ClosedAs } from '../../../model/closing.js';
 import type { Kind } from '../../../model/kinds.js';
 import type { Loaded } from './api.js';
 import { Banner } from './notices.js';
@@ -10,6 +11,7 @@ export interface Named {
   kind: Kind;
   title: string;
   status: string | null;
+  closed_as?: ClosedAs | null;
 }
 
 export const label = (name: string) => name[0]!.toUpperCase() + name.slice(1).replaceAll('_', ' ');
@@ -28,10 +30,24 @@ export const State = ({ state }: { state: string | null }) =>
 
 export const Priority = ({ value }: { value: number }) => <span class={`priority p${value}`}>P{value}</span>;
 
-export const Bar = ({ done, total, what }: { done: number; total: number; what: string }) => (
+export const Bar = ({
+  done,
+  total,
+  what,
+  obsolete,
+  dropped,
+}: {
+  done: number;
+  total: number;
+  what: string;
+  obsolete?: number;
+  dropped?: number;
+}) => (
   <span class="bar" title={`${done} of ${total} ${what}`}>
     <progress value={done} max={total} aria-label={what} />
     {done}/{total}
+    {Boolean(obsolete) && `, ${obsolete} obsolete`}
+    {Boolean(dropped) && `, ${dropped} dropped`}
   </span>
 );
 
@@ -40,6 +56,7 @@ export const EntityLink = ({ entity, state = entity.status }: { entity: Named; s
     <Dot state={state} />
     <span class="id">{entity.id}</span>
     <span class="name">{entity.title}</span>
+    {entity.closed_as && <span class="faint">{stateOf(entity)}</span>}
   </a>
 );
 

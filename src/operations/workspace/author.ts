@@ -1,0 +1,23 @@
+import { tryGit } from '../../git/run.js';
+import { attempt } from '../../model/errors.js';
+import { readName } from '../../model/values.js';
+import { LOCAL_CONFIG, readConfigFile, settingAt } from '../../store/files/config.js';
+import type { Project } from '../project.js';
+
+function loginName(): string {
+  try {
+    return process.getBuiltinModule('node:os').userInfo().username;
+  } catch {
+    return 'agent';
+  }
+}
+
+/** Who is acting. The setting is personal, so one in the shared config would name the wrong person, and does not count. */
+export function authorOf({ env, dir, root }: Project): string {
+  return (
+    readName(env.SUDOCODE_AGENT ?? null) ??
+    attempt(() => readName(settingAt(readConfigFile(dir, LOCAL_CONFIG), 'author.name') ?? null)) ??
+    readName(tryGit(root, ['config', 'user.name']).stdout.toString()) ??
+    loginName()
+  );
+}
