@@ -14,11 +14,17 @@ const EXTERNAL = [
   '@hono/node-server',
 ];
 
+/** Those that src/model/load-library.ts loads, each with what it must give. */
+const LIBRARIES = {
+  yaml: "import * as all from 'yaml'; export default all;",
+  'markdown-it': "export { default } from 'markdown-it';",
+};
+
 const STAND_INS = [
   // Loaded by a library, and never used here.
-  [/^js-yaml$/, /gray-matter/, 'module.exports = { safeLoad() {}, safeDump() {} };'],
   [/^bindings$/, /better-sqlite3/, ''],
   [/^node:child_process$/, /commander/, ''],
+  [/load-library\.js$/, /\.ts$/, 'export const loadLibrary = (name) => __chunk(`./library-${name}.js`).default;'],
   // A default import would copy every property of fs, once for each chunk.
   [/^node:fs$/, /\.ts$/, "export default process.getBuiltinModule('node:fs');"],
 ];
@@ -26,6 +32,11 @@ const STAND_INS = [
 const standIns = {
   name: 'stand-ins',
   setup(bundler) {
+    bundler.onResolve({ filter: /^library:/ }, ({ path: name }) => ({ path: name.slice(8), namespace: 'library' }));
+    bundler.onLoad({ filter: /./, namespace: 'library' }, ({ path: name }) => ({
+      contents: LIBRARIES[name],
+      resolveDir: import.meta.dirname,
+    }));
     for (const [filter, importer, contents] of STAND_INS) {
       bundler.onResolve({ filter }, (args) =>
         importer.test(args.importer) ? { path: args.path, namespace: 'stand-in' } : null,
@@ -35,10 +46,20 @@ const standIns = {
   },
 };
 
+/** esbuild would put two getters in front of every export, which costs at start-up and in every call. None is reassigned. */
+const withPlainExports = (text) =>
+  text.replace(
+    /^export \{([^}]*)\};$/m,
+    (_, names) => `module.exports = {__esModule: true, ${names.replace(/(\S+) as (\w+)/g, '$2: $1')}};`,
+  );
+
 export async function bundleCli(root) {
   const { outputFiles } = await build({
     absWorkingDir: root,
-    entryPoints: ['src/cli/main.ts'],
+    entryPoints: {
+      main: 'src/cli/main.ts',
+      ...Object.fromEntries(Object.keys(LIBRARIES).map((name) => [`library-${name}`, `library:${name}`])),
+    },
     outdir: 'dist/bundle',
     bundle: true,
     splitting: true,
@@ -52,7 +73,7 @@ export async function bundleCli(root) {
   // esbuild splits only ES modules, so each chunk becomes CommonJS afterwards.
   const sources = new Map();
   for (const file of outputFiles) {
-    const { code } = await transform(file.text, {
+    const { code } = await transform(withPlainExports(file.text), {
       format: 'cjs',
       target: 'node20.19',
       minifyWhitespace: true,
@@ -61,7 +82,7 @@ export async function bundleCli(root) {
     });
     sources.set(
       `./${path.basename(file.path)}`,
-      `(function (module, require, __filename, __dirname) {"use strict";${code}\n})`,
+      `(function (module, require, __filename, __dirname) {"use strict";const __chunk=require;${code}\n})`,
     );
   }
   return sources;

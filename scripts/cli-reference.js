@@ -25,7 +25,9 @@ function sections({ usage, aliases, summary, details, options, examples, command
     `${'#'.repeat(above.length + 2)} \`${[...above, usage].join(' ')}\``,
     prose(text.filter(Boolean).join(' ')),
     ...(options?.length ? [optionTable(options)] : []),
-    ...(commands?.flatMap((child) => sections(child, [...above, usage])) ?? [
+    ...(commands
+      ?.filter(({ listed }) => listed !== 'shortcut')
+      .flatMap((child) => sections(child, [...above, usage])) ?? [
       ['```sh', ...examples.map((each) => `sudocode ${each}`), '```'].join('\n'),
     ]),
   ];
@@ -41,8 +43,9 @@ export async function cliReference() {
     'Made from the commands by `npm run docs`. `sdc` is a short name for `sudocode`. These options go anywhere on the line:',
     optionTable(GLOBAL_OPTIONS),
     'The exit status is 0 for success, 1 for a failure, 2 for wrong usage and 130 when interrupted. Warnings go to stderr, and so does an error: with `--json`, as `{"error": {"code", "message", "hint"}}`. Nothing prompts without a terminal.',
-    'An id may be typed in any letter case, without its `i-` or `s-`, or as a unique prefix.',
-    ...(await allCommands()).flatMap((command) => sections(command)),
+    'An id may be typed in any letter case, without its `i-` or `s-`, as a unique prefix, or as the path of its file.',
+    'The spellings of gh and beads work too: `view`, `ls`, `new`, `dep add`, `--body`, `--label`, `--add-label`, `--state` and `--format json`. `create`, `list`, `update`, `close`, `reopen` and `delete` work without `issue` before them.',
+    ...(await allCommands()).filter(({ listed }) => listed !== 'shortcut').flatMap((command) => sections(command)),
   ];
   return `${parts.join('\n\n')}\n`;
 }

@@ -22,7 +22,8 @@ export async function warmUp() {
     await run(['issue', 'update', id, '--title', 'First']);
     await run(['spec', 'create', 'First text', '-s', 'completed', '-d', '- [ ] T-1: Text']);
     const spec = JSON.parse(await run(['--json', 'spec', 'create', 'Text', '-d', '## Tasks\n- [ ] T-1: Text']));
-    fs.appendFileSync(path.join(cwd, '.sudocode', spec.file_path), 'By hand.\n');
+    fs.appendFileSync(path.join(cwd, '.sudocode', spec.file_path), 'By hand.\n\n<!-- A comment -->\n');
+    fs.writeFileSync(path.join(cwd, '.sudocode', 'issues', 'note.md'), "---\ntitle: 'A note' # by hand\n---\n");
     await run(['spec', 'breakdown', spec.id]);
     await run(['feedback', 'add', id, '--line', '1', '--content', 'Why?']);
     const reads = [

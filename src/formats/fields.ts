@@ -37,7 +37,9 @@ const SPELLINGS = new Map<string, Field | 'derived'>([
 ]);
 
 /** The field that a key spells, in any case. Null for a key that we do not know. */
-export function fieldOfKey(key: string): Field | 'derived' | null {
+export const fieldOfKey = (key: string): Field | 'derived' | null => SPELLINGS.get(key) ?? fieldOfRareKey(key);
+
+function fieldOfRareKey(key: string): Field | 'derived' | null {
   const name = key.replace(/(?<=[a-z])(?=[A-Z])|[ -]/g, '_').toLowerCase();
   return SPELLINGS.get(name) ?? (linkTypeOfKey(key) ? 'links' : null);
 }

@@ -1,10 +1,10 @@
-import matter from 'gray-matter';
 import { SudocodeError, codeOf } from '../model/errors.js';
 import { isObject, type Json, type JsonObject } from '../model/json.js';
 import { LIMITS, megabytes } from '../model/limits.js';
 import { splitLines } from './encoding.js';
 import { parseSimpleYaml } from './simple-yaml.js';
-import { parseYaml, trailingComment, yamlEntry } from './yaml.js';
+import { yamlEntry } from './write-yaml.js';
+import { parseYaml, trailingComment } from './yaml.js';
 
 export interface SplitFile {
   /** Blank lines and comments above the frontmatter, exactly as in the file. */
@@ -17,9 +17,6 @@ export interface SplitFile {
 
 const unreadable = (message: string, hint: string, line: number) =>
   new SudocodeError('unreadable', message, hint, line);
-
-// With options, gray-matter keeps no memo. It only splits: its engines would run code and guess at types.
-const SPLIT_ONLY = { language: 'yaml', engines: { yaml: () => ({}) } };
 
 /** The length of the white space and HTML comments that a text starts with. */
 function preambleLength(text: string): number {
@@ -57,11 +54,7 @@ export function splitFile(whole: string): SplitFile {
     throw unreadable(`Frontmatter in "${opening[1]}" is not read.`, 'Write it as YAML between two "---" lines.', 1);
   }
   const rest = text.slice(opening[0].length);
-  // gray-matter copies what it is given, so it is spared the body.
-  const start = rest.slice(0, (/[\r\n]---/.exec(rest)?.index ?? 0) + 4);
-  // It also knows no lone CR, and takes quadratic time over blank lines; neither changes where it splits.
-  const masked = start.replace(/\r(?!\n)/g, '\n').replace(/(?<=\s\s)\s{20}(?=\s)/g, 'x'.repeat(20));
-  const raw = rest.slice(0, matter(`---${masked}`, SPLIT_ONLY).matter.length);
+  const raw = rest.slice(0, /[\r\n]---/.exec(rest)?.index ?? rest.length);
   const closing = /^[\r\n]---+[ \t]*(\r\n|\r|\n|$)/.exec(rest.slice(raw.length));
   if (!closing) throw unreadable('The frontmatter is never closed.', 'End it with a "---" line.', 1);
   if (raw.length > LIMITS.frontmatterChars) {
@@ -112,7 +105,7 @@ function isValid(line: string): boolean {
 /** Respells a one-line entry that YAML would refuse or misread, such as `title: Login: fix` or `assignee: @dana`. */
 function repaired(line: string, { key, value }: Block, anchors: Set<string>): string {
   const spaced = `${JSON.stringify(key)}: ${value}`;
-  if (!value || parseSimpleYaml([`key: ${value}`])) return spaced;
+  if (!value || (value[0] !== '[' && parseSimpleYaml([`key: ${value}`]))) return spaced;
   const isTitle = key.toLowerCase() === 'title';
   const misread = (isTitle && /^[[{!&*]|^[^"'].*\s#\S/.test(value)) || /^#\S/.test(value);
   // An alias is valid only in the whole document.
@@ -132,8 +125,9 @@ export interface Frontmatter {
 }
 
 export function readFrontmatter(head: string[]): Frontmatter {
-  const simple = head.length <= LIMITS.frontmatterKeys && parseSimpleYaml(head);
-  if (simple) return { data: simple, lineOf: (key) => Object.keys(simple).indexOf(key) + 2 };
+  const simple = parseSimpleYaml(head);
+  if (simple && Object.keys(simple).length <= LIMITS.frontmatterKeys)
+    return { data: simple, lineOf: (key) => head.findIndex((line) => line.startsWith(`${key}:`)) + 2 };
   const marker = head.findIndex((line) => /^(<{7,}|>{7,})( |$)/.test(line));
   if (marker >= 0) throw unreadable('It has conflict markers.', 'Run `sudocode resolve-conflicts`.', marker + 2);
   try {

@@ -12,6 +12,7 @@ import { completed, fieldOfKey, idIn, inKnownOrder, readFields, storedLink, type
 import { SEAL_KEY, readSeal, sealOf, sealText, type Seal } from './seal.js';
 
 export interface LineReading extends Reading {
+  text: string;
   record: JsonObject;
   updatedAt: string | null;
   /** Null on a line of sudocode 0.2 or of release 1.0. */
@@ -51,7 +52,7 @@ export function readLine(text: string, kind: Kind): LineReading {
   const content = typeof body === 'string' ? body : (readText(body) ?? '');
   const reading = readFields({ kind, id, title: id, content }, record);
   if (body !== undefined) reading.stated.add('content');
-  return { ...reading, record, updatedAt: readTime(record.updated_at), seal: readSeal(record[SEAL_KEY]) };
+  return { ...reading, text, record, updatedAt: readTime(record.updated_at), seal: readSeal(record[SEAL_KEY]) };
 }
 
 export const isOlder = (line: Dated, other: Dated) =>

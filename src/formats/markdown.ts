@@ -11,7 +11,7 @@ import { feedbackEntry, readFeedbackItem } from './feedback-items.js';
 import { fieldOfKey, idIn, inKnownOrder, linkTypeOfKey, readFields, type Reading } from './fields.js';
 import { editFrontmatter, readFrontmatter, splitFile, type KeyEdit } from './frontmatter.js';
 import { SEAL_KEY } from './seal.js';
-import { yamlEntry } from './yaml.js';
+import { yamlEntry } from './write-yaml.js';
 
 export interface MarkdownReading extends Reading {
   hasId: boolean;
@@ -78,7 +78,8 @@ function keysOf(entity: Entity): Map<string, Json> {
 const timeOf = (item: { created_at: string | null }) => item.created_at ?? '';
 
 const assemble = (head: string[], body: string, eol: string) => ['---', ...head, '---', body].join(eol);
-const bodyText = (content: string, eol: string) => content && `${content}\n`.replaceAll('\n', eol);
+const bodyText = (content: string, eol: string) =>
+  content && (eol === '\n' ? `${content}\n` : `${content}\n`.replaceAll('\n', eol));
 
 export function writeMarkdown(entity: Entity): string {
   const head = [...keysOf(entity)].flatMap(([key, value]) => (value === null ? [] : yamlEntry(key, value)));

@@ -1,14 +1,19 @@
-import { CST, Document, Lexer, isScalar, parseDocument, visit, type Scalar } from 'yaml';
+import type * as Yaml from 'yaml';
+import { once } from '../model/collections.js';
+import { loadLibrary } from '../model/load-library.js';
 import { SudocodeError, messageOf } from '../model/errors.js';
 import { depthExceeds, type Json } from '../model/json.js';
 import { LIMITS } from '../model/limits.js';
+
+// Most frontmatter never needs it: see simple-yaml.ts.
+const yaml = once(() => loadLibrary('yaml') as typeof Yaml);
 
 const HINT = 'Fix the YAML on that line; text with punctuation is safest in double quotes.';
 const tooDeep = () => new SudocodeError('too_large', `The YAML nests deeper than ${LIMITS.nesting} levels.`, HINT, 1);
 
 // yaml's own check for repeated keys is quadratic.
 const parse = (text: string) =>
-  parseDocument(text, {
+  yaml().parseDocument(text, {
     schema: 'core',
     resolveKnownTags: false,
     uniqueKeys: false,
@@ -20,6 +25,7 @@ const SURELY_SMALL = 2000;
 
 /** The parser takes hundreds of bytes for each value, and the lexer none. */
 function refuseIfHuge(text: string): void {
+  const { CST, Lexer } = yaml();
   let [values, depth] = [0, 0];
   for (const token of new Lexer().lex(text)) {
     const type = CST.tokenType(token);
@@ -50,7 +56,7 @@ export function parseYaml(text: string): Json {
     );
   }
   try {
-    visit(document, {
+    yaml().visit(document, {
       Scalar(_, node) {
         const typed = typeof node.value === 'number' || typeof node.value === 'boolean';
         if (typed && JSON.stringify(node.value) !== node.source) node.value = node.source;
@@ -69,54 +75,6 @@ export function parseYaml(text: string): Json {
 export function trailingComment(line: string): string {
   if (!/\s#(\s|$)/.test(line)) return '';
   let comment = '';
-  visit(parse(line), { Node: (_, node) => void (comment ||= node.comment ?? '') });
+  yaml().visit(parse(line), { Node: (_, node) => void (comment ||= node.comment ?? '') });
   return comment && ` #${comment}`;
-}
-
-const PLAIN_WORD = /^[\p{L}\p{N}][\p{L}\p{N}_./-]*$/u;
-// Block scalars cannot hold these exactly, and a marker line would read as a conflict.
-const NEEDS_ESCAPES = /^\s|\s$|[ \t]\n|[^\P{Cc}\n]|[\u2028\u2029\ufeff]|\p{Cs}/u;
-// Other tools read these as booleans, dates or numbers.
-const AMBIGUOUS = /^(y|n|yes|no|on|off|<<|[\d:_-]+)$/i;
-
-/** Most values are words, ids, times or small numbers, and a first run writes a hundred thousand of them. */
-const isPlain = (value: Json): value is string | number =>
-  typeof value === 'string'
-    ? /^([a-z][\w ./-]*\w|[\da-f]{8}-[\da-f-]{27}|\d{4}-[\d-]{5}T[\d:.]+Z)$/i.test(value) &&
-      !/^(true|false|null)$/i.test(value) &&
-      !AMBIGUOUS.test(value)
-    : Number.isSafeInteger(value);
-
-/** One top-level key with its value, as lines. Short lists of words go on one line. */
-export function yamlEntry(key: string, value: Json): string[] {
-  if (/^[a-z]+(_[a-z]+)*$/.test(key) && isPlain(key)) {
-    if (isPlain(value)) return [`${key}: ${value}`];
-    const isWord = (item: Json): item is string => typeof item === 'string' && isPlain(item) && PLAIN_WORD.test(item);
-    if (Array.isArray(value) && value.every(isWord)) return [`${key}: [${value.join(', ')}]`];
-  }
-  const document = new Document(new Map([[key, value]]), { aliasDuplicateObjects: false });
-  visit(document, {
-    Seq(_, node) {
-      node.flow = node.items.every((item) => isScalar(item) && PLAIN_WORD.test(String(item.value)));
-    },
-    Scalar(role, node: Scalar) {
-      if (typeof node.value !== 'string') return;
-      const oddKey = role === 'key' && !/^\w[\w .-]*$/.test(node.value);
-      if (
-        oddKey ||
-        NEEDS_ESCAPES.test(node.value) ||
-        AMBIGUOUS.test(node.value) ||
-        /\s#/.test(node.value.split('\n')[0]!)
-      ) {
-        node.type = 'QUOTE_DOUBLE';
-      }
-    },
-  });
-  const options = {
-    lineWidth: 0,
-    flowCollectionPadding: false,
-    doubleQuotedAsJSON: true,
-    blockQuote: 'literal',
-  } as const;
-  return document.toString(options).slice(0, -1).split('\n');
 }

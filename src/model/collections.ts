@@ -14,6 +14,7 @@ export function addTo<K, T>(groups: Map<K, T[]>, key: K, item: T): void {
 
 /** The first item of each key, in key order. */
 export function sortedSet<T>(items: Iterable<T>, keyOf: (item: T) => string): T[] {
+  if (Array.isArray(items) && items.length < 2) return [...(items as T[])];
   return [...groupBy(items, keyOf)].sort(([a], [b]) => compareText(a, b)).map(([, group]) => group[0] as T);
 }
 

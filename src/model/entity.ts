@@ -92,7 +92,7 @@ export const BOOKKEEPING = new Set(['uuid', 'created_at', 'closed_at', 'archived
 
 /** Line endings and trailing newlines are not a difference. */
 export function normalBody(text: string): string {
-  const body = text.replace(/\r\n?/g, '\n').toWellFormed();
+  const body = (text.includes('\r') ? text.replace(/\r\n?/g, '\n') : text).toWellFormed();
   let end = body.length;
   while (body[end - 1] === '\n') end--;
   return body.slice(0, end);

@@ -1,5 +1,6 @@
 import type MarkdownIt from 'markdown-it';
 import { once } from './collections.js';
+import { loadLibrary } from './load-library.js';
 
 // The one place that knows which lines of a body are code, comments, headings or checkboxes.
 
@@ -10,8 +11,7 @@ const KINDS: Record<string, LineKind> = { fence: 'fence', code_block: 'indented 
 
 // Loaded on demand: that takes longer than most commands do.
 const commonMark = once(() => {
-  const load = process.getBuiltinModule('node:module').createRequire(import.meta.filename);
-  const parser = new (load('markdown-it') as typeof MarkdownIt)('commonmark');
+  const parser = new (loadLibrary('markdown-it') as typeof MarkdownIt)('commonmark');
   const rules = parser.block.ruler.getRules('');
   const html = rules.find(({ name }) => name === 'html_block')!;
   // Only comments hide their lines. A list straight under <details> is still a list to whoever wrote it.

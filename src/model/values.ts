@@ -105,6 +105,13 @@ const NUMERIC_TIME =
 export function readTime(value: Json | undefined): string | null {
   const text = readText(value);
   if (text === null || text.length > 80) return text;
+  // As we and sudocode 0.2 write them. A day that not every month has goes the long way.
+  if (
+    /^\d{4}-(0[1-9]|1[0-2])-(0[1-9]|1\d|2[0-8])(T([01]\d|2[0-3])(:[0-5]\d){2}\.\d{3}Z| ([01]\d|2[0-3])(:[0-5]\d){2})$/.test(
+      text,
+    )
+  )
+    return text.length === 24 ? text : `${text.replace(' ', 'T')}.000Z`;
   const parts = NUMERIC_TIME.exec(text);
   let time = NaN;
   if (parts) {

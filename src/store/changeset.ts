@@ -14,6 +14,7 @@ import { inside, lstat } from './files/disk.js';
 import type { FileBatch } from './files/file-batch.js';
 import { FileIndex, type FileRow } from './cache/file-index.js';
 import { setLocation } from './cache/index-entity.js';
+import { locateFeedback } from './cache/locate-feedback.js';
 import { LineIndex } from './cache/line-index.js';
 import type { Snapshot } from './files/snapshot.js';
 import type { Sources } from './files/sources.js';
@@ -50,7 +51,7 @@ export class Changeset {
     readonly batch: FileBatch,
     readonly bases: Bases,
   ) {
-    this.view = new View(sql);
+    this.view = new View(sql, (target) => locateFeedback(sql, target));
     this.lines = memoize((kind) => new LineIndex(sql, sources, kind));
     this.files = new FileIndex(sql, sources, this.lines);
   }

@@ -161,7 +161,7 @@ function attemptOnce<T>(store: StoreOptions, options: Attempt, work: Work<T>, { 
   sql.exec('PRAGMA synchronous = NORMAL; BEGIN IMMEDIATE');
   const saved = savedSnapshot(sql, options.looked?.saved);
   const looked = saved === options.looked?.saved ? options.looked : null;
-  const snapshot = looked?.snapshot ?? Snapshot.scan(dir);
+  const snapshot = looked?.snapshot ?? Snapshot.scan(dir, options.force ? null : saved);
   const newChangeset = (sources: Sources) =>
     new Changeset(sql, sources, snapshot, new FileBatch(dir, clock, beforeWrite), bases);
   const changed = [
@@ -209,7 +209,10 @@ function attemptOnce<T>(store: StoreOptions, options: Attempt, work: Work<T>, { 
   // Git ends a merge without touching our files, so the next read must not take the cache's word.
   const waitsForGit = Boolean(options.resolving ?? (steps.some((step) => step.deferred) && repo?.isMidOperation()));
   if (wasUnmerged || waitsForGit) setMeta(sql, 'unmerged', Number(waitsForGit));
-  if (persists && (changed.length || planned.length || !saved)) {
+  if (
+    persists &&
+    (changed.length || planned.length || !saved || (options.mode === 'read' && snapshot.knowsMoreThan(saved)))
+  ) {
     // Committed apart from the work, so that a command that fails does not undo it.
     changeset.commit();
     endClaims(repo, reopened);

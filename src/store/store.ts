@@ -9,6 +9,15 @@ import type { Sql } from './cache/sqlite.js';
 import type { Transaction } from './transaction.js';
 import { View } from './cache/view.js';
 
+/** With more files than this, one slower read is worth it if the next ones need not list the folders. */
+const MANY_FILES = 3000;
+
+class NeedsTheLock extends Error {}
+
+function needsTheLock(): never {
+  throw new NeedsTheLock();
+}
+
 /** The way in to a workspace's data. Every call first catches up with the files, and holds nothing open afterwards. */
 export class Store {
   constructor(readonly options: StoreOptions) {}
@@ -31,12 +40,12 @@ export class Store {
       sql = openCache(cacheFile(dir, cachePath), dir);
       sql?.exec('BEGIN');
       const saved = sql && !meta(sql, 'unmerged') ? savedSnapshot(sql) : null;
-      const view = sql && new View(sql);
+      const view = sql && new View(sql, needsTheLock);
       if (view && saved && isEnough(view)) {
         const wasBusy = this.options.repo?.isBusy();
-        const snapshot = Snapshot.scan(dir);
+        const snapshot = Snapshot.scan(dir, saved);
         const changed = snapshot.changedSince(saved);
-        if (!changed.length) {
+        if (!changed.length && !(snapshot.paths.length > MANY_FILES && snapshot.knowsMoreThan(saved))) {
           const answer = query(view);
           warnOfProblems(this.options, view);
           return answer;
@@ -45,7 +54,7 @@ export class Store {
       }
     } catch (error) {
       damaged = isDamaged(error);
-      if (!damaged && !cannotWrite(error)) throw error;
+      if (!damaged && !(error instanceof NeedsTheLock) && !cannotWrite(error)) throw error;
     } finally {
       sql?.close();
     }

@@ -3,7 +3,7 @@ import { SudocodeError } from '../model/errors.js';
 import { sameJson } from '../model/json.js';
 import { place } from '../model/wording.js';
 import type { Changeset } from './changeset.js';
-import { indexEntity, locateFeedback, setLocation, unindexEntity } from './cache/index-entity.js';
+import { indexEntity, unindexEntity } from './cache/index-entity.js';
 import type { View } from './cache/view.js';
 
 export interface Change extends Ref {
@@ -37,8 +37,13 @@ export class Transaction {
     const [current, summary] = [this.view.entity(after), this.view.find(after.id, after.kind)];
     if (sameJson(current, after)) return after;
     this.note(after, current, after, options);
-    indexEntity(this.changeset.sql, after, options.imported?.updatedAt ?? this.now);
-    if (summary?.path) setLocation(this.changeset.sql, after, summary.path, summary.body_offset);
+    indexEntity(
+      this.changeset.sql,
+      after,
+      options.imported?.updatedAt ?? this.now,
+      summary?.path ?? null,
+      summary?.body_offset ?? 0,
+    );
     return after;
   }
 
@@ -70,7 +75,6 @@ export class Transaction {
     const changes = [...this.changes.values()];
     if (this.flushed) return changes;
     this.flushed = true;
-    locateFeedback(this.changeset.sql);
     for (const { kind, id, after, path, imported } of changes) {
       this.changeset.writeMarkdown(after, this.changeset.files.filesOf(kind, id)[0], {
         keepCopy: !after || Boolean(imported),

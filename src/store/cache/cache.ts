@@ -64,10 +64,11 @@ export function savedSnapshot(sql: Sql, known?: PackedSnapshot): PackedSnapshot 
   const stats = meta<Buffer>(sql, 'stats');
   if (stats && known?.stats.equals(stats)) return known;
   const paths = meta<string>(sql, 'paths');
-  return paths === undefined || !stats ? null : { paths, stats };
+  return paths === undefined || !stats ? null : { paths, stats, folders: meta<string>(sql, 'folders') ?? '' };
 }
 
-export function saveSnapshot(sql: Sql, { paths, stats }: PackedSnapshot, samePaths: boolean): void {
+export function saveSnapshot(sql: Sql, { paths, stats, folders }: PackedSnapshot, samePaths: boolean): void {
+  setMeta(sql, 'folders', folders);
   if (!samePaths) setMeta(sql, 'paths', paths);
   setMeta(sql, 'stats', stats);
 }

@@ -1,5 +1,4 @@
 import fs from 'node:fs';
-import { createRequire } from 'node:module';
 import Database from 'better-sqlite3';
 import { once } from '../../model/collections.js';
 import { SudocodeError, codeOf, messageOf } from '../../model/errors.js';
@@ -11,7 +10,14 @@ const ADDON = 'better-sqlite3/build/Release/better_sqlite3.node';
 const addon = once((): unknown => {
   const nearby = packagePath('node_modules', ADDON);
   try {
-    return createRequire(import.meta.filename)(fs.existsSync(nearby) ? nearby : ADDON);
+    const resolved = () =>
+      process
+        .getBuiltinModule('node:module')
+        .createRequire(import.meta.filename)
+        .resolve(ADDON);
+    const module = { exports: {} };
+    process.dlopen(module, fs.existsSync(nearby) ? nearby : resolved());
+    return module.exports;
   } catch (error) {
     throw addonError(error);
   }
@@ -51,6 +57,11 @@ export class Sql {
 
   run(text: string, ...values: unknown[]): number {
     return this.prepared(text).run(...values).changes;
+  }
+
+  /** Returns the new row's id. */
+  insert(text: string, ...values: unknown[]): number {
+    return Number(this.prepared(text).run(...values).lastInsertRowid);
   }
 
   all<Row>(text: string, ...values: unknown[]): Row[] {

@@ -81,7 +81,11 @@ const asEntity = (row: { fields: string; content: string }): Entity => ({
 
 /** Questions about a workspace, answered from a cache that is known to be current. */
 export class View {
-  constructor(readonly sql: Sql) {}
+  constructor(
+    readonly sql: Sql,
+    /** Anchors are located when they are first asked for. That writes to the cache, which a quick read may not. */
+    private readonly locate: (target?: string) => void,
+  ) {}
 
   private select(where: string, ...values: unknown[]): Summary[] {
     const [json] = this.sql.column<string>(
@@ -231,10 +235,17 @@ export class View {
 
   feedback(filter: { id?: string; source?: string | undefined; target?: string | undefined } = {}): FeedbackRow[] {
     const given = Object.entries(filter).filter(([, value]) => value !== undefined);
+    const where = ['TRUE', ...given.map(([column]) => `feedback.${column} = ?`)].join(' AND ');
+    const values = given.map(([, value]) => value);
+    for (const target of this.sql.column<string>(
+      `SELECT DISTINCT target FROM feedback WHERE status IS NULL AND ${where}`,
+      ...values,
+    ))
+      this.locate(target);
     const rows = this.sql.all<Omit<FeedbackRow, 'item'> & { item: string }>(
       `SELECT entities.id AS holder, kind, feedback.status, line, guess, text, item FROM feedback JOIN entities USING (n)
-       WHERE ${['TRUE', ...given.map(([column]) => `feedback.${column} = ?`)].join(' AND ')}`,
-      ...given.map(([, value]) => value),
+       WHERE ${where}`,
+      ...values,
     );
     return rows.map((row) => ({ ...row, item: JSON.parse(row.item) as Feedback }));
   }
@@ -242,6 +253,7 @@ export class View {
   feedbackIds = () => this.sql.column<string>('SELECT DISTINCT id FROM feedback ORDER BY id');
 
   openFeedbackCounts(): { open: number; requests: number; stale: number } {
+    if (this.sql.get('SELECT 1 FROM feedback WHERE status IS NULL')) this.locate();
     return this.sql.get(`SELECT count(*) AS open, count(*) FILTER (WHERE type = 'request') AS requests,
       count(*) FILTER (WHERE status = 'stale') AS stale FROM feedback WHERE NOT dismissed`)!;
   }

@@ -16,22 +16,51 @@ const tickOf = (time: number) => (time % 1000 === 0 ? 2000 : TICK_MS);
 
 export const signature = (stats: fs.Stats) => [stats.size, stats.mtimeMs, stats.ctimeMs, stats.ino];
 
+type Folder = [name: string, ...stats: number[]];
+
+/** Adding, removing or renaming a file stamps its folder. One that was stamped since the scan began proves nothing. */
+function foldersText(base: string, names: string[], takenAt: number): string {
+  const stats = names.map((name) => fs.lstatSync(`${base}/${name}`, { throwIfNoEntry: false }));
+  if (stats.some((each) => each && each.ctimeMs >= takenAt - tickOf(each.ctimeMs))) return '';
+  return JSON.stringify(names.map((name, i): Folder => [name, ...(stats[i] ? signature(stats[i]) : [])]));
+}
+
 /** The stat of every workspace file at one moment, packed so that 10,000 of them load and compare at once. */
 export class Snapshot {
   constructor(
     readonly paths: string[],
     private readonly stats: Float64Array,
     private readonly takenAt: number,
+    /** The stat of each folder that was listed, or '' if one could still change unseen. */
+    private readonly folders: string,
+    /** The paths as the cache has them, while they are known to be these. */
+    private storedPaths: string | null = null,
   ) {}
 
-  static scan(dir: string): Snapshot {
+  /** While no folder has changed, its files are the ones that `saved` lists, and it need not be read. */
+  private static again(base: string, { paths: stored, folders }: PackedSnapshot, takenAt: number): Snapshot | null {
+    const names = (JSON.parse(folders || 'null') as Folder[] | null)?.map(([name]) => name);
+    if (!names || foldersText(base, names, takenAt) !== folders) return null;
+    const [paths, stat, start] = [stored ? stored.split('\0') : [], quickStat(base), `${base}/`];
+    const stats = new Float64Array(paths.length * WIDTH);
+    for (let i = 0; i < paths.length; i++) if (!stat(start + paths[i], stats, i * WIDTH)) return null;
+    const isListed = (path: string) => paths.includes(path) || !fs.existsSync(start + path);
+    return KINDS.map(jsonlPath).every(isListed) ? new Snapshot(paths, stats, takenAt, folders, stored) : null;
+  }
+
+  static scan(dir: string, saved?: PackedSnapshot | null): Snapshot {
     const takenAt = Date.now();
     // The kernel walks every part of a path, 10,000 times over.
     const base = dirname(dir) === process.cwd() ? basename(dir) : dir;
+    for (const kind of KINDS) inside(dir, RULES[kind].folder);
+    const unchanged = saved && Snapshot.again(base, saved, takenAt);
+    if (unchanged) return unchanged;
     const paths: string[] = [];
+    const folders = new Set(KINDS.map((kind) => `${RULES[kind].folder}/`));
     const stat = quickStat(base);
     let stats = new Float64Array(0);
     const visit = (folder: string, names: string[]) => {
+      if (folder) folders.add(folder);
       const grown = new Float64Array(stats.length + names.length * WIDTH);
       grown.set(stats);
       stats = grown;
@@ -43,21 +72,25 @@ export class Snapshot {
         else if (found && (folder ? isEntityFile(name) : name.endsWith('.jsonl'))) paths.push(folder + name);
       }
     };
-    for (const kind of KINDS) inside(dir, RULES[kind].folder);
     visit(
       '',
       KINDS.flatMap((kind) => [jsonlPath(kind), RULES[kind].folder]),
     );
-    return new Snapshot(paths, stats.subarray(0, paths.length * WIDTH), takenAt);
+    return new Snapshot(
+      paths,
+      stats.subarray(0, paths.length * WIDTH),
+      takenAt,
+      foldersText(base, [...folders], takenAt),
+    );
   }
 
-  /** The paths as the cache has them, while they are known to be these. */
-  private storedPaths: string | null = null;
+  /** Whether the cache would spare the next scan its listing of the folders by taking this one. */
+  knowsMoreThan = (saved: PackedSnapshot | null) => this.folders !== '' && this.folders !== saved?.folders;
 
   /** The paths that are new, gone or possibly changed since `saved` was packed. */
   changedSince(saved: PackedSnapshot | null): string[] {
     if (!saved) return [...this.paths];
-    const samePaths = saved.paths === this.paths.join('\0');
+    const samePaths = saved.paths === (this.storedPaths ?? this.paths.join('\0'));
     if (samePaths) this.storedPaths = saved.paths;
     if (samePaths && saved.stats.equals(new Uint8Array(this.stats.buffer, 0, this.stats.byteLength))) return [];
     const old = new Float64Array(new Uint8Array(saved.stats).buffer);
@@ -124,6 +157,7 @@ export class Snapshot {
     if (added.size || paths.length !== this.paths.length) this.storedPaths = null;
     const packed = {
       paths: this.storedPaths ?? paths.join('\0'),
+      folders: this.folders,
       stats: Buffer.from(stats.buffer, 0, paths.length * WIDTH * 8),
     };
     return [packed, this.storedPaths !== null];
@@ -133,4 +167,5 @@ export class Snapshot {
 export interface PackedSnapshot {
   paths: string;
   stats: Buffer;
+  folders: string;
 }

@@ -1,10 +1,11 @@
 import fs from 'node:fs';
-import type { Dated } from '../../formats/jsonl.js';
+import { readLine, type Dated } from '../../formats/jsonl.js';
 import { entityKey, type Ref } from '../../model/entity.js';
 import { Sql, isCorrupt } from '../cache/sqlite.js';
 import { inside, lstat } from '../files/disk.js';
 
 const FILE = 'local/sync.db';
+const LINE = '=';
 const SCHEMA = 'CREATE TABLE IF NOT EXISTS bases (key TEXT PRIMARY KEY, base TEXT)';
 
 /**
@@ -15,7 +16,7 @@ export class Bases {
   /** Whether this checkout had been synced before. */
   readonly existed: boolean;
   private readonly file: string;
-  private readonly changes = new Map<string, Dated | null | 'seen' | 'gone'>();
+  private readonly changes = new Map<string, Dated | string | null>();
   private sql: Sql | undefined;
 
   constructor(dir: string) {
@@ -34,10 +35,15 @@ export class Bases {
   }
 
   hasSeen = (ref: Ref) => this.row(ref) !== undefined;
-  get = (ref: Ref) => JSON.parse(this.row(ref)?.base ?? 'null') as Dated | null;
 
-  /** Null notes only that it has a file. */
-  set = (ref: Ref, base: Dated | null) => void this.changes.set(entityKey(ref), base);
+  get(ref: Ref): Dated | null {
+    const text = this.row(ref)?.base;
+    return !text ? null : text[0] === LINE ? readLine(text.slice(1), ref.kind) : (JSON.parse(text) as Dated);
+  }
+
+  /** A text is a JSONL line that says it all, which is quicker to store. Null notes only that it has a file. */
+  set = (ref: Ref, base: Dated | string | null) =>
+    void this.changes.set(entityKey(ref), typeof base === 'string' ? LINE + base : base);
   markSeen = (ref: Ref) => void this.changes.set(entityKey(ref), 'seen');
   forget = (ref: Ref) => void this.changes.set(entityKey(ref), 'gone');
 
@@ -61,7 +67,12 @@ export class Bases {
     for (const [key, base] of this.changes) {
       if (base === 'gone') sql.run('DELETE FROM bases WHERE key = ?', key);
       else if (base === 'seen') sql.run('INSERT OR IGNORE INTO bases VALUES (?, NULL)', key);
-      else sql.run('REPLACE INTO bases VALUES (?, ?)', key, base && JSON.stringify(base));
+      else
+        sql.run(
+          'REPLACE INTO bases VALUES (?, ?)',
+          key,
+          typeof base === 'string' ? base : base && JSON.stringify(base),
+        );
     }
     sql.exec('COMMIT');
   }

@@ -2,7 +2,7 @@ import { lineAfter } from '../../formats/jsonl.js';
 import { editedFields } from '../../formats/seal.js';
 import { codeOf } from '../../model/errors.js';
 import { sameJson } from '../../model/json.js';
-import { indexEntity, locateFeedback, setLocation, unindexEntity } from '../cache/index-entity.js';
+import { indexEntity, unindexEntity } from '../cache/index-entity.js';
 import type { Changeset } from '../changeset.js';
 import type { Planned } from './plan.js';
 
@@ -17,11 +17,10 @@ function index(
   if (!entity) return unindexEntity(sql, step);
   const isUpdated = writesLine && line && step.note !== 'restored' && !sameJson(line.entity, entity);
   const known = () => view.find(step.id, step.kind)?.updated_at;
-  indexEntity(sql, entity, isUpdated ? now : (line?.updatedAt ?? known() ?? entity.closed_at ?? entity.created_at));
+  const updatedAt = isUpdated ? now : (line?.updatedAt ?? known() ?? entity.closed_at ?? entity.created_at);
   const lostPath = () =>
     observed.fileIsDamaged || isSparse ? (files.filesOf(step.kind, step.id)[0]?.path ?? step.path) : null;
-  const path = observed.fileRow?.path ?? lostPath();
-  if (path) setLocation(sql, entity, path, observed.file?.offset ?? 0);
+  indexEntity(sql, entity, updatedAt, observed.fileRow?.path ?? lostPath(), observed.file?.offset ?? 0);
 }
 
 function write(changeset: Changeset, planned: Planned): void {
@@ -45,10 +44,11 @@ function moveBase({ bases, view }: Changeset, planned: Planned, isBulk: boolean)
   if (step.markdown && !writesFile) return observed.file ? bases.markSeen(step) : undefined;
   if (!entity) return step.jsonl && !writesLine ? undefined : bases.forget(step);
   if ((isBulk && !planned.needsBase()) || (!line && !writesLine)) return bases.set(step, null);
-  if (!step.jsonl || writesLine)
+  if (!step.jsonl && observed.lines.length === 1) return bases.set(step, line!.text);
+  if (writesLine)
     return bases.set(step, {
       entity,
-      updatedAt: writesLine ? view.find(step.id, step.kind)!.updated_at : line!.updatedAt,
+      updatedAt: view.find(step.id, step.kind)!.updated_at,
     });
   const base = bases.get(step);
   bases.set(step, { entity: base ? lineAfter(line!, base) : line!.entity, updatedAt: line!.updatedAt });
@@ -58,7 +58,6 @@ function moveBase({ bases, view }: Changeset, planned: Planned, isBulk: boolean)
 export function apply(changeset: Changeset, planned: Planned[], now: string, filesToo: boolean): void {
   const { sql } = changeset;
   for (const each of planned) index(changeset, each, now);
-  locateFeedback(sql);
   // After all are indexed, because a line names the kinds and uuids of other entities.
   for (const each of planned) {
     const { step, observed, isSparse } = each;

@@ -76,6 +76,8 @@ export function checkoutOf(kind: Kind, changeset: Changeset, repo: Repository | 
   return {
     markdownIsIgnored,
     jsonlIsIgnored,
+    hasGit: repo !== null,
+    gitIsAtWork: once(() => repo?.isMidOperation() ?? false),
     /** Where its file would be, if a sparse checkout leaves that out. */
     sparsePath: (id: string) => leftOut().get(id),
     jsonlIsUncommitted: () => (uncommitted()?.has(jsonlPath(kind)) ?? true) || jsonlIsIgnored(),

@@ -62,7 +62,8 @@ function answerFor(observed: Observed, line: LineReading | null, evidence: Evide
 }
 
 /** A read never dirties a clean checkout, nor one that git is in the middle of changing. */
-function whatAReadWrites(observed: Observed, checkout: Checkout, evidence: Evidence, gitIsAtWork: boolean) {
+function whatAReadWrites(observed: Observed, checkout: Checkout, evidence: Evidence) {
+  const gitIsAtWork = checkout.gitIsAtWork();
   const { file, lines, fileChanged } = observed;
   if (checkout.markdownIsIgnored()) {
     const base = evidence.base()?.entity;
@@ -76,13 +77,7 @@ function whatAReadWrites(observed: Observed, checkout: Checkout, evidence: Evide
   return { file: both, line: both };
 }
 
-function planOne(
-  observed: Observed,
-  checkout: Checkout,
-  repo: Repository | null,
-  now: string,
-  options: ReconcileOptions,
-) {
+function planOne(observed: Observed, checkout: Checkout, now: string, options: ReconcileOptions) {
   const { kind, id, file, fileRow, lines, lastAnswer } = observed;
   const evidence = checkout.evidenceFor(observed);
   const line = oneLineOf(lines, evidence);
@@ -109,7 +104,7 @@ function planOne(
       ? { file: false, line: false }
       : options.writesAll(observed)
         ? { file: true, line: true }
-        : whatAReadWrites(observed, checkout, evidence, repo?.isMidOperation() ?? false);
+        : whatAReadWrites(observed, checkout, evidence);
   if (isNewNote && writes.file) entity = { ...entity!, created_at: entity!.created_at ?? now };
 
   const outdated = [staleFile && fileSays, staleLine && line?.entity];
@@ -135,7 +130,7 @@ function planOne(
     writesLine: staleLine && writes.line,
     isSparse: Boolean(sparsePath),
     byHand: () => staleLine && observed.fileChanged && checkout.fileIsUncommitted(observed),
-    needsBase: () => !repo || checkout.markdownIsIgnored(),
+    needsBase: () => !checkout.hasGit || checkout.markdownIsIgnored(),
   };
 }
 
@@ -149,5 +144,5 @@ export function plan(
 ): Planned[] {
   const all = observe(changeset, paths, options.force ?? false);
   const checkouts = memoize((kind: Kind) => checkoutOf(kind, changeset, repo, all));
-  return all.map((observed) => planOne(observed, checkouts(observed.kind), repo, now, options));
+  return all.map((observed) => planOne(observed, checkouts(observed.kind), now, options));
 }
