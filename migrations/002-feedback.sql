@@ -7,9 +7,7 @@ CREATE TABLE feedback (
   type TEXT NOT NULL,
   dismissed INTEGER NOT NULL,
   status TEXT,
-  line INTEGER,
-  guess INTEGER,
-  text TEXT,
+  placed TEXT,
   item TEXT NOT NULL,
   UNIQUE (n, id)
 );

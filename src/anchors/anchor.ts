@@ -19,6 +19,11 @@ export interface Anchor {
   lines_after?: string[];
   /** @internal Fingerprints of the other lines that resembled it, so that none is later taken for it. */
   lookalikes?: string;
+  /** @internal How alike the likest of those lines was, in percent. */
+  closest?: number;
+  /** @internal In the short form, fingerprints stand for `lines_before` and `lines_after`. */
+  prints_before?: string[];
+  prints_after?: string[];
   /** @internal Which of how many identical lines it was, and how well the surroundings of the others fit, in percent. */
   twins?: [place: number, count: number, fit: number];
 }

@@ -1,12 +1,12 @@
 import { SudocodeError } from '../model/errors.js';
+import { snippetOf } from '../model/feedback.js';
 import { clip } from '../model/wording.js';
 import { LINE_CHARS, type Anchor } from './anchor.js';
 import { documentOf, type Document, type Row } from './document.js';
 import { fingerprint, likenessOf } from './likeness.js';
-import { NEIGHBOURS, NEIGHBOUR_CHARS, fitting } from './surroundings.js';
+import { MOST_LOOKALIKES, NEIGHBOURS, NEIGHBOUR_CHARS, fitting } from './surroundings.js';
 
 const SNIPPET_CHARS = 50;
-const MOST_LOOKALIKES = 12;
 
 /** A blank line stands for the nearest text; of two, the one below. */
 function nearestRow({ rows, lines }: Document, line: number): Row {
@@ -21,13 +21,14 @@ function nearestRow({ rows, lines }: Document, line: number): Row {
   return rows.reduce((best, row) => (Math.abs(row.line - line) <= Math.abs(best.line - line) ? row : best));
 }
 
-function lookalikesOf(document: Document, row: Row): string {
+function lookalikesOf(document: Document, row: Row): Pick<Anchor, 'lookalikes' | 'closest'> {
   const counts = document.overlap(row.grams);
   const others = document.rows
     .map((other) => ({ other, alike: likenessOf(counts[other.index]!, row.grams.size, other.grams.size) }))
     .filter(({ other, alike }) => alike > 0.3 && other.essence !== row.essence)
     .sort((a, b) => b.alike - a.alike);
-  return [...new Set(others.map(({ other }) => fingerprint(other.essence)))].slice(0, MOST_LOOKALIKES).join(' ');
+  const prints = [...new Set(others.map(({ other }) => fingerprint(other.essence)))].slice(0, MOST_LOOKALIKES);
+  return others[0] ? { lookalikes: prints.join(' '), closest: Math.round(others[0].alike * 100) } : {};
 }
 
 /** Anchors to a line of a body, counted from 1. */
@@ -38,12 +39,11 @@ export function createAnchor(body: string, line: number): Anchor {
   const texts = (from: number, to: number) =>
     rows.slice(Math.max(0, from), to).map(({ text }) => clip(text, NEIGHBOUR_CHARS, ''));
   const joined = (from: number, to: number) => lines.slice(Math.max(0, from), to).join(' ').trim();
-  const lookalikes = lookalikesOf(document, row);
   const anchor: Anchor = {
     ...(row.heading && { section_heading: row.heading.text, section_level: row.heading.level }),
     line_number: row.line,
     ...(row.heading && { line_offset: row.line - row.heading.line }),
-    text_snippet: row.text.length > SNIPPET_CHARS ? `${clip(row.text, SNIPPET_CHARS, '')}...` : row.text,
+    text_snippet: snippetOf(row.text),
     context_before: joined(row.line - 6, row.line - 1)
       .slice(-SNIPPET_CHARS)
       .toWellFormed()
@@ -55,7 +55,7 @@ export function createAnchor(body: string, line: number): Anchor {
     line_text: clip(row.text, LINE_CHARS, ''),
     lines_before: texts(row.index - NEIGHBOURS, row.index),
     lines_after: texts(row.index + 1, row.index + 1 + NEIGHBOURS),
-    ...(lookalikes && { lookalikes }),
+    ...lookalikesOf(document, row),
   };
   const twins = rows.filter((other) => other.essence === row.essence);
   if (twins.length > 1) {

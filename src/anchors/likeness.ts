@@ -37,3 +37,21 @@ export function fingerprint(text: string): string {
   for (let i = 0; i < text.length; i++) hash = Math.imul(hash ^ text.charCodeAt(i), 0x01000193);
   return (hash >>> 0).toString(16).padStart(8, '0');
 }
+
+const SKETCH_SIZE = 8;
+
+/** A few characters (MinHash) that two texts share in about the proportion that they share grams. */
+export function sketchOf(grams: Set<string>): string {
+  const hashes = [...grams].map((gram) => parseInt(fingerprint(gram), 16));
+  const least = (round: number) =>
+    hashes.reduce(
+      (min, hash) => Math.min(min, Math.imul(hash ^ (hash >>> 15), 0x2c1b3c6d + round * 0x297a2d3a) >>> 0),
+      Infinity,
+    );
+  return Array.from({ length: SKETCH_SIZE }, (_, round) => ((least(round) >>> 4) % 36).toString(36)).join('');
+}
+
+export function sketchLikeness(a: string, b: string): number {
+  const shared = [...a].filter((char, i) => char === b[i]).length / SKETCH_SIZE;
+  return (2 * shared) / (1 + shared);
+}

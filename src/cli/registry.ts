@@ -28,7 +28,7 @@ export const GROUPS: Group[] = [
       'spec specs issue issues show edit link unlink check uncheck defer undefer create new list ls view update close reopen delete dep',
     load: () => import('./commands/entities/index.js'),
   },
-  { heading: DOCUMENTS, names: 'feedback', load: () => import('./commands/feedback/feedback.js') },
+  { heading: DOCUMENTS, names: 'feedback comment', load: () => import('./commands/feedback/feedback.js') },
   { heading: LOOK, names: 'server', load: () => import('./commands/workspace/server.js') },
   { heading: LOOK, names: 'search similar', load: () => import('./commands/search/search.js') },
   { heading: LOOK, names: 'graph', load: () => import('./commands/planning/graph.js') },

@@ -1,4 +1,5 @@
 import type { Feedback } from '../model/entity.js';
+import { normalItem, quoteOf, replacementOf } from '../model/feedback.js';
 import { derivedUuid } from '../model/ids.js';
 import { canonical, isObject, type Json, type JsonObject } from '../model/json.js';
 import { invalid, readBoolean, readId, readText, readTime } from '../model/values.js';
@@ -15,24 +16,27 @@ function readAnchor(value: Json | undefined): JsonObject | null {
 /** An item is kept by the issue that gave it, or else by its target. */
 const usualSource = (holder: string, target: string) => (target === holder ? null : holder);
 
+const usualType = (replaces: boolean) => (replaces ? 'suggestion' : 'comment');
+
 export function readFeedbackItem(holder: string, item: Json): Feedback {
   if (!isObject(item)) return readFeedbackItem(holder, { content: readText(item) });
   const { id, from_id, issue_id, from, to_id, spec_id, target, feedback_type, type, ...others } = item;
   const { content, agent, anchor, dismissed, created_at, updated_at, ...extra } = others;
   const on = readId(target ?? to_id ?? spec_id ?? null) ?? holder;
-  return {
-    id: readId(id ?? null) ?? derivedUuid(canonical([holder, on, content])),
+  return normalItem({
+    // One that was typed with a quote keeps its id while its text is corrected.
+    id: readId(id ?? null) ?? derivedUuid(canonical([holder, on, extra.quote ?? content])),
     from: readId(from ?? from_id ?? issue_id ?? null) ?? usualSource(holder, on),
     target: on,
-    type: readText(type ?? feedback_type) ?? 'comment',
+    type: readText(type ?? feedback_type) ?? usualType((extra.replace ?? null) !== null),
     content: typeof content === 'string' ? content : (readText(content) ?? ''),
     agent: readText(agent),
     anchor: readAnchor(anchor),
-    dismissed: readBoolean(dismissed ?? null),
+    dismissed: readBoolean(dismissed ?? extra.resolved ?? null),
     created_at: readTime(created_at),
     updated_at: readTime(updated_at) ?? readTime(created_at),
-    extra: Object.fromEntries(Object.entries(extra).filter(([, value]) => value !== null)),
-  };
+    extra,
+  });
 }
 
 export function readFeedback(holder: string, value: Json): Feedback[] {
@@ -50,26 +54,38 @@ export function readFeedback(holder: string, value: Json): Feedback[] {
 }
 
 /** The shape that sudocode 0.2 reads. */
-export function feedbackRecord(item: Feedback): JsonObject {
+export function feedbackRecord(item: Feedback, derivedAnchor: Json = null): JsonObject {
   const { id, from, target, type, extra, ...rest } = item;
-  return { id, from_id: from, to_id: target, feedback_type: type, ...rest, ...extra };
+  return {
+    id,
+    from_id: from,
+    to_id: target,
+    feedback_type: type,
+    ...rest,
+    anchor: item.anchor ?? (quoteOf(item) && derivedAnchor),
+    ...extra,
+  };
 }
 
 /** The shorter shape for frontmatter, without what goes without saying. */
 export function feedbackEntry(holder: string, item: Feedback): JsonObject {
   const { id, from, target, type, content, agent, anchor, dismissed, created_at, updated_at, extra } = item;
+  const { quote = null, at = null, replies = null, ...rest } = extra;
   const entries = Object.entries<Json>({
     id,
     from: from === usualSource(holder, target) ? null : from,
-    target,
-    type,
+    target: target === holder ? null : target,
+    type: type === usualType(replacementOf(item) !== null) ? null : type,
+    quote,
     content,
+    dismissed: (dismissed && extra.resolved !== true) || null,
+    ...rest,
     agent,
-    dismissed: dismissed || null,
-    ...extra,
     created_at,
     updated_at: updated_at === created_at ? null : updated_at,
+    at,
     anchor,
+    replies,
   });
   return Object.fromEntries(entries.filter(([, value]) => value !== null));
 }

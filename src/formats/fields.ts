@@ -9,6 +9,7 @@ import {
 } from '../model/entity.js';
 import { DEFER_KEY } from '../model/deferral.js';
 import { SudocodeError } from '../model/errors.js';
+import { normalItem } from '../model/feedback.js';
 import { derivedUuid } from '../model/ids.js';
 import { isObject, type Json, type JsonObject } from '../model/json.js';
 import { asLinkType, type Link } from '../model/links.js';
@@ -155,7 +156,9 @@ export function completed({ entity, stated, whole }: Reading, known: Entity | nu
   if (whole) return result;
   const kept = Object.entries(known.extra).filter(([key]) => !stated.has(key));
   const items = new Map(known.feedback.map((item) => [item.id, item.extra]));
-  const feedback = result.feedback.map((item) => ({ ...item, extra: { ...items.get(item.id), ...item.extra } }));
+  const feedback = result.feedback.map((item) =>
+    normalItem({ ...item, extra: { ...items.get(item.id), ...item.extra } }),
+  );
   return { ...result, feedback, extra: { ...Object.fromEntries(kept), ...entity.extra } };
 }
 

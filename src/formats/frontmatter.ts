@@ -157,6 +157,8 @@ export interface KeyEdit {
   key: string;
   /** Null removes the key. */
   value: Json;
+  /** For a list: where in the old list each item stood, if it is unchanged. Such an item keeps its lines. */
+  unchanged?: (number | undefined)[] | undefined;
   /** Whether a key in the file is a spelling of this one. */
   matches: (key: string) => boolean;
   /** Whether a key in the file belongs after this one, should it be new. */
@@ -166,13 +168,19 @@ export interface KeyEdit {
 /** Changes the given keys and leaves every other line as it is. */
 export function editFrontmatter(head: string[], edits: KeyEdit[]): string[] {
   let lines = head;
-  for (const { key, value, matches, precedes } of edits) {
+  for (const { key, value, unchanged, matches, precedes } of edits) {
     const blocks = blocksOf(lines);
     const [first, ...repeats] = blocks.filter((block) => matches(block.key));
     for (const { start, end } of repeats.reverse()) lines = lines.toSpliced(start, end - start);
     const spelling = first?.key.toLowerCase() === key.toLowerCase() ? first.key : key;
     const entry = value === null ? [] : yamlEntry(spelling, value);
-    if (first) {
+    const items =
+      first &&
+      unchanged &&
+      Array.isArray(value) &&
+      keepingItems(lines.slice(first.start + 1, first.end), value, unchanged);
+    if (first && items) lines = [...lines.slice(0, first.start + 1), ...items, ...lines.slice(first.end)];
+    else if (first) {
       const comment = trailingComment(lines[first.start]!);
       const inner = innerComments(lines, first);
       if (comment && entry.length) entry[0] += comment;
@@ -185,6 +193,20 @@ export function editFrontmatter(head: string[], edits: KeyEdit[]): string[] {
     }
   }
   return lines;
+}
+
+/** The new lines of a list with one item after each dash. Null for a list in another style. */
+function keepingItems(old: string[], items: Json[], unchanged: (number | undefined)[]): string[] | null {
+  const margin = /^( *)- /.exec(old[0] ?? '')?.[1];
+  if (margin === undefined) return null;
+  const starts = old.flatMap((line, index) => (line.startsWith(`${margin}- `) ? index : []));
+  return items.flatMap((item, index) => {
+    const was = unchanged[index];
+    if (was !== undefined && was < starts.length) return old.slice(starts[was], starts[was + 1]);
+    return yamlEntry('list', [item])
+      .slice(1)
+      .map((line) => line && margin + line.slice(2));
+  });
 }
 
 /** Comments among the items of a list that is being rewritten; they move above it. */

@@ -1,6 +1,7 @@
-import { changedFields, fieldValue, type Entity } from '../model/entity.js';
+import { changedFields, fieldValue, type Entity, type Feedback } from '../model/entity.js';
 import { SudocodeError, messageOf } from '../model/errors.js';
 import { depthExceeds, isObject, sameJson, type Json, type JsonObject } from '../model/json.js';
+import { quoteOf } from '../model/feedback.js';
 import { guessKind, type Kind } from '../model/kinds.js';
 import { LIMITS } from '../model/limits.js';
 import { linkKey, type Link } from '../model/links.js';
@@ -30,6 +31,8 @@ export interface Derived {
   updatedAt: string | null;
   /** Where a spec's markdown is. */
   filePath?: string | null;
+  /** The anchor that sudocode 0.2 reads, for feedback that has only a quote. */
+  anchorOf?: (item: Feedback) => Json;
   /** Another entity of the workspace, if it exists. */
   find: (id: string) => { kind: Kind; uuid: string | null } | undefined;
 }
@@ -85,13 +88,16 @@ function relationships(entity: Entity, previous: Json | undefined, { find }: Der
   return [...inKnownOrder(items, old.map(keyOf), keyOf), ...old.filter((item) => !linkOf(item))];
 }
 
-function feedback(entity: Entity, previous: Json | undefined): Json[] {
+function feedback(entity: Entity, previous: Json | undefined, { anchorOf }: Derived): Json[] {
   const old = new Map(
     (Array.isArray(previous) ? previous : []).map((item) => [readFeedbackItem(entity.id, item).id, item]),
   );
   return inKnownOrder(entity.feedback, [...old.keys()], (item) => item.id).map((item) => {
     const spelled = old.get(item.id);
-    return spelled && sameJson(readFeedbackItem(entity.id, spelled), item) ? spelled : feedbackRecord(item);
+    const before = spelled && readFeedbackItem(entity.id, spelled);
+    if (before && sameJson(before, item)) return spelled;
+    const earlier = before && isObject(spelled) && before.extra.quote === item.extra.quote ? spelled.anchor : null;
+    return feedbackRecord(item, (quoteOf(item) && anchorOf?.(item)) || earlier);
   });
 }
 
@@ -107,7 +113,7 @@ function keysFor(name: string, entity: Entity, old: JsonObject, derived: Derived
     case 'tags':
       return { tags: inKnownOrder(entity.tags, readList(old.tags ?? null), String) };
     case 'feedback':
-      return { feedback: feedback(entity, old.feedback) };
+      return { feedback: feedback(entity, old.feedback, derived) };
     default:
       return { [name]: fieldValue(entity, name) };
   }

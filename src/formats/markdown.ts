@@ -1,13 +1,13 @@
 import { headingsIn } from '../model/scan-markdown.js';
 import { normalBody, type Entity } from '../model/entity.js';
 import { SudocodeError } from '../model/errors.js';
-import { isObject, own, sameJson, type Json, type JsonObject } from '../model/json.js';
+import { canonical, isObject, own, sameJson, type Json, type JsonObject } from '../model/json.js';
 import type { Kind } from '../model/kinds.js';
 import { LINK_TYPES } from '../model/links.js';
 import { DEFER_KEY } from '../model/deferral.js';
 import { impliedByStatus, readList } from '../model/values.js';
 import { lineEnding } from './encoding.js';
-import { feedbackEntry, readFeedbackItem } from './feedback-items.js';
+import { feedbackEntry, readFeedback } from './feedback-items.js';
 import { fieldOfKey, idIn, inKnownOrder, linkTypeOfKey, readFields, type Reading } from './fields.js';
 import { editFrontmatter, readFrontmatter, splitFile, type KeyEdit } from './frontmatter.js';
 import { SEAL_KEY } from './seal.js';
@@ -98,8 +98,16 @@ function keepingOrder(id: string, key: string, value: Json, data: JsonObject): J
   if (!Array.isArray(value) || !previous) return value;
   if (key === 'tags' || linkTypeOfKey(key)) return inKnownOrder(value as string[], readList(previous), String);
   if (key !== 'feedback' || !Array.isArray(previous)) return value;
-  const ids = previous.map((item) => readFeedbackItem(id, item).id);
+  const ids = readFeedback(id, previous).map((item) => item.id);
   return inKnownOrder(value, ids, (item) => (isObject(item) ? (item.id as string) : ''));
+}
+
+function withUnchangedItems(edit: KeyEdit, id: string, data: JsonObject): KeyEdit {
+  if (edit.key !== 'feedback' || !Array.isArray(edit.value) || !Array.isArray(data.feedback)) return edit;
+  const places = new Map(
+    readFeedback(id, data.feedback).map((item, index) => [canonical(feedbackEntry(id, item)), index]),
+  );
+  return { ...edit, unchanged: edit.value.map((entry) => places.get(canonical(entry))) };
 }
 
 /** Makes the file say `entity`, changing only the keys that it must and keeping the rest byte for byte. */
@@ -136,7 +144,14 @@ export function patchMarkdown(text: string, entity: Entity, addUuid = true): str
   const sameBody = reading.entity.content === entity.content;
   if (!edits.length && sameBody) return text;
   const eol = lineEnding(text);
-  const patched = assemble(editFrontmatter(head ?? [], edits), sameBody ? body : bodyText(entity.content, eol), eol);
+  const patched = assemble(
+    editFrontmatter(
+      head ?? [],
+      edits.map((edit) => withUnchangedItems(edit, entity.id, data)),
+    ),
+    sameBody ? body : bodyText(entity.content, eol),
+    eol,
+  );
   return preamble + (says(patched, entity) ? patched : writeMarkdown(entity).replaceAll('\n', eol));
 }
 

@@ -115,16 +115,17 @@ export const READ_TOOLS = [
   ),
   reading(
     'list_feedback',
-    'Feedback, with its current line.',
+    'Feedback, with its line and replies.',
     {
       to_id: maybeText('About this id'),
       issue_id: maybeText('From this issue'),
       type: maybeOneOf(FEEDBACK_TYPES, 'Filter'),
       status: maybeOneOf(['open', 'dismissed', 'stale', 'all'], 'Default open'),
+      unanswered: maybeFlag('Filter'),
       ...PAGE,
     },
-    async (project, { to_id, issue_id, type, status, ...range }) => {
-      const found = await listFeedback(project, { target: to_id, issue: issue_id, type, status });
+    async (project, { to_id, issue_id, type, status, unanswered, ...range }) => {
+      const found = await listFeedback(project, { target: to_id, issue: issue_id, type, status, unanswered });
       const { items, ...counts } = pageOf(found.items, range);
       return {
         ...counts,

@@ -31,7 +31,7 @@ function argumentsFor(tool: Tool, given: Record<string, unknown> = {}): { worktr
   // Some clients send null for whatever is optional.
   const present = Object.entries(given)
     .filter(([, value]) => value !== null || !BUILT_IN.includes(tool))
-    .map(([name, value]) => [name, coerced(value, properties[name])]);
+    .map(([name, value]) => [name, BUILT_IN.includes(tool) ? coerced(value, properties[name]) : value]);
   const { data, error } = tool.schema.safeParse(Object.fromEntries(present));
   if (!error) return data as { worktree?: string };
   const problems = error.issues.map(({ path, message }) => (path.length ? `${path.join('.')}: ${message}` : message));

@@ -1,5 +1,5 @@
 import { clip } from '../model/wording.js';
-import type { FeedbackRecord } from '../operations/feedback/list-feedback.js';
+import { mattersTo, threadOf, type FeedbackRecord } from '../operations/feedback/records.js';
 import type { Details } from '../operations/entities/show.js';
 import type { Summary } from '../store/cache/view.js';
 
@@ -60,10 +60,15 @@ export function feedbackSummary(item: FeedbackRecord, chars = 600) {
     type: feedback_type,
     agent,
     dismissed,
+    resolved: item.resolved,
     line: location?.line,
     text: location && clip(location.text ?? location.original_text, 160),
     stale: location?.status === 'stale',
     content: clip(content, chars, '… [cut: list_feedback with limit 1 has it whole]'),
+    replace: item.replace && clip(item.replace, chars),
+    replies: threadOf(item)
+      .slice(chars === Infinity ? 0 : -5)
+      .map((reply) => withoutEmpty({ agent: reply.agent, content: clip(reply.content, chars) })),
   });
 }
 
@@ -104,7 +109,7 @@ export function detailsOf(details: Details, range: BodyRange) {
         ...(other ? summaryOf(other) : { id: to_id, missing: true }),
       })),
     );
-  const open = feedback.filter(({ dismissed }) => !dismissed);
+  const open = feedback.filter(mattersTo(summary));
   return withoutEmpty({
     ...entity.extra,
     ...summaryOf(summary),

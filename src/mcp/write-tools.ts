@@ -7,7 +7,8 @@ import { addReference } from '../operations/entities/add-reference.js';
 import type { Changes } from '../operations/entities/apply-changes.js';
 import { claim } from '../operations/planning/claim.js';
 import { create } from '../operations/entities/create.js';
-import { addFeedback, dismissFeedback } from '../operations/feedback/write-feedback.js';
+import { applyFeedback } from '../operations/feedback/act-on-feedback.js';
+import { addFeedback, dismissFeedback, markResolved, replyToFeedback } from '../operations/feedback/write-feedback.js';
 import { link, unlink } from '../operations/entities/link.js';
 import type { Project } from '../operations/project.js';
 import { update } from '../operations/entities/update.js';
@@ -115,19 +116,35 @@ export const WRITE_TOOLS = [
       content: text('Your comment'),
       type: maybeOneOf(FEEDBACK_TYPES, 'Default comment'),
       ...PLACE,
+      end_line: maybeCount('For a range'),
+      replace: maybeText('New text for those lines'),
     },
-    async (project, { to_id, spec_id, issue_id, ...rest }) => {
+    async (project, { to_id, spec_id, issue_id, end_line, ...rest }) => {
       const target = to_id ?? spec_id;
       if (!target) throw usageError('Feedback needs to_id.', 'Give the spec or issue that it is about.');
       const { content: _, ...added } = feedbackSummary(
-        await addFeedback(project, { ...rest, target, issue: issue_id }),
+        await addFeedback(project, { ...rest, target, issue: issue_id, endLine: end_line }),
       );
       return added;
     },
   ),
   writing(
+    'reply_feedback',
+    'Answer feedback.',
+    {
+      feedback_id: text('Id or prefix'),
+      content: maybeText('Your reply'),
+      action: maybeOneOf(['resolve', 'apply'], 'Also close it'),
+    },
+    async (project, { feedback_id: id, content, action }) => {
+      if (action === 'apply') await applyFeedback(project, id);
+      const item = await (action ? markResolved(project, id, content) : replyToFeedback(project, id, content ?? ''));
+      return withoutEmpty({ id: item.id, replies: item.replies.length, resolved: item.resolved });
+    },
+  ),
+  writing(
     'dismiss_feedback',
-    'Mark feedback as dealt with.',
+    'Close feedback without acting on it.',
     { feedback_id: text('Id or prefix'), comment: maybeText('Your answer') },
     async (project, { feedback_id, comment }) => {
       const { id, dismissed } = await dismissFeedback(project, feedback_id, comment);

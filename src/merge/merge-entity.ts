@@ -1,6 +1,7 @@
 import { BOOKKEEPING, changedFields, normalise, type Conflict, type Entity, type Feedback } from '../model/entity.js';
 import { derivedUuid } from '../model/ids.js';
-import { canonical, own, sameJson, type Json, type JsonObject } from '../model/json.js';
+import { normalItem } from '../model/feedback.js';
+import { canonical, compareText, isObject, own, sameJson, type Json, type JsonObject } from '../model/json.js';
 import { RULES } from '../model/kinds.js';
 import { linkKey } from '../model/links.js';
 import { mergeText, type TextOptions } from './merge-text.js';
@@ -51,24 +52,43 @@ export function mergeKeys(
 
 const bothTexts = (a: string, b: string) => (a.includes(b) ? a : b.includes(a) ? b : `${a}\n\n${b}`);
 
+/** In time order; what was typed with no time comes last. */
+function mergeReplies(base: Json | undefined, a: Json, b: Json): Json[] {
+  const timeOf = (reply: Json) => (isObject(reply) && typeof reply.created_at === 'string' ? reply.created_at : '~');
+  const lists = [base ?? [], a, b].map((list) => [list].flat()) as [Json[], Json[], Json[]];
+  return mergeSet(lists, canonical).sort((x, y) => compareText(timeOf(x), timeOf(y)));
+}
+
+/** Where an item points, and what it would put there, go together. */
+const placeOf = ({ anchor, extra: { quote = null, at = null, replace = null } }: Feedback) => ({
+  anchor,
+  quote,
+  at,
+  replace,
+});
+const withoutPlace = ({ extra: { quote, at, replace, ...rest } }: Feedback) => rest;
+
 function mergeFeedback(base: Feedback | undefined, ours: Feedback, theirs: Feedback): Feedback {
   const field = <K extends keyof Feedback>(key: K, settle: (a: Feedback[K], b: Feedback[K]) => Feedback[K] = low) =>
     threeWay(base?.[key], ours[key], theirs[key], settle);
-  return {
+  const { anchor, ...place } = threeWay(base && placeOf(base), placeOf(ours), placeOf(theirs), low);
+  const extra = mergeKeys(base && withoutPlace(base), withoutPlace(ours), withoutPlace(theirs), (key, a, b) => {
+    if (key === 'replies') return mergeReplies(base?.extra.replies, a, b);
+    return typeof a === 'string' && typeof b === 'string' ? bothTexts(a, b) : a;
+  });
+  return normalItem({
     id: ours.id,
     from: field('from'),
     target: field('target'),
     type: field('type'),
     content: field('content', bothTexts),
     agent: field('agent'),
-    anchor: field('anchor'),
+    anchor,
     dismissed: field('dismissed', high),
     created_at: field('created_at'),
     updated_at: field('updated_at', high),
-    extra: mergeKeys(base?.extra, ours.extra, theirs.extra, (_, a, b) =>
-      typeof a === 'string' && typeof b === 'string' ? bothTexts(a, b) : a,
-    ),
-  };
+    extra: { ...extra, ...place },
+  });
 }
 
 function mergeBoth(base: Entity | undefined, ours: Entity, theirs: Entity, options: TextOptions): Merged {

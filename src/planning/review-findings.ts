@@ -9,6 +9,9 @@ export interface ReviewFinding {
   file: string | null;
   line: number | null;
   text: string;
+  /** What should stand in place of the lines from `line` to `end_line`. */
+  replace?: string;
+  end_line?: number;
 }
 
 /** One problem, in the words of each reviewer who found it. Its severity is the worst that any gave. */
@@ -38,7 +41,7 @@ function listIn(output: string): Json[] | null {
 /** Null when the answer cannot be read whole: dropping one finding could turn a refusal into an approval. */
 export function readFindings(reviewer: string, output: string): ReviewFinding[] | null {
   const findings = listIn(output)?.map((item): ReviewFinding | null => {
-    const { severity, file, line, text } = isObject(item) ? item : ({} as Record<string, Json>);
+    const { severity, file, line, end_line, replace, text } = isObject(item) ? item : ({} as Record<string, Json>);
     const level = typeof severity === 'object' ? undefined : /^P?([0-3])$/i.exec(String(severity))?.[1];
     if (!level || typeof text !== 'string' || !text.trim()) return null;
     return {
@@ -47,6 +50,8 @@ export function readFindings(reviewer: string, output: string): ReviewFinding[] 
       file: typeof file === 'string' && file ? oneLine(file).replace(/^\.\//, '') : null,
       line: Number.isInteger(Number(line)) && Number(line) > 0 ? Number(line) : null,
       text: text.trim(),
+      ...(typeof replace === 'string' && { replace }),
+      ...(Number.isInteger(end_line) && Number(end_line) > Number(line) && { end_line: Number(end_line) }),
     };
   });
   return findings?.every((finding) => finding !== null) ? findings : null;

@@ -109,12 +109,7 @@ export class Changeset {
     const jsonl = this.sources.jsonl(kind);
     for (const { line } of keepCopy ? lines : [])
       this.batch.keepCopy(jsonlPath(kind), Buffer.from(`${jsonl.textOf(line)}\n`));
-    const summary = this.view.find(id, kind);
-    const derived = {
-      updatedAt: summary?.updated_at ?? null,
-      filePath: summary?.path,
-      find: (other: string) => this.view.find(other),
-    };
+    const derived = this.view.derivedFor({ id, kind });
     const previous = lines.length === 1 && idIn(lines[0]!.reading.record) === id ? lines[0]!.reading : undefined;
     this.lines(kind).write(id, entity && sealedLine(toRecord(entity, derived, previous), entity));
     this.editedKinds.add(kind);

@@ -8,9 +8,13 @@ import type { Dispatcher } from '../operations/runs/background-runs.js';
 import {
   addFeedback,
   dismissFeedback,
+  markResolved,
   relocateFeedback,
   reopenFeedback,
+  replyToFeedback,
 } from '../operations/feedback/write-feedback.js';
+import { applyFeedback, issueFromFeedback } from '../operations/feedback/act-on-feedback.js';
+import { listFeedback } from '../operations/feedback/list-feedback.js';
 import { history } from '../operations/search/history.js';
 import { link, unlink } from '../operations/entities/link.js';
 import { dependencies, page } from '../operations/board/entity-page.js';
@@ -91,12 +95,23 @@ export function api(project: Project, dispatcher: Dispatcher): Hono {
   }
 
   route('POST', '/entities/:id/feedback', async (target, c) => {
-    const { seen, ...feedback } = await bodyOf(c, { ...PLACE, content: text, type: maybe });
+    const { seen, ...feedback } = await bodyOf(c, { ...PLACE, content: text, type: maybe, replace: maybe });
     return addFeedback(project, { ...feedback, target }, seen);
   });
   route('POST', '/feedback/:id/dismiss', async (id, c) =>
     dismissFeedback(project, id, (await bodyOf(c, { comment: maybe })).comment),
   );
+  route('GET', '/feedback', (_, c) =>
+    listFeedback(project, { ...c.req.query(), unanswered: c.req.query('unanswered') === 'true' }, true),
+  );
+  route('POST', '/feedback/:id/reply', async (id, c) =>
+    replyToFeedback(project, id, (await bodyOf(c, { content: text })).content),
+  );
+  route('POST', '/feedback/:id/resolve', async (id, c) =>
+    markResolved(project, id, (await bodyOf(c, { comment: maybe })).comment),
+  );
+  route('POST', '/feedback/:id/apply', (id) => applyFeedback(project, id));
+  route('POST', '/feedback/:id/issue', (id) => issueFromFeedback(project, id));
   route('POST', '/feedback/:id/reopen', (id) => reopenFeedback(project, id));
   route('POST', '/feedback/:id/relocate', async (id, c) => {
     const { line, seen } = await bodyOf(c, PLACE);

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { createAnchor, locateAnchor } from '../../src/index.js';
+import { readShortForm, shortForm } from '../../src/anchors/short-anchor.js';
 import { seeded, text } from '../support/arbitraries.js';
 
 const TARGET = '- [ ] Access tokens expire after a reasonable time';
@@ -50,6 +51,30 @@ test('goes stale when the text is gone, and does not settle for a neighbour', ()
     status: 'stale',
     line: null,
   });
+});
+
+const FORMS = {
+  long: (anchor) => anchor,
+  short: (anchor) => readShortForm(...Object.values(shortForm(anchor))).anchor,
+};
+
+test.each(Object.keys(FORMS))('in the %s form, a deleted row of a table is not taken for an edited sibling', (form) => {
+  const rows = Array.from(
+    { length: 30 },
+    (_, n) => `| retry_limit_${n * 37} | The most retries for queue ${n * 91} | ${n} |`,
+  );
+  for (const [gone, touched] of [
+    [10, 11],
+    [10, 9],
+    [10, 25],
+    [0, 1],
+    [29, 3],
+  ]) {
+    const anchor = FORMS[form](createAnchor(rows.join('\n'), gone + 1));
+    const edited = (index) => rows.with(index, rows[index].replace('most', 'greatest number of'));
+    expect(locateAnchor(anchor, edited(touched).toSpliced(gone, 1).join('\n')).line).toBeNull();
+    expect(locateAnchor(anchor, edited(gone).join('\n')).line).toBe(gone + 1);
+  }
 });
 
 test('follows the short anchors of sudocode 0.2', () => {

@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import width from 'string-width';
 import { expect, test } from 'vitest';
+import { COMMAND_SPELLINGS } from '../../src/cli/spellings.js';
 import { GROUPS, allCommands } from '../../src/cli/registry.js';
 import { addonError } from '../../src/store/cache/sqlite.js';
 import { BIN, Sandbox, legacyIssue } from '../support/sandbox.js';
@@ -60,7 +61,7 @@ test('every command has help with an example, and the registry knows its name', 
     expect(await box.ok(`${path} --help`)).toMatch(new RegExp(`Examples?:\n  sudocode ${path}`));
   for (const { names, load } of GROUPS) {
     const own = (await load()).commands.flatMap((spec) => [spec.usage.split(' ')[0], ...(spec.aliases ?? [])]);
-    expect(names.split(' ').sort()).toEqual(own.sort());
+    expect(names.split(' ').sort()).toEqual(own.flatMap((name) => [name, ...(COMMAND_SPELLINGS[name] ?? [])]).sort());
   }
 });
 

@@ -41,5 +41,7 @@ test('20 processes of every kind at once lose no acknowledged write', async () =
     [],
     [],
   ]);
-  expect(box.dirty().replace(/^\?\? \.sudocode\/(\.git\w+|\w+\.jsonl?|issues\/[\w-]+\.md)\n/gm, '')).toBe('');
+  expect(
+    box.dirty().replace(/^\?\? \.sudocode\/(\.git\w+|\.prettierrc\.yaml|\w+\.jsonl?|issues\/[\w-]+\.md)\n/gm, ''),
+  ).toBe('');
 });

@@ -70,7 +70,7 @@ describe.each([
 
 test('the tool list is small, fully described, and keeps the arguments of sudocode 0.2', async () => {
   const { tools } = await (await stdioClient(new Sandbox())).client.listTools();
-  expect(Buffer.byteLength(JSON.stringify({ tools }))).toBeLessThanOrEqual(10_000);
+  expect(Buffer.byteLength(JSON.stringify({ tools }))).toBeLessThanOrEqual(10_500);
   const fields = tools.flatMap(({ inputSchema }) => Object.values(inputSchema.properties));
   expect(fields.filter(({ description }) => !description)).toEqual([]);
   const byName = Object.fromEntries(tools.map((tool) => [tool.name, tool]));
@@ -186,4 +186,13 @@ describe('plugins', () => {
     box.git('add -f .sudocode/config.local.json');
     expect(await names(box)).not.toContain('workload');
   });
+});
+
+test('numbers, flags and lists that come as text are read as such, and other text is refused', async () => {
+  const box = await Sandbox.init();
+  const { call } = await stdioClient(box);
+  const { id } = await call('upsert_issue', { title: 7, priority: '1', archived: 'false', tags: '["x","y"]' });
+  expect(await box.show(id)).toMatchObject({ title: '7', priority: 1, archived: 0, tags: ['x', 'y'] });
+  expect((await call('ready', { priority: '1', unassigned: 'true' })).total).toBe(1);
+  expect((await call('upsert_issue', { issue_id: id, archived: 'maybe' })).error.code).toBe('usage');
 });

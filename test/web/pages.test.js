@@ -35,6 +35,23 @@ describe.runIf(hasBrowser())('spec and issue pages in a browser', () => {
     await textOf(page.getByRole('region', { name: 'Issues' })).toMatch(/Wave 1.*Store tokens/s);
   });
 
+  test('the inbox puts requests first, and replies; the margin shows the thread, and applies', async () => {
+    const box = await Sandbox.init();
+    const spec = await box.spec('Auth', '-d', 'Tokens last a while.\n\nTen logins a minute.');
+    await box.ok('feedback add', spec, '--line', 1, '--replace', 'Tokens last <b>an hour</b>.');
+    await box.ok('feedback add', spec, '--line', 3, '--type', 'request', '-c', 'Per user?');
+    const page = await open(box, '/feedback');
+    const waiting = page.getByRole('region', { name: 'Waiting for an answer' });
+    await button(waiting, 'Reply').click();
+    await page.keyboard.type('Per address.\n');
+    await expect.poll(() => waiting.count()).toBe(0);
+    await page.getByRole('link', { name: /Auth/ }).click();
+    await textOf(page.locator('.margin .reply')).toContain('Per address.');
+    await button(page.locator('.margin'), 'Apply').click();
+    await textOf(page.locator('.body')).toContain('Tokens last <b>an hour</b>.');
+    expect(await box.json('feedback list --status resolved')).toHaveLength(1);
+  });
+
   test('feedback is added beside its line, re-anchored when stale, and dismissed', async () => {
     const { box, spec, path } = await withSpec();
     const page = await open(box, path);
@@ -52,9 +69,9 @@ describe.runIf(hasBrowser())('spec and issue pages in a browser', () => {
     await button(note, 'Re-anchor').click();
     await page.locator('.body').getByText('stored hashed').click();
     await expect.poll(location).toMatchObject({ status: 'valid', text: 'once* and stored hashed.' });
-    await button(note, 'Dismiss').click();
+    await button(note, 'Reply').click();
     await page.keyboard.type('An hour');
-    await page.keyboard.press('Enter');
+    await button(note, 'Dismiss').click();
     await expect
       .poll(() => box.json('feedback list --status dismissed'))
       .toMatchObject([{ dismiss_comment: 'An hour' }]);

@@ -6,7 +6,8 @@ import type { Details } from '../../operations/entities/show.js';
 import { EDGE_WORDS } from '../../planning/link-tree.js';
 import type { Cli, Lines } from '../context.js';
 import { assigneeText, mention, priorityText, stateAt, statusText, tagsText, timeText } from './entities.js';
-import { feedbackBlock, feedbackHeading, feedbackText } from './feedback.js';
+import { mattersTo } from '../../operations/feedback/records.js';
+import { diffLines, feedbackBlock, feedbackHeading, feedbackText } from './feedback.js';
 import type { Look } from './look.js';
 
 function linkRows(look: Look, { relationships }: Details): [string, string][] {
@@ -69,7 +70,11 @@ function annotatedBody(look: Look, { entity, feedback }: Details): Lines {
   const margin = `${' '.repeat(width)} ${look.yellow('┃')} `;
   return lines.map((text, i) => [
     `${look.dim(`${String(i + 1).padStart(width)} │`)} ${text}`.trimEnd(),
-    (byLine.get(i + 1) ?? []).map((item) => [margin + feedbackHeading(look, item), feedbackText(look, item, margin)]),
+    (byLine.get(i + 1) ?? []).map((item) => [
+      margin + feedbackHeading(look, item),
+      diffLines(look, item, margin),
+      feedbackText(look, item, margin),
+    ]),
   ]);
 }
 
@@ -84,7 +89,7 @@ export function renderDetails(cli: Cli, details: Details, annotated: boolean): L
     assigneeText(entity.assignee),
     tagsText(look, entity.tags),
   ];
-  const open = feedback.filter((item) => !item.dismissed);
+  const open = feedback.filter(mattersTo(summary));
   const received = open.filter((item) => item.to_id === entity.id && !(annotated && item.location?.line));
   const given = open.filter((item) => item.to_id !== entity.id);
   return [

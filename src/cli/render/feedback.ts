@@ -1,6 +1,6 @@
 import { groupBy } from '../../model/collections.js';
 import { plural } from '../../model/wording.js';
-import type { FeedbackRecord } from '../../operations/feedback/list-feedback.js';
+import { needsAnswer, whyStale, type FeedbackRecord } from '../../operations/feedback/records.js';
 import type { Summary } from '../../store/cache/view.js';
 import type { Cli, Lines } from '../context.js';
 import { timeText } from './entities.js';
@@ -18,8 +18,8 @@ export function feedbackHeading(look: Look, item: FeedbackRecord): string {
     timeText(item.created_at).slice(0, 10),
   ];
   const marks = [
-    item.location?.status === 'stale' && look.bold(look.red('STALE')),
-    item.dismissed && look.dim('dismissed'),
+    item.location?.status === 'stale' && !item.dismissed && look.bold(look.red('STALE')),
+    item.dismissed && look.dim(item.resolved ? 'resolved' : 'dismissed'),
   ];
   return [colour(item.feedback_type), look.cyan(shortId(item.id)), ...marks, look.dim(by.filter(Boolean).join(' · '))]
     .filter(Boolean)
@@ -28,29 +28,57 @@ export function feedbackHeading(look: Look, item: FeedbackRecord): string {
 
 export function feedbackText(look: Look, item: FeedbackRecord, indent: string): string[] {
   return [
-    ...look.wrap(item.content, indent),
+    ...(item.content ? look.wrap(item.content, indent) : []),
+    ...item.replies.flatMap(({ agent, content }) => {
+      const [first, ...rest] = look.wrap(`${look.bold(`${agent ?? 'reply'}:`)} ${content}`, `${indent}  `);
+      return [`${indent}${look.dim('↳')}${first!.slice(indent.length + 1)}`, ...rest];
+    }),
     ...(item.dismiss_comment ? look.wrap(look.dim(`Dismissed: ${item.dismiss_comment}`), indent) : []),
   ];
 }
 
+/** What a suggestion would do, or why it no longer can. */
+export function diffLines(look: Look, { diff, replace, dismissed }: FeedbackRecord, indent: string): string[] {
+  const marked = (mark: string, colour: 'red' | 'green', lines: string[]) =>
+    lines.flatMap((line) =>
+      look
+        .wrap(line, ' '.repeat(indent.length + 7))
+        .map((part, i) => `${indent}${look[colour](`   ${i ? ' ' : mark} │ ${part.slice(indent.length + 7)}`)}`),
+    );
+  if (diff) return [...marked('-', 'red', diff.removed), ...marked('+', 'green', diff.added)];
+  if (replace === undefined) return [];
+  return [
+    ...marked('+', 'green', replace.split('\n')),
+    ...(dismissed ? [] : [`${indent}${look.yellow('The text has changed since, so this cannot be applied.')}`]),
+  ];
+}
+
 /** Where an item points: a clickable place, and the line as it reads now and as it read. */
-export function locationLines(cli: Cli, { location, id }: FeedbackRecord, indent: string): Lines {
+export function locationLines(cli: Cli, item: FeedbackRecord, indent: string): Lines {
+  const { location, id } = item;
   if (!location) return [];
   const { look } = cli;
+  if (item.dismissed && !location.line) return [look.fit(`${indent}${look.dim(` was │ ${location.original_text}`)}`)];
   const { path, line, file_line, text, original_text, original_line, suggestion } = location;
   const quote = (label: string, quoted: string) => look.fit(`${indent}${look.dim(`${label} │`)} ${quoted}`);
   const place = (at: number | null) => path && `${indent}${look.dim(cli.where(path, at))}`;
+  if (item.diff) return [place(file_line), diffLines(look, item, indent)];
   if (line) {
     const label = String(line).padStart(4);
     return [
       place(file_line),
       quote(label, text ?? ''),
       text !== original_text && quote('was'.padStart(label.length), look.dim(original_text)),
+      location.end_line! > line && quote('…'.padStart(label.length), look.dim(`to line ${location.end_line}`)),
+      !item.resolved && diffLines(look, item, indent),
     ];
   }
   return [
     place(suggestion?.file_line ?? null),
-    quote('gone', look.dim(`${original_text} (was line ${original_line})`)),
+    location.matches === undefined
+      ? quote('gone', look.dim(`${original_text} (was line ${original_line})`))
+      : quote('   ?', look.dim(`"${original_text}" ${whyStale(location)}`)),
+    diffLines(look, item, indent),
     suggestion && quote(`${suggestion.line}?`.padStart(4), suggestion.text),
     `${indent}${look.dim(`To re-anchor: sudocode feedback relocate ${shortId(id)} --line ${suggestion?.line ?? '<n>'}`)}`,
   ];
@@ -68,13 +96,19 @@ export function reviewScreen(cli: Cli, items: FeedbackRecord[], targets: Summary
   const { look } = cli;
   const documents = groupBy(items, (item) => item.to_id);
   const titles = new Map(targets.map(({ id, title }) => [id, title]));
-  const stale = items.filter((item) => item.location?.status === 'stale').length;
-  return [
-    [...documents].map(([id, group]) => [
+  const stale = items.filter((item) => item.location?.status === 'stale' && !item.dismissed).length;
+  const [waiting, rest] = [items.filter(needsAnswer), items.filter((item) => !needsAnswer(item))];
+  const byDocument = (some: FeedbackRecord[]) =>
+    [...groupBy(some, (item) => item.to_id)].map(([id, group]) => [
       look.fit(look.bold(`${id} ${titles.get(id) ?? '(deleted)'}`)),
       group.map((item) => ['', feedbackBlock(cli, item, '  ')]),
       '',
-    ]),
-    `${plural(items.length, 'item')} on ${plural(documents.size, 'document')}${stale ? `, ${stale} stale` : ''}.`,
+    ]);
+  const heading = (text: string) => waiting.length > 0 && rest.length > 0 && [look.dim(`── ${text} ──`), ''];
+  const counts = [waiting.length > 0 && `${waiting.length} waiting for an answer`, stale > 0 && `${stale} stale`];
+  return [
+    [heading('Waiting for an answer'), byDocument(waiting), heading('The rest'), byDocument(rest)],
+    `${[`${plural(items.length, 'item')} on ${plural(documents.size, 'document')}`, ...counts].filter(Boolean).join(', ')}.`,
+    cli.mayAsk && items.length > 1 && look.dim('`sudocode feedback review` goes through them.'),
   ];
 }

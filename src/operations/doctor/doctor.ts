@@ -6,6 +6,8 @@ import type { Changeset } from '../../store/changeset.js';
 import { errorsIn, isRebuildable } from './errors.js';
 import { warningsIn } from './warnings.js';
 import { reporter, type Finding } from './findings.js';
+import { plural } from '../../model/wording.js';
+import { withShortFeedback } from '../feedback/shorten.js';
 import type { Project } from '../project.js';
 
 function fileErrors({ dir, repo }: Project, { sources }: Changeset, unmerged: boolean): Finding[] {
@@ -84,14 +86,36 @@ async function mend(project: Project, findings: Finding[]): Promise<void> {
   });
 }
 
+/** The long form is no fault, so it is never a finding: only a fix that was asked for tells of it. */
+const shortenFeedback = (project: Project): Promise<Finding[]> =>
+  project.store.write((transaction) => {
+    const { view, changeset } = transaction;
+    return withShortFeedback(view)
+      .filter(({ entity }) => !view.problems().some(({ id }) => id === entity.id))
+      .map(({ entity, count }) => {
+        transaction.save(entity);
+        const message = `${plural(count, 'comment is', 'comments are')} now in the short form.`;
+        return reporter(changeset.sources, 'warning')(
+          view.find(entity.id, entity.kind)!,
+          'feedback:',
+          'long_feedback',
+          message,
+          '',
+          true,
+        );
+      });
+  });
+
 /** Errors first. With `fix`, what can be mended without losing anything is, and the rest is reported. */
 export async function doctor(project: Project, fix: boolean): Promise<{ findings: Finding[]; fixed: Finding[] }> {
   const found = await examine(project);
   const fixable = found.filter((finding) => finding.fixable);
-  if (!fix || !fixable.length) return { findings: found, fixed: [] };
+  const isUnmerged = found.some(({ code, id }) => code === 'conflict' && !id);
+  if (!fix || isUnmerged) return { findings: found, fixed: [] };
   await mend(project, fixable);
+  const shortened = await shortenFeedback(project);
   const findings = await examine(project);
   const key = ({ code, id, message }: Finding) => `${code} ${id} ${message}`;
   const left = new Set(findings.map(key));
-  return { findings, fixed: fixable.filter((finding) => !left.has(key(finding))) };
+  return { findings, fixed: [...fixable.filter((finding) => !left.has(key(finding))), ...shortened] };
 }

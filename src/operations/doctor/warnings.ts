@@ -10,6 +10,7 @@ import { titleKey } from '../../planning/similarity.js';
 import type { Changeset } from '../../store/changeset.js';
 import type { Summary, View } from '../../store/cache/view.js';
 import { feedbackIn } from '../feedback/list-feedback.js';
+import { whyStale } from '../feedback/records.js';
 import { reporter, type Finding, type Report } from './findings.js';
 import { deferralEnd } from '../../model/deferral.js';
 import type { Readiness } from '../../planning/readiness.js';
@@ -111,7 +112,7 @@ function staleAnchors({ view, report, live }: Survey): Finding[] {
   const targets = new Map(live.map((entity) => [entity.id, entity]));
   return feedbackIn(view, { status: 'stale' }).flatMap(({ id, to_id, location, content }) => {
     const [target, line] = [targets.get(to_id), location!.suggestion?.line ?? null];
-    const message = `The text under feedback ${quoted(clip(oneLine(content), 50))} is gone.`;
+    const message = `The text under feedback ${quoted(clip(oneLine(content), 50))} ${whyStale(location!)}.`;
     return target
       ? report(
           target,

@@ -8,9 +8,8 @@ import type { Project } from '../project.js';
 import { resolveId } from './resolve-id.js';
 import { programSetting } from '../workspace/settings.js';
 
-/** Opens an entity's markdown in the user's editor, and reports what changed once that ends. */
-export async function edit(project: Project, typed: string, kind: Kind | undefined, hasTerminal: boolean) {
-  const { env, store } = project;
+function editorOf(project: Project, hasTerminal: boolean): string {
+  const { env } = project;
   const command =
     (programSetting(project, 'editor') as string | undefined) ||
     env.VISUAL ||
@@ -22,6 +21,16 @@ export async function edit(project: Project, typed: string, kind: Kind | undefin
       'No editor is set.',
       'Set $EDITOR, or run `sudocode config set editor "code --wait"`.',
     );
+  return command;
+}
+
+/** Opens a file of the workspace, at a line if the editor can. */
+export const editFile = (project: Project, path: string, line: number | null, hasTerminal = true) =>
+  runEditor(editorOf(project, hasTerminal), join(project.dir, path), project.env, line ?? undefined);
+
+/** Opens an entity's markdown in the user's editor, and reports what changed once that ends. */
+export async function edit(project: Project, typed: string, kind: Kind | undefined, hasTerminal: boolean) {
+  const { store } = project;
   const locate = () =>
     store.read((view) => ({
       summary: resolveId(view, typed, kind),
@@ -30,7 +39,7 @@ export async function edit(project: Project, typed: string, kind: Kind | undefin
   let before = await locate();
   if (!before.summary.path) before = await store.write(() => {}).then(locate);
   const { id, path } = before.summary;
-  runEditor(command, join(project.dir, path!), env);
+  editFile(project, path!, null, hasTerminal);
   return store.read((view) => {
     const problem = view.problems().find((each) => each.path === path);
     if (problem)

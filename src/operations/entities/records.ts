@@ -24,12 +24,8 @@ export interface EntityRecord {
 }
 
 export function recordOf(view: View, { id, kind }: { id: string; kind: Kind }): EntityRecord {
-  const { updated_at, path, status, type, closed_as } = view.find(id, kind)!;
-  const record = toRecord(view.entity({ id, kind })!, {
-    updatedAt: updated_at,
-    filePath: path,
-    find: (other) => view.find(other),
-  });
+  const { path, status, type, closed_as } = view.find(id, kind)!;
+  const record = toRecord(view.entity({ id, kind })!, view.derivedFor({ id, kind }));
   return { ...record, kind, status, type, file_path: path, ...(closed_as && { closed_as }) } as EntityRecord;
 }
 

@@ -1,19 +1,24 @@
 import { createAnchor } from '../../anchors/create-anchor.js';
+import { shortForm } from '../../anchors/short-anchor.js';
 import { FEEDBACK_TYPES, normalBody, type Entity, type Feedback } from '../../model/entity.js';
 import { SudocodeError, usageError } from '../../model/errors.js';
+import { normalItem, replacementOf } from '../../model/feedback.js';
 import { randomUuid } from '../../model/ids.js';
-import type { JsonObject } from '../../model/json.js';
+import { sameJson } from '../../model/json.js';
 import { readChoice, readName, readText } from '../../model/values.js';
+import type { FeedbackRow } from '../../store/cache/view.js';
 import type { Transaction } from '../../store/transaction.js';
-import { feedbackRecords, resolveFeedback, type FeedbackRecord } from './list-feedback.js';
 import { findLine } from '../entities/find-line.js';
+import { resolveEntity } from '../entities/resolve-id.js';
 import type { Project } from '../project.js';
 import { authorOf } from '../workspace/author.js';
-import { resolveEntity } from '../entities/resolve-id.js';
+import { resolveFeedback } from './list-feedback.js';
+import { feedbackRecords, type FeedbackRecord } from './records.js';
 
-/** A line of the body, counted from 1, or text that is on exactly one line. */
-interface Place {
+/** A line of the body, counted from 1, or text that is on exactly one line. `endLine` makes it a range. */
+export interface Place {
   line?: number | undefined;
+  endLine?: number | undefined;
   text?: string | undefined;
 }
 
@@ -25,50 +30,84 @@ export interface NewFeedback extends Place {
   /** `comment` (the default), `suggestion` or `request`. */
   type?: string | undefined;
   agent?: string | undefined;
+  /** What should stand in place of its lines. */
+  replace?: string | undefined;
 }
 
-/** `seen` is the body in which the line was counted, should that have changed since. */
-function anchorAt({ id, content }: Entity, place: Place, now: string, seen = content): JsonObject | null {
+function quoteAt({ id, content }: Pick<Entity, 'id' | 'content'>, place: Place, exactly: boolean) {
   if (place.line === undefined && place.text === undefined) return null;
   if (place.line !== undefined && place.text !== undefined) throw usageError('Give a line or a text, not both.');
-  return { ...createAnchor(seen, findLine({ id, content: seen }, place)), last_verified_at: now };
+  const first = findLine({ id, content }, place);
+  const last =
+    place.endLine === undefined
+      ? first + (place.text?.trim().split('\n').length ?? 1) - 1
+      : findLine({ id, content }, { line: place.endLine });
+  if (last < first) throw usageError(`The range ${first}-${last} ends before it begins.`);
+  const anchor = createAnchor(content, first);
+  if (exactly && anchor.line_number !== first)
+    throw new SudocodeError(
+      'bad_line',
+      `Line ${first} of ${id} is blank, so there is nothing to replace.`,
+      'Start at a line with text.',
+    );
+  return shortForm(
+    anchor,
+    content
+      .split('\n')
+      .slice(anchor.line_number - 1, last > first ? Math.max(last, anchor.line_number) : anchor.line_number),
+  );
 }
 
-/** Stores an item with the issue that gives it, so that two agents commenting on one spec never write the same file. */
-export function giveFeedback(
-  transaction: Transaction,
+function messageFrom(text: string): string {
+  const content = normalBody(text).trim();
+  if (content) return content;
+  throw new SudocodeError('invalid_value', 'The feedback is empty.', 'Say what you found, or what you would change.');
+}
+
+/** `target` has the body in which the place was counted. */
+export function newItem(
   id: string,
-  input: NewFeedback,
-  seen?: string,
-): { id: string; holder: string } {
-  const { view, now } = transaction;
-  const target = resolveEntity(view, input.target);
-  const holder = input.issue ? resolveEntity(view, input.issue, 'issue') : target;
-  const content = normalBody(input.content).trim();
-  if (!content)
-    throw new SudocodeError('invalid_value', 'The feedback is empty.', 'Say what you found, or what you would change.');
-  const item: Feedback = {
+  now: string,
+  holder: string,
+  target: Pick<Entity, 'id' | 'content'>,
+  input: Omit<NewFeedback, 'target'>,
+): Feedback {
+  const replace = input.replace === undefined ? null : normalBody(input.replace);
+  const place = quoteAt(target, input, replace !== null);
+  if (replace !== null && !place)
+    throw usageError('A replacement needs its place.', 'Give the line, the lines or a text.');
+  return normalItem({
     id,
-    from: holder.id === target.id ? null : holder.id,
+    from: holder === target.id ? null : holder,
     target: target.id,
-    type: readChoice(input.type ?? 'comment', 'a feedback type', FEEDBACK_TYPES),
-    content,
+    type: readChoice(input.type ?? (replace === null ? 'comment' : 'suggestion'), 'a feedback type', FEEDBACK_TYPES),
+    content: replace !== null && !input.content.trim() ? '' : messageFrom(input.content),
     agent: readName(input.agent ?? null),
-    anchor: anchorAt(target, input, now, seen),
+    anchor: null,
     dismissed: false,
     created_at: now,
     updated_at: now,
-    extra: {},
-  };
+    extra: { ...place, replace },
+  });
+}
+
+type Stored = { id: string; holder: string };
+
+/**
+ * Stores an item with the issue that gives it, so that two agents commenting on one spec never write the same file.
+ * `seen` is the body in which the line was counted, should that have changed since.
+ */
+export function giveFeedback(transaction: Transaction, id: string, input: NewFeedback, seen?: string): Stored {
+  const { view, now } = transaction;
+  const target = resolveEntity(view, input.target);
+  const holder = input.issue ? resolveEntity(view, input.issue, 'issue') : target;
+  const item = newItem(id, now, holder.id, { id: target.id, content: seen ?? target.content }, input);
   transaction.save({ ...holder, feedback: [...holder.feedback, item] });
   return { id, holder: holder.id };
 }
 
-function writing(
-  project: Project,
-  change: (transaction: Transaction) => { id: string; holder: string },
-): Promise<FeedbackRecord> {
-  return project.store.writeThen(
+const writing = (project: Project, change: (transaction: Transaction) => Stored): Promise<FeedbackRecord> =>
+  project.store.writeThen(
     change,
     ({ id, holder }, view) =>
       feedbackRecords(
@@ -76,7 +115,6 @@ function writing(
         view.feedback({ id }).filter((row) => row.holder === holder),
       )[0]!,
   );
-}
 
 export function addFeedback(project: Project, input: NewFeedback, seen?: string): Promise<FeedbackRecord> {
   const agent = input.agent ?? authorOf(project);
@@ -85,39 +123,66 @@ export function addFeedback(project: Project, input: NewFeedback, seen?: string)
   );
 }
 
-function changeFeedback(
+export function changeFeedback(
   project: Project,
   typed: string,
-  change: (item: Feedback, transaction: Transaction) => Partial<Feedback>,
+  change: (row: FeedbackRow, transaction: Transaction) => Feedback,
 ) {
   return writing(project, (transaction) => {
-    const { item, holder, kind } = resolveFeedback(transaction.view, typed);
-    const entity = transaction.view.entity({ kind, id: holder })!;
-    const next = { ...item, ...change(item, transaction) };
-    if (JSON.stringify(next) !== JSON.stringify(item)) {
-      transaction.save({
-        ...entity,
-        feedback: entity.feedback.map((each) =>
-          each.id === item.id ? { ...next, updated_at: transaction.now } : each,
-        ),
-      });
-    }
-    return { id: item.id, holder };
+    const row = resolveFeedback(transaction.view, typed);
+    const next = normalItem(change(row, transaction));
+    // Read after the change, which may have saved this very entity.
+    const holder = transaction.view.entity({ kind: row.kind, id: row.holder })!;
+    if (!sameJson(next, row.item))
+      transaction.save({ ...holder, feedback: holder.feedback.map((each) => (each.id === next.id ? next : each)) });
+    return { id: next.id, holder: holder.id };
   });
 }
 
+/** A reply has its own time, and leaves the item's alone. */
+export const withReply = (item: Feedback, text: string, agent: string, created_at: string): Feedback => ({
+  ...item,
+  extra: {
+    ...item.extra,
+    replies: [...[item.extra.replies ?? []].flat(), { agent, content: messageFrom(text), created_at }],
+  },
+});
+
+/** Resolved means acted on, and dismissed that it will not be. */
+export function inState(item: Feedback, state: 'open' | 'resolved' | 'dismissed', now: string): Feedback {
+  const next = normalItem({
+    ...item,
+    dismissed: state !== 'open',
+    extra: { ...item.extra, resolved: state === 'resolved' || null },
+  });
+  return sameJson(next, item) ? item : { ...next, updated_at: now };
+}
+
+export function replyToFeedback(project: Project, typed: string, content: string, agentName?: string) {
+  const agent = readName(agentName ?? null) ?? authorOf(project);
+  return changeFeedback(project, typed, ({ item }, { now }) => withReply(item, content, agent, now));
+}
+
+export function markResolved(project: Project, typed: string, comment?: string): Promise<FeedbackRecord> {
+  const agent = comment?.trim() && authorOf(project);
+  return changeFeedback(project, typed, ({ item }, { now }) =>
+    inState(agent ? withReply(item, comment!, agent, now) : item, 'resolved', now),
+  );
+}
+
 export function dismissFeedback(project: Project, typed: string, comment?: string): Promise<FeedbackRecord> {
-  return changeFeedback(project, typed, ({ extra }) => {
-    const comments = [...new Set([readText(extra.dismiss_comment), readText(comment)])].filter(Boolean);
-    return {
-      dismissed: true,
-      extra: { ...extra, ...(comments.length > 0 && { dismiss_comment: comments.join('\n\n') }) },
-    };
+  return changeFeedback(project, typed, ({ item }, { now }) => {
+    const comments = [...new Set([readText(item.extra.dismiss_comment), readText(comment)])].filter(Boolean);
+    return inState(
+      { ...item, extra: { ...item.extra, dismiss_comment: comments.join('\n\n') || null } },
+      'dismissed',
+      now,
+    );
   });
 }
 
 export const reopenFeedback = (project: Project, typed: string) =>
-  changeFeedback(project, typed, () => ({ dismissed: false }));
+  changeFeedback(project, typed, ({ item }, { now }) => inState(item, 'open', now));
 
 export function relocateFeedback(
   project: Project,
@@ -125,9 +190,10 @@ export function relocateFeedback(
   place: Place,
   seen?: string,
 ): Promise<FeedbackRecord> {
-  return changeFeedback(project, typed, (item, { view, now }) => {
-    const anchor = anchorAt(resolveEntity(view, item.target), place, now, seen);
-    if (!anchor) throw usageError('Say where it belongs.', 'Give --line or --text.');
-    return { anchor: { ...anchor, original_location: item.anchor?.original_location ?? anchor.original_location! } };
+  return changeFeedback(project, typed, ({ item }, { view, now }) => {
+    const { id, content } = resolveEntity(view, item.target);
+    const moved = quoteAt({ id, content: seen ?? content }, place, replacementOf(item) !== null);
+    if (!moved) throw usageError('Say where it belongs.', 'Give --line or --text.');
+    return { ...item, anchor: null, updated_at: now, extra: { ...item.extra, ...moved } };
   });
 }

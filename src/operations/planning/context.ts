@@ -8,7 +8,8 @@ import { describeCheck } from '../../planning/checks.js';
 import { hasDigests } from '../../store/cache/digests.js';
 import type { Summary, View } from '../../store/cache/view.js';
 import { checksOf } from '../runs/checks-of.js';
-import { feedbackIn, type FeedbackRecord } from '../feedback/list-feedback.js';
+import { feedbackIn } from '../feedback/list-feedback.js';
+import { mattersTo, threadOf, type FeedbackRecord } from '../feedback/records.js';
 import { filesFrom } from './plan.js';
 import type { Project } from '../project.js';
 import { resolveId } from '../entities/resolve-id.js';
@@ -34,10 +35,16 @@ export function specsOf(view: View, issue: Summary): Summary[] {
   return targets('implements').length ? targets('implements') : targets('references');
 }
 
-function feedbackLine({ feedback_type, to_id, from_id, location, content }: FeedbackRecord): string {
+function feedbackLine(item: FeedbackRecord): string {
+  const { id, feedback_type, to_id, from_id, location, content, replace, dismissed, resolved } = item;
   const quote = location && ` "${clip(location.text ?? location.original_text, 100)}"`;
   const where = location ? (location.line ? `, line ${location.line}${quote}` : `, on text that is gone${quote}`) : '';
-  return `- ${feedback_type} on ${to_id}${where}${from_id ? `, from ${from_id}` : ''}: ${indented(content)}`;
+  const state = dismissed ? (resolved ? ', resolved' : ', dismissed') : '';
+  return [
+    `- ${feedback_type} on ${to_id}${where}${from_id ? `, from ${from_id}` : ''}${state}: ${indented(content)} [${id.slice(0, 8)}]`,
+    ...(replace === undefined ? [] : [`  - replace with: ${indented(replace)}`]),
+    ...threadOf(item).map((reply) => `  - ${reply.agent ?? 'answer'}: ${indented(indented(reply.content))}`),
+  ].join('\n');
 }
 
 function facts(view: View, entity: Entity, waiting: Summary[]): string {
@@ -65,6 +72,9 @@ function partsOf(project: Project, view: View, issue: Summary): Part[] {
     ).values(),
   ].filter(({ id }) => !specs.some((spec) => spec.id === id));
   const blockers = view.findAll(view.blockersOf(issue.id));
+  const answered = feedbackIn(view, { issue: issue.id, status: 'all' }).filter(
+    (item) => item.answered && mattersTo(issue)(item),
+  );
   const show = (id: string) => `sudocode show ${id}`;
   const part = (heading: string, lines: string[], weight: number, source: string) =>
     lines.length ? [{ heading: `## ${heading}`, text: lines.join('\n'), weight, source }] : [];
@@ -100,10 +110,19 @@ function partsOf(project: Project, view: View, issue: Summary): Part[] {
       8,
       show(issue.id),
     ),
+    ...part(
+      'Answers to its feedback',
+      answered.map(feedbackLine),
+      6,
+      `sudocode feedback list --issue ${issue.id} --status all`,
+    ),
     ...specs.map((spec) => document('Spec', spec, 4)),
     ...part(
       'Open feedback',
-      [issue, ...specs].flatMap(({ id }) => feedbackIn(view, { target: id })).map(feedbackLine),
+      [issue, ...specs]
+        .flatMap(({ id }) => feedbackIn(view, { target: id }))
+        .filter(({ id }) => !answered.some((item) => item.id === id))
+        .map(feedbackLine),
       3,
       'sudocode feedback list',
     ),

@@ -18,13 +18,13 @@ import type { Project } from '../project.js';
 /** A model seldom repeats itself word for word. */
 const SAME_AGAIN = 0.6;
 
-function holds({ item, line }: FeedbackRow, finding: ReviewFinding): boolean {
+function holds({ item, placed }: FeedbackRow, finding: ReviewFinding): boolean {
   const { review } = item.extra;
   if (!isObject(review)) return false;
   // An anchor knows where its line has moved to.
   const where = {
     file: (review.file ?? null) as string | null,
-    line: line ?? ((review.line ?? null) as number | null),
+    line: placed?.line ?? ((review.line ?? null) as number | null),
   };
   const mark = ` (${finding.reviewer}): `;
   const said = item.content
@@ -47,6 +47,15 @@ function storeGroup(
   const earlier = known.find((row) => !row.item.dismissed && group.findings.some((finding) => holds(row, finding)));
   const lines = fresh.map(findingLine);
   const anchored = reviewed.kind === 'spec' && line !== null && reviewed.content.trim() !== '';
+  // Only a spec's own lines can be replaced from here.
+  const lineCount = reviewed.content.split('\n').length;
+  const fix = fresh.find(
+    (each) =>
+      anchored &&
+      each.replace !== undefined &&
+      reviewed.content.split('\n')[each.line! - 1]?.trim() &&
+      (each.end_line ?? 0) <= lineCount,
+  );
   const { id } =
     earlier?.item ??
     giveFeedback(
@@ -57,7 +66,9 @@ function storeGroup(
         content: [...(file ? [place(file, line)] : []), ...lines].join('\n'),
         type,
         agent: [...new Set(fresh.map(({ reviewer }) => reviewer))].join(', '),
-        line: anchored && line <= reviewed.content.split('\n').length ? line : undefined,
+        line: fix?.line ?? (anchored && line <= lineCount ? line : undefined),
+        endLine: fix?.end_line,
+        replace: fix?.replace,
       },
       reviewed.content,
     );
@@ -65,7 +76,7 @@ function storeGroup(
   const feedback = entity.feedback.map((item) => {
     if (item.id !== id) return item;
     if (earlier) return { ...item, type, content: [item.content, ...lines].join('\n'), updated_at: transaction.now };
-    return { ...item, extra: { review: { severity, ...(file && { file }), ...(line && { line }) } } };
+    return { ...item, extra: { ...item.extra, review: { severity, ...(file && { file }), ...(line && { line }) } } };
   });
   transaction.save({ ...entity, feedback });
   return true;

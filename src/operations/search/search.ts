@@ -48,7 +48,7 @@ function hitOf(view: View, found: Found, terms: string[]): Hit {
   const about = (row && view.find(row.item.target)) ?? view.find(found.id, found.kind)!;
   const body = row?.item.content ?? view.entity(found)!.content;
   const snippet = snippetOf(body, terms);
-  const line = row ? row.line : snippet?.line;
+  const line = row ? row.placed?.line : snippet?.line;
   return {
     type: row ? 'feedback' : found.kind,
     id: about.id,

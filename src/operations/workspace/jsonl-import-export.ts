@@ -20,10 +20,9 @@ export async function exportJsonl(project: Project, folder: string) {
   if (isOwnFolder(project, folder)) await project.store.write(() => {});
   const texts = await project.store.read((view) =>
     KINDS.map((kind) =>
-      view.ids(kind).map((id) => {
-        const { updated_at, path } = view.find(id, kind)!;
-        return `${JSON.stringify(toRecord(view.entity({ kind, id })!, { updatedAt: updated_at, filePath: path, find: (other) => view.find(other) }))}\n`;
-      }),
+      view
+        .ids(kind)
+        .map((id) => `${JSON.stringify(toRecord(view.entity({ kind, id })!, view.derivedFor({ kind, id })))}\n`),
     ),
   );
   if (!isOwnFolder(project, folder)) {

@@ -9,7 +9,7 @@ import type { PackedSnapshot } from '../files/snapshot.js';
 import { Sql, isCorrupt } from './sqlite.js';
 
 /** Raise it when the schema, or anything that is derived into the cache, changes. */
-const CACHE_VERSION = 6;
+const CACHE_VERSION = 7;
 const APPLICATION_ID = 0x53646331;
 
 function header(file: string): Buffer {

@@ -2,6 +2,7 @@ import { firstClash } from '../../merge/markers.js';
 import { closedAs } from '../../model/closing.js';
 import { DEFER_KEY, deferralText } from '../../model/deferral.js';
 import { openConflicts, type Entity } from '../../model/entity.js';
+import { isAnchored } from '../../model/feedback.js';
 import { isUnfinished, type Kind } from '../../model/kinds.js';
 import { ordering } from '../../model/links.js';
 import { mentionLinks } from '../../model/mentions.js';
@@ -34,8 +35,16 @@ export function indexEntity(
   );
   sql.run('INSERT INTO documents VALUES (?, ?, ?)', n, JSON.stringify(fields), content);
   for (const item of entity.feedback) {
-    const values = [n, item.id, item.from, item.target, item.type, Number(item.dismissed), item.anchor ? null : 'none'];
-    sql.run('INSERT INTO feedback VALUES (?, ?, ?, ?, ?, ?, ?, NULL, NULL, NULL, ?)', ...values, JSON.stringify(item));
+    const values = [
+      n,
+      item.id,
+      item.from,
+      item.target,
+      item.type,
+      Number(item.dismissed),
+      isAnchored(item) ? null : 'none',
+    ];
+    sql.run('INSERT INTO feedback VALUES (?, ?, ?, ?, ?, ?, ?, NULL, ?)', ...values, JSON.stringify(item));
   }
   for (const [mention, links] of [entity.links, mentionLinks(entity)].entries()) {
     for (const link of links) {

@@ -1,6 +1,6 @@
-import type { Anchor } from '../../anchors/anchor.js';
-import { locationAt, search } from '../../anchors/locate-anchor.js';
+import { placeFeedback } from '../../anchors/place-feedback.js';
 import { groupBy } from '../../model/collections.js';
+import type { Feedback } from '../../model/entity.js';
 import type { Sql } from './sqlite.js';
 
 const UNLOCATED = 'SELECT rowid, target, item FROM feedback WHERE status IS NULL';
@@ -14,18 +14,12 @@ export function locateFeedback(sql: Sql, only?: string): void {
       'SELECT content FROM entities JOIN documents USING (n) WHERE id = ?',
       target,
     );
-    const lines = body.split('\n');
     for (const { rowid, item } of group) {
-      const anchor = (JSON.parse(item) as { anchor: Anchor }).anchor;
-      const { line, guess } = search(anchor, body);
-      const { status } = locationAt(anchor, body, line);
-      const text = lines[(line ?? guess ?? 0) - 1]?.trim() ?? null;
+      const placed = placeFeedback(JSON.parse(item) as Feedback, body)!;
       sql.run(
-        'UPDATE feedback SET status = ?, line = ?, guess = ?, text = ? WHERE rowid = ?',
-        status,
-        line,
-        guess,
-        text,
+        'UPDATE feedback SET status = ?, placed = ? WHERE rowid = ?',
+        placed.status,
+        JSON.stringify(placed),
         rowid,
       );
     }

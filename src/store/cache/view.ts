@@ -1,3 +1,5 @@
+import type { Placed } from '../../anchors/place-feedback.js';
+import type { Derived } from '../../formats/jsonl.js';
 import type { ClosedAs } from '../../model/closing.js';
 import type { Entity, Feedback } from '../../model/entity.js';
 import type { Json } from '../../model/json.js';
@@ -47,11 +49,8 @@ export interface FeedbackRow {
   /** The entity whose file holds it. */
   holder: string;
   kind: Kind;
-  status: 'valid' | 'relocated' | 'stale' | 'none';
-  /** The anchored line today or, when it is stale, the likeliest one; and how that line reads. */
-  line: number | null;
-  guess: number | null;
-  text: string | null;
+  /** Null when it is about the whole document. */
+  placed: Placed | null;
 }
 
 export interface Filter {
@@ -242,12 +241,29 @@ export class View {
       ...values,
     ))
       this.locate(target);
-    const rows = this.sql.all<Omit<FeedbackRow, 'item'> & { item: string }>(
-      `SELECT entities.id AS holder, kind, feedback.status, line, guess, text, item FROM feedback JOIN entities USING (n)
+    const rows = this.sql.all<{ holder: string; kind: Kind; item: string; placed: string | null }>(
+      `SELECT entities.id AS holder, kind, placed, item FROM feedback JOIN entities USING (n)
        WHERE ${where}`,
       ...values,
     );
-    return rows.map((row) => ({ ...row, item: JSON.parse(row.item) as Feedback }));
+    return rows.map((row) => ({
+      ...row,
+      item: JSON.parse(row.item) as Feedback,
+      placed: JSON.parse(row.placed ?? 'null') as Placed | null,
+    }));
+  }
+
+  /** What an entity's record holds besides the entity. */
+  derivedFor({ id, kind }: { id: string; kind: Kind }): Derived {
+    const summary = this.find(id, kind);
+    return {
+      updatedAt: summary?.updated_at ?? null,
+      filePath: summary?.path,
+      find: (other) => this.find(other),
+      anchorOf: (item) =>
+        (this.feedback({ id: item.id, target: item.target }).find(({ holder }) => holder === id)?.placed?.anchor ??
+          null) as Json,
+    };
   }
 
   feedbackIds = () => this.sql.column<string>('SELECT DISTINCT id FROM feedback ORDER BY id');

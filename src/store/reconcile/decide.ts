@@ -72,7 +72,9 @@ function outsideEdits(line: LineReading, evidence: Witnesses): { edited: string[
 /** Tracked markdown: the file, but for the fields that were edited in the line alone. */
 export function withLineEdits(file: Entity, lines: LineReading[], evidence: Witnesses): Answer {
   const answer: Answer & { entity: Entity } = { entity: file };
-  for (const line of lines) {
+  for (const each of lines) {
+    // sudocode 0.2 also drops what it does not know of a feedback item.
+    const line = each.seal ? each : { ...each, entity: completed(each, file) };
     const { edited, seals } = outsideEdits(line, evidence);
     for (const field of edited) {
       const { entity } = answer;

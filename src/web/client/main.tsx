@@ -11,11 +11,13 @@ import { address, go, withQuery } from './shared/router.js';
 import { SpecsPage } from './specs.js';
 
 const EntityPage = lazy(async () => (await import('./entity/entity-page.js')).EntityPage);
+const InboxPage = lazy(async () => (await import('./entity/inbox.js')).InboxPage);
 const GraphPage = lazy(async () => (await import('./graph/graph.js')).GraphPage);
 
 const TABS = [
   ['Board', '/', /^\/(issues|$)/],
   ['Specs', '/specs', /^\/specs/],
+  ['Feedback', '/feedback', /^\/feedback/],
   ['Graph', '/graph', /^\/graph/],
 ] as const;
 
@@ -27,6 +29,7 @@ function CurrentPage({ url }: { url: URL }) {
   if (id) return <EntityPage key={id} id={decoded(id)} editing={Boolean(editing)} />;
   if (url.pathname === '/') return <BoardPage query={url.searchParams} />;
   if (url.pathname === '/specs') return <SpecsPage query={url.searchParams} />;
+  if (url.pathname === '/feedback') return <InboxPage query={url.searchParams} />;
   if (url.pathname === '/graph') return <GraphPage spec={url.searchParams.get('spec') ?? ''} />;
   return (
     <Empty title="There is no such page">
@@ -82,6 +85,9 @@ function App() {
           {TABS.map(([name, href, pattern]) => (
             <a href={href} aria-current={pattern.test(url.pathname) ? 'page' : undefined}>
               {name}
+              {name === 'Feedback' && Boolean(status?.feedback.open) && (
+                <span class="count"> {status!.feedback.open}</span>
+              )}
             </a>
           ))}
         </nav>

@@ -37,7 +37,7 @@ test('a spec blocks until it is approved, and is itself listed after the issues'
 test('a parent, another kind of link and a link to nothing hold up nothing', async () => {
   const relationships = [legacyLink('b', 'depends-on', 'gone'), legacyLink('b', 'related', 'a')];
   expect(await Sandbox.legacy([legacyIssue('a'), legacyIssue('b', { parent_id: 'a', relationships })]).ready()).toEqual(
-    ['a', 'b'],
+    ['b', 'a'],
   );
 });
 

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { seeded } from '../../support/arbitraries.js';
+import { generator } from '../../support/document-edits.js';
 import { Sandbox } from '../../support/sandbox.js';
 import { MOVES, Walk, filesSay, linesSay } from '../../support/walk.js';
 
@@ -15,11 +16,6 @@ const LAYOUTS = {
     return box;
   },
 };
-
-function generator(seed) {
-  let state = seed >>> 0;
-  return (below) => Math.floor(((state = (Math.imul(state, 1664525) + 1013904223) >>> 0) / 2 ** 32) * below);
-}
 
 const walks = Object.keys(LAYOUTS).flatMap((layout) =>
   fc.sample(fc.noBias(fc.nat()), seeded(4)).map((seed) => [layout, seed]),

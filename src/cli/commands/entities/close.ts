@@ -81,13 +81,13 @@ export const closeCommands = (kind?: Kind): CommandSpec[] => [
   },
 ];
 
-export const deferCommands: CommandSpec[] = [
+export const deferCommands = (kind?: Kind): CommandSpec[] => [
   {
     usage: 'defer <id...>',
     summary: 'put issues aside, with all that is under them',
     details: 'They leave `ready` until the day comes, or until `undefer`.',
     options: [['--until <when>', 'a date, a span such as 3d, 2w or 6m, or someday', String, SOMEDAY]],
-    examples: ['defer i-7x9mq2 --until 2w'],
+    examples: [under(kind, 'defer i-7x9mq2 --until 2w')],
     run: (cli, ids: string[], { until }: { until: string }) =>
       changeAll(cli, 'issue', ids, { deferUntil: until || SOMEDAY }, () => 'Deferred'),
   },
@@ -95,7 +95,7 @@ export const deferCommands: CommandSpec[] = [
     usage: 'undefer <id...>',
     listed: 'minor',
     summary: 'bring deferred issues back',
-    examples: ['undefer i-7x9mq2'],
+    examples: [under(kind, 'undefer i-7x9mq2')],
     run: (cli, ids: string[]) => changeAll(cli, 'issue', ids, { deferUntil: null }, () => 'Brought back'),
   },
 ];

@@ -25,21 +25,25 @@ function groupFor(kind: Kind, summary: string, more: CommandSpec[]): CommandSpec
 }
 
 const shortcut = (spec: CommandSpec): CommandSpec => ({ ...spec, listed: 'shortcut' });
+const withoutIssue = (spec: CommandSpec) => ({
+  ...spec,
+  examples: spec.examples.map((each) => each.replace(/^issue /, '')),
+});
 
 export const commands: CommandSpec[] = [
   groupFor('spec', 'work with specs, which say what is wanted', specWorkCommands),
   groupFor('issue', 'work with issues, which are the work', [
     ...closeCommands('issue'),
-    ...deferCommands.map(shortcut),
+    ...deferCommands('issue').map(shortcut),
   ]),
   showCommand(),
   editCommand(),
   ...linkCommands(),
   ...tickCommands(),
-  ...deferCommands,
+  ...deferCommands(),
   ...[
-    createCommand('issue'),
-    listCommand('issue'),
+    withoutIssue(createCommand('issue')),
+    withoutIssue(listCommand('issue')),
     updateCommand(),
     ...closeCommands(),
     deleteCommand(),

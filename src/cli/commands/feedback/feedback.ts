@@ -1,25 +1,58 @@
+import { InvalidArgumentError } from 'commander';
 import { usageError } from '../../../model/errors.js';
-import {
-  listFeedback,
-  showFeedback,
-  type FeedbackFilter,
-  type FeedbackRecord,
-} from '../../../operations/feedback/list-feedback.js';
-import { limitOption, wholeNumber, type CommandSpec, type OptionSpec } from '../../command.js';
+import { listFeedback, showFeedback, type FeedbackFilter } from '../../../operations/feedback/list-feedback.js';
+import type { FeedbackRecord } from '../../../operations/feedback/records.js';
+import type { Place } from '../../../operations/feedback/write-feedback.js';
+import { limitOption, type CommandSpec, type OptionSpec } from '../../command.js';
 import type { Cli } from '../../context.js';
 import { feedbackBlock, locationLines, reviewScreen, shortId } from '../../render/feedback.js';
 
-interface Place {
-  line?: number;
-  text?: string;
+function lineRange(value: string): Place {
+  const [, line, endLine] = /^(\d{1,9})(?:(?:-|\.\.|:)(\d{1,9}))?$/.exec(value) ?? [];
+  if (!line) throw new InvalidArgumentError('Give a whole number, or a range such as 4-7.');
+  return { line: Number(line), endLine: endLine ? Number(endLine) : undefined };
 }
 
 const PLACE: OptionSpec[] = [
-  ['-l, --line <n>', 'anchor to this line, counted from the first line of the body', wholeNumber],
+  ['-l, --line <n>', 'anchor to this line or these (4-7), counted from the first line of the body', lineRange],
   ['-t, --text <text>', 'anchor to the one line that has this text'],
 ];
+type PlaceFlags = { line?: Place; text?: string };
+
+const AGENT: OptionSpec = [
+  '-a, --agent <name>',
+  'who says it (default: $SUDOCODE_AGENT, author.name or user.name in git)',
+];
+const CONTENT: OptionSpec[] = [
+  ['-c, --content <text>', 'what you have to say; - reads it from stdin'],
+  ['--content-file <path>', 'read it from a file, or from stdin for -'],
+  ['--body-file <path>', 'the same as --content-file'],
+];
+type ContentFlags = Partial<Record<'content' | 'contentFile' | 'bodyFile' | 'agent', string>>;
+
+const FILTERS: OptionSpec[] = [
+  ['-t, --target <id>', 'only what is about this spec or issue'],
+  ['-s, --spec <id>', 'the same as --target'],
+  ['-i, --issue <id>', 'only what this issue gave'],
+  ['--type <type>', 'comment, suggestion or request'],
+  ['--unanswered', 'only what has no answer yet'],
+  ['--author <name>', 'only what this person or agent gave, or replied to'],
+  ['--since <when>', 'only what is new since a git revision such as ORIG_HEAD, a date, or a span such as 3d'],
+];
+type FilterFlags = FeedbackFilter & { spec?: string };
 
 const writes = () => import('../../../operations/feedback/write-feedback.js');
+
+function contentFrom(cli: Cli, { content, contentFile, bodyFile }: ContentFlags, word?: string): string {
+  const given = [word ?? content, contentFile, bodyFile].filter((each) => each !== undefined);
+  if (given.length > 1 || (word !== undefined && content !== undefined))
+    throw usageError('Give --content or --content-file, not both.');
+  if (!given.length && cli.io.interactive) throw usageError('The feedback needs --content.');
+  const typed = word ?? content;
+  const text = typed !== undefined && typed !== '-' ? typed : cli.readInput(given[0] ?? '-');
+  if (!given.length && !text.trim()) throw usageError('The feedback needs --content.');
+  return text;
+}
 
 function echo(cli: Cli, verb: string, record: FeedbackRecord, asked?: number): void {
   cli.answer(record, (item) => [
@@ -31,8 +64,8 @@ function echo(cli: Cli, verb: string, record: FeedbackRecord, asked?: number): v
   ]);
 }
 
-async function review(cli: Cli, filter: FeedbackFilter, limit: number | undefined, none: string): Promise<void> {
-  const { items, targets } = await listFeedback(cli.project(), filter);
+async function printList(cli: Cli, filter: FeedbackFilter, limit: number | undefined, none: string): Promise<void> {
+  const { items, targets } = await listFeedback(cli.project(), filter, !cli.json);
   cli.answer(
     { items: cli.limited(items, limit), targets },
     (safe) => (safe.items.length ? reviewScreen(cli, safe.items, safe.targets) : [none]),
@@ -43,65 +76,70 @@ async function review(cli: Cli, filter: FeedbackFilter, limit: number | undefine
 const subcommands: CommandSpec[] = [
   {
     usage: 'add <target> [issue]',
-    summary: 'comment on a spec or issue, or on one of its lines',
+    summary: 'comment on a spec or issue, or on some of its lines',
     details: '[issue] is the issue that gives the feedback. With no line and no text, it is about the whole document.',
     options: [
       ...PLACE,
-      ['-c, --content <text>', 'what you have to say; - reads it from stdin'],
-      ['--content-file <path>', 'read it from a file, or from stdin for -'],
-      ['--body-file <path>', 'the same as --content-file'],
-      ['--type <type>', 'comment, suggestion or request', String, 'comment'],
-      ['-a, --agent <name>', 'who gives it (default: $SUDOCODE_AGENT, author.name or user.name in git)'],
+      ...CONTENT,
+      ['--replace <text>', "suggest this in place of the whole lines; '' suggests removing them"],
+      ['--type <type>', 'comment, suggestion or request (default: comment, or suggestion with --replace)'],
+      AGENT,
     ],
-    examples: ['feedback add s-8h2kd0 i-7x9mq2 --text "reasonable defaults" --type request -c "How long?"'],
+    examples: [
+      'feedback add s-8h2kd0 i-7x9mq2 --text "reasonable defaults" --type request -c "How long?"',
+      'feedback add s-8h2kd0 --line 4 --replace "- Tokens last 15 minutes"',
+    ],
     async run(
       cli,
       target: string,
       issue: string | undefined,
-      options: Place & Partial<Record<'content' | 'contentFile' | 'bodyFile' | 'type' | 'agent', string>>,
+      { line, ...flags }: PlaceFlags & ContentFlags & { replace?: string },
     ) {
-      const given = [options.content, options.contentFile, options.bodyFile].filter((each) => each !== undefined);
-      if (given.length > 1) throw usageError('Give --content or --content-file, not both.');
-      if (!given.length && cli.io.interactive) throw usageError('The feedback needs --content.');
-      const content =
-        options.content !== undefined && options.content !== '-' ? options.content : cli.readInput(given[0] ?? '-');
-      if (!given.length && !content.trim()) throw usageError('The feedback needs --content.');
-      echo(
-        cli,
-        'Added',
-        await (await writes()).addFeedback(cli.project(), { ...options, target, issue, content }),
-        options.line,
-      );
+      const isSilent =
+        flags.replace !== undefined && (flags.content ?? flags.contentFile ?? flags.bodyFile) === undefined;
+      const feedback = { ...flags, ...line, target, issue, content: isSilent ? '' : contentFrom(cli, flags) };
+      echo(cli, 'Added', await (await writes()).addFeedback(cli.project(), feedback), line?.line);
     },
   },
   {
     usage: 'list',
-    summary: 'review feedback, by document and in line order',
+    summary: 'list feedback: unanswered requests first, then by document and line',
     options: [
-      ['-t, --target <id>', 'only what is about this spec or issue'],
-      ['-s, --spec <id>', 'the same as --target'],
-      ['-i, --issue <id>', 'only what this issue gave'],
-      ['--type <type>', 'comment, suggestion or request'],
+      ...FILTERS,
       [
         '--status <status>',
-        'open, dismissed or all; or valid, relocated or stale, for open ones with such an anchor',
+        'open, resolved, dismissed (closed in either way) or all; or valid, relocated or stale, for open ones with such an anchor',
         String,
         'open',
       ],
       limitOption(50),
     ],
-    examples: ['feedback list', 'feedback list --spec s-8h2kd0 --type request'],
-    run: (cli, { spec, limit, ...filter }: FeedbackFilter & { spec?: string; limit: number }) =>
-      review(
+    examples: ['feedback list', 'feedback list --since ORIG_HEAD --unanswered'],
+    run: (cli, { spec, limit, ...filter }: FilterFlags & { limit: number }) =>
+      printList(
         cli,
         { ...filter, target: filter.target ?? spec },
         limit,
-        filter.status === 'open' ? 'No open feedback.' : 'No feedback matches.',
+        filter.status === 'open' && Object.keys(filter).length === 1 ? 'No open feedback.' : 'No feedback matches.',
       ),
   },
   {
+    usage: 'review',
+    summary: 'go through the open feedback on a terminal, and act on each',
+    options: FILTERS,
+    examples: ['feedback review --spec s-8h2kd0'],
+    async run(cli, { spec, ...filter }: FilterFlags) {
+      if (!cli.mayAsk)
+        throw usageError(
+          'A review needs a terminal.',
+          'Use `sudocode feedback list`, then reply, apply, resolve or dismiss.',
+        );
+      await (await import('./review.js')).reviewOnTerminal(cli, { ...filter, target: filter.target ?? spec });
+    },
+  },
+  {
     usage: 'show <id>',
-    summary: 'show one piece of feedback',
+    summary: 'show one piece of feedback, with its thread',
     examples: ['feedback show 3f9c'],
     async run(cli, id: string) {
       cli.answer(
@@ -115,16 +153,48 @@ const subcommands: CommandSpec[] = [
     },
   },
   {
+    usage: 'reply <id> [text]',
+    summary: 'answer feedback, which stays open',
+    options: [...CONTENT, AGENT],
+    examples: ['feedback reply 3f9c --content "Fifteen minutes."'],
+    run: async (cli, id: string, text: string | undefined, flags: ContentFlags) =>
+      echo(
+        cli,
+        'Replied to',
+        await (await writes()).replyToFeedback(cli.project(), id, contentFrom(cli, flags, text), flags.agent),
+      ),
+  },
+  {
+    usage: 'apply <id>',
+    summary: "put a suggestion's text where its lines are today, and resolve it",
+    details: 'It changes nothing if those lines have been reworded since.',
+    examples: ['feedback apply 3f9c'],
+    run: async (cli, id: string) =>
+      echo(
+        cli,
+        'Applied',
+        await (await import('../../../operations/feedback/act-on-feedback.js')).applyFeedback(cli.project(), id),
+      ),
+  },
+  {
+    usage: 'resolve <id>',
+    summary: 'close feedback that was acted on',
+    options: [['-c, --comment <text>', 'a last reply']],
+    examples: ['feedback resolve 3f9c --comment "Set to 15 minutes."'],
+    run: async (cli, id: string, { comment }: { comment?: string }) =>
+      echo(cli, 'Resolved', await (await writes()).markResolved(cli.project(), id, comment)),
+  },
+  {
     usage: 'dismiss <id>',
-    summary: 'mark feedback as dealt with',
+    summary: 'close feedback without acting on it',
     options: [['-c, --comment <text>', 'your answer, which is kept with it']],
-    examples: ['feedback dismiss 3f9c --comment "Set to 15 minutes."'],
+    examples: ['feedback dismiss 3f9c --comment "Out of scope."'],
     run: async (cli, id: string, { comment }: { comment?: string }) =>
       echo(cli, 'Dismissed', await (await writes()).dismissFeedback(cli.project(), id, comment)),
   },
   {
     usage: 'reopen <id>',
-    summary: 'make dismissed feedback open again',
+    summary: 'make closed feedback open again',
     examples: ['feedback reopen 3f9c'],
     run: async (cli, id: string) => echo(cli, 'Reopened', await (await writes()).reopenFeedback(cli.project(), id)),
   },
@@ -133,23 +203,38 @@ const subcommands: CommandSpec[] = [
     summary: 'list feedback whose line is gone, with its likeliest new place',
     options: [limitOption()],
     examples: ['feedback stale'],
-    run: (cli, { limit }: { limit?: number }) => review(cli, { status: 'stale' }, limit, 'No stale feedback.'),
+    run: (cli, { limit }: { limit?: number }) => printList(cli, { status: 'stale' }, limit, 'No stale feedback.'),
   },
   {
     usage: 'relocate <id>',
     summary: 'anchor feedback to another line',
     options: PLACE,
     examples: ['feedback relocate 3f9c --line 12'],
-    run: async (cli, id: string, place: Place) =>
-      echo(cli, 'Moved', await (await writes()).relocateFeedback(cli.project(), id, place), place.line),
+    run: async (cli, id: string, { line, text }: PlaceFlags) =>
+      echo(cli, 'Moved', await (await writes()).relocateFeedback(cli.project(), id, { ...line, text }), line?.line),
   },
 ];
 
 export const commands: CommandSpec[] = [
   {
     usage: 'feedback',
-    summary: 'give and review comments that stay on their line',
+    summary: 'give, answer and review comments that stay on their line',
     examples: ['feedback list'],
     commands: subcommands,
+  },
+  {
+    usage: 'comment <id> [text]',
+    listed: 'minor',
+    summary: 'remark on a whole spec or issue',
+    options: [...CONTENT, AGENT],
+    examples: ['comment i-7x9mq2 "Reproduced on the staging server."'],
+    run: async (cli, target: string, text: string | undefined, flags: ContentFlags) =>
+      echo(
+        cli,
+        'Added',
+        await (
+          await writes()
+        ).addFeedback(cli.project(), { target, agent: flags.agent, content: contentFrom(cli, flags, text) }),
+      ),
   },
 ];

@@ -40,7 +40,7 @@ export const commands: CommandSpec[] = [
       ];
       cli.answer(
         await (await import('../../../operations/planning/prime.js')).prime(cli.project()),
-        ({ in_progress, ready, blocked, requests, problems }) => {
+        ({ in_progress, ready, blocked, requests, answers, problems }) => {
           const troubles = [
             ...attention(cli, problems),
             ...(problems.stale_anchors
@@ -66,6 +66,13 @@ export const commands: CommandSpec[] = [
               requests,
               ({ id, to_id, content }) => `${shortId(id)} on ${look.cyan(to_id)}: ${content}`,
               'feedback list --type request',
+            ),
+            section(
+              'Answers',
+              answers,
+              ({ id, from_id, to_id, content, answer }) =>
+                `${shortId(id)} ${from_id ? `for ${look.cyan(from_id)}` : `on ${look.cyan(to_id)}`}: ${look.dim(content)} → ${answer}`,
+              'feedback list --status all',
             ),
             section('Problems', { total: troubles.length, items: troubles.slice(0, 5) }, String, 'doctor'),
             ready.total

@@ -30,7 +30,7 @@ export const commands: CommandSpec[] = [
     summary: 'find what is broken or odd, each with its place and its cure',
     details: 'The exit status is 1 for errors. Warnings leave out what is closed or archived.',
     options: [
-      ['--fix', 'mend what can be mended without losing anything'],
+      ['--fix', 'mend what can be mended without losing anything, and shorten long feedback'],
       ['--strict', 'exit 1 for warnings too'],
       ['-v, --verbose', `list more than ${MOST_OF_A_KIND} findings of a kind`],
     ],

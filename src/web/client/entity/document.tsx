@@ -4,7 +4,8 @@ import { request } from '../shared/api.js';
 import { useDraft } from '../shared/drafts.js';
 import { alignNotes, linesIn, markLines } from './margin.js';
 import { Markdown } from '../shared/markdown.js';
-import { Composer, Note, feedbackApi, type Comment } from './notes.js';
+import { Composer, type Comment } from './composer.js';
+import { Note, feedbackApi } from './note.js';
 import { useAction } from '../shared/notices.js';
 
 /** A body with its feedback in the margin. A line is chosen by a click, or by the arrows and Enter. */
@@ -40,7 +41,7 @@ export function AnnotatedBody({ page }: { page: Page }) {
   const choose = (line: number) =>
     moving && line
       ? anchor(moving, line)
-      : setComment({ content: '', type: 'comment', ...comment, line, seen: content });
+      : setComment({ content: '', type: 'comment', ...comment, replace: undefined, line, seen: content });
 
   const onClick = ({ target }: MouseEvent) => {
     const line = (target as Element).closest<HTMLElement>('[data-line]')?.dataset.line;

@@ -6,7 +6,7 @@ import { Editor } from './editor.js';
 import { Fields } from './fields.js';
 import { History } from './history.js';
 import { Markdown } from '../shared/markdown.js';
-import { Note } from './notes.js';
+import { Note } from './note.js';
 import { Banner } from '../shared/notices.js';
 import { Pending, Section } from '../shared/parts.js';
 import { Relations } from './relations.js';
@@ -27,7 +27,7 @@ function OtherFeedback({ page: { summary, feedback, mentioned } }: { page: Page 
       {notes(given)}
       {dismissed.length > 0 && (
         <details>
-          <summary>{dismissed.length} dismissed</summary>
+          <summary>{dismissed.length} closed</summary>
           {notes(dismissed)}
         </details>
       )}

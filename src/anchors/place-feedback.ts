@@ -1,0 +1,115 @@
+import type { Feedback } from '../model/entity.js';
+import { quoteOf, replacementOf, snippetOf } from '../model/feedback.js';
+import { oneLine } from '../model/wording.js';
+import type { Anchor, AnchorLocation } from './anchor.js';
+import { createAnchor } from './create-anchor.js';
+import { locationAt, search } from './locate-anchor.js';
+import { linesPrint, readShortForm } from './short-anchor.js';
+
+/** Where a piece of feedback is in a body, in whichever form it is stored. */
+export interface Placed extends AnchorLocation {
+  /** The likeliest line, when it is stale; and how the line, or that guess, reads. */
+  guess: number | null;
+  text: string | null;
+  /** How many lines it covers, and those lines while they read as they did. */
+  length: number;
+  unchanged: string[] | null;
+  /** For a quote that was typed by hand: in how many places it is. */
+  matches?: number;
+  /** The long form, stored or derived. */
+  anchor: Anchor;
+}
+
+/** The first and last line of each place that has the quote, in any spacing and, failing that, in any letter case. */
+function placesOf(quote: string, lines: string[]): [number, number][] {
+  const texts = lines.map(oneLine);
+  const starts = [0];
+  for (const text of texts) starts.push(starts.at(-1)! + (text ? text.length + 1 : 0));
+  const lineAt = (offset: number) => starts.findLastIndex((start) => start <= offset) + 1;
+  const find = (whole: string, wanted: string) => {
+    const found = new Map<number, number>();
+    for (let at = whole.indexOf(wanted); at >= 0 && found.size < 50; at = whole.indexOf(wanted, at + wanted.length))
+      found.set(lineAt(at), lineAt(at + wanted.length - 1));
+    return [...found];
+  };
+  const [whole, wanted] = [texts.filter(Boolean).join(' '), oneLine(quote)];
+  const exact = find(whole, wanted);
+  return exact.length ? exact : find(whole.toLowerCase(), wanted.toLowerCase());
+}
+
+function placeTyped(quote: string, at: unknown, body: string): Omit<Placed, 'text'> {
+  const lines = body.split('\n');
+  const places = placesOf(quote, lines);
+  const anchor = { line_number: Number(at) || 1, line_text: quote };
+  const [place] = Number(at)
+    ? places.toSorted(([a], [b]) => Math.abs(a - Number(at)) - Math.abs(b - Number(at)))
+    : places;
+  if (place && (places.length === 1 || Number(at))) {
+    const [line, last] = place;
+    const found = { line, guess: null, length: last - line + 1, unchanged: lines.slice(line - 1, last), matches: 1 };
+    return { ...found, status: 'valid', anchor: { line_number: line } };
+  }
+  const { line, guess } = search(anchor, body);
+  return {
+    status: 'stale',
+    line: null,
+    guess: place?.[0] ?? line ?? guess,
+    length: 1,
+    unchanged: null,
+    matches: places.length,
+    anchor,
+  };
+}
+
+function placeAnchor(anchor: Anchor, body: string, length = 1, print?: string): Omit<Placed, 'text'> {
+  const { line, guess } = search(anchor, body);
+  const lines = line ? body.split('\n').slice(line - 1, line - 1 + length) : [];
+  const isUnchanged =
+    line && linesPrint(lines) === (print ?? linesPrint([anchor.line_text ?? anchor.text_snippet ?? '']));
+  return { ...locationAt(anchor, body, line), guess, length, unchanged: isUnchanged ? lines : null, anchor };
+}
+
+/** Null for feedback on the whole document. */
+export function placeFeedback(item: Feedback, body: string): Placed | null {
+  const quote = quoteOf(item);
+  if (!quote && !item.anchor) return null;
+  const short = quote && readShortForm(quote, item.extra.at);
+  const placed = !quote
+    ? placeAnchor(item.anchor as unknown as Anchor, body)
+    : short
+      ? placeAnchor(short.anchor, body, short.length, short.print)
+      : placeTyped(quote, item.extra.at, body);
+  const text = body.split('\n')[(placed.line ?? placed.guess ?? 0) - 1]?.trim() ?? null;
+  if (!quote) return { ...placed, text };
+  // What the short form leaves out is taken from the body as it is now.
+  const { prints_before, prints_after, lookalikes, ...stored } = placed.anchor;
+  const { line_number, section_heading } = stored;
+  const anchor: Anchor = {
+    ...(placed.line
+      ? createAnchor(body, placed.line)
+      : { context_before: '', context_after: '', anchor_status: 'stale' }),
+    ...stored,
+    text_snippet: snippetOf(quote),
+    ...(short && { original_location: { line_number, ...(section_heading && { section_heading }) } }),
+    ...(item.created_at && { last_verified_at: item.created_at }),
+  };
+  return { ...placed, text, anchor };
+}
+
+/** What a suggestion makes of its lines. A quote that was typed by hand is replaced within them. */
+export function replacedLines(
+  item: Feedback,
+  { unchanged, matches }: Pick<Placed, 'unchanged' | 'matches'>,
+): string[] | null {
+  const replacement = replacementOf(item);
+  if (replacement === null || !unchanged) return null;
+  if (matches !== undefined) {
+    const [before, ...after] = unchanged.join('\n').split(quoteOf(item)!);
+    return after.length === 1 ? (before! + replacement + after[0]!).split('\n') : null;
+  }
+  // Lists show a line without its indent, so that is how people type its replacement.
+  const indent = /^\s/.test(replacement) ? '' : /^\s*/.exec(unchanged[0]!)![0];
+  return replacement
+    ? replacement.split('\n').map((line, i) => (line && (!i || unchanged.length === 1) ? indent + line : line))
+    : [];
+}

@@ -1,0 +1,51 @@
+import type { Anchor } from './anchor.js';
+import { fingerprint } from './likeness.js';
+import { LOOKALIKE_DIGITS, neighbourPrint } from './surroundings.js';
+
+// The short form is a quote and one line, `at`, such as "4-7 1c2d3e/a1b2.c3d4/e5f6//0/ ## Tokens". That is the lines; a
+// fingerprint of their text; those of the neighbours above, of those below and of lookalikes; the likeness of the
+// closest of those; the place among identical lines; and the heading.
+
+const AT = /^(\d+)(?:-(\d+))? (\w*)\/([\w.]*)\/([\w.]*)\/([\w.]*)\/(\d*)\/([\d.]*)(?: (#{1,6}) (.*))?$/;
+
+/** Of the exact text, so that a replacement is not applied to lines that were reworded. */
+export const linesPrint = (lines: string[]) => fingerprint(lines.map((line) => line.trim()).join('\n')).slice(0, 6);
+
+/** `lines` are those that it covers, from the anchored one on. */
+export function shortForm(anchor: Anchor, lines = [anchor.line_text!]): { quote: string; at: string } {
+  const { line_number: line, lines_before = [], lines_after = [], lookalikes = '', section_heading } = anchor;
+  const prints = [
+    linesPrint(lines),
+    ...[lines_before, lines_after].map((texts) => texts.map(neighbourPrint).join('.')),
+    lookalikes
+      .split(' ')
+      .map((print) => print.slice(0, LOOKALIKE_DIGITS))
+      .join('.'),
+    anchor.closest ?? '',
+    anchor.twins?.join('.') ?? '',
+  ];
+  const heading = section_heading ? ` ${'#'.repeat(anchor.section_level ?? 1)} ${section_heading}` : '';
+  return {
+    quote: anchor.line_text!,
+    at: `${line}${lines.length > 1 ? `-${line + lines.length - 1}` : ''} ${prints.join('/')}${heading}`,
+  };
+}
+
+/** Null for an `at` that is missing, or that someone typed. */
+export function readShortForm(quote: string, at: unknown): { anchor: Anchor; length: number; print: string } | null {
+  const [, line, last = line, print, before, after, lookalikes, closest, twins, hashes, heading] =
+    (typeof at === 'string' && AT.exec(at)) || [];
+  if (!line) return null;
+  const list = (text = '') => text.split('.').filter(Boolean);
+  const anchor: Anchor = {
+    line_number: Number(line),
+    ...(hashes && { section_heading: heading!, section_level: hashes.length }),
+    line_text: quote,
+    prints_before: list(before),
+    prints_after: list(after),
+    lookalikes: list(lookalikes).join(' '),
+    ...(closest && { closest: Number(closest) }),
+    ...(twins && { twins: list(twins).map(Number) as [number, number, number] }),
+  };
+  return { anchor, length: Math.max(1, Number(last) - Number(line) + 1), print: print! };
+}

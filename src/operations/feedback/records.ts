@@ -1,0 +1,125 @@
+import { anchoredText } from '../../anchors/anchor.js';
+import { replacedLines } from '../../anchors/place-feedback.js';
+import { feedbackRecord } from '../../formats/feedback-items.js';
+import { isAnswered, repliesOf, replacementOf, type Reply } from '../../model/feedback.js';
+import { compareText } from '../../model/json.js';
+import type { FeedbackRow, Summary, View } from '../../store/cache/view.js';
+
+/** Where anchored feedback is today. `line` counts from the body's first line, and `file_line` from the file's. */
+export interface FeedbackLocation {
+  status: 'valid' | 'relocated' | 'stale';
+  line: number | null;
+  /** The last line of its range. */
+  end_line: number | null;
+  /** The target's markdown, relative to `.sudocode/`. */
+  path: string | null;
+  file_line: number | null;
+  /** The line as it reads now, and as it read when the feedback was given. */
+  text: string | null;
+  original_text: string;
+  original_line: number;
+  /** For stale feedback, the likeliest new place. */
+  suggestion: { line: number; file_line: number; text: string } | null;
+  /** For a quote that was typed by hand: in how many places it is. */
+  matches?: number;
+}
+
+export interface FeedbackRecord {
+  id: string;
+  /** The issue that gave it, if one did, and the spec or issue that it is about. */
+  from_id: string | null;
+  to_id: string;
+  feedback_type: string;
+  content: string;
+  agent: string | null;
+  /** True once it is closed in either way. `resolved` is true as well when it was acted on. */
+  dismissed: boolean;
+  resolved: boolean;
+  dismiss_comment?: string;
+  /** Oldest first. */
+  replies: Reply[];
+  answered: boolean;
+  /** What it would put in place of its lines; and the lines before and after, while it can be applied. */
+  replace?: string;
+  diff: { removed: string[]; added: string[] } | null;
+  created_at: string | null;
+  updated_at: string | null;
+  /** sudocode 0.2's anchor as a JSON string, with today's line and status. */
+  anchor: string | null;
+  /** Null when it is about the whole document. */
+  location: FeedbackLocation | null;
+}
+
+function locationOf(placed: NonNullable<FeedbackRow['placed']>, target: Summary | undefined): FeedbackLocation {
+  const { status, line, guess, text, length, matches, anchor } = placed;
+  const { path = null, body_offset = 0 } = target ?? {};
+  const original = anchoredText(anchor);
+  return {
+    status,
+    line,
+    end_line: line && line + length - 1,
+    path,
+    file_line: line && line + body_offset,
+    text: line ? text : null,
+    original_text: original.partial && text?.includes(original.text) ? text : original.text,
+    original_line: anchor.line_number,
+    suggestion: guess ? { line: guess, file_line: guess + body_offset, text: text ?? '' } : null,
+    ...(matches !== undefined && { matches }),
+  };
+}
+
+export function feedbackRecordOf(
+  { item, placed }: Pick<FeedbackRow, 'item' | 'placed'>,
+  target?: Summary,
+): FeedbackRecord {
+  const { quote, at, ...record } = feedbackRecord(item);
+  const [added, replace] = [placed && !item.dismissed && replacedLines(item, placed), replacementOf(item)];
+  return {
+    ...(record as unknown as FeedbackRecord),
+    resolved: Boolean(item.extra.resolved),
+    replies: repliesOf(item),
+    answered: isAnswered(item),
+    ...(replace !== null && { replace }),
+    diff: added ? { removed: placed!.unchanged!, added } : null,
+    anchor:
+      placed &&
+      JSON.stringify({
+        ...placed.anchor,
+        line_number: placed.line ?? placed.anchor.line_number,
+        anchor_status: placed.status,
+      }),
+    location: placed && locationOf(placed, target),
+  };
+}
+
+/** By document: whole-document feedback first, then by line, and what is stale last. */
+export function feedbackRecords(view: View, rows: FeedbackRow[]): FeedbackRecord[] {
+  const targets = new Map(view.findAll(rows.map(({ item }) => item.target)).map((target) => [target.id, target]));
+  const place = ({ location }: FeedbackRecord) => (location ? (location.line ?? Number.MAX_SAFE_INTEGER) : 0);
+  return rows
+    .map((row) => feedbackRecordOf(row, targets.get(row.item.target)))
+    .sort(
+      (a, b) =>
+        compareText(a.to_id, b.to_id) ||
+        place(a) - place(b) ||
+        compareText(`${a.created_at}${a.id}`, `${b.created_at}${b.id}`),
+    );
+}
+
+export const whyStale = ({ matches }: Pick<FeedbackLocation, 'matches'>) =>
+  matches === undefined
+    ? 'is gone'
+    : matches
+      ? `is in ${matches} places, so its quote needs more words`
+      : 'matches nowhere';
+
+export const needsAnswer = (item: FeedbackRecord) => item.feedback_type === 'request' && !item.answered;
+
+/** Its replies, with what was said on dismissing it as the last. */
+export const threadOf = ({ replies, dismiss_comment }: FeedbackRecord): Reply[] =>
+  dismiss_comment ? [...replies, { agent: null, content: dismiss_comment, created_at: null }] : replies;
+
+/** Open feedback, and closed feedback whose outcome the issue that gave it has yet to act on. */
+export const mattersTo = (issue: Pick<Summary, 'id' | 'status'>) => (item: FeedbackRecord) =>
+  !item.dismissed ||
+  (item.from_id === issue.id && issue.status !== 'closed' && (item.resolved || threadOf(item).length > 0));

@@ -1,0 +1,64 @@
+import { groupBy } from '../../../model/collections.js';
+import { FEEDBACK_TYPES } from '../../../model/entity.js';
+import type { listFeedback } from '../../../operations/feedback/list-feedback.js';
+import type { FeedbackRecord } from '../../../operations/feedback/records.js';
+import { useData } from '../shared/api.js';
+import { Empty, EntityLink, Pending, Section, Select, labelled } from '../shared/parts.js';
+import { go, useTitle, withQuery } from '../shared/router.js';
+import { Note } from './note.js';
+
+const MOST_SHOWN = 100;
+const FILTERS = ['type', 'status', 'author'];
+
+export function InboxPage({ query }: { query: URLSearchParams }) {
+  useTitle('Feedback');
+  const filters = new URLSearchParams([...query].filter(([name]) => FILTERS.includes(name)));
+  const loaded = useData<Awaited<ReturnType<typeof listFeedback>>>(`/feedback?${filters}`);
+  if (!loaded.data) return <Pending {...loaded} />;
+  const { items, targets } = loaded.data;
+  const waiting = (item: FeedbackRecord) => item.feedback_type === 'request' && !item.answered;
+  const select = (name: string, none: string, choices: (string | [string, string])[]) => (
+    <Select
+      name={name}
+      none={none}
+      value={query.get(name) ?? ''}
+      choices={choices}
+      onChange={(value) => go(withQuery({ [name]: value }))}
+    />
+  );
+  const section = (title: string, some: FeedbackRecord[]) =>
+    some.length > 0 && (
+      <Section title={title}>
+        {[...groupBy(some, (item) => item.to_id)].map(([id, group]) => (
+          <div key={id} class="inbox-document">
+            <EntityLink
+              entity={targets.find((each) => each.id === id) ?? { id, kind: 'spec', title: '(deleted)', status: null }}
+            />
+            {group.map((item) => (
+              <Note key={item.id} item={item} mentioned={targets} />
+            ))}
+          </div>
+        ))}
+      </Section>
+    );
+  const shown = items.slice(0, MOST_SHOWN);
+  return (
+    <div class="narrow inbox">
+      <div class="toolbar">
+        <h1>Feedback</h1>
+        {select('type', 'Any type', labelled(FEEDBACK_TYPES))}
+        {select('author', 'Anyone', [...new Set(items.flatMap(({ agent }) => agent ?? []))].sort())}
+        {select('status', 'Open', labelled(['stale', 'resolved', 'all']))}
+      </div>
+      {!items.length && <Empty title="Nothing to review">Click a line of a spec to comment on it.</Empty>}
+      {section('Waiting for an answer', shown.filter(waiting))}
+      {section(
+        shown.some(waiting) ? 'The rest' : 'By document',
+        shown.filter((item) => !waiting(item)),
+      )}
+      {items.length > shown.length && (
+        <p class="nothing">{items.length - shown.length} more follow as you finish these.</p>
+      )}
+    </div>
+  );
+}
