@@ -1,7 +1,7 @@
 // The layers of src/, as docs/architecture.md draws them. A layer may import only those before it.
 const PURE = ['model', 'formats', 'merge', 'anchors', 'planning'];
 const LAYERS = [...PURE, 'store', 'git', 'agents', 'operations', 'http'];
-const FRONT_ENDS = ['cli', 'mcp', 'web'];
+const FRONT_ENDS = ['cli', 'mcp', 'web', 'lsp', 'tui'];
 
 const folders = (names) => `^src/(${names.join('|')})/`;
 const forbid = (name, from, to) => ({ name, severity: 'error', from, to });

@@ -4,13 +4,13 @@ import tseslint from 'typescript-eslint';
 
 // The layers, and the ban on import cycles, are in .dependency-cruiser.cjs.
 export default tseslint.config(
-  { ignores: ['dist/'] },
+  { ignores: ['**/dist/'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node }, rules: { 'no-unused-vars': ['error', { ignoreRestSiblings: true }] } },
   { files: ['bin/**', '**/*.cjs'], languageOptions: { sourceType: 'commonjs' } },
   { files: ['test/web/**'], languageOptions: { globals: globals.browser } },
   {
-    files: ['src/**/*.{ts,tsx}'],
+    files: ['src/**/*.{ts,tsx}', 'editors/**/*.ts'],
     extends: tseslint.configs.recommendedTypeChecked,
     languageOptions: { parserOptions: { projectService: true } },
     rules: {

@@ -3,6 +3,7 @@ import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
+import { startEditor } from '../test/support/lsp.js';
 import { BACKLOG_COMMANDS, fillBacklog } from './backlog.js';
 import { generate } from './generate.js';
 
@@ -46,7 +47,23 @@ function measure(action, { runs = RUNS, prepare = () => {} } = {}) {
   return `${median(pairs.map(([ms]) => ms)).toFixed(0)} ms (${median(pairs.map(([ms, node]) => ms / node)).toFixed(1)}x)`;
 }
 
-function ours({ specs, issues }) {
+/** From a change of the text to its diagnostics and a completion, in a server that is running. */
+async function keystroke(file) {
+  const editor = await startEditor(BIN);
+  const buffer = editor.open(file, `${fs.readFileSync(file, 'utf8')}\n[[`);
+  const times = [];
+  for (const letter of 'rollback cache') {
+    const start = performance.now();
+    const diagnosed = new Promise((done) => (buffer.onDiagnostics = done));
+    buffer.type((text) => text + letter);
+    await Promise.all([diagnosed, buffer.ask('completion', buffer.text.slice(buffer.text.lastIndexOf('[[')))]);
+    times.push(performance.now() - start);
+  }
+  await editor.quit();
+  return `${median(times).toFixed(0)} ms`;
+}
+
+async function ours({ specs, issues }) {
   const { dir, git, commit } = repository('sudocode-');
   const sudocode = program(dir, process.execPath, BIN);
   const inside = (...names) => path.join(dir, '.sudocode', ...names);
@@ -73,6 +90,7 @@ function ours({ specs, issues }) {
     ready: measure(() => sudocode('ready')),
     show: measure(() => sudocode('show', id)),
     search: measure(() => sudocode('search', QUERY)),
+    'a keystroke in an editor': await keystroke(file),
     create: measure((n) => sudocode('issue', 'create', `New ${n}`)),
     update: measure((n) => sudocode('issue', 'update', id, '--title', `Title ${n}`)),
     'ready after a hand edit': measure(() => sudocode('ready'), { prepare: () => fs.appendFileSync(file, 'More.\n') }),
@@ -104,7 +122,7 @@ const columns = {};
 for (const size of process.argv.length > 2 ? process.argv.slice(2).map(Number) : [1000, 10_000]) {
   const [project, name] = [generate(size), size.toLocaleString('en')];
   console.error(`Timing ${name} entities (${Math.round(JSON.stringify(project).length / 1e6)} MB).`);
-  columns[`sudocode, ${name}`] = ours(project);
+  columns[`sudocode, ${name}`] = await ours(project);
   if (version) columns[`Backlog.md ${version}, ${name}`] = theirs(project);
 }
 const row = (cells) => console.log(`| ${cells.join(' | ')} |`);

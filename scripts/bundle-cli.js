@@ -11,6 +11,8 @@ const EXTERNAL = [
   'jsonc-parser',
   '@modelcontextprotocol/sdk',
   'hono',
+  'vscode-languageserver',
+  'vscode-languageserver-textdocument',
   '@hono/node-server',
 ];
 

@@ -53,15 +53,13 @@ export function tomlServer({ command, args }: JsonObject): Edit {
   };
 }
 
-const sealed = (text: string) =>
-  `${text}\n<!-- From sudocode setup (${sealOf(text)}). Once edited, it is left alone. -->\n`;
-
-/** A file that is all ours. */
+/** A file that is all ours. It ends with a comment that says so. */
 export const ownFile =
-  (content: string): Edit =>
+  (content: string, [open, close]: [string, string] = ['<!-- ', ' -->']): Edit =>
   (before, remove) => {
+    const mark = `\n${open}From sudocode setup`;
+    const sealed = (text: string) => `${text}${mark} (${sealOf(text)}). Once edited, it is left alone.${close}\n`;
     const text = before?.replaceAll('\r\n', '\n');
-    if (text !== undefined && text !== sealed(text.slice(0, text.lastIndexOf('\n<!-- From sudocode setup'))))
-      return EDITED;
+    if (text !== undefined && text !== sealed(text.slice(0, text.lastIndexOf(mark)))) return EDITED;
     return remove ? null : text === sealed(content) ? before : sealed(content);
   };

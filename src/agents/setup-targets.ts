@@ -16,7 +16,21 @@ const skills = (pathOf: (name: string) => string, adapt = (text: string) => text
     .sort()
     .map((file): [string, Edit] => [pathOf(file.replace('.md', '')), ownFile(adapt(prompt('skills', file)))]);
 
-interface Target {
+const snippet = (name: string) => packageText('editors', name).replaceAll('\r\n', '\n');
+
+const helixLanguages: Edit = (before, remove) => {
+  const edit = markedBlock(snippet('helix.toml'), ['# ', '']);
+  const others = edit(before, true);
+  return !remove && typeof others === 'string' && /sudocode|name\s*=\s*["']markdown["']/.test(others)
+    ? { kept: 'it sets up markdown already; docs/editors.md has the lines to add' }
+    : edit(before, remove);
+};
+
+const ciJob = (name: string) => ownFile(packageText('templates', 'ci', name).replaceAll('\r\n', '\n'), ['# ', '']);
+
+export interface Target {
+  /** What has to be on the PATH, if not the MCP server. */
+  program?: string | null;
   /** By path, relative to the project. */
   edits: (server: Server) => [string, Edit][];
   next: string;
@@ -53,5 +67,27 @@ export const SETUP_TARGETS = {
       ...skills((name) => `.sudocode/skills/${name}.md`),
     ],
     next: 'Any agent that reads AGENTS.md will now use the sudocode command.',
+  },
+  neovim: {
+    program: 'sudocode',
+    edits: () => [],
+    get next() {
+      return `Add this to your init.lua (Neovim 0.11 or later):\n\n${snippet('neovim.lua').trimEnd()}`;
+    },
+  },
+  helix: {
+    program: 'sudocode',
+    edits: () => [['.helix/languages.toml', helixLanguages]],
+    next: 'Open a spec in Helix, and trust the workspace if it asks.',
+  },
+  github: {
+    program: null,
+    edits: () => [['.github/workflows/sudocode.yml', ciJob('github.yml')]],
+    next: 'Commit it. Pull requests will show what `sudocode doctor` finds, each finding on its line.',
+  },
+  gitlab: {
+    program: null,
+    edits: () => [['.gitlab/sudocode.yml', ciJob('gitlab.yml')]],
+    next: 'Commit it, and add it to .gitlab-ci.yml:\n\ninclude:\n  - local: .gitlab/sudocode.yml',
   },
 } satisfies Record<string, Target>;

@@ -42,7 +42,7 @@ export const GROUPS: Group[] = [
     load: () => import('./commands/sync/merge.js'),
   },
   { heading: SETUP, names: 'init config', load: () => import('./commands/workspace/init.js') },
-  { heading: SETUP, names: 'setup mcp', load: () => import('./commands/workspace/setup.js') },
+  { heading: SETUP, names: 'setup mcp lsp', load: () => import('./commands/workspace/setup.js') },
   {
     heading: SETUP,
     names: 'completion',

@@ -47,7 +47,7 @@ function linesOf(start: string, value: Json, indent: string): string[] {
   if (isLeaf) return [`${start} ${flowText(value)}`];
   const inner = Array.isArray(value)
     ? value.flatMap((item) => linesOf(`${indent}-`, item, `${indent}  `))
-    : Object.entries(value!).flatMap(([key, each]) => entryLines(key, each, indent));
+    : Object.entries(value as Record<string, Json>).flatMap(([key, each]) => entryLines(key, each, indent));
   return start.endsWith('-') ? inner.with(0, `${start} ${inner[0]!.trimStart()}`) : [start, ...inner];
 }
 

@@ -63,6 +63,10 @@ export function readPriority(value: Json): number {
   return Number(digit);
 }
 
+/** Every word that is read as a status or a priority, for guessing what a misspelt one meant. */
+export const wordsFor = (kind: Kind, field: 'status' | 'priority') =>
+  field === 'priority' ? [...PRIORITY_WORDS.keys()] : [...RULES[kind].statuses, ...STATUS_SYNONYMS[kind].keys()];
+
 export function readChoice<T extends string>(value: Json, what: string, choices: readonly T[]): T {
   const choice = choices.find((each) => word(each) === word(value));
   if (!choice) throw invalid(value, what, `Use ${choices.join(', ')}.`);

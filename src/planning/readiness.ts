@@ -44,7 +44,7 @@ function withoutDeadlocks(own: Wait[], inherited: Wait[], children: Map<string, 
   return [...own, ...inherited.filter(({ waiter, blocker }) => tangleOf.get(waiter) !== tangleOf.get(blocker))];
 }
 
-/** The one rule for what can start. Whatever is not in `unfinished` holds nothing up. */
+/** The one rule for what holds work up. Whatever is not in `unfinished` holds nothing up. */
 export function readinessOf(unfinished: Unfinished[], stored: Wait[], now: Date): Readiness {
   const ids = new Set(unfinished.map(({ id }) => id));
   const issues = new Map(unfinished.filter(({ kind }) => kind === 'issue').map((issue) => [issue.id, issue]));

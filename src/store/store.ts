@@ -30,7 +30,16 @@ export class Store {
   }
 
   /** `query` may run more than once, so it must have no effects. */
-  async read<T>(query: (view: View) => T, isEnough: (view: View) => boolean = () => true): Promise<T> {
+  read<T>(query: (view: View) => T, isEnough: (view: View) => boolean = () => true): Promise<T> {
+    return this.answer(query, isEnough, true);
+  }
+
+  /** A read that takes the cache's word, for a caller that keeps it current by watching the files. */
+  recall<T>(query: (view: View) => T): Promise<T> {
+    return this.answer(query, () => true, false);
+  }
+
+  private async answer<T>(query: (view: View) => T, isEnough: (view: View) => boolean, looks: boolean): Promise<T> {
     this.check();
     const { dir, cachePath } = this.options;
     let sql: Sql | null = null;
@@ -39,8 +48,9 @@ export class Store {
     try {
       sql = openCache(cacheFile(dir, cachePath), dir);
       sql?.exec('BEGIN');
-      const saved = sql && !meta(sql, 'unmerged') ? savedSnapshot(sql) : null;
-      const view = sql && new View(sql, needsTheLock);
+      const view = sql && !meta(sql, 'unmerged') ? new View(sql, needsTheLock) : null;
+      if (view && !looks) return query(view);
+      const saved = view && savedSnapshot(view.sql);
       if (view && saved && isEnough(view)) {
         const wasBusy = this.options.repo?.isBusy();
         const snapshot = Snapshot.scan(dir, saved);

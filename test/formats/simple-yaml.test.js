@@ -1,7 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { parseSimpleYaml } from '../../src/formats/simple-yaml.js';
-import { yamlEntry } from '../../src/formats/write-yaml.js';
 import { parseYaml } from '../../src/formats/yaml.js';
 import { seeded, text } from '../support/arbitraries.js';
 

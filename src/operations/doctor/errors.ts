@@ -1,11 +1,10 @@
 import { groupBy } from '../../model/collections.js';
 import { KINDS, jsonlPath, kindOfPath } from '../../model/kinds.js';
-import { chain, quoted } from '../../model/wording.js';
 import { blockerEdges, edgesOf, findCycles } from '../../planning/dependencies.js';
 import type { Changeset } from '../../store/changeset.js';
 import type { Problem } from '../../store/cache/problems.js';
 import type { Summary } from '../../store/cache/view.js';
-import { reporter, type Finding } from './findings.js';
+import { FAULTS, reporter, type Finding } from './findings.js';
 import { readinessIn } from '../planning/ready.js';
 import { unresolvedIn } from '../planning/status.js';
 
@@ -42,10 +41,8 @@ function repeatedLines({ sources, lines }: Changeset): Finding[] {
 export function errorsIn(changeset: Changeset, all: Summary[], now: Date): Finding[] {
   const { view } = changeset;
   const report = reporter(changeset.sources, 'error');
-  const cycles = (edges: Parameters<typeof findCycles>[0], what: string, hint: string) =>
-    findCycles(edges).map((cycle) =>
-      report(view.find(cycle[0]!)!, cycle[1]!, 'cycle', `${what}: ${chain(cycle)}.`, hint),
-    );
+  const cycles = (edges: Parameters<typeof findCycles>[0], fault: (cycle: string[]) => readonly [string, string]) =>
+    findCycles(edges).map((cycle) => report(view.find(cycle[0]!)!, cycle[1]!, 'cycle', ...fault(cycle)));
   return [
     ...view.problems().map((problem): Finding => {
       const { path, line, code, id, message, hint } = problem;
@@ -72,40 +69,19 @@ export function errorsIn(changeset: Changeset, all: Summary[], now: Date): Findi
           'Change it in one of the two files.',
         ),
       ),
-    ...cycles(
-      blockerEdges(readinessIn(view, now).waits),
-      'These wait for each other',
-      'Remove one link with `sudocode unlink`.',
-    ),
+    ...cycles(blockerEdges(readinessIn(view, now).waits), FAULTS.waits),
     ...cycles(
       edgesOf(
         all.filter(({ parent }) => parent),
         ({ id }) => id,
         ({ parent }) => parent!,
       ),
-      "These are each other's parents",
-      "Clear one with `update <id> --parent ''`.",
+      FAULTS.parents,
     ),
     ...unresolvedIn(view).flatMap(({ id, clash_line, conflicts }) => {
       const entity = view.find(id)!;
-      const clash =
-        clash_line &&
-        report(
-          entity,
-          clash_line - entity.body_offset,
-          'conflict',
-          `${id} holds two versions of its text.`,
-          'Edit the text between the markers.',
-        );
-      const lost = conflicts.map(({ field, kept, other }) =>
-        report(
-          entity,
-          'conflicts:',
-          'conflict',
-          `A merge kept ${field} ${quoted(kept)} over ${quoted(other)} in ${id}.`,
-          `Set ${field} to settle it, or delete the conflicts: list.`,
-        ),
-      );
+      const clash = clash_line && report(entity, clash_line - entity.body_offset, 'conflict', ...FAULTS.clash(id));
+      const lost = conflicts.map((each) => report(entity, 'conflicts:', 'conflict', ...FAULTS.lost(id, each)));
       return clash ? [clash, ...lost] : lost;
     }),
   ];

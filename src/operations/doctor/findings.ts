@@ -1,5 +1,8 @@
 import { decode, splitLines } from '../../formats/encoding.js';
+import type { Conflict } from '../../model/entity.js';
 import { attempt } from '../../model/errors.js';
+import { looksLikeId } from '../../model/ids.js';
+import { chain, quoted, someOf } from '../../model/wording.js';
 import { jsonlPath } from '../../model/kinds.js';
 import type { Sources } from '../../store/files/sources.js';
 import type { Summary } from '../../store/cache/view.js';
@@ -50,3 +53,36 @@ export function reporter(sources: Sources, severity: Finding['severity']): Repor
     fixable,
   });
 }
+
+/** What `doctor` and an editor both say, as a message and its cure. */
+export const FAULTS = {
+  link: (id: string, type: string, target: string) =>
+    [
+      `${id} ${type} ${target}, which does not exist.`,
+      `Unless a merge will bring it: \`sudocode unlink ${id} ${target}\`.`,
+    ] as const,
+  parent: (id: string, kind: string, parent: string) =>
+    [
+      `The parent of ${id}, ${parent}, does not exist.`,
+      `\`sudocode ${kind} update ${id} --parent ''\` clears it.`,
+    ] as const,
+  mention: (id: string, targets: string[]) =>
+    [
+      `${id} mentions ${someOf(targets)}, which ${targets.length > 1 ? 'do' : 'does'} not exist.`,
+      'Correct the id, or put an example in backticks.',
+    ] as const,
+  waits: (cycle: string[]) =>
+    [`These wait for each other: ${chain(cycle)}.`, 'Remove one link with `sudocode unlink`.'] as const,
+  parents: (cycle: string[]) =>
+    [`These are each other's parents: ${chain(cycle)}.`, "Clear one with `update <id> --parent ''`."] as const,
+  clash: (id: string) => [`${id} holds two versions of its text.`, 'Edit the text between the markers.'] as const,
+  lost: (id: string, { field, kept, other }: Conflict) =>
+    [
+      `A merge kept ${field} ${quoted(kept)} over ${quoted(other)} in ${id}.`,
+      `Set ${field} to settle it, or delete the conflicts: list.`,
+    ] as const,
+};
+
+/** A mention of such a word is a fault when nothing has that id. `s-xxxx` or `SPEC-000` is text about ids. */
+export const isMeantAsId = (text: string) =>
+  looksLikeId(text) && !/-(x{3,}|y{3,}|abc\w*|xyz\w*|0+|1234\d*)$/i.test(text);

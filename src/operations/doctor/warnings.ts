@@ -1,6 +1,5 @@
 import { groupBy } from '../../model/collections.js';
 import { explain } from '../../model/errors.js';
-import { looksLikeId } from '../../model/ids.js';
 import { isUnfinished } from '../../model/kinds.js';
 import { findMentions } from '../../model/mentions.js';
 import { clip, oneLine, plural, quoted, someOf } from '../../model/wording.js';
@@ -11,7 +10,7 @@ import type { Changeset } from '../../store/changeset.js';
 import type { Summary, View } from '../../store/cache/view.js';
 import { feedbackIn } from '../feedback/list-feedback.js';
 import { whyStale } from '../feedback/records.js';
-import { reporter, type Finding, type Report } from './findings.js';
+import { FAULTS, isMeantAsId, reporter, type Finding, type Report } from './findings.js';
 import { deferralEnd } from '../../model/deferral.js';
 import type { Readiness } from '../../planning/readiness.js';
 import { readinessIn } from '../planning/ready.js';
@@ -27,17 +26,12 @@ interface Survey {
   live: Summary[];
 }
 
-/** Such as `s-xxxx` or `SPEC-000`, in text about ids. */
-const isPlaceholder = (id: string) => /-(x{3,}|y{3,}|abc\w*|xyz\w*|0+|1234\d*)$/i.test(id);
-
 function linksToNothing({ view, report, byId, live }: Survey): Finding[] {
   return live.flatMap((entity) => {
     const { id, kind, parent } = entity;
     const dangling = view.linksFrom(id).filter(({ target }) => !byId.has(target));
     const mentioned = new Set(
-      dangling
-        .filter(({ mention, target }) => mention && looksLikeId(target) && !isPlaceholder(target))
-        .map(({ target }) => target),
+      dangling.filter(({ mention, target }) => mention && isMeantAsId(target)).map(({ target }) => target),
     );
     const first = mentioned.size
       ? findMentions(view.entity(entity)!.content).find(({ to }) => mentioned.has(to))
@@ -45,37 +39,11 @@ function linksToNothing({ view, report, byId, live }: Survey): Finding[] {
     return [
       ...dangling
         .filter(({ mention }) => !mention)
-        .map(({ type, target }) =>
-          report(
-            entity,
-            target,
-            'broken_link',
-            `${id} ${type} ${target}, which does not exist.`,
-            `Unless a merge will bring it: \`sudocode unlink ${id} ${target}\`.`,
-          ),
-        ),
+        .map(({ type, target }) => report(entity, target, 'broken_link', ...FAULTS.link(id, type, target))),
       ...(parent && !byId.has(parent)
-        ? [
-            report(
-              entity,
-              parent,
-              'broken_link',
-              `The parent of ${id}, ${parent}, does not exist.`,
-              `\`sudocode ${kind} update ${id} --parent ''\` clears it.`,
-            ),
-          ]
+        ? [report(entity, parent, 'broken_link', ...FAULTS.parent(id, kind, parent))]
         : []),
-      ...(first
-        ? [
-            report(
-              entity,
-              first.line,
-              'broken_mention',
-              `${id} mentions ${someOf([...mentioned])}, which ${mentioned.size > 1 ? 'do' : 'does'} not exist.`,
-              'Correct the id, or put an example in backticks.',
-            ),
-          ]
-        : []),
+      ...(first ? [report(entity, first.line, 'broken_mention', ...FAULTS.mention(id, [...mentioned]))] : []),
     ];
   });
 }

@@ -3,7 +3,7 @@ import { homedir } from 'node:os';
 import { basename, delimiter, dirname, join } from 'node:path';
 import type { Edit } from '../../agents/config-edits.js';
 import { realPlace, replaceProjectFile } from '../../agents/project-files.js';
-import { IN_PROJECT, ON_PATH, SETUP_TARGETS } from '../../agents/setup-targets.js';
+import { IN_PROJECT, ON_PATH, SETUP_TARGETS, type Target } from '../../agents/setup-targets.js';
 import { UTF8, decode, detectEncoding, encode } from '../../formats/encoding.js';
 import { SudocodeError, inFile } from '../../model/errors.js';
 import { LIMITS } from '../../model/limits.js';
@@ -30,23 +30,23 @@ function planFile(root: string, path: string, edit: Edit, remove: boolean) {
   });
 }
 
-/** Connects a coding agent to the project, or undoes that. Every file is planned before the first is written. */
+/** Connects a tool to the project, or undoes that. Every file is planned before the first is written. */
 export function setup({ root, env, warn }: Project, typed: string, { dryRun = false, remove = false }: SetupOptions) {
-  const agent = readChoice(typed, 'an agent that sudocode sets up', SETUP_NAMES);
+  const agent = readChoice(typed, 'a tool that sudocode sets up', SETUP_NAMES);
   const home = env.HOME ?? homedir();
   if (fs.existsSync(home) && fs.realpathSync.native(home) === root) {
     const message = 'This workspace is in your home folder, where these files would apply to every project.';
     throw new SudocodeError('path', message, 'Run `sudocode init` in the project, then set it up there.');
   }
   const server = fs.existsSync(join(root, IN_PROJECT.args[0]!)) ? IN_PROJECT : ON_PATH;
-  const { edits, next } = SETUP_TARGETS[agent];
+  const { edits, next, program = ON_PATH.command }: Target = SETUP_TARGETS[agent];
   const planned = edits(server).map(([path, edit]) => planFile(root, path, edit, remove));
   for (const { write } of planned) if (write && !dryRun) replaceProjectFile(root, write.file, write.bytes);
 
-  const isOnPath = env.PATH?.split(delimiter).some((folder) => fs.existsSync(join(folder, ON_PATH.command)));
-  if (!remove && server === ON_PATH && !isOnPath)
+  const isOnPath = env.PATH?.split(delimiter).some((folder) => fs.existsSync(join(folder, program ?? '')));
+  if (!remove && program && (server === ON_PATH || program !== ON_PATH.command) && !isOnPath)
     warn({
-      message: 'sudocode-mcp is not on your PATH, so the agent will not find it.',
+      message: `${program} is not on your PATH, so the ${program === ON_PATH.command ? 'agent' : 'editor'} will not find it.`,
       hint: 'Run `npm link` in your copy of sudocode-tracker, or install that in this project.',
     });
   return {

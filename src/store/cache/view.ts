@@ -144,6 +144,21 @@ export class View {
     }));
   }
 
+  /** Those with every word in their id or title: unfinished first, then the latest changed. */
+  named(words: string[], limit: number, kind?: Kind): Summary[] {
+    const ids = this.sql.column<string>(
+      `SELECT id FROM entities WHERE kind = coalesce(?, kind) ${"AND instr(lower(id || ' ' || title), lower(?)) ".repeat(words.length)}
+       ORDER BY archived, NOT unfinished, updated_at DESC LIMIT ?`,
+      kind ?? null,
+      ...words,
+      limit,
+    );
+    return this.findAll(ids);
+  }
+
+  tags = () => this.sql.column<string>('SELECT DISTINCT value FROM entities, json_each(tags) ORDER BY 1');
+  assignees = () => this.sql.column<string>('SELECT DISTINCT assignee FROM entities WHERE assignee NOTNULL ORDER BY 1');
+
   children = (id: string) => this.select('parent = ?', id);
 
   /** Those with a clash of text or a value that lost a merge. */
@@ -252,6 +267,15 @@ export class View {
       placed: JSON.parse(row.placed ?? 'null') as Placed | null,
     }));
   }
+
+  /** The items that other files hold about an entity, as they are stored. */
+  feedbackFromOthers = (target: string) =>
+    this.sql
+      .column<string>(
+        'SELECT item FROM feedback JOIN entities USING (n) WHERE target = ? AND entities.id != target',
+        target,
+      )
+      .map((item) => JSON.parse(item) as Feedback);
 
   /** What an entity's record holds besides the entity. */
   derivedFor({ id, kind }: { id: string; kind: Kind }): Derived {

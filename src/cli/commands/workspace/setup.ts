@@ -14,11 +14,10 @@ interface McpFlags {
 
 export const commands: CommandSpec[] = [
   {
-    usage: 'setup <agent>',
+    usage: 'setup <tool>',
     choices: SETUP_NAMES,
-    summary: 'connect claude, codex, cursor or agents-md to this project',
-    details:
-      "It registers the MCP server in the agent's project configuration, and installs four short skills. What the files hold already stays.",
+    summary: 'connect an agent, an editor or CI to this project',
+    details: `The tool is one of ${SETUP_NAMES.join(', ')}. An agent gets the MCP server and four short skills, an editor the language server, and CI a job that runs doctor. What the files hold already stays.`,
     options: [
       ['--dry-run', 'say what would change'],
       ['--remove', 'undo it'],
@@ -36,9 +35,21 @@ export const commands: CommandSpec[] = [
         return [
           options.dryRun && look.bold('Dry run: nothing is written.'),
           look.table({ rows, flexible: 1 }),
-          changed ? !options.dryRun && next : 'Nothing to change.',
+          changed || !files.length ? !options.dryRun && next : 'Nothing to change.',
         ];
       });
+    },
+  },
+  {
+    usage: 'lsp',
+    listed: 'minor',
+    summary: 'serve specs and issues to an editor, over the Language Server Protocol',
+    options: [['--stdio', 'speak on stdin and stdout, as it always does']],
+    examples: ['lsp --stdio'],
+    async run(cli) {
+      if (cli.io.interactive) cli.note('This waits for an editor on stdin. `sudocode setup neovim` connects one.');
+      (await import('../../../lsp/server.js')).serveEditor();
+      await new Promise(() => {});
     },
   },
   {

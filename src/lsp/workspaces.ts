@@ -1,0 +1,65 @@
+import { join, sep } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import type { Range, TextDocuments } from 'vscode-languageserver';
+import type { TextDocument } from 'vscode-languageserver-textdocument';
+import { isEntityPath } from '../formats/file-names.js';
+import { attempt } from '../model/errors.js';
+import { draftOf, type Draft, type Span } from '../operations/editing/draft.js';
+import { openProject, type Project } from '../operations/project.js';
+import { watch } from '../operations/sync/watch.js';
+import type { View } from '../store/cache/view.js';
+
+export const rangeOf = ({ line, start, end }: Span): Range => ({
+  start: { line, character: start },
+  end: { line, character: end },
+});
+
+export const uriOf = ({ dir }: Project, path: string) => pathToFileURL(join(dir, path)).href;
+
+/** The workspaces that the editor has shown us, each kept current by a watcher. */
+export class Workspaces {
+  private readonly known = new Map<string, { project: Project; stop: Promise<() => Promise<void>> }>();
+
+  constructor(
+    readonly documents: TextDocuments<TextDocument>,
+    private readonly onChange: () => void,
+  ) {}
+
+  async at(folder: string): Promise<Project | null> {
+    const project = attempt(() => openProject({ cwd: folder }));
+    if (!project) return null;
+    if (!this.known.has(project.dir)) this.known.set(project.dir, { project, stop: watch(project, this.onChange) });
+    await this.known.get(project.dir)!.stop;
+    return project;
+  }
+
+  all = () => [...this.known.values()].map(({ project }) => project);
+
+  /** Null for any file that is not a spec or an issue. */
+  async placeOf(uri: string): Promise<{ project: Project; path: string } | null> {
+    const file = attempt(() => fileURLToPath(uri))?.replaceAll(sep, '/');
+    const [, root, path] = /^(.*\/)\.sudocode\/(.*)$/.exec(file ?? '') ?? [];
+    const project = path && isEntityPath(path) && (await this.at(root!));
+    return project ? { project, path } : null;
+  }
+
+  /** The open documents of a workspace, by path. */
+  async openIn({ dir }: Project): Promise<Map<string, TextDocument>> {
+    const open = new Map<string, TextDocument>();
+    for (const document of this.documents.all()) {
+      const place = await this.placeOf(document.uri);
+      if (place?.project.dir === dir) open.set(place.path, document);
+    }
+    return open;
+  }
+
+  /** Answers a question about a document as it is now, saved or not. */
+  async ask<T>(uri: string, query: (draft: Draft, view: View, project: Project) => T): Promise<T | null> {
+    const [place, text] = [await this.placeOf(uri), this.documents.get(uri)?.getText()];
+    if (!place || text === undefined) return null;
+    return place.project.store.recall((view) => query(draftOf(view, place.path, text), view, place.project));
+  }
+}
+
+export const textsOf = (open: Map<string, TextDocument>) =>
+  new Map([...open].map(([path, document]) => [path, document.getText()]));

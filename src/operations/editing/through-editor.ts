@@ -1,0 +1,53 @@
+import { patchMarkdown } from '../../formats/markdown.js';
+import { SudocodeError } from '../../model/errors.js';
+import { sameJson } from '../../model/json.js';
+import type { View } from '../../store/cache/view.js';
+import { Store } from '../../store/store.js';
+import type { Transaction } from '../../store/transaction.js';
+import type { Project } from '../project.js';
+
+/** The files that an editor has open, by path, and the way to change them. */
+export interface Editor {
+  texts: Map<string, string>;
+  replace(texts: Map<string, string>): Promise<boolean>;
+}
+
+/** Plans a write on the unsaved text. Changes to open files go to the editor, and only the rest to disk. */
+class EditorStore extends Store {
+  constructor(
+    private readonly disk: Store,
+    private readonly editor: Editor,
+  ) {
+    super(disk.options);
+  }
+
+  override async writeThen<T, R>(change: (transaction: Transaction) => T, present: (result: T, view: View) => R) {
+    const { texts } = this.editor;
+    const resolving = () => new Map([...texts].map(([path, text]) => [path, Buffer.from(text)]));
+    const { answer, changes } = await this.session({ mode: 'preview', resolving }, ({ transaction, view }) => {
+      const result = change(transaction);
+      const changes = transaction.flush().map((each) => ({ ...each, path: view.find(each.id, each.kind)?.path ?? '' }));
+      return { answer: present(result, view), changes };
+    });
+    const open = changes.filter(({ path }) => texts.has(path));
+    const edits = new Map(open.map(({ path, after }) => [path, patchMarkdown(texts.get(path)!, after!)]));
+    if (edits.size && !(await this.editor.replace(edits)))
+      throw new SudocodeError('changed_meanwhile', 'The editor did not take the change.', 'Try again.');
+    const closed = changes.filter((each) => !open.includes(each));
+    if (closed.length)
+      await this.disk.write((transaction) => {
+        for (const { id, kind, before, after } of closed) {
+          if (!sameJson(transaction.view.entity({ id, kind }), before))
+            throw new SudocodeError('changed_meanwhile', `${id} was changed meanwhile.`, 'Try again.');
+          transaction.save(after!);
+        }
+      });
+    return answer;
+  }
+}
+
+/** The project on which any operation that saves entities leaves open files to their editor. */
+export const throughEditor = (project: Project, editor: Editor): Project => ({
+  ...project,
+  store: new EditorStore(project.store, editor),
+});

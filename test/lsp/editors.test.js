@@ -1,0 +1,71 @@
+import { execFileSync, spawnSync } from 'node:child_process';
+import fs from 'node:fs';
+import path from 'node:path';
+import { expect, test } from 'vitest';
+import { findProgram } from '../../editors/vscode/find-program.ts';
+import { hasProgram } from '../support/programs.js';
+import { BIN, ROOT, Sandbox, tempFolder } from '../support/sandbox.js';
+
+const SCRIPT = `
+local function wait(ready) assert(vim.wait(20000, ready, 20), 'timed out') end
+wait(function() return #vim.diagnostic.get(0) == 1 end)
+vim.api.nvim_buf_set_lines(0, -2, -2, false, { '🙂 [[i-nosuch]]', '' })
+wait(function() return #vim.diagnostic.get(0) == 2 end)
+for _, each in ipairs(vim.diagnostic.get(0)) do
+  print(vim.api.nvim_buf_get_text(0, each.lnum, each.col, each.end_lnum, each.end_col, {})[1] .. '\\n')
+end
+vim.cmd('normal! G')
+vim.lsp.buf.code_action({ apply = true, filter = function(action) return action.title:find('^Apply') end })
+wait(function() return vim.fn.getline('$') == 'Tokens last an hour.' and #vim.diagnostic.get(0) == 1 end)
+vim.cmd('write')
+`;
+
+test.runIf(hasProgram('nvim'))(
+  'Neovim, set up as printed, shows faults and feedback, and applies a suggestion',
+  async () => {
+    const [box, home] = [await Sandbox.init(), tempFolder()];
+    const spec = await box.spec('Sign-in', '-d', '# Auth\n\nTokens last a while.');
+    await box.ok('feedback add', spec, '--line', '3', '--content', 'How long?', '--replace', 'Tokens last an hour.');
+    fs.symlinkSync(BIN, path.join(home, 'sudocode'));
+    fs.writeFileSync(path.join(home, 'init.lua'), (await box.ok('setup neovim')).replace(/^[^]*?(?=vim\.)/, ''));
+    fs.writeFileSync(path.join(home, 'steps.lua'), SCRIPT);
+    const { stderr } = spawnSync(
+      'nvim',
+      [
+        '--headless',
+        '-n',
+        '-u',
+        `${home}/init.lua`,
+        `.sudocode/${box.fileOf(spec)}`,
+        '-S',
+        `${home}/steps.lua`,
+        '-c',
+        'qa!',
+      ],
+      { cwd: box.dir, encoding: 'utf8', env: { ...process.env, HOME: home, PATH: `${home}:${process.env.PATH}` } },
+    );
+    expect(stderr).toMatch(/^i-nosuch\s+Tokens last a while\.\s/);
+    expect((await box.json('show', spec)).content).toContain('an hour');
+    expect(await box.json('feedback list --status resolved')).toMatchObject([{ resolved: true }]);
+  },
+);
+
+test('setup helix adds its lines once, and leaves markdown settings of your own alone', async () => {
+  const box = await Sandbox.init();
+  const action = async () => (await box.json('setup helix')).files[0].action;
+  expect([await action(), await action()]).toEqual(['created', 'unchanged']);
+  box.write('../.helix/languages.toml', '[[language]]\nname = "markdown"\n');
+  expect(await action()).toBe('kept');
+});
+
+test('the VS Code extension packs, and takes its program from no repository', () => {
+  const file = path.join(tempFolder(), 'sudocode.vsix');
+  execFileSync(process.execPath, [path.join(ROOT, 'scripts', 'vsix.js'), file], { stdio: 'pipe' });
+  expect(fs.readFileSync(file).includes('extension/dist/extension.js')).toBe(true);
+  const { capabilities, contributes } = JSON.parse(fs.readFileSync(path.join(ROOT, 'editors/vscode/package.json')));
+  expect([
+    capabilities.untrustedWorkspaces.supported,
+    contributes.configuration.properties['sudocode.path'].scope,
+  ]).toEqual([false, 'machine']);
+  expect([findProgram(path.relative('.', BIN)), findProgram(BIN)]).toEqual([undefined, BIN]);
+});
