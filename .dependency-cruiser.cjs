@@ -1,5 +1,5 @@
 // The layers of src/, as docs/architecture.md draws them. A layer may import only those before it.
-const PURE = ['model', 'formats', 'merge', 'anchors', 'planning'];
+const PURE = ['model', 'formats', 'merge', 'anchors', 'planning', 'importers'];
 const LAYERS = [...PURE, 'store', 'git', 'agents', 'operations', 'http'];
 const FRONT_ENDS = ['cli', 'mcp', 'web', 'lsp', 'tui'];
 

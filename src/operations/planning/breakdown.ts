@@ -1,11 +1,11 @@
 import { groupBy } from '../../model/collections.js';
 import { normalBody, type Entity } from '../../model/entity.js';
 import { SudocodeError, explain } from '../../model/errors.js';
-import type { JsonObject } from '../../model/json.js';
 import type { Link } from '../../model/links.js';
 import { chain, oneLine, place } from '../../model/wording.js';
 import { labelKey } from '../../planning/tasks/checklist.js';
 import { blockerEdges, findCycles } from '../../planning/dependencies.js';
+import { issueFields } from '../../planning/tasks/task-issue.js';
 import { tasksIn } from '../../planning/tasks/task-list.js';
 import { orderTasks } from '../../planning/tasks/task-order.js';
 import type { Task } from '../../planning/tasks/task.js';
@@ -21,8 +21,6 @@ export interface BreakdownOptions {
   from?: { name: string; text: string } | undefined;
   dryRun?: boolean | undefined;
 }
-
-const STATUSES = { open: 'open', in_progress: 'in_progress', done: 'closed', obsolete: 'closed' };
 
 /** What an issue keeps under `task:`, by which a second run knows it even after a rename. */
 interface Origin {
@@ -66,14 +64,6 @@ function madeAlready(view: View, spec: Summary, tasks: Task[], from: string | un
   return made;
 }
 
-function extraOf({ label, title, files, commands }: Task, from: string | undefined): JsonObject {
-  return {
-    task: { ...(label && { label }), title, ...(from && { from }) },
-    ...(files.length > 0 && { files }),
-    ...(commands.length > 0 && { checks: commands.map((run) => ({ run })) }),
-  };
-}
-
 function breakDown(project: Project, transaction: Transaction, spec: Summary, { from, dryRun }: BreakdownOptions) {
   const { view, now } = transaction;
   const { tasks: all, skipped } = tasksIn(from ? normalBody(from.text) : view.entity(spec)!.content);
@@ -106,16 +96,11 @@ function breakDown(project: Project, transaction: Transaction, spec: Summary, { 
     }
     transaction.save({
       ...issue,
-      title: oneLine(task.title),
-      content: task.body,
-      status: STATUSES[task.state],
+      ...issueFields(task, source),
       closed_at: task.state === 'done' ? now : null,
       priority: spec.priority,
-      type: 'task',
-      tags: task.tags,
       parent: task.parent && issues.has(task.parent) ? idOf(task.parent) : null,
       links: [{ type: 'implements', to: spec.id }, ...links],
-      extra: extraOf(task, source),
     });
   }
   refuseCycleThrough(view, new Set(tasks.filter(isNew).map(idOf)));

@@ -4,6 +4,7 @@ import { stateOf } from '../../model/closing.js';
 import { readinessIn } from './ready.js';
 import { clip, oneLine } from '../../model/wording.js';
 import { withinBudget, type Part } from '../../planning/budget.js';
+import { citedIn } from '../../planning/citations.js';
 import { describeCheck } from '../../planning/checks.js';
 import { hasDigests } from '../../store/cache/digests.js';
 import type { Summary, View } from '../../store/cache/view.js';
@@ -116,7 +117,21 @@ function partsOf(project: Project, view: View, issue: Summary): Part[] {
       6,
       `sudocode feedback list --issue ${issue.id} --status all`,
     ),
+    ...specs.flatMap((spec) =>
+      part(
+        `What it cites of ${spec.id}`,
+        citedIn(view.entity(spec)!.content, `${entity.title}\n${entity.content}`, entity.tags),
+        8,
+        show(spec.id),
+      ),
+    ),
     ...specs.map((spec) => document('Spec', spec, 4)),
+    ...part(
+      'Parts of its spec',
+      specs.flatMap(({ id }) => view.children(id)).map((each) => `- ${named(each)}`),
+      1,
+      show('<id>'),
+    ),
     ...part(
       'Open feedback',
       [issue, ...specs]

@@ -51,7 +51,8 @@ function candidateBoxes(lines: string[], sections: Section[]) {
   return all.flatMap((box, i) => {
     while ((sections[at + 1]?.line ?? Infinity) < box.line) at++;
     const criteria = within(sections[at], NOT_TASKS);
-    if (criteria && !PHASE.test(criteria.heading)) return [];
+    // "- [P] means parallel" explains a mark, and is no box.
+    if ((criteria && !PHASE.test(criteria.heading)) || lines[box.line - 1]!.startsWith('P]', box.column)) return [];
     return { box, section: sections[at], next: all[i + 1]?.line ?? lines.length + 1 };
   });
 }

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { resolve } from 'node:path';
+import { TOOL_NAMES, type Tool } from '../../../importers/tools.js';
 import { usageError } from '../../../model/errors.js';
 import type { Kind } from '../../../model/kinds.js';
 import { plural, someOf } from '../../../model/wording.js';
@@ -59,12 +60,24 @@ export const commands: CommandSpec[] = [
     },
   },
   {
-    usage: 'import',
-    summary: 'add the records of another pair of JSONL files',
-    details: 'A record that is here already is updated, and nothing is deleted.',
-    options: [['-i, --input <dir>', 'the folder with issues.jsonl and specs.jsonl (default: the workspace itself)']],
-    examples: ['import -i backup'],
-    async run(cli, { input }: { input?: string }) {
+    usage: 'import [path]',
+    summary: "bring in another tool's specs and issues, or a pair of JSONL files",
+    details:
+      "With --from, the path is the project, the tool's folder or its file (default: this project; - for stdin). The source is never changed, and it is safe to repeat. Without, a record that is here already is updated. Nothing is deleted.",
+    options: [
+      ['--from <tool>', TOOL_NAMES.join(', '), oneOf(...TOOL_NAMES)],
+      ['--dry-run', 'with --from: only count'],
+      ['-i, --input <dir>', 'the folder with issues.jsonl and specs.jsonl (default: the workspace itself)'],
+    ],
+    examples: ['import --from beads --dry-run', 'import --from markdown docs/adr', 'import -i backup'],
+    async run(
+      cli,
+      path: string | undefined,
+      { input, from, dryRun }: { input?: string; from?: Tool; dryRun?: boolean },
+    ) {
+      if (from) return (await import('./import-from.js')).runImport(cli, from, path ?? input, dryRun);
+      if (path ?? dryRun)
+        throw usageError('Say which tool it is from.', `Add --from with one of ${TOOL_NAMES.join(', ')}.`);
       cli.answer(
         await importJsonl(cli.project(), folderFrom(cli, input)),
         ({ added, updated, unchanged, replaced, renamed, inputDir }) => [

@@ -68,6 +68,18 @@ const configCommands: CommandSpec[] = [
   },
 ];
 
+async function offerImports(cli: Cli): Promise<void> {
+  const { toolsIn } = await import('../../../operations/importing/source-files.js');
+  for (const tool of cli.json ? [] : toolsIn(cli.project().root)) {
+    cli.print([
+      '',
+      `This project has files of ${tool}. To bring them in: ${cli.look.bold(`sudocode import --from ${tool}`)}`,
+    ]);
+    if (cli.mayAsk && (await (await import('../../prompts.js')).confirm('Do that now?')))
+      await (await import('../sync/import-from.js')).runImport(cli, tool);
+  }
+}
+
 export const commands: CommandSpec[] = [
   {
     usage: 'init',
@@ -111,6 +123,7 @@ export const commands: CommandSpec[] = [
           '  sudocode ready',
         ],
       ]);
+      if (result.created) await offerImports(cli);
     },
   },
   {

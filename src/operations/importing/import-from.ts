@@ -1,0 +1,63 @@
+import { readBacklog } from '../../importers/backlog.js';
+import { readBeads } from '../../importers/beads.js';
+import { readDocuments } from '../../importers/documents.js';
+import { readKiro, readOpenSpec, readSpecKit } from '../../importers/features.js';
+import { Harvest, type Files } from '../../importers/harvest.js';
+import { readTaskMaster } from '../../importers/taskmaster.js';
+import type { Tool } from '../../importers/tools.js';
+import { SudocodeError } from '../../model/errors.js';
+import { Store } from '../../store/store.js';
+import type { Project } from '../project.js';
+import { sourceFiles, textOf } from './source-files.js';
+import { writeItems } from './write-items.js';
+
+const READERS: Record<Tool, (harvest: Harvest, files: Files) => void> = {
+  beads: readBeads,
+  backlog: readBacklog,
+  taskmaster: readTaskMaster,
+  'spec-kit': readSpecKit,
+  kiro: readKiro,
+  openspec: readOpenSpec,
+  markdown: readDocuments,
+};
+
+export interface ImportOptions {
+  /** A path, or the bytes of the one file. */
+  source?: string | Buffer | undefined;
+  dryRun?: boolean | undefined;
+  /** From 0 to 1. */
+  onProgress?: (share: number) => void;
+}
+
+/** Brings in another tool's work: all that can be read, or nothing. */
+export async function importFrom(project: Project, tool: Tool, { source, dryRun = false, onProgress }: ImportOptions) {
+  const harvest = new Harvest(tool);
+  READERS[tool](
+    harvest,
+    Buffer.isBuffer(source) ? new Map([['stdin', textOf(source)]]) : sourceFiles(harvest, tool, project.root, source),
+  );
+  const { items, mapped, leftOut, unreadable } = harvest;
+  if (!items.length && unreadable[0])
+    throw new SudocodeError(
+      'unreadable',
+      `${unreadable[0].where}: ${unreadable[0].reason}`,
+      `Is it a file of ${tool}? Nothing was imported.`,
+    );
+
+  // Each item is one step to plan, and one to write.
+  let steps = 0;
+  const step = () => onProgress?.(Math.min(1, ++steps / (2 * items.length)));
+  const { options } = project.store;
+  const store = new Store({ ...options, beforeWrite: (path) => (step(), options.beforeWrite?.(path)) });
+  const counts = await store.session({ mode: dryRun ? 'preview' : 'write' }, ({ transaction }) =>
+    writeItems(transaction, tool, items, step),
+  );
+  return {
+    from: tool,
+    dry_run: dryRun,
+    ...counts,
+    mapped: [...mapped].map(([what, count]) => ({ what, count })),
+    left_out: leftOut,
+    unreadable,
+  };
+}
