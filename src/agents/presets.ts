@@ -1,13 +1,59 @@
+import { packagePath } from '../model/package-files.js';
+import type { Dialect } from './agent-events.js';
+
 export type Role = 'agents' | 'reviewers';
 
+export interface Preset {
+  command: string[];
+  dialect: Dialect;
+  env?: Record<string, string>;
+  /** The arguments that let it run these commands and our MCP tools with nobody there to ask. */
+  allow?: (commands: string[]) => string[];
+}
+
+const SERVER = { command: process.execPath, args: [packagePath('bin', 'sudocode-mcp.js')] };
+/** Not those that change settings or start agents. */
+const OURS = ['feedback', 'comment', 'issue', 'show', 'context', 'search', 'ready'].map((name) => `sudocode ${name}`);
+
+const CLAUDE = ['claude', '--print', '--output-format', 'stream-json', '--verbose'];
+const GEMINI = ['gemini', '--output-format', 'stream-json', '--skip-trust'];
+
 /** Each reads its prompt from stdin, and leaves the program's own permission checks and sandbox on. */
-export const PRESETS: Record<Role, Record<string, { command: string[] }>> = {
+export const PRESETS: Record<Role, Record<string, Preset>> = {
   agents: {
-    claude: { command: ['claude', '--print', '--permission-mode', 'acceptEdits'] },
-    codex: { command: ['codex', 'exec', '--sandbox', 'workspace-write', '-'] },
+    claude: {
+      command: [...CLAUDE, '--permission-mode', 'acceptEdits'],
+      dialect: 'claude',
+      allow: (commands) => [
+        ...['--mcp-config', JSON.stringify({ mcpServers: { sudocode: SERVER } })],
+        ...['--allowedTools', 'mcp__sudocode', ...OURS.map((each) => `Bash(${each} *)`)],
+        ...commands.filter((each) => !/[()*,]/.test(each)).map((each) => `Bash(${each})`),
+      ],
+    },
+    codex: {
+      command: ['codex', 'exec', '--json', '--sandbox', 'workspace-write', '-'],
+      dialect: 'codex',
+      allow: () =>
+        Object.entries({ ...SERVER, default_tools_approval_mode: 'approve' }).flatMap(([key, value]) => [
+          '-c',
+          `mcp_servers.sudocode.${key}=${JSON.stringify(value)}`,
+        ]),
+    },
+    gemini: {
+      command: [...GEMINI, '--approval-mode', 'auto_edit'],
+      dialect: 'gemini',
+      // --skip-trust alone lets it start, but leaves out the project's MCP servers.
+      env: { GEMINI_CLI_TRUST_WORKSPACE: 'true' },
+      allow: (commands) =>
+        [
+          'mcp_sudocode_*',
+          ...[...OURS, ...commands.filter((each) => !/[(),]/.test(each))].map((each) => `run_shell_command(${each})`),
+        ].flatMap((tool) => ['--allowed-tools', tool]),
+    },
   },
   reviewers: {
-    claude: { command: ['claude', '--print', '--tools', 'Read,Grep,Glob'] },
-    codex: { command: ['codex', 'exec', '--sandbox', 'read-only', '-'] },
+    claude: { command: [...CLAUDE, '--strict-mcp-config', '--tools', 'Read,Grep,Glob'], dialect: 'claude' },
+    codex: { command: ['codex', 'exec', '--json', '--sandbox', 'read-only', '-'], dialect: 'codex' },
+    gemini: { command: [...GEMINI, '--approval-mode', 'default'], dialect: 'gemini' },
   },
 };

@@ -1,4 +1,5 @@
 import { spawn, type ChildProcess } from 'node:child_process';
+import { createInterface } from 'node:readline';
 import { gitEnvironment } from '../git/run.js';
 import { codeOf, messageOf } from '../model/errors.js';
 import { LIMITS } from '../model/limits.js';
@@ -11,6 +12,8 @@ export interface ProcessOptions {
   input?: string;
   signal?: AbortSignal | undefined;
   onOutput?: ((text: string) => void) | undefined;
+  /** Takes stdout line by line, in place of `onOutput`. */
+  onLine?: ((line: string) => void) | undefined;
 }
 
 export interface Ended {
@@ -36,12 +39,20 @@ function signalGroup({ pid }: ChildProcess, signal: NodeJS.Signals): void {
   }
 }
 
+/** A killed process can run no handler, but its pipes close. This shell waits for that, unless it is let go first. */
+function guard(pid: number): () => void {
+  const script = 'read _ || { kill -TERM -$0; sleep 2; kill -KILL -$0; }';
+  const shell = spawn('/bin/sh', ['-c', script, String(pid)], { detached: true, stdio: ['pipe', 'ignore', 'ignore'] });
+  shell.on('error', () => {}).stdin.on('error', () => {});
+  return () => void shell.stdin.end('\n');
+}
+
 /**
  * Runs a program with its arguments, or one text through the shell, in a process group of its own.
  * However it ends, nothing that it started in that group is left running.
  */
 export function runProcess(command: string[] | string, options: ProcessOptions): Promise<Ended> {
-  const { cwd, env, seconds, input = '', signal, onOutput } = options;
+  const { cwd, env, seconds, input = '', signal, onOutput, onLine } = options;
   const [program, ...args] = typeof command === 'string' ? [command] : command;
   if (signal?.aborted) return Promise.resolve({ code: null, failure: 'was stopped', stdout: '', tail: '' });
   const child = spawn(program!, args, {
@@ -50,6 +61,8 @@ export function runProcess(command: string[] | string, options: ProcessOptions):
     shell: typeof command === 'string',
     detached: !WINDOWS,
   });
+  if (child.pid && !WINDOWS) child.on('exit', guard(child.pid));
+  if (onLine) createInterface(child.stdout).on('line', onLine);
   let [stdout, tail] = ['', ''];
   let failure: string | null = null;
   const timers: NodeJS.Timeout[] = [];
@@ -65,6 +78,7 @@ export function runProcess(command: string[] | string, options: ProcessOptions):
 
   for (const stream of [child.stdout, child.stderr]) {
     stream.setEncoding('utf8').on('data', (text: string) => {
+      if (stream === child.stdout && onLine) return;
       if (stream === child.stdout && stdout.length < LIMITS.requestBytes) stdout += text;
       tail = (tail + text).slice(-TAIL_CHARS);
       onOutput?.(text);

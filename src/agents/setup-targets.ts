@@ -61,6 +61,13 @@ export const SETUP_TARGETS = {
     ],
     next: "Open the project in Cursor, and turn on the sudocode server in Cursor's MCP settings.",
   },
+  gemini: {
+    edits: (server) => [
+      ['.gemini/settings.json', jsonServer([server, ON_PATH, IN_PROJECT])],
+      ...skills((name) => `.gemini/skills/${name}/SKILL.md`),
+    ],
+    next: "Start Gemini CLI here. It reads a project's settings once you trust the folder.",
+  },
   'agents-md': {
     edits: () => [
       ['AGENTS.md', markedBlock(prompt('agents-md.md'), ['<!-- ', ' -->'])],

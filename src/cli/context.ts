@@ -8,7 +8,7 @@ import { place } from '../model/wording.js';
 import { openProject, type ProjectOptions } from '../operations/project.js';
 import type { Warning } from '../store/options.js';
 import type { Io } from './io.js';
-import { harmless, harmlessData } from './render/harmless.js';
+import { harmless, harmlessData } from '../model/harmless.js';
 import type { Look } from './render/look.js';
 
 export interface GlobalOptions {

@@ -2,7 +2,7 @@ import inquirer from 'inquirer';
 import { RULES, type Kind } from '../model/kinds.js';
 import type { Changes } from '../operations/entities/apply-changes.js';
 import type { Summary } from '../store/cache/view.js';
-import { harmless } from './render/harmless.js';
+import { harmless } from '../model/harmless.js';
 
 const PRIORITIES = ['critical', 'high', 'medium', 'low', 'someday'].map((name, value) => ({
   name: `P${value} ${name}`,

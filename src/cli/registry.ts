@@ -41,6 +41,7 @@ export const GROUPS: Group[] = [
     names: 'resolve-conflicts merge-driver init-merge-driver remove-merge-driver',
     load: () => import('./commands/sync/merge.js'),
   },
+  { heading: GIT, names: 'github', load: () => import('./commands/sync/github.js') },
   { heading: SETUP, names: 'init config', load: () => import('./commands/workspace/init.js') },
   { heading: SETUP, names: 'setup mcp lsp', load: () => import('./commands/workspace/setup.js') },
   {

@@ -3,7 +3,7 @@ import { explain, usageError } from '../model/errors.js';
 import { Cli, INTERRUPTED, jsonText } from './context.js';
 import type { Io } from './io.js';
 import { buildProgram, helpHint } from './program.js';
-import { harmless } from './render/harmless.js';
+import { harmless } from '../model/harmless.js';
 import { PLAIN, type Look } from './render/look.js';
 
 const [FAILURE, USAGE] = [1, 2];

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { fields, git, literal, tryGit } from './run.js';
+import { fields, git, tryGit } from './run.js';
 
 const answer = (cwd: string, ...args: string[]) => {
   const { status, stdout } = tryGit(cwd, args);
@@ -19,23 +19,44 @@ export const unmergedFiles = (cwd: string) => [
   ...new Set(fields(git(cwd, ['ls-files', '-z', '--unmerged'])).map((entry) => entry.slice(entry.indexOf('\t') + 1))),
 ];
 
-/** Paths from the top of the checkout: changed, staged or untracked. */
-export const dirtyFiles = (cwd: string) =>
-  fields(git(cwd, ['status', '--porcelain', '-z', '-uall', '--no-renames'])).map((entry) => entry.slice(3));
+const gitPath = (cwd: string, name: string) => resolve(cwd, git(cwd, ['rev-parse', '--git-path', name]).trim());
+const excluded = (path: string) => `:(top,literal,exclude)${path}`;
+
+/** Git has no ignore file for one worktree alone, so we keep a list of what is not its work. */
+export const leaveOut = (cwd: string, paths: string[]) =>
+  fs.appendFileSync(gitPath(cwd, 'sudocode-left-out'), paths.map((path) => `${path}\0`).join(''));
+
+function itsWork(cwd: string): string[] {
+  const list = gitPath(cwd, 'sudocode-left-out');
+  const paths = fs.existsSync(list) ? fields(fs.readFileSync(list)) : [];
+  // `git add` refuses even to exclude a path that has since been ignored.
+  const ignored = new Set(ignoredAmong(cwd, paths));
+  return ['--', ':/', ...paths.filter((path) => !ignored.has(path)).map(excluded)];
+}
+
+export const ignoredAmong = (cwd: string, paths: string[]) =>
+  paths.length ? fields(tryGit(cwd, ['check-ignore', '-z', '--stdin'], paths.join('\0')).stdout) : [];
+
+/** Paths from the top of the checkout: changed, staged or untracked. With `normal`, a new folder is one path. */
+export const dirtyFiles = (cwd: string, untracked: 'all' | 'normal' | 'no' = 'all') =>
+  fields(git(cwd, ['status', '--porcelain', '-z', `-u${untracked}`, '--no-renames', ...itsWork(cwd)])).map((entry) =>
+    entry.slice(3),
+  );
 
 export function commitEverything(cwd: string, message: string): void {
-  git(cwd, ['add', '-A']);
-  if (tryGit(cwd, ['diff', '--cached', '--quiet']).status !== 0) git(cwd, ['commit', '-q', '-F', '-'], message);
+  git(cwd, ['add', '-A', ...itsWork(cwd)]);
+  if (tryGit(cwd, ['diff', '--cached', '--quiet']).status !== 0 || commitNamed(cwd, 'MERGE_HEAD'))
+    git(cwd, ['commit', '-q', '-F', '-'], message);
 }
 
 /** The tree that `git add -A` would stage, made without touching the checkout's index. */
 export function workingTree(cwd: string): string {
   const folder = fs.mkdtempSync(join(tmpdir(), 'sudocode-index-'));
   try {
-    const [real, copy] = [resolve(cwd, git(cwd, ['rev-parse', '--git-path', 'index']).trim()), join(folder, 'index')];
+    const [real, copy] = [gitPath(cwd, 'index'), join(folder, 'index')];
     // Git judges by the index's own time whether a file's time can be trusted.
     if (fs.existsSync(real)) fs.cpSync(real, copy, { preserveTimestamps: true });
-    git(cwd, ['add', '-A'], undefined, { GIT_INDEX_FILE: copy });
+    git(cwd, ['add', '-A', ...itsWork(cwd)], undefined, { GIT_INDEX_FILE: copy });
     return git(cwd, ['write-tree'], undefined, { GIT_INDEX_FILE: copy }).trim();
   } finally {
     fs.rmSync(folder, { recursive: true, force: true });
@@ -60,16 +81,7 @@ export function changesBetween(cwd: string, from: string, to: string): FileStat[
 
 /** `except` are paths from the top of the checkout, which `cwd` must be. */
 export const patchBetween = (cwd: string, from: string, to: string, except: string[]) =>
-  git(cwd, [
-    ...DIFF,
-    '-p',
-    '-M',
-    from,
-    to,
-    '--',
-    '.',
-    ...except.map((path) => literal(path).replace(')', ',exclude)')),
-  ]);
+  git(cwd, [...DIFF, '-p', '-M', from, to, '--', '.', ...except.map(excluded)]);
 
 export const isAncestor = (cwd: string, older: string, newer: string) =>
   answer(cwd, 'merge-base', '--is-ancestor', older, newer) !== null;

@@ -34,6 +34,12 @@ export function findRepository(dir: string): Repository | null {
   for (let root = dirname(dir); ; root = dirname(root)) {
     const marker = join(root, '.git');
     const stats = fs.statSync(marker, { throwIfNoEntry: false });
+    // Git links a worktree by absolute paths, which a move of the repository breaks.
+    const home =
+      stats?.isFile() &&
+      !fs.existsSync(pointer(marker)) &&
+      /^(.*)[\\/]\.sudocode[\\/]worktrees[\\/][^\\/]+$/.exec(root);
+    if (home) tryGit(home[1]!, ['worktree', 'repair', root]);
     const gitDir = stats?.isFile() ? pointer(marker) : marker;
     if (stats && fs.existsSync(join(gitDir, 'HEAD'))) return new Checkout(root, fs.realpathSync.native(gitDir), dir);
     if (dirname(root) === root) return null;

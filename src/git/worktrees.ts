@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import { devNull } from 'node:os';
 import { resolve } from 'node:path';
-import { commitNamed } from './commits.js';
-import { git, tryGit } from './run.js';
+import { commitNamed, ignoredAmong } from './commits.js';
+import { fields, git, literal, tryGit } from './run.js';
 
 export interface GitWorktree {
   path: string;
@@ -44,8 +44,8 @@ export const addScratchWorktree = (cwd: string, path: string, commit: string) =>
   git(cwd, [...WITHOUT_HOOKS, 'worktree', 'add', '-q', '--detach', path, commit]);
 
 /** Stages the merge. It is no failure when files are left unmerged. */
-export function squashMerge(cwd: string, commit: string): void {
-  const args = [...WITHOUT_HOOKS, '-c', 'rerere.enabled=false', 'merge', '--squash', '--ff', commit];
+export function stageMerge(cwd: string, commit: string, how: '--squash' | '--no-commit'): void {
+  const args = [...WITHOUT_HOOKS, '-c', 'rerere.enabled=false', 'merge', how, '--ff', commit];
   if (tryGit(cwd, args).status !== 0 && !git(cwd, ['ls-files', '--unmerged'])) git(cwd, args);
 }
 
@@ -69,6 +69,16 @@ export const fastForward = (cwd: string, commit: string) =>
 /** Apart from the fast-forward, which holds the write lock: a hook may well run sudocode. */
 export const runPostMergeHook = (cwd: string) =>
   tryGit(cwd, ['hook', 'run', '--ignore-missing', 'post-merge', '--', '0']);
+
+/** The ignored files that a file of patterns names. */
+export const includedFiles = (cwd: string, patterns: string) =>
+  ignoredAmong(cwd, fields(git(cwd, ['ls-files', '-z', '--others', '--ignored', `--exclude-from=${patterns}`])));
+
+export const restoreFiles = (cwd: string, paths: string[]) =>
+  paths.length && git(cwd, ['restore', '--source=HEAD', '--staged', '--worktree', '--', ...paths.map(literal)]);
+
+export const stageFiles = (cwd: string, paths: string[]) =>
+  paths.length && git(cwd, ['add', '-A', '--', ...paths.map(literal)]);
 
 /** Puts these bytes in the index, and leaves the file alone. */
 export function stageBytes(cwd: string, path: string, bytes: Buffer): void {

@@ -3,7 +3,7 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { Range, TextDocuments } from 'vscode-languageserver';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import { isEntityPath } from '../formats/file-names.js';
-import { attempt } from '../model/errors.js';
+import { orNull } from '../model/errors.js';
 import { draftOf, type Draft, type Span } from '../operations/editing/draft.js';
 import { openProject, type Project } from '../operations/project.js';
 import { watch } from '../operations/sync/watch.js';
@@ -26,7 +26,7 @@ export class Workspaces {
   ) {}
 
   async at(folder: string): Promise<Project | null> {
-    const project = attempt(() => openProject({ cwd: folder }));
+    const project = orNull(() => openProject({ cwd: folder }));
     if (!project) return null;
     if (!this.known.has(project.dir)) this.known.set(project.dir, { project, stop: watch(project, this.onChange) });
     await this.known.get(project.dir)!.stop;
@@ -37,7 +37,7 @@ export class Workspaces {
 
   /** Null for any file that is not a spec or an issue. */
   async placeOf(uri: string): Promise<{ project: Project; path: string } | null> {
-    const file = attempt(() => fileURLToPath(uri))?.replaceAll(sep, '/');
+    const file = orNull(() => fileURLToPath(uri))?.replaceAll(sep, '/');
     const [, root, path] = /^(.*\/)\.sudocode\/(.*)$/.exec(file ?? '') ?? [];
     const project = path && isEntityPath(path) && (await this.at(root!));
     return project ? { project, path } : null;

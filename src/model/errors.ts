@@ -59,3 +59,12 @@ export function inFile<T>(name: string, read: () => T): T {
     throw new SudocodeError(code, `${place(name, line)}: ${message}`, hint);
   }
 }
+
+/** Null on any failure. For a guess about something that is not ours. */
+export function orNull<T>(guess: () => T): T | null {
+  try {
+    return guess();
+  } catch {
+    return null;
+  }
+}

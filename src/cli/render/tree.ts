@@ -3,7 +3,7 @@ import type { Graph } from '../../operations/planning/graph.js';
 import type { Branch } from '../../planning/link-tree.js';
 import type { Lines } from '../context.js';
 import { statusText } from './entities.js';
-import { harmless, harmlessData } from './harmless.js';
+import { harmless, harmlessData } from '../../model/harmless.js';
 import type { Look } from './look.js';
 
 /** Deeper branches start again at the margin, or a long chain would be all indentation. */

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { PRESETS, type Role } from '../../agents/presets.js';
+import { PRESETS, type Preset, type Role } from '../../agents/presets.js';
 import { SudocodeError } from '../../model/errors.js';
 import { isObject, own, type JsonObject } from '../../model/json.js';
 import { quoted } from '../../model/wording.js';
@@ -12,6 +12,8 @@ export interface Program {
   name: string;
   command: string[];
   seconds: number;
+  /** Unless the user gave it a command of their own. */
+  preset?: Preset | undefined;
 }
 
 const USUAL_TIMEOUT: Record<Role, string> = { agents: '1h', reviewers: '10m' };
@@ -27,10 +29,11 @@ export const presetNames = (role: Role) => Object.keys(PRESETS[role]);
 
 /** Null when it is neither configured nor a preset. */
 export function findProgram(project: Project, role: Role, name: string, timeout?: string): Program | null {
-  const [preset, custom] = [own(PRESETS[role], name), own(configured(project, role), name)];
+  const preset = Object.hasOwn(PRESETS[role], name) ? PRESETS[role][name] : undefined;
+  const custom = own(configured(project, role), name);
   if (!preset && !custom) return null;
   const { command, timeout: usual } = {
-    ...(preset as JsonObject),
+    ...({ command: preset?.command ?? null } as JsonObject),
     ...(isObject(custom) ? custom : custom ? { command: null } : {}),
   };
   if (!Array.isArray(command) || !command[0] || !command.every((word) => typeof word === 'string'))
@@ -41,6 +44,7 @@ export function findProgram(project: Project, role: Role, name: string, timeout?
     // It runs in a worktree, which has no untracked script of this checkout.
     command: [program.includes('/') ? resolve(project.root, program) : program, ...args],
     seconds: readDuration(timeout ?? usual ?? USUAL_TIMEOUT[role]),
+    preset: command === preset?.command ? preset : undefined,
   };
 }
 

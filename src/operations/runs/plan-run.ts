@@ -13,13 +13,15 @@ import { repoOf, type Project } from '../project.js';
 import { resolveId } from '../entities/resolve-id.js';
 import { reviewerNames } from './review.js';
 import { workOf } from '../planning/issues-of-spec.js';
-import { targetBranch } from '../worktrees/merge-worktree.js';
+import { PROTECTED, targetBranch } from '../worktrees/merge-worktree.js';
 import { refuseUncommitted } from '../worktrees/start-worktree.js';
 import { folderOf, worktreesIn } from '../worktrees/worktrees.js';
 
 export interface RunOptions {
   agent?: string | undefined;
+  tester?: string | undefined;
   jobs?: number | undefined;
+  pr?: boolean | undefined;
   merge?: boolean | undefined;
   allowProtected?: boolean | undefined;
   timeout?: string | undefined;
@@ -31,8 +33,6 @@ export interface RunOptions {
   signal?: AbortSignal | undefined;
   onProgress?: (id: string, message: string) => void;
 }
-
-const PROTECTED = ['main', 'master', 'develop'];
 
 /** The issues in scope that are unfinished, and those of them that can start or resume now, best first. */
 export function survey(project: Project, view: View, target: string) {
@@ -64,13 +64,14 @@ export function whyWaiting(project: Project, view: View): (issue: Summary) => st
 export async function planRun(project: Project, typed: string, options: RunOptions) {
   repoOf(project);
   const agent = agentNamed(project, options.agent, options.timeout);
+  const tester = options.tester ? agentNamed(project, options.tester, options.timeout) : null;
   const reviewers = options.review || options.reviewers?.length ? reviewerNames(project, options.reviewers) : null;
   const branch = options.merge ? targetBranch(project) : null;
-  if (branch && PROTECTED.includes(branch) && !options.allowProtected)
+  if (branch && PROTECTED.includes(branch) && (!options.allowProtected || options.pr))
     throw new SudocodeError(
       'protected_branch',
       `--merge would land agents' work on ${branch} with nobody looking.`,
-      'Make a branch for it with `git switch -c <name>`, or pass --allow-protected.',
+      `Make a branch for it with \`git switch -c <name>\`${options.pr ? '' : ', or pass --allow-protected'}.`,
     );
   return project.store.read((view) => {
     const target = resolveId(view, typed);
@@ -100,7 +101,7 @@ export async function planRun(project: Project, typed: string, options: RunOptio
       waiting: startable.some(({ id }) => id === issue.id) ? null : why(issue),
     }));
     issues.sort((a, b) => (a.wave ?? Infinity) - (b.wave ?? Infinity));
-    return { id: target.id, agent, reviewers, merge_into: branch, issues };
+    return { id: target.id, agent, tester, reviewers, merge_into: branch, issues };
   });
 }
 

@@ -1,9 +1,11 @@
-import { runProcess } from '../../agents/process.js';
-import { commitNamed, patchBetween, workingTree } from '../../git/commits.js';
+import { changesBetween, commitNamed, patchBetween, workingTree } from '../../git/commits.js';
 import type { Entity } from '../../model/entity.js';
 import { SudocodeError, explain } from '../../model/errors.js';
 import { packageText } from '../../model/package-files.js';
 import { clip, quoted } from '../../model/wording.js';
+import { chunksOf } from '../../planning/diff-chunks.js';
+import { notesOf } from '../../store/local/worktree-notes.js';
+import { askProgram } from './ask-program.js';
 import { groupFindings, readFindings, verdictOf, type FindingGroup } from '../../planning/review-findings.js';
 import { ACCEPTANCE, sectionText } from '../../planning/sections.js';
 import { specsOf } from '../planning/context.js';
@@ -11,7 +13,7 @@ import { configuredNames, findProgram, howToAdd, presetNames } from './configure
 import { repoOf, siblingProject, type Project } from '../project.js';
 import { resolveId } from '../entities/resolve-id.js';
 import { storeFindings } from './store-findings.js';
-import { findWorktree, rangeOf } from '../worktrees/worktrees.js';
+import { findWorktree, folderOf, rangeOf, type Worktree } from '../worktrees/worktrees.js';
 
 export interface ReviewOptions {
   /** By default, all that are configured. */
@@ -26,7 +28,9 @@ export interface ReviewOptions {
 
 export interface Review {
   id: string;
-  verdict: ReturnType<typeof verdictOf>;
+  verdict: ReturnType<typeof verdictOf> | 'incomplete';
+  /** The files of the parts of a long diff that no reviewer answered for. */
+  unreviewed: string[];
   reviewers: { name: string; available: boolean; reason: string | null; findings: number }[];
   groups: FindingGroup[];
   /** How many of the groups became new feedback. */
@@ -34,6 +38,20 @@ export interface Review {
 }
 
 const MOST_DIFF_CHARS = 400_000;
+const CHUNKS_AT_ONCE = 4;
+
+/** The tester's files that have been changed since, and how. */
+export function changedTests(project: Project, worktree: Worktree): { files: string[]; patch: string } {
+  const { tests } = notesOf(folderOf(project, worktree));
+  if (!tests) return { files: [], patch: '' };
+  const tree = workingTree(worktree.path);
+  const changed = changesBetween(worktree.path, tests.commit, tree).map(({ path }) => path);
+  const others = changed.filter((path) => !tests.files.includes(path));
+  return {
+    files: changed.filter((path) => !others.includes(path)),
+    patch: patchBetween(worktree.path, tests.commit, tree, others),
+  };
+}
 
 export function reviewerNames(project: Project, wanted: string[] = []): string[] {
   const names = wanted.length ? [...new Set(wanted)] : configuredNames(project, 'reviewers');
@@ -55,21 +73,35 @@ function changeFor(project: Project, id: string, base: string | undefined): { cw
   throw new SudocodeError('no_changes', `There is no change to review for ${id} in ${top}.`, hint);
 }
 
-function briefFor(project: Project, entity: Entity, specs: Entity[], base: string | undefined) {
+/** One for a spec, and one for each part of an issue's diff. */
+function briefsFor(project: Project, entity: Entity, specs: Entity[], base: string | undefined) {
   const instructions = packageText('prompts', 'reviewer.md');
   if (entity.kind === 'spec') {
     const numbered = entity.content.split('\n').map((line, i) => `${i + 1}\t${line}`);
     const heading = `# Spec ${entity.id}: ${entity.title}\n\nGive these line numbers, and no file.`;
-    return { cwd: project.root, input: [instructions, heading, numbered.join('\n')].join('\n\n') };
+    return [{ cwd: project.root, files: [], input: [instructions, heading, numbered.join('\n')].join('\n\n') }];
   }
   const { cwd, patch } = changeFor(project, entity.id, base);
   const criteria = specs.flatMap(({ id, content }) => {
     const text = sectionText(content, ACCEPTANCE);
     return text ? [`# Acceptance criteria of ${id}, which this issue may meet only in part`, text] : [];
   });
-  const diff = clip(patch, MOST_DIFF_CHARS, '\n[The diff is cut here. Read the rest in the files.]');
+  const cut = (text: string) => clip(text, MOST_DIFF_CHARS, '\n[The diff is cut here. Read the rest in the files.]');
   const issue = [`# Issue ${entity.id}: ${entity.title}`, entity.content];
-  return { cwd, input: [instructions, ...issue, ...criteria, '# The change', diff].join('\n\n') };
+  const worktree = findWorktree(project, entity.id);
+  const tests = worktree && changedTests(project, worktree);
+  const flagged = tests?.files.length
+    ? ["# The implementer changed the tester's tests\n\nA test that was weakened to pass is a P1.", cut(tests.patch)]
+    : [];
+  return chunksOf(patch).map((chunk, index, { length }) => {
+    const heading =
+      length > 1 ? `# The change, part ${index + 1} of ${length}\n\nOthers review the rest.` : '# The change';
+    return {
+      cwd,
+      files: chunk.files,
+      input: [instructions, ...issue, ...criteria, ...flagged, heading, cut(chunk.patch)].join('\n\n'),
+    };
+  });
 }
 
 /** Asks every reviewer at once, and keeps what they found as feedback. */
@@ -79,26 +111,30 @@ export async function review(project: Project, typed: string, options: ReviewOpt
     return { entity: view.entity(summary)!, specs: specsOf(view, summary).map((spec) => view.entity(spec)!) };
   });
   const names = reviewerNames(project, options.reviewers);
-  const brief = briefFor(project, entity, specs, options.base);
-  const ask = async (name: string) => {
+  const briefs = briefsFor(project, entity, specs, options.base);
+  const ask = async (name: string, { cwd, input }: (typeof briefs)[number]) => {
     const program = findProgram(project, 'reviewers', name, options.timeout);
     if (!program) return { name, reason: 'is not configured' };
     const env = { ...project.env, SUDOCODE_REVIEW: entity.id };
-    const { failure, stdout, tail } = await runProcess(program.command, {
-      ...brief,
-      ...program,
-      env,
-      signal: options.signal,
-    });
+    const { failure, stdout, tail } = await askProgram(program, { cwd, input, env, signal: options.signal });
     const findings = failure ? null : readFindings(name, stdout);
     const said = tail && `: ${clip(tail.split('\n').at(-1)!, 200)}`;
     return findings ? { name, findings } : { name, reason: `${failure ?? 'gave no findings as JSON'}${said}` };
   };
-  const answers = await Promise.all(
-    names.map((name) => ask(name).catch((error) => ({ name, reason: explain(error).message, findings: undefined }))),
+  const [queue, byBrief] = [briefs.entries(), [] as Awaited<ReturnType<typeof ask>>[][]];
+  const worker = async () => {
+    for (const [index, brief] of queue)
+      byBrief[index] = await Promise.all(
+        names.map((name) => ask(name, brief).catch((error) => ({ name, reason: explain(error).message }))),
+      );
+  };
+  await Promise.all(Array.from({ length: CHUNKS_AT_ONCE }, worker));
+  const answers = byBrief.flat();
+  const unreviewed = briefs.flatMap(({ files }, index) =>
+    byBrief[index]!.some(({ findings }) => findings) ? [] : files,
   );
   if (!answers.some(({ findings }) => findings)) {
-    const reasons = answers.map(({ name, reason }) => `\n  ${name} ${reason}`).join('');
+    const reasons = byBrief[0]!.map(({ name, reason }) => `\n  ${name} ${reason}`).join('');
     throw new SudocodeError(
       'no_review',
       `No reviewer answered, so there is no verdict.${reasons}`,
@@ -109,13 +145,13 @@ export async function review(project: Project, typed: string, options: ReviewOpt
   const groups = groupFindings(entity.kind === 'spec' ? all.map((finding) => ({ ...finding, file: null })) : all);
   return {
     id: entity.id,
-    verdict: verdictOf(groups),
-    reviewers: answers.map(({ name, reason = null, findings }) => ({
-      name,
-      available: !reason,
-      reason,
-      findings: findings?.length ?? 0,
-    })),
+    verdict: unreviewed.length && verdictOf(groups) !== 'request_changes' ? 'incomplete' : verdictOf(groups),
+    unreviewed: [...new Set(unreviewed)],
+    reviewers: names.map((name) => {
+      const own = answers.filter((answer) => answer.name === name);
+      const reason = own.find((answer) => answer.reason)?.reason ?? null;
+      return { name, available: !reason, reason, findings: own.flatMap(({ findings = [] }) => findings).length };
+    }),
     groups,
     stored: groups.length && (await storeFindings(options.keepIn ?? project, entity, groups)),
   };

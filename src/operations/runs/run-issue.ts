@@ -1,16 +1,20 @@
-import { runProcess } from '../../agents/process.js';
+import type { Tokens } from '../../agents/agent-events.js';
 import { SudocodeError, explain } from '../../model/errors.js';
 import { packageText } from '../../model/package-files.js';
-import { place, plural } from '../../model/wording.js';
+import { place, plural, someOf } from '../../model/wording.js';
+import type { Check } from '../../planning/checks.js';
 import { findingLine, isSerious } from '../../planning/review-findings.js';
-import { appendRunLog } from '../../store/local/runs.js';
+import { appendRunLog, noteFirstTry } from '../../store/local/runs.js';
 import { addNotes, notesOf } from '../../store/local/worktree-notes.js';
 import { checksOf } from './checks-of.js';
 import { context } from '../planning/context.js';
 import type { Program } from './configured-agents.js';
 import { siblingProject, type Project } from '../project.js';
 import { resolveEntity } from '../entities/resolve-id.js';
-import { review } from './review.js';
+import { changedTests, review } from './review.js';
+import { askProgram } from './ask-program.js';
+import { catchUp, finishMerge, isBehind, type Setback } from './catch-up.js';
+import { prepareWorktree } from '../worktrees/prepare-worktree.js';
 import { update } from '../entities/update.js';
 import { evidenceOf, runChecks, type Verified } from './verify.js';
 import { commitLeftovers, commitMessage } from '../worktrees/merge-worktree.js';
@@ -20,6 +24,7 @@ export interface Job {
   project: Project;
   worktree: Worktree;
   agent: Program;
+  tester: Program | null;
   retries: number;
   /** Null when there is no review. */
   reviewers: string[] | null;
@@ -28,13 +33,12 @@ export interface Job {
   again: boolean;
   signal: AbortSignal | undefined;
   say: (message: string) => void;
+  spend: (tokens: Tokens) => void;
+  /** Lands the work, in a turn during which nothing else does, unless `check` finds fault with it then. */
+  land: ((check: () => Promise<Setback | null>) => Promise<Setback | null>) | null;
 }
 
-/** Why the work is not done, for a person and for the agent. */
-interface Setback {
-  reason: string;
-  details: string;
-}
+const KEPT = 'Its worktree is kept; run again to go on.';
 
 const log =
   ({ project, worktree }: Job) =>
@@ -46,14 +50,18 @@ const log =
     }
   };
 
-async function runAgent(job: Job, there: Project, setback: Setback | null): Promise<void> {
-  const { project, worktree, agent, signal } = job;
+async function runAgent(job: Job, there: Project, checks: Check[], setback: Setback | null, asTester = false) {
+  const { project, worktree, signal } = job;
+  const agent = asTester ? job.tester! : job.agent;
+  const { tests } = notesOf(there.dir);
   const parts = [
     // From the checkout that asked, which has whatever was said since the worktree began.
     (await context(project, worktree.id)).markdown,
-    packageText('prompts', 'run.md')
+    packageText('prompts', asTester ? 'tester.md' : 'run.md')
       .trim()
       .replaceAll('<id>', () => worktree.id),
+    tests &&
+      `A tester wrote ${tests.files.join(', ')}. Make those tests pass; a change to them is shown to the reviewer.`,
     job.resumed &&
       'An earlier attempt was cut short or sent back. See what it left with `git status` and `git log`, answer any open feedback, and go on from there.',
     setback && `## The last attempt did not pass\n\n${setback.details}`,
@@ -65,15 +73,17 @@ async function runAgent(job: Job, there: Project, setback: Setback | null): Prom
     SUDOCODE_WORKING_DIR: there.root,
   };
   const input = `${parts.filter(Boolean).join('\n\n')}\n`;
-  const { failure } = await runProcess(agent.command, {
+  const { failure, tokens } = await askProgram(agent, {
+    commands: checks.flatMap((check) => ('run' in check ? check.run : [])),
+    onStep: (step) => job.say(`  ${step.replaceAll(`${there.root}/`, '')}`),
     cwd: there.root,
     env,
     input,
-    seconds: agent.seconds,
     signal,
     onOutput: log(job),
   });
-  const hint = 'Its worktree is kept; run again to go on.';
+  if (tokens) job.spend(tokens);
+  const hint = KEPT;
   if (failure) throw new SudocodeError('agent', `${agent.name} ${failure}.`, hint);
   if ((await issueIn(project, worktree))?.status === 'blocked')
     throw new SudocodeError('agent', `${agent.name} marked it blocked.`, hint);
@@ -92,6 +102,8 @@ async function failedReview(job: Job, there: Project): Promise<Setback | null> {
   say(`reviewing with ${reviewers!.join(', ')}`);
   const result = await review(project, worktree.id, { reviewers: reviewers!, signal, keepIn: there });
   for (const { name, reason } of result.reviewers) if (reason) say(`${name} is unavailable: it ${reason}`);
+  if (result.verdict === 'incomplete')
+    throw new SudocodeError('no_review', `Nobody reviewed ${someOf(result.unreviewed)}.`, KEPT);
   const serious = result.groups.filter(isSerious);
   const details = serious.map(({ file, line, findings }) =>
     [place(file ?? 'In general', line), ...findings.map(findingLine)].join('\n'),
@@ -102,8 +114,21 @@ async function failedReview(job: Job, there: Project): Promise<Setback | null> {
     : null;
 }
 
-/** Takes an issue from its fresh or resumed worktree to needs_review, committed there. Returns whether any code was changed. */
-export async function workOn(job: Job): Promise<boolean> {
+const codeIn = async ({ project, worktree }: Job) =>
+  (await unmergedWork(project, worktree))
+    .map(({ path }) => path)
+    .filter((path) => !path.startsWith(`${project.repo!.prefix}/`));
+
+async function writeTests(job: Job, there: Project, checks: Check[]): Promise<void> {
+  job.say(`${job.tester!.name} is writing tests`);
+  await runAgent(job, there, checks, null, true);
+  const files = await codeIn(job);
+  if (!files.length) throw new SudocodeError('agent', `${job.tester!.name} wrote no tests.`, KEPT);
+  addNotes(there.dir, { tests: { files, commit: commitLeftovers(job.worktree, `Tests for ${job.worktree.id}`) } });
+}
+
+/** Takes an issue from its fresh or resumed worktree to needs_review, committed there, and lands it if the job says how. */
+export async function workOn(job: Job): Promise<{ hasCode: boolean; verified: Verified; changedTests: string[] }> {
   const { project, worktree, agent, retries, signal, say } = job;
   const { id } = worktree;
   const there = siblingProject(project, worktree.path);
@@ -119,7 +144,36 @@ export async function workOn(job: Job): Promise<boolean> {
     addNotes(there.dir, { run: status === 'in_progress' ? 'started' : 'finished' });
   };
 
-  let setback: Setback | null = null;
+  const verify = () => {
+    if (checks.length) say(`running ${plural(checks.length, 'check')}`);
+    return runChecks(there, id, checks, {
+      signal,
+      onOutput: log(job),
+      onResult: ({ check, failure }) =>
+        log(job)(`${failure ? 'failed' : 'passed'}: ${check}${failure ? ` ${failure}` : ''}\n`),
+    });
+  };
+  // Two changes that pass alone may fail together.
+  const checkCombined = async (): Promise<Setback | null> => {
+    while (isBehind(project, there)) {
+      say('the branch has moved; merging it in');
+      const conflict = await catchUp(project, there);
+      if (conflict) return conflict;
+      await prepareWorktree(project, worktree, { signal, onOutput: log(job), again: true });
+      const failed = failedChecks(await verify());
+      if (failed)
+        return {
+          reason: `With the branch merged in: ${failed.reason}`,
+          details: `The branch has moved on, and was merged into your work. ${failed.details}`,
+        };
+    }
+    return null;
+  };
+
+  if (!isFinished) addNotes(there.dir, { run: 'started' });
+  await prepareWorktree(project, worktree, { signal, onOutput: log(job) });
+  if (job.tester && !isFinished && !notesOf(there.dir).tests) await writeTests(job, there, checks);
+  let setback = finishMerge(there);
   for (let attempt = isFinished ? 0 : 1; attempt <= retries + 1; attempt++) {
     if (attempt > 0) {
       await mark('in_progress');
@@ -128,24 +182,22 @@ export async function workOn(job: Job): Promise<boolean> {
           ? `${setback.reason} ${agent.name} tries again`
           : `${agent.name} is working${job.resumed ? ', resumed' : ''}`,
       );
-      await runAgent(job, there, setback);
+      await runAgent(job, there, checks, setback);
     }
-    const changed = (await unmergedWork(project, worktree)).map(({ path }) => path);
-    if (checks.length) say(`running ${plural(checks.length, 'check')}`);
-    const verified = await runChecks(there, id, checks, {
-      signal,
-      onOutput: log(job),
-      onResult: ({ check, failure }) =>
-        log(job)(`${failure ? 'failed' : 'passed'}: ${check}${failure ? ` ${failure}` : ''}\n`),
-    });
-    const hasCode = changed.some((path) => !path.startsWith(`${project.repo!.prefix}/`));
+    if ((setback = finishMerge(there))) continue;
+    const hasCode = (await codeIn(job)).length > 0;
+    const verified = await verify();
+    if (attempt === 1 && !job.resumed && checks.length) noteFirstTry(project.dir, project.now(), verified.passed);
     setback = failedChecks(verified) ?? (job.reviewers && hasCode ? await failedReview(job, there) : null);
     signal?.throwIfAborted();
     if (setback) continue;
     await mark('needs_review', checks.length ? [verified] : []);
     commitLeftovers(worktree, commitMessage(issue));
-    return hasCode;
+    const done = { hasCode, verified, changedTests: changedTests(project, worktree).files };
+    setback = hasCode && job.land ? await job.land(checkCombined) : null;
+    signal?.throwIfAborted();
+    if (!setback) return done;
   }
   await mark('in_progress');
-  throw new SudocodeError('checks_failed', setback!.reason, 'Its worktree is kept; run again to go on.');
+  throw new SudocodeError('checks_failed', setback!.reason, KEPT);
 }

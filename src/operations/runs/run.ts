@@ -1,10 +1,13 @@
+import type { Tokens } from '../../agents/agent-events.js';
+import { someOf } from '../../model/wording.js';
+import { branchPullRequest, worktreePullRequest } from '../github/pull-request.js';
 import { SudocodeError, explain } from '../../model/errors.js';
 import { isUnfinished } from '../../model/kinds.js';
 import { filesOverlap } from '../../planning/waves.js';
 import { appendRunLog, hasRunLog, runLogPath, takeRunLock } from '../../store/local/runs.js';
 import { filesFrom } from '../planning/plan.js';
 import { type Project } from '../project.js';
-import { workOn } from './run-issue.js';
+import { workOn, type Job } from './run-issue.js';
 import { survey, whyWaiting, type RunOptions, type RunPlan } from './plan-run.js';
 import { squashOntoBranch, targetBranch } from '../worktrees/merge-worktree.js';
 import { startWorktree } from '../worktrees/start-worktree.js';
@@ -18,6 +21,9 @@ export interface RunResult {
   hint: string | null;
   /** Relative to `.sudocode/`. */
   log: string | null;
+  /** Where the agent reports them. */
+  tokens?: Tokens;
+  pull_request?: string;
 }
 
 type Ending = Pick<RunResult, 'outcome'> & Partial<RunResult>;
@@ -36,10 +42,33 @@ async function runOne(
     appendRunLog(project.dir, id, `\n--- ${project.now().toISOString()} ${message}\n`);
     options.onProgress?.(id, message);
   };
-  const ending = (result: Ending) => (say([result.outcome, result.reason].filter(Boolean).join(': ')), result);
+  let tokens: Tokens | undefined;
+  const spend = ({ input, output }: Tokens) =>
+    (tokens = { input: input + (tokens?.input ?? 0), output: output + (tokens?.output ?? 0) });
+  const ending = (result: Ending) => {
+    say([result.outcome, result.reason].filter(Boolean).join(': '));
+    return { ...result, ...(tokens && { tokens }) };
+  };
+  const land: Job['land'] = (check) =>
+    inTurn(async () => {
+      const refuseOtherBranch = () => {
+        signal?.throwIfAborted();
+        if (targetBranch(project) !== plan.merge_into)
+          throw new SudocodeError(
+            'branch_changed',
+            `${plan.merge_into} is no longer checked out.`,
+            'Switch back, and run again.',
+          );
+      };
+      refuseOtherBranch();
+      const setback = await check();
+      refuseOtherBranch();
+      if (!setback) await squashOntoBranch(project, await worktreeOf(project, id));
+      return setback;
+    });
   try {
     const worktree = await inTurn(() => startWorktree(project, id, plan.agent.name));
-    const changed = await workOn({
+    const { hasCode, verified, changedTests } = await workOn({
       ...plan,
       project,
       worktree,
@@ -48,20 +77,14 @@ async function runOne(
       again: options.again ?? false,
       signal,
       say,
+      spend,
+      land: plan.merge_into ? land : null,
     });
-    if (!changed) return ending({ outcome: 'needs_review', reason: `${plan.agent.name} changed no code.` });
-    if (!plan.merge_into) return ending({ outcome: 'needs_review' });
-    await inTurn(async () => {
-      signal?.throwIfAborted();
-      if (targetBranch(project) !== plan.merge_into)
-        throw new SudocodeError(
-          'branch_changed',
-          `${plan.merge_into} is no longer checked out.`,
-          'Switch back, and run again.',
-        );
-      await squashOntoBranch(project, await worktreeOf(project, id));
-    });
-    return ending({ outcome: 'merged' });
+    if (!hasCode) return ending({ outcome: 'needs_review', reason: `${plan.agent.name} changed no code.` });
+    const reason = changedTests.length ? `${plan.agent.name} changed the tester's ${someOf(changedTests)}.` : null;
+    if (plan.merge_into) return ending({ outcome: 'merged', reason });
+    const opened = options.pr && (await worktreePullRequest(project, id, { signal, verified }));
+    return ending({ outcome: 'needs_review', reason, ...(opened && { pull_request: opened.url }) });
   } catch (error) {
     const { message: reason, hint } = explain(error);
     return ending(signal?.aborted ? { outcome: 'interrupted' } : { outcome: 'failed', reason, hint });
@@ -117,8 +140,14 @@ export async function run(project: Project, plan: RunPlan, options: RunOptions) 
   );
   const success = !signal?.aborted && issues.every(({ outcome }) => outcome !== 'failed');
   const stalled = issues.length > 0 && issues.every(({ outcome }) => outcome === 'waiting');
+  // Work that has landed is reported whatever becomes of its pull request.
+  const opened =
+    options.pr && plan.merge_into && success && !stalled
+      ? await branchPullRequest(project, plan.id, signal).catch((error) => (project.warn(explain(error)), null))
+      : undefined;
   return {
-    success: success && !stalled,
+    success: success && !stalled && opened !== null,
+    ...(opened && { pull_request: opened.url }),
     id: plan.id,
     agent: plan.agent.name,
     interrupted: Boolean(signal?.aborted),

@@ -15,7 +15,7 @@ import { takeWriteLock } from '../../store/local/write-lock.js';
 import type { Project } from '../project.js';
 
 /** These name programs to run, so a repository must never be able to set them. */
-const LOCAL_ONLY = ['editor', 'agents', 'reviewers', 'plugins'];
+const LOCAL_ONLY = ['editor', 'agents', 'reviewers', 'plugins', 'worktree'];
 
 const PERSONAL = [...LOCAL_ONLY, 'author'];
 
@@ -27,6 +27,7 @@ const KNOWN = [
   'author.name',
   'editor',
   'plugins',
+  'worktree.setup',
   'agents.',
   'reviewers.',
 ];

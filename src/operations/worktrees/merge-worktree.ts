@@ -46,6 +46,7 @@ export interface MergedWorktree {
 }
 
 const ATTEMPTS = 5;
+export const PROTECTED = ['main', 'master', 'develop'];
 
 export const commitMessage = ({ id, title }: { id: string; title: string }) => `${clip(oneLine(title), 100)} (${id})`;
 

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { headOf, unmergedFiles } from '../../git/commits.js';
-import { addScratchWorktree, commitScratch, dropWorktree, gitWorktrees, squashMerge } from '../../git/worktrees.js';
+import { addScratchWorktree, commitScratch, dropWorktree, gitWorktrees, stageMerge } from '../../git/worktrees.js';
 import { SudocodeError } from '../../model/errors.js';
 import { someOf } from '../../model/wording.js';
 import { localFolder } from '../../store/files/disk.js';
@@ -38,18 +38,24 @@ export async function inScratch<T>(
   }
 }
 
+/** Settles a merge's conflicts in specs and issues, and returns the files that still have one. */
+export async function conflictsLeft(there: Project): Promise<string[]> {
+  const { root, prefix } = there.repo!;
+  const conflicts = unmergedFiles(root);
+  const code = conflicts.filter((file) => !file.startsWith(`${prefix}/`));
+  const clashes = code.length < conflicts.length ? (await resolveConflicts(there)).clashes : [];
+  return [...code, ...clashes.map((clash) => `${prefix}/${clash.path}`)];
+}
+
 /** The one commit that holds the work and closes its issue. */
 export async function squashed(scratch: Project, { id, path }: Worktree, tip: string, branch: string, message: string) {
-  const { root, prefix } = scratch.repo!;
-  squashMerge(root, tip);
-  let conflicts = unmergedFiles(root);
-  if (conflicts.length && conflicts.every((file) => file.startsWith(`${prefix}/`)))
-    conflicts = (await resolveConflicts(scratch)).clashes.map((clash) => `${prefix}/${clash.path}`);
+  const { root } = scratch.repo!;
+  stageMerge(root, tip, '--squash');
+  const conflicts = await conflictsLeft(scratch);
   if (conflicts.length) {
-    const code = conflicts.filter((file) => !file.startsWith(`${prefix}/`));
     throw new SudocodeError(
       'conflict',
-      `${id} conflicts with ${branch} in ${someOf(code.length ? code : conflicts, 20)}. This checkout is as it was.`,
+      `${id} conflicts with ${branch} in ${someOf(conflicts, 20)}. This checkout is as it was.`,
       `In ${path}, run \`git merge ${branch}\` and \`sudocode resolve-conflicts\`, and settle the rest. Then merge again.`,
     );
   }

@@ -1,3 +1,4 @@
+import fs from 'node:fs';
 import { basename, dirname, join, sep } from 'node:path';
 import { uniqueName } from '../../formats/file-names.js';
 import {
@@ -9,9 +10,10 @@ import {
   workingTree,
   type FileStat,
 } from '../../git/commits.js';
+import { findRepository } from '../../git/repository.js';
 import { dropWorktree, gitWorktrees, type GitWorktree } from '../../git/worktrees.js';
 import { changedFields } from '../../model/entity.js';
-import { SudocodeError } from '../../model/errors.js';
+import { SudocodeError, orNull } from '../../model/errors.js';
 import { KINDS, jsonlPath } from '../../model/kinds.js';
 import { someOf } from '../../model/wording.js';
 import { History } from '../../store/history.js';
@@ -33,6 +35,10 @@ export const branchFor = (id: string) => `sudocode/${uniqueName(id)}`;
 /** By issue id, or by folder name once the issue is gone. They are known by their folders, since an agent may switch branches. */
 export function worktreesIn(repo: Repository | null, ids: string[]): Map<string, Worktree> {
   const folder = repo && sep + join(repo.prefix, 'worktrees');
+  // Finding a worktree's repository repairs their link after a move.
+  const home = repo && join(repo.root, folder!);
+  for (const name of orNull(() => fs.readdirSync(home!)) ?? [])
+    orNull(() => findRepository(join(home!, name, '.sudocode')));
   const found = (repo ? gitWorktrees(repo.root) : []).filter(({ path }) => dirname(path).endsWith(folder!));
   const idsByName = new Map((found.length ? ids : []).map((id) => [uniqueName(id), id]));
   return new Map(

@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { dirname, join, relative, resolve } from 'node:path';
+import { basename, dirname, join, relative, resolve } from 'node:path';
 import type { Entity } from '../../model/entity.js';
 import { lstat } from '../files/disk.js';
 import type { Repository } from '../repository.js';
@@ -35,7 +35,10 @@ function worktreeOf(repo: Repository, { checkout, birth, worktree }: Row): strin
   const gitDir = join(repo.commonDir, checkout);
   if (birthOf(gitDir) !== birth || !lstat(join(gitDir, 'gitdir'))) return null;
   const marker = resolve(gitDir, fs.readFileSync(join(gitDir, 'gitdir'), 'utf8').trim());
-  return fs.existsSync(marker) ? dirname(marker) : null;
+  // One of our own worktrees moves with the repository.
+  const moved = join(dirname(repo.commonDir), repo.prefix, 'worktrees', basename(dirname(marker)), '.git');
+  const isOurs = dirname(dirname(marker)).endsWith(join(repo.prefix, 'worktrees'));
+  return fs.existsSync(marker) ? dirname(marker) : isOurs && fs.existsSync(moved) ? dirname(moved) : null;
 }
 
 function liveIn(sql: Sql, repo: Repository): Map<string, Claim> {

@@ -20,6 +20,17 @@ export function appendRunLog(dir: string, id: string, text: string): void {
   fs.appendFileSync(inside(dir, runLogPath(id)), text);
 }
 
+const FIRST_TRIES = 'local/runs/first-tries.txt';
+
+export const noteFirstTry = (dir: string, time: Date, passed: boolean) =>
+  fs.appendFileSync(inside(dir, FIRST_TRIES), `${time.toISOString()} ${passed ? 'passed' : 'failed'}\n`);
+
+/** Whether each run of this checkout since then passed its checks at the first try. */
+export const firstTriesSince = (dir: string, since: string): boolean[] =>
+  (lstat(join(dir, FIRST_TRIES)) ? fs.readFileSync(inside(dir, FIRST_TRIES), 'utf8').split('\n') : [])
+    .filter((line) => line >= since)
+    .map((line) => line.endsWith('passed'));
+
 /** The end of the log, or null when no agent has run on the issue. */
 export function readRunLog(dir: string, id: string): string | null {
   if (!hasRunLog(dir, id)) return null;

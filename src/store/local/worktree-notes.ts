@@ -10,6 +10,10 @@ export interface WorktreeNotes {
   branch?: string | null;
   /** Absent while it is a person's. */
   run?: 'started' | 'finished';
+  /** It has its ignored files, and its set-up has passed. */
+  prepared?: boolean;
+  /** What the tester wrote, and the commit that holds it. */
+  tests?: { commit: string; files: string[] };
 }
 
 const FILE = 'local/worktree.json';

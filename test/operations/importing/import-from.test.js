@@ -132,8 +132,8 @@ test('a later import takes what changed there, keeps what changed here, and name
   const more = toLines([bead('bd-x', needs('blocks', 'bd-y')), bead('bd-y', needs('blocks', 'bd-x'))]);
   const source = box.read('../.beads/issues.jsonl').replace(/Title (bd-a|bd-b)"/g, 'New $1"');
   box.write('../.beads/issues.jsonl', `${source}{"id": \n${more}`);
-  const { code, stdout } = await box.run('--json import --from beads');
-  expect([code, JSON.parse(stdout)]).toMatchObject([
+  const { code, out } = await box.run('--json import --from beads');
+  expect([code, JSON.parse(out)]).toMatchObject([
     1,
     {
       added: { issues: 2 },
@@ -160,7 +160,7 @@ test("Backlog.md: a team's statuses, an old prefix, a reused id, and markers quo
   });
   expect(await box.ready()).toEqual([]);
   expect(box.read(box.fileOf('BACK-2'))).toMatch(/depends_on: \[BACK-1\][^]*backlog_references/);
-  expect(await box.json('show BACK-2-2')).toMatchObject({ archived: true });
+  expect(await box.json('show BACK-2-2')).toMatchObject({ archived: 1 });
   expect(await box.json('feedback list --status resolved')).toMatchObject([{ to_id: 'BACK-3', content: 'Good' }]);
 });
 
@@ -200,5 +200,5 @@ test('plain documents become specs, init names what it finds, and a missing sour
   expect([title, status]).toEqual(['Use SQLite', 'approved']);
   box.edit(id, replacing('Accepted', 'Mine'));
   expect(await box.json('import --from markdown adr')).toMatchObject({ unchanged: 1 });
-  expect((await box.run('import --from kiro')).stderr).toContain('has no files of kiro');
+  expect((await box.run('import --from kiro')).err).toContain('has no files of kiro');
 });

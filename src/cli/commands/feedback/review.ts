@@ -12,7 +12,7 @@ import {
 } from '../../../operations/feedback/write-feedback.js';
 import { textOf, type Cli, type Lines } from '../../context.js';
 import { diffLines, feedbackHeading, feedbackText, locationLines } from '../../render/feedback.js';
-import { harmless, harmlessData } from '../../render/harmless.js';
+import { harmless, harmlessData } from '../../../model/harmless.js';
 
 const AROUND = 4;
 const CLEAR = '\x1b[H\x1b[2J';

@@ -5,7 +5,7 @@ import { planRun, type RunOptions, type RunPlan } from '../../../operations/runs
 import { run, type RunResult } from '../../../operations/runs/run.js';
 import { commaList, wholeNumber, type CommandSpec } from '../../command.js';
 import { stoppable, type Cli, type Lines } from '../../context.js';
-import { harmless } from '../../render/harmless.js';
+import { harmless } from '../../../model/harmless.js';
 import type { Colour, Look } from '../../render/look.js';
 
 const OUTCOME_COLOURS: Record<RunResult['outcome'], Colour> = {
@@ -16,7 +16,7 @@ const OUTCOME_COLOURS: Record<RunResult['outcome'], Colour> = {
   waiting: 'dim',
 };
 
-function renderPlan(look: Look, { agent, reviewers, merge_into, issues }: RunPlan): Lines {
+function renderPlan(look: Look, { agent, tester, reviewers, merge_into, issues }: RunPlan): Lines {
   const rows = issues.map(({ id, title, wave, checks, waiting }) => [
     look.cyan(id),
     String(wave ?? '-'),
@@ -26,6 +26,7 @@ function renderPlan(look: Look, { agent, reviewers, merge_into, issues }: RunPla
   return [
     look.bold('Dry run: nothing is started.'),
     `Agent: ${clip(oneLine(agent.command.map(shellWord).join(' ')), 200)} ${look.dim(`(at most ${durationText(agent.seconds)} a try)`)}`,
+    tester && `Tester: ${tester.name}`,
     reviewers && `Reviewers: ${reviewers.join(', ')}`,
     merge_into
       ? `Work that passes lands on ${merge_into}.`
@@ -42,9 +43,14 @@ function renderSummary(cli: Cli, issues: RunResult[]): Lines {
   if (!issues.length) return ['Every issue is closed already.'];
   return [
     '',
-    issues.map(({ id, title, outcome, reason, hint, log }) => [
+    issues.map(({ id, title, outcome, reason, hint, log, tokens, pull_request }) => [
       look.fit(`${look[OUTCOME_COLOURS[outcome]](outcome.padEnd(12))} ${look.cyan(id)} ${title}`),
       reason && look.wrap(`${reason}${hint ? ` ${look.dim(hint)}` : ''}`, ' '.repeat(13)),
+      pull_request && `${' '.repeat(13)}${pull_request}`,
+      tokens &&
+        look.dim(
+          `${' '.repeat(13)}${tokens.input.toLocaleString('en')} tokens in, ${tokens.output.toLocaleString('en')} out`,
+        ),
       log && outcome === 'failed' && look.dim(`${' '.repeat(13)}${cli.where(log)}`),
     ]),
     '',
@@ -62,12 +68,14 @@ export const commands: CommandSpec[] = [
     summary: "give an issue, or a spec's issues, to an agent: each in a worktree, then checked",
     details: 'A failure stops only what depends on it. Ctrl-C ends the agents, and running again resumes.',
     options: [
-      ['-a, --agent <name>', 'claude, codex, or one under `agents` in config.local.json'],
+      ['-a, --agent <name>', 'claude, codex, gemini, or one under `agents` in config.local.json'],
+      ['--tester <name>', 'an agent that first writes the tests, from the acceptance criteria'],
       ['-j, --jobs <n>', 'how many at once', wholeNumber, 1],
       ['--merge', 'land work that passes on the current branch, and start what that unblocks'],
+      ['--pr', 'open a pull request for each issue; with --merge, one for the current branch'],
       ['--allow-protected', 'let --merge land on main, master or develop'],
       ['--timeout <time>', "for each of the agent's tries, such as 90s or 2h (default: 1h)"],
-      ['--retries <n>', 'how often a failed check or review goes back to the agent', wholeNumber, 1],
+      ['--retries <n>', 'how often a failed check, review or merge goes back to the agent', wholeNumber, 1],
       ['--again', 'send work that awaits review back to the agent, with the feedback on it'],
       ['--review', 'also require a review with no P0 or P1 finding'],
       ['--reviewer <names>', 'review with these (default: all that are configured)', commaList],
@@ -91,7 +99,10 @@ export const commands: CommandSpec[] = [
       };
       const result = await stoppable(cli, (signal) => run(cli.project(), plan, { ...options, signal, onProgress }));
       cli.exitCode ||= Number(!result.success);
-      cli.answer(result, ({ issues }) => renderSummary(cli, issues));
+      cli.answer(result, ({ issues, pull_request }) => [
+        renderSummary(cli, issues),
+        pull_request && `Pull request: ${pull_request}`,
+      ]);
     },
   },
 ];

@@ -4,7 +4,7 @@ import { oneLine, place, plural } from '../../../model/wording.js';
 import { evidenceOf, verify, type Verified } from '../../../operations/runs/verify.js';
 import { commaList, type CommandSpec } from '../../command.js';
 import { stoppable, type Cli } from '../../context.js';
-import { harmless } from '../../render/harmless.js';
+import { harmless } from '../../../model/harmless.js';
 
 /** Prints each result as it comes, and sets the exit status. */
 async function verifyAloud(cli: Cli, typed: string, kind?: Kind): Promise<Verified> {
@@ -34,7 +34,7 @@ export async function evidenceFor(cli: Cli, ids: string[]) {
   return null;
 }
 
-const VERDICT_COLOURS = { approve: 'green', comment: 'yellow', request_changes: 'red' } as const;
+const VERDICT_COLOURS = { approve: 'green', comment: 'yellow', request_changes: 'red', incomplete: 'red' } as const;
 
 export const commands: CommandSpec[] = [
   {
@@ -72,8 +72,8 @@ export const commands: CommandSpec[] = [
       const result = await stoppable(cli, (signal) =>
         review(cli.project(), typed, { ...options, reviewers: reviewer, signal }),
       );
-      cli.exitCode ||= Number(result.verdict === 'request_changes');
-      cli.answer(result, ({ id, verdict, reviewers, groups, stored }) => [
+      cli.exitCode ||= Number(VERDICT_COLOURS[result.verdict] === 'red');
+      cli.answer(result, ({ id, verdict, reviewers, groups, stored, unreviewed }) => [
         groups.map(({ severity, file, line, findings }) => [
           `${look[severity <= 'P1' ? 'red' : 'yellow'](severity)} ${look.bold(file ? place(file, line) : line ? `line ${line}` : 'in general')}`,
           findings.map((each) => look.wrap(`${look.dim(`${each.reviewer}, ${each.severity}:`)} ${each.text}`, '  ')),
@@ -82,7 +82,8 @@ export const commands: CommandSpec[] = [
         reviewers.map(({ name, reason, findings }) =>
           reason ? `${name}: ${look.yellow('unavailable')} (${reason})` : `${name}: ${plural(findings, 'finding')}`,
         ),
-        `Verdict: ${look.bold(look[VERDICT_COLOURS[verdict]](verdict))}`,
+        unreviewed.length > 0 && look.red(`Nobody reviewed: ${unreviewed.join(', ')}`),
+        `Verdict:  ${look.bold(look[VERDICT_COLOURS[verdict]](verdict))}`,
         groups.length > 0 && look.dim(`${stored} new in \`sudocode feedback list --target ${id}\``),
       ]);
     },

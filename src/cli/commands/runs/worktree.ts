@@ -3,6 +3,8 @@ import { plural } from '../../../model/wording.js';
 import { siblingProject } from '../../../operations/project.js';
 import { listWorktrees, patchOf, removeWorktree, worktreeOf } from '../../../operations/worktrees/worktrees.js';
 import type { CommandSpec } from '../../command.js';
+import { stoppable } from '../../context.js';
+import { harmless } from '../../../model/harmless.js';
 import { statusText } from '../../render/entities.js';
 import type { Colour } from '../../render/look.js';
 import { nowReady } from '../entities/close.js';
@@ -23,7 +25,11 @@ const subcommands: CommandSpec[] = [
     examples: ['worktree start i-7x9mq2'],
     async run(cli, typed: string, { agent }: { agent?: string }) {
       const { startWorktree } = await import('../../../operations/worktrees/start-worktree.js');
-      const { id, path, branch, created } = await startWorktree(cli.project(), typed, agent);
+      const { prepareWorktree } = await import('../../../operations/worktrees/prepare-worktree.js');
+      const worktree = await startWorktree(cli.project(), typed, agent);
+      const onOutput = (text: string) => cli.json || cli.io.stderr(harmless(text));
+      await stoppable(cli, (signal) => prepareWorktree(cli.project(), worktree, { signal, onOutput }));
+      const { id, path, branch, created } = worktree;
       if (!cli.json) cli.note(created ? `Claimed ${id} on the branch ${branch}, in:` : `${id} has a worktree already:`);
       cli.answer({ id, path, branch, created }, () => [siblingProject(cli.project(), path).root]);
     },
@@ -89,6 +95,17 @@ const subcommands: CommandSpec[] = [
         ],
         (result) => ({ ...result, unblocked: result.unblocked.map(({ id }) => id) }),
       );
+    },
+  },
+  {
+    usage: 'pr <issue>',
+    summary: "check an issue's worktree, push its branch, and open or update its pull request",
+    details: 'It uses your own `gh`. It never forces a push, and opens nothing while a check fails.',
+    examples: ['worktree pr i-7x9mq2'],
+    async run(cli, typed: string) {
+      const { worktreePullRequest } = await import('../../../operations/github/pull-request.js');
+      const result = await stoppable(cli, (signal) => worktreePullRequest(cli.project(), typed, { signal }));
+      cli.answer(result, ({ created, url }) => [`${created ? 'Opened' : 'Updated'} ${url}`]);
     },
   },
   {

@@ -4,7 +4,7 @@ import { limitOption, oneOf, type CommandSpec } from '../../command.js';
 import type { Cli, Lines } from '../../context.js';
 import { statusText } from '../../render/entities.js';
 import { shortId } from '../../render/feedback.js';
-import { harmless } from '../../render/harmless.js';
+import { harmless } from '../../../model/harmless.js';
 import { priorWorkLines } from '../../render/prior-work.js';
 
 function hitLines(cli: Cli, hit: Hit): Lines {

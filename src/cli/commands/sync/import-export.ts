@@ -8,7 +8,7 @@ import { REPORT_FORMATS, exportReport } from '../../../operations/workspace/expo
 import { exportJsonl, importJsonl } from '../../../operations/workspace/jsonl-import-export.js';
 import { oneOf, type CommandSpec } from '../../command.js';
 import type { Cli } from '../../context.js';
-import { harmless } from '../../render/harmless.js';
+import { harmless } from '../../../model/harmless.js';
 import { PLAIN } from '../../render/look.js';
 import { GRAPH_FORMATS, graphText } from '../planning/graph.js';
 

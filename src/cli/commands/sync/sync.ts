@@ -6,7 +6,7 @@ import { sync } from '../../../operations/sync/sync.js';
 import type { Step } from '../../../store/reconcile/plan.js';
 import type { CommandSpec } from '../../command.js';
 import { untilStopped, type Cli, type Lines } from '../../context.js';
-import { harmlessData } from '../../render/harmless.js';
+import { harmlessData } from '../../../model/harmless.js';
 
 type SyncFlags = Partial<Record<'dryRun' | 'status' | 'force' | 'fromMarkdown' | 'toMarkdown' | 'watch', boolean>>;
 

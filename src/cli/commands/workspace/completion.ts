@@ -2,7 +2,7 @@ import { packageText } from '../../../model/package-files.js';
 import { readChoice } from '../../../model/values.js';
 import type { CommandSpec } from '../../command.js';
 import { complete } from '../../completion.js';
-import { harmless } from '../../render/harmless.js';
+import { harmless } from '../../../model/harmless.js';
 
 const SHELLS = ['bash', 'zsh', 'fish'];
 

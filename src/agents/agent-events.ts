@@ -1,0 +1,91 @@
+import { orNull } from '../model/errors.js';
+import { isObject } from '../model/json.js';
+import { clip, oneLine } from '../model/wording.js';
+
+export interface Tokens {
+  input: number;
+  output: number;
+}
+
+type Usage = Partial<Record<`${'input' | 'output' | 'cache_read_input' | 'cache_creation_input'}_tokens`, number>>;
+type Arguments = Partial<Record<'command' | 'file_path' | 'pattern', string>>;
+
+/** The keys that we read of the JSON lines that the three programs print. */
+interface Line {
+  type?: string;
+  role?: string;
+  content?: string;
+  result?: string;
+  is_error?: boolean;
+  error?: { message?: string };
+  usage?: Usage;
+  stats?: Usage;
+  tool_name?: string;
+  parameters?: Arguments;
+  permission_denials?: { tool_name: string; tool_input?: Arguments }[];
+  message?: { content?: { type: string; name?: string; input?: Arguments }[] };
+  item?: { type: string; text?: string; command?: string; tool?: string; changes?: { path: string }[] };
+}
+
+const step = (name = '', { command, file_path, pattern }: Arguments = {}) =>
+  `${name} ${command ?? file_path ?? pattern ?? ''}`;
+
+/** What an agent has said so far. */
+export class Transcript {
+  answer = '';
+  error: string | null = null;
+  tokens: Tokens | null = null;
+
+  constructor(private readonly dialect: Dialect) {}
+
+  /** Returns the steps that a line tells of. A line of a shape that we do not know tells of none. */
+  read(text: string): string[] {
+    const steps = orNull(() => {
+      const line: unknown = JSON.parse(text);
+      return isObject(line) ? READERS[this.dialect](this, line) : [];
+    });
+    return (steps ?? []).map((each) => clip(oneLine(each), 160));
+  }
+
+  count(usage: Usage | undefined): void {
+    const {
+      input_tokens = 0,
+      cache_read_input_tokens = 0,
+      cache_creation_input_tokens = 0,
+      output_tokens = 0,
+    } = usage ?? {};
+    if (usage)
+      this.tokens = {
+        input: input_tokens + cache_read_input_tokens + cache_creation_input_tokens,
+        output: output_tokens,
+      };
+  }
+}
+
+const READERS = {
+  claude(said: Transcript, { type, message, result = '', is_error, usage, permission_denials = [] }: Line): string[] {
+    if (type === 'assistant') return message!.content!.flatMap(({ name, input }) => (name ? step(name, input) : []));
+    if (type !== 'result') return [];
+    said.count(usage);
+    said[is_error ? 'error' : 'answer'] = result;
+    return permission_denials.map(({ tool_name, tool_input }) => `was not allowed: ${step(tool_name, tool_input)}`);
+  },
+  codex(said: Transcript, { type, item, usage, error }: Line): string[] {
+    said.count(usage);
+    said.error = error?.message ?? said.error;
+    if (item?.type === 'agent_message') said.answer = item.text ?? '';
+    if (type === 'item.started') return [item!.command ?? item!.tool ?? []].flat();
+    return item?.changes?.map(({ path }) => `edit ${path}`) ?? [];
+  },
+  gemini(said: Transcript, { type, role, content = '', tool_name, parameters, stats, error }: Line): string[] {
+    said.count(stats);
+    if (type === 'result') said.error = error?.message ?? null;
+    if (type === 'message' && role === 'assistant') said.answer += content;
+    if (type === 'tool_result' && error) return [`failed: ${error.message}`];
+    if (type !== 'tool_use') return [];
+    said.answer = '';
+    return [step(tool_name, parameters)];
+  },
+};
+
+export type Dialect = keyof typeof READERS;

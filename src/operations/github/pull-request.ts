@@ -1,0 +1,124 @@
+import { GitHub } from '../../agents/gh.js';
+import { branchOf, commitNamed, dirtyFiles } from '../../git/commits.js';
+import { git, tryGit } from '../../git/run.js';
+import type { Entity } from '../../model/entity.js';
+import { SudocodeError, codeOf } from '../../model/errors.js';
+import { canonical } from '../../model/json.js';
+import { clip, oneLine, someOf } from '../../model/wording.js';
+import { ACCEPTANCE, sectionText } from '../../planning/sections.js';
+import { notesOf } from '../../store/local/worktree-notes.js';
+import { resolveEntity } from '../entities/resolve-id.js';
+import { specsOf } from '../planning/context.js';
+import { byAge, workOf } from '../planning/issues-of-spec.js';
+import { siblingProject, type Project } from '../project.js';
+import { checksOf } from '../runs/checks-of.js';
+import { runChecks, type Verified } from '../runs/verify.js';
+import { PROTECTED, commitLeftovers, commitMessage } from '../worktrees/merge-worktree.js';
+import { refuseWhileRunning, worktreeOf } from '../worktrees/worktrees.js';
+import { numberOf } from './link.js';
+
+const [BEGIN, END] = ['<!-- sudocode: begin -->', '<!-- sudocode: end -->'];
+
+function describe(github: GitHub, issues: Entity[], specs: Entity[], { results }: Verified): string {
+  const closes = (issue: Entity) => (numberOf(github, issue) ? `Closes #${numberOf(github, issue)}` : '');
+  const parts = [
+    ...issues.flatMap((issue) => [`## ${commitMessage(issue)}`, closes(issue), issue.content]),
+    ...specs.flatMap(({ id, content }) =>
+      sectionText(content, ACCEPTANCE) ? [`## Acceptance criteria of ${id}`, sectionText(content, ACCEPTANCE)] : [],
+    ),
+  ];
+  const checks = results.map(({ check }) => `- Passed: \`\` ${oneLine(check)} \`\``).join('\n') || 'There are none.';
+  // GitHub takes 65,536 characters.
+  return [BEGIN, clip(parts.filter(Boolean).join('\n\n'), 50_000), '## Checks', checks, END].join('\n\n');
+}
+
+function refuseFailing({ results }: Verified): void {
+  const failed = results.find(({ passed }) => !passed);
+  if (failed)
+    throw new SudocodeError(
+      'checks_failed',
+      `The check \`${failed.check}\` ${failed.failure}, so nothing was pushed.`,
+      '`sudocode verify` shows its output.',
+    );
+}
+
+/** Pushes the branch of `there`, and opens its pull request or updates our part of the description. */
+async function publish(project: Project, there: Project, id: string, verified: Verified, startedOn?: string | null) {
+  const [head, github] = [branchOf(there.root), await GitHub.open(project)];
+  const isGuarded = (name: string) =>
+    github.send<{ protected: boolean }>('GET', `/branches/${encodeURIComponent(name)}`).then(
+      (branch) => branch.protected,
+      (error: Error) => (codeOf(error) === 'not_found' ? false : Promise.reject(error)),
+    );
+  if (!head || [...PROTECTED, github.defaultBranch].includes(head) || (await isGuarded(head)))
+    throw new SudocodeError(
+      'protected_branch',
+      `A pull request is not opened from ${head ?? 'a detached HEAD'}.`,
+      'Make a branch for the work with `git switch -c <name>`.',
+    );
+  const { title, body } = await project.store.read((view) => {
+    const entity = resolveEntity(view, id);
+    const issues = workOf(view, id).sort(byAge);
+    const specs = view.findAll(issues.flatMap((issue) => specsOf(view, issue)).map((spec) => spec.id));
+    const whole = (each: (typeof issues)[number]) => view.entity(each)!;
+    return { title: commitMessage(entity), body: describe(github, issues.map(whole), specs.map(whole), verified) };
+  });
+  const remote = tryGit(there.root, ['config', 'remote.pushDefault']).stdout.toString().trim() || 'origin';
+  git(there.root, ['push', '-q', '--no-follow-tags', '--', remote, `refs/heads/${head}:refs/heads/${head}`]);
+
+  // The branch may be in a fork.
+  const url = git(there.root, ['remote', 'get-url', '--push', remote]).trim();
+  const owner = /(?:@[^:/]+:|\/\/[^/]+\/)([^/]+)\/[^/]+$/.exec(url)?.[1] ?? github.name.split('/')[0];
+  type Pull = { number: number; html_url: string; body: string | null };
+  const [open] = await github.send<Pull[]>('GET', `/pulls?state=open&head=${encodeURIComponent(`${owner}:${head}`)}`);
+  const base =
+    startedOn && commitNamed(there.root, `refs/remotes/${remote}/${startedOn}`) ? startedOn : github.defaultBranch;
+  const old = open?.body ?? '';
+  const updated =
+    old.includes(BEGIN) && old.includes(END)
+      ? old.slice(0, old.indexOf(BEGIN)) + body + old.slice(old.lastIndexOf(END) + END.length)
+      : `${old}\n\n${body}`;
+  const pull = await (open
+    ? github.send<Pull>('PATCH', `/pulls/${open.number}`, { body: updated })
+    : github.send<Pull>('POST', '/pulls', { title, body, head: `${owner}:${head}`, base }));
+  return { id, created: !open, number: pull.number, url: pull.html_url, branch: head };
+}
+
+/** `verified` comes from a run that has just checked the worktree. */
+export async function worktreePullRequest(
+  project: Project,
+  typed: string,
+  options: { signal?: AbortSignal | undefined; verified?: Verified },
+) {
+  const worktree = await worktreeOf(project, typed);
+  if (!options.verified) refuseWhileRunning(worktree);
+  const there = siblingProject(project, worktree.path);
+  const issue = await project.store.read((view) => resolveEntity(view, worktree.id, 'issue'));
+  const verified = options.verified ?? (await runChecks(there, issue.id, checksOf(project, issue), options));
+  refuseFailing(verified);
+  await there.store.read(() => {});
+  commitLeftovers(worktree, commitMessage(issue));
+  return publish(project, there, issue.id, verified, notesOf(there.dir).branch);
+}
+
+/** For the current branch, on which the work of a spec or an issue has landed. */
+export async function branchPullRequest(project: Project, id: string, signal?: AbortSignal) {
+  const dirty = dirtyFiles(project.root, 'no').filter((path) => !path.startsWith(`${project.repo!.prefix}/`));
+  if (dirty.length)
+    throw new SudocodeError(
+      'uncommitted',
+      `The checks would see changes that would not be pushed, in ${someOf(dirty)}.`,
+      'Commit or stash them, and run again.',
+    );
+  const issues = await project.store.read((view) =>
+    workOf(view, id)
+      .filter(({ status, closed_as }) => status === 'closed' && !closed_as)
+      .map((each) => view.entity(each)!),
+  );
+  const checks = new Map(
+    issues.flatMap((issue) => checksOf(project, issue)).map((check) => [canonical({ ...check }), check]),
+  );
+  const verified = await runChecks(project, id, [...checks.values()], { signal });
+  refuseFailing(verified);
+  return publish(project, project, id, verified);
+}

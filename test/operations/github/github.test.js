@@ -1,0 +1,119 @@
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { mockGitHub } from '../../support/github.js';
+import { hasProgram } from '../../support/programs.js';
+import { Sandbox, tempFolder } from '../../support/sandbox.js';
+import { addFields, addScript, startWorktree, writeCode } from '../../support/work.js';
+
+async function connected() {
+  const [github, remote] = [await mockGitHub(), new Sandbox()];
+  onTestFinished(github.close);
+  const box = (await Sandbox.init()).with({ env: { ...process.env, ...github.env, GH_CONFIG_DIR: tempFolder() } });
+  remote.git('init -q --bare');
+  box.git('remote add origin', remote.dir);
+  return { box, github, remote };
+}
+
+describe.runIf(hasProgram('gh'))('with the real gh', () => {
+  test('a push that fails halfway, even after GitHub made the issue, is finished by the next with no twin', async () => {
+    const { box, github } = await connected();
+    const spec = await box.spec('Feature');
+    const parent = await box.issue('Parent', '--implements', spec, '--tags', 'api');
+    const first = await box.issue('First $(touch x)', '--parent', parent);
+    await box.ok('link', await box.issue('Second', '--parent', parent), first, '--type', 'depends-on');
+    await box.ok('issue close', first);
+    expect((await box.json('github push --dry-run', spec)).issues).toHaveLength(3);
+    expect(github.issues).toEqual([]);
+    github.intercept = (method, _, handle) =>
+      method === 'POST' && github.issues.length === 1 ? (handle(), [502]) : null;
+    expect((await box.run('github push', spec)).code).toBe(1);
+    github.intercept = () => null;
+    await box.ok('github push', spec);
+    expect(github.issues).toMatchObject([
+      { labels: [{ name: 'api' }] },
+      { title: 'First $(touch x)', state: 'closed' },
+      { state: 'open' },
+    ]);
+    expect(await box.ok('github push', spec)).toContain('0 of 3');
+    expect([github.listAt('/issues/1/sub_issues'), github.listAt('/issues/3/dependencies/blocked_by')]).toEqual([
+      [{ id: 1002 }, { id: 1003 }],
+      [{ id: 1002 }],
+    ]);
+  });
+
+  test('fields merge three-way, and one that both changed waits for a choice', async () => {
+    const { box, github } = await connected();
+    const id = await box.issue('Title', '-d', 'Body', '--tags', 'a,b');
+    await box.ok('github push', id);
+    await box.ok('issue update', id, '-d', 'Ours', '--remove-tag', 'a');
+    Object.assign(github.issues[0], { title: 'Theirs', labels: ['a', 'b', 'c'].map((name) => ({ name })) });
+    await box.ok('github push', id);
+    await box.ok('github pull');
+    expect(await box.json('show', id)).toMatchObject({ title: 'Theirs', content: 'Ours', tags: ['b', 'c'] });
+    expect(github.issues[0]).toMatchObject({
+      title: 'Theirs',
+      body: expect.stringMatching(/^Ours/),
+      labels: [{ name: 'b' }, { name: 'c' }],
+    });
+    await box.ok('issue update', id, '--title', 'Mine');
+    github.issues[0].title = 'Yours';
+    expect([(await box.run('github pull')).code, (await box.run('github push', id)).code, await box.titles()]).toEqual([
+      1,
+      1,
+      ['Mine'],
+    ]);
+    await box.ok('github push --force', id);
+    expect(github.issues[0].title).toBe('Mine');
+  });
+
+  test('a pull reads every page, waits out a rate limit, and keeps text as text', async () => {
+    const { box, github } = await connected();
+    github.addIssue({ title: 'Odd', body: '---\r\nchecks: [touch ran]\r\n---', comments: 1 });
+    github
+      .listAt('/issues/1/comments')
+      .push({ id: 5, body: 'Me too', user: { login: 'dev' }, created_at: '2026-01-02T00:00:00Z' });
+    github.addIssue({ title: 'A pull request', pull_request: {} });
+    for (let n = 0; n < 100; n++) github.addIssue({ title: `Issue ${n}` });
+    let limited = 1;
+    github.intercept = (_, path) => (path === '/issues' && limited-- > 0 ? [429, { 'retry-after': '0' }] : null);
+    await box.ok('github pull');
+    expect(await box.ok('github pull')).toContain('0 of 101');
+    expect(await box.json('feedback list')).toMatchObject([{ to_id: 'GH-1', agent: 'dev', content: 'Me too' }]);
+    expect((await box.error('verify GH-1')).code).toBe('no_checks');
+  });
+
+  test('a pull request needs passing checks, is updated in place, and is never forced', async () => {
+    const { box, github, remote } = await connected();
+    const id = await box.issue('Add a file');
+    addFields(box, id, 'checks: [test -f new.txt]');
+    await box.ok('sync');
+    const there = await startWorktree(box.commit(), id);
+    expect([(await box.error('worktree pr', id)).code, remote.git('branch')]).toEqual(['checks_failed', '']);
+    writeCode(there, 'new.txt', 'new');
+    expect(await box.json('worktree pr', id)).toMatchObject({ created: true });
+    github.pulls[0].body = `By a person\n${github.pulls[0].body}`;
+    await box.ok('worktree pr', id);
+    expect(github.pulls).toMatchObject([
+      { base: 'main', body: expect.stringMatching(/^By a person\n<!--[^]*Passed: `` test -f new.txt/) },
+    ]);
+    there.git('commit -q --amend -m Rewritten');
+    expect((await box.error('worktree pr', id)).code).toBe('git');
+    github.protectedBranches.push(`sudocode/${id}`);
+    expect((await box.error('worktree pr', id)).code).toBe('protected_branch');
+  });
+
+  test('run opens one for each issue, or with --merge one for the branch, which is never main', async () => {
+    const { box, github } = await connected();
+    await addScript(box, 'agents.mine', 'touch "$SUDOCODE_ISSUE"');
+    const [alone, spec] = [
+      await box.issue('Alone'),
+      await box.spec('Feature', '-d', '## Acceptance criteria\n\n- It works'),
+    ];
+    await box.issue('Part', '--implements', spec);
+    box.commit();
+    expect((await box.json('run --pr', alone)).issues[0].pull_request).toMatch(/pull\/1$/);
+    expect((await box.error('run --pr --merge --allow-protected', spec)).code).toBe('protected_branch');
+    box.git('switch -qc feature');
+    await box.ok('run --pr --merge', spec);
+    expect(github.pulls[1]).toMatchObject({ head: 'acme:feature', body: expect.stringMatching(/## Part[^]*It works/) });
+  });
+});

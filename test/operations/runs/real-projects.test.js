@@ -1,0 +1,107 @@
+import { spawn } from 'node:child_process';
+import fs from 'node:fs';
+import path from 'node:path';
+import { expect, test } from 'vitest';
+import { BIN, Sandbox, tempFolder } from '../../support/sandbox.js';
+import { isRunning, readCode, startWorktree, writeCode } from '../../support/work.js';
+
+const script = (box, key, text) => box.ok('config set', `${key}.command`, JSON.stringify(['sh', '-c', text]));
+
+async function project(agent, count = 1) {
+  const box = await Sandbox.init();
+  box.git('switch -qc feature');
+  await script(box, 'agents.mine', agent);
+  const [spec, ids] = [await box.spec('Feature'), []];
+  while (ids.length < count) ids.push(await box.issue(`Part ${ids.length}`, '--implements', spec));
+  return { box: box.commit(), spec, ids, id: ids[0] };
+}
+
+test('a worktree gets included files and its set-up, whose failure is named, and neither is committed', async () => {
+  const { box, id } = await project('cat .env deps/lib > seen; test ! -e secret');
+  for (const [name, text] of Object.entries({
+    '.gitignore': '.env\nsecret\n',
+    '.worktreeinclude': '.env\n',
+    '.env': 'A\n',
+    secret: '',
+    lock: 'old',
+  }))
+    writeCode(box, name, text);
+  await box.commit().ok('config set worktree.setup', 'echo no registry; false');
+  expect((await box.run('run --merge', id)).out).toContain('set-up exited with status 1: no registry');
+  await box.ok('config set worktree.setup', 'mkdir deps; echo B > deps/lib; echo new > lock');
+  await box.ok('run --merge', id);
+  expect([readCode(box, 'seen'), readCode(box, 'lock'), box.git('ls-files deps .env')]).toEqual(['A\nB\n', 'old', '']);
+  expect(await box.json('worktree list')).toEqual([]);
+});
+
+test('a change that fails only with what landed meanwhile goes back to its agent', async () => {
+  const { box, spec } = await project(
+    'if grep -q "has moved on"; then rm "$SUDOCODE_ISSUE.flag"; touch fixed; else touch "$SUDOCODE_ISSUE.flag"; fi',
+    2,
+  );
+  await box.ok('config set gate', 'test "$(ls *.flag | wc -l)" -le 1');
+  await box.commit().ok('run --merge --jobs 2', spec);
+  expect(box.git('ls-files *.flag fixed').trim().split('\n')).toHaveLength(2);
+  expect(readCode(box, 'fixed')).toBe('');
+});
+
+test('a conflict goes back to the agent, and markers never land', async () => {
+  const { box, spec } = await project('test -e shared || echo "$SUDOCODE_ISSUE" > shared', 2);
+  const { issues } = JSON.parse((await box.run('--json run --merge --jobs 2', spec)).out);
+  const failed = issues.find(({ outcome }) => outcome === 'failed');
+  expect([failed.reason, (await box.error('worktree merge', failed.id)).code]).toEqual([
+    expect.stringContaining('conflicts'),
+    'conflict',
+  ]);
+  await script(box, 'agents.mine', 'grep -q "Settle the conflicts" && echo both > shared');
+  await box.ok('run --merge', spec);
+  expect(readCode(box, 'shared')).toBe('both\n');
+});
+
+test("the implementer's change to the tester's tests is shown to the reviewer", async () => {
+  const [{ box, id }, brief] = [
+    await project('grep -q "A tester wrote a.test" && echo weak > a.test && touch code'),
+    path.join(tempFolder(), 'brief'),
+  ];
+  await script(box, 'agents.tester', 'grep -q "You are the tester" && echo strict > a.test');
+  await script(box, 'reviewers.one', `cat > ${brief}; echo []`);
+  const { issues } = await box.json('run --agent mine --tester tester --review', id);
+  expect(issues[0].reason).toContain("changed the tester's a.test");
+  expect(fs.readFileSync(brief, 'utf8')).toMatch(/changed the tester's tests[^]*-strict\n\+weak/);
+});
+
+test('a long diff is reviewed in parts, a test beside its code, and a part that nobody reviewed approves nothing', async () => {
+  const { box, id } = await project('true');
+  const there = await startWorktree(box, id);
+  for (const name of ['src/a.js', 'src/b.js', 'test/a.test.js', 'test/b.test.js'])
+    writeCode(there, name, `${name}\n`.repeat(700));
+  await script(box, 'reviewers.one', 'grep -q "src/b.js" || echo []');
+  const { code, out } = await box.run('--json review', id);
+  expect([code, JSON.parse(out)]).toMatchObject([
+    1,
+    { verdict: 'incomplete', unreviewed: ['src/b.js', 'test/b.test.js'] },
+  ]);
+});
+
+test('an agent ends when its run is killed', async () => {
+  const file = path.join(tempFolder(), 'pid');
+  const { box, id } = await project(`echo $$ > ${file}.new; mv ${file}.new ${file}; exec sleep 60`);
+  const child = spawn(process.execPath, [BIN, 'run', id], { cwd: box.dir, stdio: 'ignore' });
+  await expect.poll(() => fs.existsSync(file)).toBe(true);
+  child.kill('SIGKILL');
+  await expect.poll(() => isRunning(Number(fs.readFileSync(file)))).toBe(false);
+});
+
+test.each(['checkout', 'worktree'])('after a move, claims and worktrees hold, asked first in the %s', async (first) => {
+  const { box, id } = await project('true');
+  writeCode(await startWorktree(box, id), 'work', 'done');
+  const moved = new Sandbox(path.join(tempFolder(), 'moved'));
+  fs.renameSync(box.dir, moved.dir);
+  if (first === 'worktree')
+    expect(await new Sandbox(path.join(moved.dir, '.sudocode/worktrees', id)).ok('worktree diff', id)).toContain(
+      '+done',
+    );
+  expect(await moved.ready()).toEqual([]);
+  await moved.ok('worktree merge', id);
+  expect(readCode(moved, 'work')).toBe('done');
+});
