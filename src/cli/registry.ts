@@ -29,6 +29,7 @@ export const GROUPS: Group[] = [
     load: () => import('./commands/entities/index.js'),
   },
   { heading: DOCUMENTS, names: 'feedback comment', load: () => import('./commands/feedback/feedback.js') },
+  { heading: LOOK, names: 'tui', load: () => import('./commands/workspace/tui.js') },
   { heading: LOOK, names: 'server', load: () => import('./commands/workspace/server.js') },
   { heading: LOOK, names: 'search similar', load: () => import('./commands/search/search.js') },
   { heading: LOOK, names: 'graph', load: () => import('./commands/planning/graph.js') },

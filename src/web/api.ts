@@ -18,6 +18,7 @@ import { listFeedback } from '../operations/feedback/list-feedback.js';
 import { history } from '../operations/search/history.js';
 import { link, unlink } from '../operations/entities/link.js';
 import { dependencies, page } from '../operations/board/entity-page.js';
+import { flow } from '../operations/planning/flow.js';
 import { allProgress } from '../operations/planning/progress.js';
 import type { Project } from '../operations/project.js';
 import { readRawMarkdown, saveRawMarkdown } from '../operations/entities/raw-markdown.js';
@@ -62,6 +63,7 @@ export function api(project: Project, dispatcher: Dispatcher): Hono {
   route('GET', '/status', async () => ({ name: basename(project.root), ...(await status(project)) }));
   route('GET', '/board', (_, c) => board(project, { ...c.req.query(), limit: Number(c.req.query('limit')) || 50 }));
   route('GET', '/specs', () => allProgress(project));
+  route('GET', '/flow', (_, c) => flow(project, c.req.query()));
   route('GET', '/graph', (_, c) => dependencies(project, c.req.query('spec')));
 
   route('POST', '/entities', async (_, c) => {

@@ -14,11 +14,14 @@ const EntityPage = lazy(async () => (await import('./entity/entity-page.js')).En
 const InboxPage = lazy(async () => (await import('./entity/inbox.js')).InboxPage);
 const GraphPage = lazy(async () => (await import('./graph/graph.js')).GraphPage);
 
+const FlowPage = lazy(async () => (await import('./flow.js')).FlowPage);
+
 const TABS = [
   ['Board', '/', /^\/(issues|$)/],
   ['Specs', '/specs', /^\/specs/],
   ['Feedback', '/feedback', /^\/feedback/],
   ['Graph', '/graph', /^\/graph/],
+  ['Flow', '/flow', /^\/flow/],
 ] as const;
 
 /** decodeURIComponent would throw at a mistyped address. */
@@ -30,6 +33,7 @@ function CurrentPage({ url }: { url: URL }) {
   if (url.pathname === '/') return <BoardPage query={url.searchParams} />;
   if (url.pathname === '/specs') return <SpecsPage query={url.searchParams} />;
   if (url.pathname === '/feedback') return <InboxPage query={url.searchParams} />;
+  if (url.pathname === '/flow') return <FlowPage query={url.searchParams} />;
   if (url.pathname === '/graph') return <GraphPage spec={url.searchParams.get('spec') ?? ''} />;
   return (
     <Empty title="There is no such page">

@@ -88,23 +88,54 @@ function renderStatus(cli: Cli, state: Status, verbose: boolean): Lines {
   ];
 }
 
+function shortLine(cli: Cli, state: Status): string {
+  const { issues, in_progress, claims, feedback } = state;
+  const counts = {
+    active: new Set([...in_progress, ...claims].map(({ id }) => id)).size,
+    blocked: issues.blocked,
+    feedback: feedback.open,
+    'to fix': attention(cli, state).length,
+  };
+  return [
+    `${issues.ready} ready`,
+    ...Object.entries(counts).flatMap(([name, count]) => (count ? `${count} ${name}` : [])),
+  ].join(' · ');
+}
+
 export const commands: CommandSpec[] = [
   {
     usage: 'status',
     summary: 'summarise the workspace, its claims, and what needs attention',
-    options: [['-v, --verbose', 'also list the work under way, and every problem']],
-    examples: ['status --verbose'],
-    async run(cli, { verbose = false }: { verbose?: boolean }) {
-      cli.answer(await status(cli.project()), (state) => renderStatus(cli, state, verbose));
+    options: [
+      ['-v, --verbose', 'also list the work under way, and every problem'],
+      ['-s, --short', 'one line, for a prompt or a status bar'],
+    ],
+    examples: ['status --verbose', 'status --short'],
+    async run(cli, { verbose = false, short = false }: { verbose?: boolean; short?: boolean }) {
+      cli.quietAboutFiles = short;
+      cli.answer(await status(cli.project()), (state) =>
+        short ? [shortLine(cli, state)] : renderStatus(cli, state, verbose),
+      );
     },
   },
   {
-    usage: 'stats',
+    usage: 'stats [spec]',
     listed: 'minor',
-    summary: 'count specs, issues, links and the last seven days of activity',
-    examples: ['stats --json'],
-    async run(cli) {
+    summary: 'count specs, issues and links, or chart how work flows',
+    options: [
+      ['--flow', 'opened and closed by week, time to close, and more; with a spec, its burn-up'],
+      ['--since <time>', 'for --flow: a span or a date (default: 12w)'],
+    ],
+    examples: ['stats --json', 'stats --flow --since 6m'],
+    async run(cli, spec: string | undefined, options: { flow?: boolean; since?: string }) {
       const { look } = cli;
+      if (options.flow ?? options.since ?? spec) {
+        const [{ flow }, { renderFlow }] = await Promise.all([
+          import('../../../operations/planning/flow.js'),
+          import('../../render/flow.js'),
+        ]);
+        return cli.answer(await flow(cli.project(), { since: options.since, spec }), (safe) => renderFlow(look, safe));
+      }
       const row = (label: string, text: string) => `${look.bold(label.padEnd(12))} ${text}`;
       cli.answer(await stats(cli.project()), ({ specs, issues, relationships, recent_activity: recent }) => [
         row('Specs', totalsLine(look, specs)),

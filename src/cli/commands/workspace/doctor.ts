@@ -2,7 +2,8 @@ import { groupBy } from '../../../model/collections.js';
 import { plural } from '../../../model/wording.js';
 import { doctor } from '../../../operations/doctor/doctor.js';
 import type { Finding } from '../../../operations/doctor/findings.js';
-import type { CommandSpec } from '../../command.js';
+import type { Project } from '../../../operations/project.js';
+import { oneOf, type CommandSpec } from '../../command.js';
 import type { Cli, Lines } from '../../context.js';
 
 const MOST_OF_A_KIND = 5;
@@ -23,6 +24,17 @@ function findingLines(cli: Cli, findings: Finding[], verbose: boolean): Lines {
   });
 }
 
+/** A workflow command, which GitHub shows on the finding's line. */
+function annotation({ repo }: Project, { severity, path, line, code, message, hint }: Finding): string {
+  const escaped = (text: string, unsafe: RegExp) => text.replace(unsafe, encodeURIComponent);
+  const file = escaped(`${repo?.prefix ?? '.sudocode'}/${path}`, /[%\r\n:,]/g);
+  return `::${severity} file=${file},line=${line},title=sudocode ${code}::${escaped(`${message} ${hint}`, /[%\r\n]/g)}`;
+}
+
+interface Flags extends Partial<Record<'fix' | 'strict' | 'verbose', boolean>> {
+  format?: string;
+}
+
 export const commands: CommandSpec[] = [
   {
     usage: 'doctor',
@@ -32,10 +44,11 @@ export const commands: CommandSpec[] = [
     options: [
       ['--fix', 'mend what can be mended without losing anything, and shorten long feedback'],
       ['--strict', 'exit 1 for warnings too'],
+      ['--format <format>', 'text, or github for annotations in a workflow', oneOf('text', 'github')],
       ['-v, --verbose', `list more than ${MOST_OF_A_KIND} findings of a kind`],
     ],
     examples: ['doctor --strict', 'doctor --fix'],
-    async run(cli, { fix = false, strict, verbose = false }: Partial<Record<'fix' | 'strict' | 'verbose', boolean>>) {
+    async run(cli, { fix = false, strict, verbose = false, format }: Flags) {
       cli.quietAboutFiles = true;
       const result = await doctor(cli.project(), fix);
       const errors = result.findings.filter(({ severity }) => severity === 'error').length;
@@ -46,7 +59,9 @@ export const commands: CommandSpec[] = [
         return [
           fixed.map(({ path, line, message }) => `${cli.look.green('fixed:')} ${cli.where(path, line)}: ${message}`),
           fixed.length > 0 && '',
-          findingLines(cli, findings, verbose),
+          format === 'github'
+            ? findings.map((each) => annotation(cli.project(), each))
+            : findingLines(cli, findings, verbose),
           findings.length
             ? `${plural(errors, 'error')}, ${plural(warnings, 'warning')}.${fixable && !fix ? ` \`sudocode doctor --fix\` mends ${fixable}.` : ''}`
             : 'No problems found.',

@@ -9,27 +9,30 @@ const bump = (name: Topic) => versions[name].set(versions[name].get() + 1);
 
 export const connected = observable(true);
 
-let source: EventSource | undefined;
+type News = Topic | 'open' | 'error';
 
-/** A browser allows six connections to a host, so a hidden tab gives its own back. */
-function listen(): void {
-  const isBack = source !== undefined;
-  source?.close();
-  if (document.hidden) return;
-  source = new EventSource('/api/events');
-  source.onmessage = ({ data }) => bump(data as Topic);
-  source.onerror = () => connected.set(false);
-  source.onopen = () => {
-    // Whatever happened while nobody listened.
-    if (!connected.get() || isBack) bump('commit');
-    connected.set(true);
-    bump('change');
-  };
+function hear(news: News): void {
+  // Whatever happened while nobody listened.
+  if (news === 'open' && !connected.get()) bump('commit');
+  connected.set(news !== 'error');
+  if (news !== 'error') bump(news === 'open' ? 'change' : news);
 }
-addEventListener('visibilitychange', listen);
+
+const tabs = new BroadcastChannel('events');
+tabs.onmessage = ({ data }) => hear(data as News);
+
+/** A browser allows six connections to a host, so one tab listens for all, until it is closed. */
+function listen(): Promise<never> {
+  const tell = (news: News) => (hear(news), tabs.postMessage(news));
+  const source = new EventSource('/api/events');
+  source.onmessage = ({ data }) => tell(data as Topic);
+  source.onerror = () => tell('error');
+  source.onopen = () => tell('open');
+  return new Promise(() => {});
+}
+void navigator.locks.request('events', listen);
 // The code in a worktree is not watched.
 addEventListener('focus', () => bump('change'));
-listen();
 
 export const entityApi = (id: string, rest = '') => `/entities/${encodeURIComponent(id)}${rest}`;
 
