@@ -1,7 +1,28 @@
+import { once } from 'node:events';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
+import { PassThrough } from 'node:stream';
 import launcher from '../bin/load-bundle.js';
+
+/** The server speaks on the process's own streams, so it is lent two others. */
+async function warmMcp(run) {
+  const streams = { stdin: new PassThrough(), stdout: new PassThrough() };
+  const real = Object.keys(streams).map((name) => [name, Object.getOwnPropertyDescriptor(process, name)]);
+  for (const [name, value] of Object.entries(streams))
+    Object.defineProperty(process, name, { value, configurable: true });
+  const clientInfo = { name: 'build', version: '0' };
+  const ended = run(['mcp']);
+  for (const [method, params] of [
+    ['initialize', { protocolVersion: '2025-06-18', capabilities: {}, clientInfo }],
+    ['tools/list', {}],
+    ['tools/call', { name: 'ready', arguments: {} }],
+  ]) {
+    streams.stdin.write(`${JSON.stringify({ jsonrpc: '2.0', id: method, method, params })}\n`);
+    await Promise.race([once(streams.stdout, 'data'), ended]);
+  }
+  for (const [name, descriptor] of real) Object.defineProperty(process, name, descriptor);
+}
 
 /** V8 compiles a function when it first runs, so the everyday commands run once. Returns the chunks that they loaded. */
 export async function warmUp() {
@@ -47,6 +68,7 @@ export async function warmUp() {
     ])
       await run(command.split(' '));
     await run(['ready'], 80);
+    await warmMcp(run);
     return chunks;
   } finally {
     fs.rmSync(cwd, { recursive: true, force: true });

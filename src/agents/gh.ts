@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { tryGit } from '../git/run.js';
 import { SudocodeError, orNull } from '../model/errors.js';
 import { runProcess } from './process.js';
 
@@ -17,13 +18,17 @@ export interface GitHubIssue {
   created_at: string;
   closed_at: string | null;
   pull_request?: object;
+  repository_url: string;
 }
 
 /** One repository's REST API, through the user's own `gh`, which holds the token. Text travels as JSON on stdin. */
 export class GitHub {
   /** As `owner/name`. */
   name = '{owner}/{repo}';
+  /** It outlasts a change of name. */
+  id = 0;
   defaultBranch = '';
+  private host: string | undefined;
 
   private constructor(
     private readonly cwd: string,
@@ -39,8 +44,17 @@ export class GitHub {
       GH_FORCE_TTY: '',
       CLICOLOR_FORCE: '',
     });
-    const { full_name, default_branch } = await github.send<{ full_name: string; default_branch: string }>('GET', '');
-    return Object.assign(github, { name: full_name, defaultBranch: default_branch });
+    // `gh api` would go to the default host, whatever the remote's is.
+    const origin = tryGit(root, ['remote', 'get-url', 'origin']).stdout.toString();
+    const host = env.GH_HOST ? undefined : /^(?:\w+:\/\/)?(?:[^@/]+@)?([\w-]+(?:\.[\w-]+)+)[:/]/.exec(origin)?.[1];
+    // Such a name is an alias in the user's ssh config.
+    github.host = host?.includes('github.com') ? undefined : host;
+    const { id, full_name, default_branch } = await github.send<{
+      id: number;
+      full_name: string;
+      default_branch: string;
+    }>('GET', '');
+    return Object.assign(github, { id, name: full_name, defaultBranch: default_branch });
   }
 
   async send<T>(method: string, path: string, body?: object): Promise<T> {
@@ -52,6 +66,7 @@ export class GitHub {
       method,
       `repos/${this.name}${path}`,
       ...(body ? ['--input', '-'] : []),
+      ...(this.host ? ['--hostname', this.host] : []),
     ];
     for (let tries = 1; ; tries++) {
       const lines: string[] = [];
@@ -72,7 +87,11 @@ export class GitHub {
       const status = Number(/^HTTP\S* (\d+)/.exec(head)?.[1]);
       const untilReset = header('x-ratelimit-remaining') === 0 ? header('x-ratelimit-reset') - Date.now() / 1000 : NaN;
       const wait =
-        status === 403 || status === 429 ? [header('retry-after'), untilReset].find(Number.isFinite) : undefined;
+        status === 403 || status === 429
+          ? [header('retry-after'), untilReset, status === 429 || /rate limit/i.test(text) ? 60 : NaN].find(
+              Number.isFinite,
+            )
+          : undefined;
       if (wait !== undefined && wait <= MOST_WAIT_SECONDS && tries < TRIES) {
         await sleep(Math.max(wait, 0) * 1000);
         continue;

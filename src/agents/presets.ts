@@ -34,10 +34,11 @@ export const PRESETS: Record<Role, Record<string, Preset>> = {
       command: ['codex', 'exec', '--json', '--sandbox', 'workspace-write', '-'],
       dialect: 'codex',
       allow: () =>
-        Object.entries({ ...SERVER, default_tools_approval_mode: 'approve' }).flatMap(([key, value]) => [
-          '-c',
-          `mcp_servers.sudocode.${key}=${JSON.stringify(value)}`,
-        ]),
+        Object.entries({
+          ...SERVER,
+          default_tools_approval_mode: 'approve',
+          env_vars: ['SUDOCODE_AGENT', 'SUDOCODE_WORKING_DIR'],
+        }).flatMap(([key, value]) => ['-c', `mcp_servers.sudocode.${key}=${JSON.stringify(value)}`]),
     },
     gemini: {
       command: [...GEMINI, '--approval-mode', 'auto_edit'],

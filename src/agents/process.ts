@@ -1,5 +1,5 @@
-import { spawn, type ChildProcess } from 'node:child_process';
-import { createInterface } from 'node:readline';
+import type { ChildProcess, ChildProcessWithoutNullStreams, spawn as nodeSpawn } from 'node:child_process';
+import crossSpawn from 'cross-spawn';
 import { gitEnvironment } from '../git/run.js';
 import { codeOf, messageOf } from '../model/errors.js';
 import { LIMITS } from '../model/limits.js';
@@ -25,6 +25,9 @@ export interface Ended {
   /** The last lines of stdout and stderr together. */
   tail: string;
 }
+
+/** Unlike Node's own, it can start the `.cmd` files that npm installs on Windows. */
+const spawn = crossSpawn as typeof nodeSpawn;
 
 const GRACE_MS = 2000;
 const [TAIL_LINES, TAIL_CHARS] = [40, 6000];
@@ -55,14 +58,15 @@ export function runProcess(command: string[] | string, options: ProcessOptions):
   const { cwd, env, seconds, input = '', signal, onOutput, onLine } = options;
   const [program, ...args] = typeof command === 'string' ? [command] : command;
   if (signal?.aborted) return Promise.resolve({ code: null, failure: 'was stopped', stdout: '', tail: '' });
-  const child = spawn(program!, args, {
+  const child: ChildProcessWithoutNullStreams = spawn(program!, args, {
     cwd,
     env: { ...gitEnvironment(env), PWD: cwd },
     shell: typeof command === 'string',
     detached: !WINDOWS,
   });
   if (child.pid && !WINDOWS) child.on('exit', guard(child.pid));
-  if (onLine) createInterface(child.stdout).on('line', onLine);
+  let unfinished = '';
+  child.stdout.on('end', () => unfinished && onLine?.(unfinished));
   let [stdout, tail] = ['', ''];
   let failure: string | null = null;
   const timers: NodeJS.Timeout[] = [];
@@ -78,7 +82,12 @@ export function runProcess(command: string[] | string, options: ProcessOptions):
 
   for (const stream of [child.stdout, child.stderr]) {
     stream.setEncoding('utf8').on('data', (text: string) => {
-      if (stream === child.stdout && onLine) return;
+      if (stream === child.stdout && onLine) {
+        // Not readline, which in Node 24 also breaks at U+2028, inside a JSON string.
+        const lines = (unfinished + text).split(/\r?\n/);
+        unfinished = lines.pop()!;
+        return lines.forEach((line) => onLine(line));
+      }
       if (stream === child.stdout && stdout.length < LIMITS.requestBytes) stdout += text;
       tail = (tail + text).slice(-TAIL_CHARS);
       onOutput?.(text);

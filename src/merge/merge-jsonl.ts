@@ -20,12 +20,32 @@ interface Row {
   reading: LineReading;
 }
 
-/** One version of the file: its readable lines by entity, and the rest. */
-function versionOf(bytes: Buffer, parse: (text: string) => LineReading | null, renames: Rename[]) {
-  const file = new JsonlFile(bytes);
-  const all = file.lines
-    .map((line) => ({ line, text: file.textOf(line) }))
-    .map((row) => ({ ...row, reading: parse(row.text) }));
+/** The ids whose one line is the same in every version. Those lines need no merging, and so no reading. */
+function settledIn(files: JsonlFile[]): Set<string | null> {
+  const [first, ...others] = files.map((file) => groupBy(file.lines, file.idOf));
+  const isSame = (id: string | null, [line, repeat]: Line[]) =>
+    id !== null &&
+    !repeat &&
+    others.every(
+      (lines, i) =>
+        lines.get(id)?.length === 1 && files[i + 1]!.bytesOf(lines.get(id)![0]!).equals(files[0]!.bytesOf(line!)),
+    );
+  return new Set([...first!].flatMap(([id, lines]) => (isSame(id, lines) ? [id] : [])));
+}
+
+/** One version of the file: its settled lines, its readable lines, and the rest. */
+function versionOf(
+  file: JsonlFile,
+  settledIds: Set<string | null>,
+  parse: (text: string) => LineReading | null,
+  renames: Rename[],
+) {
+  const [settled, all] = [new Map<string, Line>(), [] as { line: Line; text: string; reading: LineReading | null }[]];
+  for (const line of file.lines) {
+    const [id, text] = [file.idOf(line), () => file.textOf(line)];
+    if (settledIds.has(id)) settled.set(id!, line);
+    else all.push({ line, text: text(), reading: parse(text()) });
+  }
   const rows = all.filter((row): row is Row => row.reading !== null);
   for (const [from, group] of groupBy(rows, (row) => row.reading.entity.id)) {
     if (group.length === 1) continue;
@@ -35,7 +55,7 @@ function versionOf(bytes: Buffer, parse: (text: string) => LineReading | null, r
     });
   }
   const damaged = all.filter((row) => !row.reading);
-  return { file, rows, damaged, damagedIds: new Set(damaged.map(({ line }) => file.idOf(line))) };
+  return { file, settled, rows, damaged, damagedIds: new Set(damaged.map(({ line }) => file.idOf(line))) };
 }
 
 /** sudocode 0.2 does know an issue's `feedback`, and leaves the key out when the last item goes. */
@@ -58,8 +78,13 @@ export interface JsonlMerge {
 export function mergeJsonl(kind: Kind, bytes: Record<'base' | Side, Buffer>, markerSize?: number): JsonlMerge {
   const parse = memoize((text: string) => attempt(() => withFeedbackStated(readLine(text, kind))));
   const renames: Rename[] = [];
-  const base = byId(versionOf(bytes.base, parse, []).rows);
-  const sides = { ours: versionOf(bytes.ours, parse, renames), theirs: versionOf(bytes.theirs, parse, renames) };
+  const files = [bytes.base, bytes.ours, bytes.theirs].map((each) => new JsonlFile(each));
+  const settled = settledIn(files);
+  const base = byId(versionOf(files[0]!, settled, parse, []).rows);
+  const sides = {
+    ours: versionOf(files[1]!, settled, parse, renames),
+    theirs: versionOf(files[2]!, settled, parse, renames),
+  };
   const outcomes: Outcome[] = [];
 
   const theirsBefore = byId(sides.theirs.rows);
@@ -78,7 +103,9 @@ export function mergeJsonl(kind: Kind, bytes: Record<'base' | Side, Buffer>, mar
 
   const [ours, theirs] = [byId(sides.ours.rows), byId(sides.theirs.rows)];
   const find = (id: string) => {
-    const entity = (ours.get(id) ?? theirs.get(id))?.[0]?.reading.entity;
+    const line = sides.ours.settled.get(id);
+    const entity = (line ? parse(sides.ours.file.textOf(line)) : (ours.get(id) ?? theirs.get(id))?.[0]?.reading)
+      ?.entity;
     return entity ?? (looksLikeId(id) && guessKind(id) !== kind ? { kind: guessKind(id), uuid: null } : undefined);
   };
   const ourBodies = new Map<string, string>();
@@ -162,9 +189,10 @@ export function mergeJsonl(kind: Kind, bytes: Record<'base' | Side, Buffer>, mar
       .map((row) => [places.get(row.line), row.reading.entity.id]),
   );
   let at = 0;
-  for (const id of theirs.keys()) {
-    const mine = ours.get(id)?.[0];
-    if (mine) at = places.get(mine.line)! + 1;
+  const theirLines = [...sides.theirs.settled, ...[...theirs].map(([id, rows]) => [id, rows[0]!.line] as const)];
+  for (const [id] of theirLines.sort(([, a], [, b]) => a.start - b.start)) {
+    const mine = sides.ours.settled.get(id) ?? ours.get(id)?.[0]!.line;
+    if (mine) at = places.get(mine)! + 1;
     const text = mine ? null : textFor(id);
     while (text && ourNewIds.has(at) && ourNewIds.get(at)! < id) at++;
     if (text) file.insertAt(at, text);

@@ -12,9 +12,13 @@ export function searchTerms(query: string): string[] {
   return [...new Set(terms.filter(Boolean))].slice(0, 30);
 }
 
-/** Lower case with no accents, as the index compares; every character stays in its place. */
-export const folded = (text: string) =>
-  text.replace(/[\u00c0-\u024f\u1e00-\u1eff]/g, (char) => char.normalize('NFD')[0]!).toLowerCase();
+const ACCENTED = /[\u00c0-\u024f\u1e00-\u1eff]/g;
+const bare = (char: string) => char.normalize('NFD')[0]!;
+
+export const unaccented = (text: string) => text.normalize('NFC').replace(ACCENTED, bare);
+
+/** Lower case with no accents; every character stays in its place. */
+export const folded = (text: string) => text.replace(ACCENTED, bare).toLowerCase();
 
 export interface Snippet {
   text: string;

@@ -1,10 +1,12 @@
 import fs from 'node:fs';
-import { dirname } from 'node:path';
-import { SudocodeError } from '../model/errors.js';
+import { dirname, join } from 'node:path';
+import { SudocodeError, orNull } from '../model/errors.js';
 import { KINDS, jsonlPath } from '../model/kinds.js';
 import { pause } from '../model/pause.js';
 import { someOf } from '../model/wording.js';
 import {
+  adopt,
+  borrowCache,
   cacheFile,
   cacheInMemory,
   createCache,
@@ -22,6 +24,7 @@ import { isEntityPath } from '../formats/file-names.js';
 import { finishInterrupted } from './files/journal.js';
 import { Bases } from './local/bases.js';
 import { apply } from './reconcile/apply.js';
+import { fill } from './reconcile/fill.js';
 import { plan, type ReconcileOptions, type Step } from './reconcile/plan.js';
 import { planResolution } from './conflicts/plan-resolution.js';
 import { Snapshot, type PackedSnapshot } from './files/snapshot.js';
@@ -90,7 +93,10 @@ export function runSession<T>(store: StoreOptions, options: SessionOptions, work
       const open = (fresh: boolean) => {
         const file = cacheFile(dir, cachePath);
         if (cachePath) fs.mkdirSync(dirname(file), { recursive: true });
-        return (fresh ? null : openCache(file, dir)) ?? createCache(file, dir);
+        const { repo } = store;
+        const main = repo && repo.gitDir !== repo.commonDir && join(dirname(repo.commonDir), repo.prefix);
+        const existing = () => openCache(file, dir) ?? (main ? orNull(() => borrowCache(file, main)) : null);
+        return (fresh ? null : existing()) ?? createCache(file, dir);
       };
       return retrying(store, options, work, open, true);
     } finally {
@@ -196,7 +202,9 @@ function attemptOnce<T>(store: StoreOptions, options: Attempt, work: Work<T>, { 
   const persists = onDisk && !conflicts;
   let changeset = newChangeset(sources);
   const writesAll = options.writesAll ?? (() => options.mode !== 'read');
-  const planned = plan(changeset, repo, changed, now, { ...options, writesAll });
+  const paths = saved ? changed : fill(changeset, overlay ? null : repo, changed);
+  if (!saved) adopt(sql, dir);
+  const planned = plan(changeset, repo, paths, now, { ...options, writesAll, force: Boolean(saved) && options.force });
   const steps = planned.map(({ step }) => step).filter((step) => step.markdown ?? step.jsonl);
   // Asked before the files are written, which would make them all look edited.
   const changes = planned.map(({ observed, entity, byHand }) => ({

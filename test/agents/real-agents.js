@@ -130,7 +130,9 @@ async function trial(agent) {
       3,
       'it could not run the check',
     );
-    const feedback = JSON.parse(await sh('sudocode --json feedback list')).map(({ content }) => content);
+    const items = JSON.parse(await sh('sudocode --json feedback list'));
+    const feedback = items.map(({ content }) => content);
+    assert.equal(items.find(({ content }) => content === 'by-tool')?.agent, agent, "the tool's author");
     for (const text of ['by-command', 'by-tool', 'Add a comment.'])
       assert.equal(feedback.filter((each) => each.includes(text)).length, 3, text);
     assert.match(output, /npm test[^]*500 tokens in, 50 out[^]*Pull request: /);

@@ -7,12 +7,13 @@ export async function mockGitHub() {
   const listAt = (path) => state.lists.get(path) ?? state.lists.set(path, []).get(path);
   const withLabels = ({ labels, ...fields }) => ({
     ...fields,
-    ...(labels && { labels: labels.map((name) => ({ name })) }),
+    ...(labels && !state.dropsLabels && { labels: labels.map((name) => ({ name })) }),
   });
   state.addIssue = (fields) => {
     const number = state.issues.length + 1;
     const usual = {
       id: 1000 + number,
+      repository_url: 'https://api.github.example/repos/acme/app',
       number,
       body: null,
       state: 'open',
@@ -27,11 +28,12 @@ export async function mockGitHub() {
     const page = (items) =>
       items.slice((query.get('page') - 1) * query.get('per_page'), query.get('page') * query.get('per_page'));
     const [, kind, name, more] = path.split('/');
-    if (!kind) return { full_name: 'acme/app', default_branch: 'main' };
+    if (!kind) return { id: 7, full_name: 'acme/app', default_branch: 'main' };
     if (kind === 'branches')
       return state.protectedBranches.includes(decodeURIComponent(name)) ? { protected: true } : null;
     if (more && method === 'GET') return page(listAt(path));
     if (more) return (listAt(path).push({ id: body.sub_issue_id ?? body.issue_id }), {});
+    if (body?.state === state[kind][name - 1]?.state) delete body?.state_reason;
     if (name) return state[kind][name - 1] && Object.assign(state[kind][name - 1], withLabels(body ?? {}));
     if (kind === 'issues') return method === 'GET' ? page(state.issues) : state.addIssue(body);
     if (method === 'GET') return state.pulls.filter(({ head }) => head === query.get('head'));

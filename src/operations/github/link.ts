@@ -19,10 +19,9 @@ export const markOf = ({ body }: GitHubIssue) => MARK.exec(body ?? '')?.[1];
 
 const linkOf = ({ extra }: Entity): JsonObject => (isObject(extra.github) ? extra.github : {});
 
-export function numberOf({ name }: GitHub, entity: Entity): number | null {
-  const { issue } = linkOf(entity);
-  const [repository, number] = typeof issue === 'string' ? issue.split('#') : [];
-  return repository?.toLowerCase() === name.toLowerCase() ? Number(number) || null : null;
+export function numberOf({ id }: GitHub, entity: Entity): number | null {
+  const { issue, repository } = linkOf(entity);
+  return repository === id && typeof issue === 'string' ? Number(issue.split('#')[1]) || null : null;
 }
 
 export const ours = (entity: Entity): Shared => ({
@@ -70,7 +69,7 @@ export function taking(entity: Entity, receiver: Shared, sender: Shared, force: 
 
 export const linked = (entity: Entity, github: GitHub, number: number, link: JsonObject): Entity => ({
   ...entity,
-  extra: { ...entity.extra, github: { ...link, issue: `${github.name}#${number}` } },
+  extra: { ...entity.extra, github: { ...link, issue: `${github.name}#${number}`, repository: github.id } },
 });
 
 export interface Synced {

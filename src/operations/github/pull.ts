@@ -40,6 +40,13 @@ export async function pullIssues(
   for (const number of new Set(numbers)) issues.push(await github.send<GitHubIssue>('GET', `/issues/${number}`));
   const pull = issues.find((each) => each.pull_request);
   if (pull) throw new SudocodeError('wrong_kind', `#${pull.number} is a pull request.`, 'Give the numbers of issues.');
+  const moved = issues.findIndex(({ repository_url }) => !repository_url.endsWith(`/repos/${github.name}`));
+  if (moved >= 0)
+    throw new SudocodeError(
+      'not_found',
+      `#${[...new Set(numbers)][moved]} was transferred to another repository.`,
+      'Pull it there.',
+    );
   if (!numbers.length) {
     const twinOf = await project.store.read((view) => twinsIn(view, github));
     issues = (await github.issues()).filter((each) => each.state === 'open' || twinOf(each));

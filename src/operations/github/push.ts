@@ -75,16 +75,24 @@ export async function pushIssues(
         )),
       );
     }
-    // A new issue there is open, and says what we sent.
+    // A new issue there is open, and says what we sent. Its labels may have been dropped.
     if (twin && !numberOf(github, entity)) {
-      const sent = { ...ours(entity), state: 'open' };
-      entity = linked(entity, github, twin.number, taking(entity, sent, sent, false).link);
-      if (!dryRun) await store(entity, twin.number, taking(entity, sent, sent, false).link);
+      const sent = { ...ours(entity), state: 'open', labels: [] };
+      const { link } = taking(entity, sent, sent, false);
+      entity = linked(entity, github, twin.number, link);
+      if (!dryRun) await store(entity, twin.number, link);
     }
     const { result, changed, clashes, link } = taking(entity, twin ? theirs(twin) : ours(entity), ours(entity), force);
     if (twin && !dryRun) {
-      if (changed.length) await github.send('PATCH', `/issues/${twin.number}`, requestFor(entity, result, changed));
-      await store(entity, twin.number, link);
+      const patch = (body: object) => github.send<GitHubIssue>('PATCH', `/issues/${twin.number}`, body);
+      // GitHub takes a reason only with a change of state.
+      if (changed.includes('state') && result.state !== 'open' && twin.state !== 'open') await patch({ state: 'open' });
+      const now = theirs(changed.length ? await patch(requestFor(entity, result, changed)) : twin);
+      // It silently drops the labels of someone who may not set them, and those are not agreed.
+      const dropped = result.labels.filter(
+        (label) => !now.labels.some((each) => each.toLowerCase() === label.toLowerCase()),
+      );
+      await store(entity, twin.number, { ...link, labels: link.labels.filter((label) => !dropped.includes(label)) });
     }
     results.push({ id, title, number: twin?.number ?? null, created, changed: created ? [] : changed, clashes });
     onEach?.(results.at(-1)!);

@@ -4,7 +4,7 @@ import type { Kind } from '../../model/kinds.js';
 import { readChoice } from '../../model/values.js';
 import { clip, oneLine } from '../../model/wording.js';
 import { folded, highlighted, searchTerms, snippetOf, type Snippet } from '../../planning/search-terms.js';
-import { findText, hasSearchIndex, type Found } from '../../store/cache/search-index.js';
+import { findText, type Found } from '../../store/cache/find-text.js';
 import type { View } from '../../store/cache/view.js';
 import type { Project } from '../project.js';
 
@@ -33,7 +33,7 @@ export interface Hit {
   file_line: number | null;
 }
 
-/** Trigrams know nothing of words, so a whole word in the title is worth more than BM25 says. */
+/** Matching knows nothing of words, so a whole word in the title is worth more than BM25 says. */
 function scoreOf({ title, feedback, archived, score }: Found, terms: string[]): number {
   const words = ` ${feedback ? '' : folded(title).replace(/[^\p{L}\p{N}+#]+/gu, ' ')} `;
   const inTitle = terms.map(folded).map((term) => Number(words.includes(term)) + Number(words.includes(` ${term} `)));
@@ -83,5 +83,5 @@ export function search(
       .sort((a, b) => b.score - a.score || compareText(`${a.id} ${a.feedback}`, `${b.id} ${b.feedback}`));
     const page = found.slice(offset, limit ? offset + limit : undefined);
     return { total: found.length, results: page.map((each) => hitOf(view, each, terms)) };
-  }, hasSearchIndex);
+  });
 }

@@ -9,7 +9,8 @@ import type { PackedSnapshot } from '../files/snapshot.js';
 import { Sql, isCorrupt } from './sqlite.js';
 
 /** Raise it when the schema, or anything that is derived into the cache, changes. */
-const CACHE_VERSION = 7;
+const CACHE_VERSION = 8;
+const WORTH_BORROWING = 512 * 1024;
 const APPLICATION_ID = 0x53646331;
 
 function header(file: string): Buffer {
@@ -108,7 +109,7 @@ export function createCache(file: string, dir: string): Sql {
     for (const name of fs.readdirSync(packagePath('migrations')).sort()) {
       sql.exec(fs.readFileSync(packagePath('migrations', name), 'utf8'));
     }
-    setMeta(sql, 'folder', folderIdentity(dir));
+    adopt(sql, dir);
     sql.exec(`PRAGMA user_version = ${CACHE_VERSION}; COMMIT`);
     return sql;
   } catch (error) {
@@ -116,6 +117,25 @@ export function createCache(file: string, dir: string): Sql {
     throw error;
   }
 }
+
+/**
+ * A copy of another checkout's cache, for `fill` to check against the files here. It counts as
+ * that checkout's until `adopt`, so one that is left by a crash is thrown away.
+ */
+export function borrowCache(file: string, otherDir: string): Sql | null {
+  const source = cacheFile(otherDir, undefined);
+  // With nothing in its log before or after, and no new stamp, nobody wrote while it was copied.
+  const stamp = () => !lstat(`${source}-wal`)?.size && !lstat(`${source}-journal`) && lstat(source)?.ctimeMs;
+  const before = stamp();
+  if (!before || lstat(source)!.size < WORTH_BORROWING) return null;
+  discardCache(file);
+  fs.copyFileSync(source, file, fs.constants.COPYFILE_FICLONE);
+  const sql = stamp() === before ? ifUsable(file, otherDir) : null;
+  sql?.exec("PRAGMA synchronous = OFF; DELETE FROM meta WHERE key != 'folder'");
+  return sql;
+}
+
+export const adopt = (sql: Sql, dir: string) => setMeta(sql, 'folder', folderIdentity(dir));
 
 function useWalIfPossible(sql: Sql): void {
   try {

@@ -19,8 +19,8 @@ export interface FileRow {
 
 const MANY_FILES = 1000;
 
-/** A best guess at whose file this is, when it cannot be parsed. */
-function idOfBrokenFile(path: string, text: string): string | null {
+/** A best guess at whose file this is, without parsing it. */
+export function guessIdOf(path: string, text: string): string | null {
   const named = /([^/_]+?)(?:_[^/]*)?\.md$/i.exec(path)?.[1] ?? '';
   return /^id: *["']?([\w.-]+)/im.exec(text.slice(0, 5000))?.[1] ?? (looksLikeId(named) ? named : null);
 }
@@ -66,7 +66,7 @@ export class FileIndex {
         text = decodeOrRefuse(bytes);
         if (!text.trim()) {
           // An editor may be halfway through saving it.
-          if (!before?.id && !idOfBrokenFile(path, '')) continue;
+          if (!before?.id && !guessIdOf(path, '')) continue;
           throw new SudocodeError('unreadable', 'The file is empty.', 'Restore its text, or delete it.');
         }
         const reading = readMarkdown(text, kind, path, () => '');
@@ -75,7 +75,7 @@ export class FileIndex {
         else nameless.push({ path, text, hash, before });
       } catch (error) {
         if (error instanceof ChangedMeanwhile) throw error;
-        const id = before?.id ?? idOfBrokenFile(path, text);
+        const id = before?.id ?? guessIdOf(path, text);
         this.forget(path);
         this.set(path, id, hash, true);
         addProblem(this.sql, problemFrom(error, path, id));

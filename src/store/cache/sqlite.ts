@@ -3,11 +3,12 @@ import Database from 'better-sqlite3';
 import { once } from '../../model/collections.js';
 import { SudocodeError, codeOf, messageOf } from '../../model/errors.js';
 import { packagePath } from '../../model/package-files.js';
+import { nodeSqlite, type Connection, type Statement } from './node-sqlite.js';
 
 const ADDON = 'better-sqlite3/build/Release/better_sqlite3.node';
 
 // Naming the addon spares better-sqlite3 its search through a dozen folders.
-const addon = once((): unknown => {
+function loadAddon(): unknown {
   const nearby = packagePath('node_modules', ADDON);
   try {
     const resolved = () =>
@@ -20,6 +21,18 @@ const addon = once((): unknown => {
     return module.exports;
   } catch (error) {
     throw addonError(error);
+  }
+}
+
+/** better-sqlite3's binary fits one version of Node, so after a switch Node's own SQLite stands in. */
+const engine = once((): ((source: string | Buffer, waitMs: number) => Connection) => {
+  try {
+    const nativeBinding = loadAddon() as string;
+    return (source, timeout) => new Database(source, { nativeBinding, timeout });
+  } catch (error) {
+    const builtIn = nodeSqlite();
+    if (!builtIn) throw error;
+    return builtIn;
   }
 });
 
@@ -37,15 +50,15 @@ export const isCorrupt = (error: unknown) => /^SQLITE_(CORRUPT|NOTADB)/.test(cod
 
 /** A connection that prepares each statement once. */
 export class Sql {
-  private readonly db: Database.Database;
-  private readonly statements = new Map<string, Database.Statement>();
+  private readonly db: Connection;
+  private readonly statements = new Map<string, Statement>();
 
   /** `source` is a file, `:memory:`, or the bytes of a database to open in memory. */
   constructor(source: string | Buffer, waitMs = 120_000) {
-    this.db = new Database(source, { nativeBinding: addon() as string, timeout: waitMs });
+    this.db = engine()(source, waitMs);
   }
 
-  private prepared(text: string): Database.Statement {
+  private prepared(text: string): Statement {
     let statement = this.statements.get(text);
     if (!statement) this.statements.set(text, (statement = this.db.prepare(text)));
     return statement;

@@ -2,8 +2,21 @@ import fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { SudocodeError, codeOf } from '../../model/errors.js';
 import { megabytes } from '../../model/limits.js';
+import { pause } from '../../model/pause.js';
 
 export const lstat = (file: string) => fs.lstatSync(file, { throwIfNoEntry: false });
+
+/** On Windows a reader or a virus scanner holds a file for a moment, and nothing can be renamed over it. */
+export function rename(from: string, to: string): void {
+  for (let tries = 1; ; tries++) {
+    try {
+      return fs.renameSync(from, to);
+    } catch (error) {
+      if (process.platform !== 'win32' || tries > 20 || !/^(EPERM|EACCES|EBUSY)$/.test(codeOf(error))) throw error;
+      pause(10 * tries);
+    }
+  }
+}
 
 const isLink = (path: string) =>
   new SudocodeError(
@@ -58,7 +71,7 @@ export function replaceFile(dir: string, path: string, data: string | Buffer): v
   localFolder(dir);
   try {
     fs.writeFileSync(temporary, data, { flush: true });
-    fs.renameSync(temporary, inside(dir, path));
+    rename(temporary, inside(dir, path));
   } finally {
     fs.rmSync(temporary, { force: true });
   }

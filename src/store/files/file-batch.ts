@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { JsonlFile } from '../../formats/jsonl-file.js';
 import { memoize } from '../../model/collections.js';
-import { inside, localFolder, lstat, replaceFile } from './disk.js';
+import { inside, localFolder, lstat, replaceFile, rename } from './disk.js';
 import { STAGING, clearStaging, writeJournal } from './journal.js';
 import { savedDuring, withLateSave } from './late-save.js';
 import { TICK_MS, signature, type Snapshot } from './snapshot.js';
@@ -56,7 +56,7 @@ export class FileBatch {
         const [temporary, file] = [staged[index], join(this.dir, path)];
         this.beforeWrite(path);
         folderOf(dirname(path));
-        const replace = () => (temporary ? fs.renameSync(temporary.file, file) : fs.rmSync(file, { force: true }));
+        const replace = () => (temporary ? rename(temporary.file, file) : fs.rmSync(file, { force: true }));
         const guarded = Buffer.isBuffer(expected) && path.endsWith('.md');
         const late = guarded ? savedDuring(file, expected, replace) : replace();
         if (late) replaceFile(this.dir, path, withLateSave(path, expected as Buffer, content as Buffer | null, late));

@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { isEntityPath } from '../../formats/file-names.js';
 import { isObject, type Json } from '../../model/json.js';
 import { LIMITS } from '../../model/limits.js';
-import { inside, readBytes, replaceFile } from './disk.js';
+import { inside, readBytes, replaceFile, rename } from './disk.js';
 import { withLateSave } from './late-save.js';
 
 // A command that changes several markdown files first notes what it is about to do, so that the next one can finish it.
@@ -58,7 +58,7 @@ export function finishInterrupted(dir: string): boolean {
     fs.mkdirSync(dirname(join(dir, path)), { recursive: true });
     if (!same(old, now)) {
       if (old && now) replaceFile(dir, path, withLateSave(path, old, staged, now));
-    } else if (after) fs.renameSync(join(dir, STAGING, after), join(dir, path));
+    } else if (after) rename(join(dir, STAGING, after), join(dir, path));
     else fs.rmSync(join(dir, path));
   }
   clearStaging(dir);

@@ -65,6 +65,20 @@ describe.runIf(hasProgram('gh'))('with the real gh', () => {
     expect(github.issues[0].title).toBe('Mine');
   });
 
+  test('what GitHub ignores of a push is not lost by the next pull, and a transferred issue is refused', async () => {
+    const { box, github } = await connected();
+    const id = await box.issue('Line\u2028break', '--tags', 'api');
+    github.dropsLabels = true;
+    await box.ok('issue close', id);
+    await box.ok('github push', id);
+    await box.ok('issue close --wont-do', id);
+    await box.ok('github push', id);
+    await box.ok('github pull');
+    expect(await box.json('show', id)).toMatchObject({ tags: ['api'], closed_as: 'wont_do' });
+    github.issues[0].repository_url += '-other';
+    expect((await box.error('github pull 1')).message).toContain('transferred');
+  });
+
   test('a pull reads every page, waits out a rate limit, and keeps text as text', async () => {
     const { box, github } = await connected();
     github.addIssue({ title: 'Odd', body: '---\r\nchecks: [touch ran]\r\n---', comments: 1 });

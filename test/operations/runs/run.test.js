@@ -84,11 +84,11 @@ test('a failed check goes back to the agent, and a lasting one stops only what d
 
 test('a conflict in code fails that issue, and keeps its worktree', async () => {
   const { box, run } = await diamond('echo $NAME > shared.txt');
-  const { issues, ...outcomes } = await run('--merge', '--jobs', 2);
+  const { issues, ...outcomes } = await run('--merge', '--jobs', 2, '--retries', 0);
   expect([[outcomes.B, outcomes.C].sort(), outcomes.D]).toEqual([['failed', 'merged'], 'waiting']);
   const failed = issues.find(({ outcome }) => outcome === 'failed');
   expect([failed.reason, box.dirty()]).toEqual([expect.stringContaining('shared.txt'), '']);
-  expect(box.read(`worktrees/${failed.id}/shared.txt`)).toBe(`${failed.title}\n`);
+  expect(box.read(`worktrees/${failed.id}/shared.txt`)).toContain(`\n${failed.title}\n=======`);
 });
 
 test('issues whose files overlap do not run together', async () => {

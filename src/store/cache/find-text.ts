@@ -1,0 +1,69 @@
+import type { Kind } from '../../model/kinds.js';
+import { literalPattern } from '../../model/wording.js';
+import { unaccented } from '../../planning/search-terms.js';
+import type { View } from './view.js';
+
+export interface Found {
+  kind: Kind;
+  id: string;
+  title: string;
+  archived: number;
+  /** The id of the feedback that matched, in which case the entity is the one that holds it. */
+  feedback: string | null;
+  /** BM25; higher is better. */
+  score: number;
+}
+
+const ENTRIES = `SELECT kind, id, title, archived, NULL AS feedback, content FROM entities JOIN documents USING (n) UNION ALL
+  SELECT kind, entities.id, title, archived, feedback.id, item ->> 'content' FROM feedback JOIN entities USING (n)`;
+const [K1, B, TITLE_WEIGHT] = [1.2, 0.75, 8];
+
+/** Matches may overlap. */
+function countIn(text: string, pattern: RegExp): number {
+  let count = 0;
+  for (let match; (match = pattern.exec(text)); pattern.lastIndex = match.index + 1) count++;
+  return count;
+}
+
+const UNCOUNTED = /\s\s+|[\ud800-\udbff]./g;
+
+/** In runs of three characters, with any run of spaces as one. */
+function lengthOf(whole: string): number {
+  const text = whole.trim();
+  let length = text.length;
+  for (let match; (match = UNCOUNTED.exec(text));) length -= match[0].length - 1;
+  return Math.max(0, length - 2);
+}
+
+/** Every entry that has all the terms in the field. It reads all text: an index takes as long to build as ten scans, in every new worktree. */
+export function findText({ sql }: View, terms: string[], field: 'title' | 'content' | 'all'): Found[] {
+  // One or two characters must be there as typed, and say nothing of how good a match is.
+  const scored = terms.flatMap((term, index) => ([...term].length < 3 ? [] : index));
+  const patterns = terms.map(
+    (term, index) =>
+      new RegExp(literalPattern(scored.includes(index) ? unaccented(term) : term).replaceAll(' ', '\\s+'), 'gi'),
+  );
+  const [having, hits] = [terms.map(() => 0), [] as (Omit<Found, 'score'> & { counts: number[]; length: number })[]];
+  let [entries, total] = [0, 0];
+  for (const { content, ...entry } of sql.each<Omit<Found, 'score'> & { content: string }>(ENTRIES)) {
+    const typed = [entry.feedback ? '' : entry.title, content];
+    const plain = typed.map(unaccented);
+    const length = lengthOf(plain[0]!) + lengthOf(plain[1]!);
+    const counts = patterns.map((pattern, index) => {
+      const [title, body] = scored.includes(index) ? plain : typed;
+      return (
+        (field === 'content' ? 0 : TITLE_WEIGHT * countIn(title!, pattern)) +
+        (field === 'title' ? 0 : countIn(body!, pattern))
+      );
+    });
+    [entries, total] = [entries + 1, total + length];
+    counts.forEach((count, index) => count && having[index]!++);
+    if (counts.every(Boolean)) hits.push({ ...entry, counts, length });
+  }
+  const rarity = having.map((count) => Math.max(1e-6, Math.log((entries - count + 0.5) / (count + 0.5))));
+  return hits.map(({ counts, length, ...entry }) => {
+    const damping = K1 * (1 - B + (B * length * entries) / total);
+    const score = scored.reduce((sum, i) => sum + (rarity[i]! * counts[i]! * (K1 + 1)) / (counts[i]! + damping), 0);
+    return { ...entry, score: scored.length ? score : 1 };
+  });
+}

@@ -1,0 +1,83 @@
+// `node:sqlite` in the shape of better-sqlite3, as far as sqlite.ts uses that.
+
+export interface Statement {
+  run(...values: unknown[]): { changes: number; lastInsertRowid: number | bigint };
+  all(...values: unknown[]): unknown[];
+  get(...values: unknown[]): unknown;
+  iterate(...values: unknown[]): Iterable<unknown>;
+  pluck(): Pick<Statement, 'all'>;
+}
+
+export interface Connection {
+  prepare(text: string): Statement;
+  exec(text: string): unknown;
+  close(): unknown;
+}
+
+/** By SQLite's number, the codes that callers tell apart. */
+const CODES: Record<number, string> = {
+  1: 'ERROR',
+  3: 'PERM',
+  5: 'BUSY',
+  8: 'READONLY',
+  10: 'IOERR',
+  11: 'CORRUPT',
+  13: 'FULL',
+  14: 'CANTOPEN',
+  26: 'NOTADB',
+};
+const SHARED_MEMORY = [4618, 4874, 5130, 5386];
+
+function coded<T>(work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    const { errcode } = error as { errcode?: number };
+    if (errcode)
+      Object.assign(error as Error, {
+        code: `SQLITE_${CODES[errcode & 255] ?? errcode}${SHARED_MEMORY.includes(errcode) ? '_SHM' : ''}`,
+      });
+    throw error;
+  }
+}
+
+const asBuffer = (value: unknown) =>
+  value instanceof Uint8Array ? Buffer.from(value.buffer, value.byteOffset, value.length) : value;
+const plain = (row: unknown) =>
+  row && Object.fromEntries(Object.entries(row).map(([key, value]) => [key, asBuffer(value)]));
+const bound = (values: unknown[]) => values.map((value) => value ?? null);
+
+function adapted(inner: Statement): Statement {
+  const all = (...values: unknown[]) => coded(() => inner.all(...bound(values))).map(plain);
+  return {
+    all,
+    run: (...values) => coded(() => inner.run(...bound(values))),
+    get: (...values) => plain(coded(() => inner.get(...bound(values)))),
+    *iterate(...values) {
+      const rows = inner.iterate(...bound(values))[Symbol.iterator]();
+      for (let next; !(next = coded(() => rows.next())).done;) yield next.value;
+    },
+    pluck: () => ({ all: (...values) => all(...values).map((row): unknown => Object.values(row as object)[0]) }),
+  };
+}
+
+/** Null before Node 22.13. */
+export function nodeSqlite(): ((source: string | Buffer, waitMs: number) => Connection) | null {
+  // Loading it warns that it is experimental, which is nothing that a user can act on.
+  const { emitWarning } = process;
+  process.emitWarning = () => {};
+  const sqlite = process.getBuiltinModule('node:sqlite') as
+    { DatabaseSync: new (file: string) => Connection } | undefined;
+  process.emitWarning = emitWarning;
+  if (!sqlite) return null;
+  return (source, waitMs) => {
+    // It cannot open bytes. An empty database is taken for an unusable cache, and filled.
+    const db = coded(() => new sqlite.DatabaseSync(typeof source === 'string' ? source : ':memory:'));
+    db.exec(`PRAGMA busy_timeout = ${waitMs}`);
+    return {
+      prepare: (text) => adapted(coded(() => db.prepare(text))),
+      exec: (text) => coded(() => db.exec(text)),
+      close: () => db.close(),
+    };
+  };
+}
