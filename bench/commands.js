@@ -10,6 +10,12 @@ import { generate } from './generate.js';
 const BIN = path.join(import.meta.dirname, '..', 'bin', 'sudocode.js');
 const BACKLOG = process.env.BACKLOG ?? 'backlog';
 const QUERY = 'rollback cache1a';
+const MCP_READY = [
+  ['initialize', { protocolVersion: '2025-06-18', capabilities: {}, clientInfo: { name: 'bench', version: '0' } }],
+  ['tools/call', { name: 'ready', arguments: {} }],
+]
+  .map(([method, params], id) => `${JSON.stringify({ jsonrpc: '2.0', id, method, params })}\n`)
+  .join('');
 const [RUNS, SLOW_RUNS] = [11, 3];
 
 const scratch = fs.mkdtempSync(path.join(os.tmpdir(), 'sudocode-bench-'));
@@ -85,6 +91,7 @@ async function ours({ specs, issues }) {
     sudocode('issue', 'update', id, '--add-tag', `ours${n}`);
     commit();
   };
+  const readyIn = (folder) => program(folder, process.execPath, BIN)('ready');
   const slow = (prepare) => ({ runs: SLOW_RUNS, prepare });
   return {
     ready: measure(() => sudocode('ready')),
@@ -96,9 +103,20 @@ async function ours({ specs, issues }) {
     'ready after a hand edit': measure(() => sudocode('ready'), { prepare: () => fs.appendFileSync(file, 'More.\n') }),
     'git merge, then ready':
       (commit(), measure((n) => (git('merge', '-q', '--no-edit', `side${n}`), sudocode('ready')), slow(diverge))),
-    'rebuild of the cache': measure(
+    'ready after a branch switch': measure(
       () => sudocode('ready'),
-      slow(() => fs.rmSync(inside('cache.db'))),
+      slow((n) => git('checkout', '-q', n % 2 ? 'side0' : 'side1')),
+    ),
+    'first ready in a clone': measure(
+      (n) => readyIn(`${dir}-clone${n}`),
+      slow((n) => git('clone', '-q', '.', `${dir}-clone${n}`)),
+    ),
+    'first ready in a worktree': measure(
+      (n) => readyIn(`${dir}-tree${n}`),
+      slow((n) => git('worktree', 'add', '-q', '--detach', `${dir}-tree${n}`)),
+    ),
+    'MCP, from start to an answer': measure(() =>
+      spawnSync(process.execPath, [BIN, 'mcp'], { cwd: dir, env, input: MCP_READY }),
     ),
   };
 }

@@ -43,11 +43,15 @@ function signalGroup({ pid }: ChildProcess, signal: NodeJS.Signals): void {
 }
 
 /** A killed process can run no handler, but its pipes close. This shell waits for that, unless it is let go first. */
-function guard(pid: number): () => void {
-  const script = 'read _ || { kill -TERM -$0; sleep 2; kill -KILL -$0; }';
-  const shell = spawn('/bin/sh', ['-c', script, String(pid)], { detached: true, stdio: ['pipe', 'ignore', 'ignore'] });
+function guard(): (child: ChildProcess) => void {
+  const script = 'read pid && { read _ || { kill -TERM -$pid; sleep 2; kill -KILL -$pid; }; }';
+  const shell = spawn('/bin/sh', ['-c', script], { detached: true, stdio: ['pipe', 'ignore', 'ignore'] });
   shell.on('error', () => {}).stdin.on('error', () => {});
-  return () => void shell.stdin.end('\n');
+  return (child) => {
+    if (!child.pid) return void shell.stdin.end();
+    shell.stdin.write(`${child.pid}\n`);
+    child.on('exit', () => shell.stdin.end('\n'));
+  };
 }
 
 /**
@@ -58,13 +62,14 @@ export function runProcess(command: string[] | string, options: ProcessOptions):
   const { cwd, env, seconds, input = '', signal, onOutput, onLine } = options;
   const [program, ...args] = typeof command === 'string' ? [command] : command;
   if (signal?.aborted) return Promise.resolve({ code: null, failure: 'was stopped', stdout: '', tail: '' });
+  const watch = WINDOWS ? null : guard();
   const child: ChildProcessWithoutNullStreams = spawn(program!, args, {
     cwd,
     env: { ...gitEnvironment(env), PWD: cwd },
     shell: typeof command === 'string',
     detached: !WINDOWS,
   });
-  if (child.pid && !WINDOWS) child.on('exit', guard(child.pid));
+  watch?.(child);
   let unfinished = '';
   child.stdout.on('end', () => unfinished && onLine?.(unfinished));
   let [stdout, tail] = ['', ''];

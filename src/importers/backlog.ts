@@ -1,7 +1,7 @@
 import { parseYaml } from '../formats/yaml.js';
 import { DEFER_KEY, SOMEDAY } from '../model/deferral.js';
 import type { Feedback } from '../model/entity.js';
-import { attempt } from '../model/errors.js';
+import { SudocodeError, attempt } from '../model/errors.js';
 import { compareText, isObject, type JsonObject } from '../model/json.js';
 import { readId, readList, readName, readStatus, readText, readTime } from '../model/values.js';
 import { addDocument, isMarkdown, splitDocument } from './documents.js';
@@ -17,6 +17,7 @@ interface Card {
   body: string;
 }
 
+const TASK_FOLDER = /(tasks|completed|drafts)$/;
 const COMMENTS = /(?:^## Comments\s*)?<!-- COMMENTS:BEGIN -->\n([^]*?)<!-- COMMENTS:END -->\n*/m;
 const COMMENT = /^((?:\w+: .*\n)*)---\n([^]*?)\n---$/gm;
 const MARKER = /^<!-- [A-Z_:]+:(BEGIN|END) -->(\n|$)/gm;
@@ -100,6 +101,7 @@ export function readBacklog(harvest: Harvest, files: Files): void {
       const id = readId(data.id ?? null)?.toUpperCase();
       if (id) cards.push({ path, text, folder, id, data, body });
       else if (/\/readme\.md$/i.test(path)) harvest.leave(path, "a folder's readme");
+      else if (TASK_FOLDER.test(folder)) throw new SudocodeError('unreadable', 'The task has no id.');
       else addDocument(harvest, path, text, path);
     });
 
@@ -115,7 +117,7 @@ export function readBacklog(harvest: Harvest, files: Files): void {
   for (const card of cards)
     harvest.reading(card.path, null, () => {
       const { path, text, folder, id } = card;
-      if (/(tasks|completed|drafts)$/.test(folder)) return addTask(harvest, card, statuses, idOf, milestones);
+      if (TASK_FOLDER.test(folder)) return addTask(harvest, card, statuses, idOf, milestones);
       const more = { id, archived: folder.startsWith('archive'), ...(folder === 'decisions' && { type: 'decision' }) };
       addDocument(harvest, path, text, id, more);
     });

@@ -43,7 +43,7 @@ function readIssue(harvest: Harvest, id: string, record: JsonObject): void {
     title: readText(title) ?? '',
     content: sections(description, { Design: design, 'Acceptance criteria': acceptance_criteria, Notes: notes }),
     status,
-    nearest: NEAREST.get(readText(status)?.toLowerCase() ?? ''),
+    nearest: NEAREST.get(readText(status)?.toLowerCase() ?? '') ?? (closed_at ? 'closed' : 'open'),
     priority,
     type: issue_type,
     tags: readList(labels ?? null),

@@ -33,7 +33,7 @@ export const titleIn = (body: string) => headingsIn(body.split('\n')).find(({ le
 /** Any file as a spec. What looks like frontmatter and is not stays in the text. `key` is what its id is made from. */
 export function addDocument(harvest: Harvest, path: string, text: string, key: string, more: Partial<Raw> = {}): Item {
   const { data, body } = isMarkdown(path)
-    ? (attempt(() => splitDocument(text)) ?? { data: {} as JsonObject, body: normalBody(text) })
+    ? (attempt(() => splitDocument(text)) ?? { data: {}, body: normalBody(text) })
     : { data: {} as JsonObject, body: fenced(path, text) };
   const { title, status, tags, type, date, created_date, updated_date, ...rest } = data;
   if (more.id) delete rest.id;

@@ -51,7 +51,8 @@ export async function runTui(options: ProjectOptions, stopped: Promise<void>): P
   function App() {
     useInput((input, key) => {
       for (const [name, text] of keysIn(input, key))
-        name === 'ctrl-c' ? quit() : model.enqueue(() => press(model, name, text, terminal));
+        if (name === 'ctrl-c') quit();
+        else model.enqueue(() => press(model, name, text, terminal));
     });
     return screen(model, stdout.columns || 80, stdout.rows || 24);
   }

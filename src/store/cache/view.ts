@@ -8,63 +8,10 @@ import type { LinkType } from '../../model/links.js';
 import { literalPattern } from '../../model/wording.js';
 import type { Unfinished, Wait } from '../../planning/readiness.js';
 import { allProblems } from './problems.js';
+import type { FeedbackRow, Filter, LinkRow, Outline, Summary } from './rows.js';
 import type { Sql } from './sqlite.js';
 
-/** An entity without its body. */
-export interface Summary {
-  id: string;
-  kind: Kind;
-  uuid: string;
-  title: string;
-  status: string | null;
-  priority: number;
-  type: string | null;
-  assignee: string | null;
-  parent: string | null;
-  tags: string[];
-  archived: boolean;
-  created_at: string | null;
-  updated_at: string | null;
-  closed_at: string | null;
-  closed_as: ClosedAs | null;
-  /** As stored: it may have passed. */
-  defer_until: string | null;
-  /** Its markdown file, relative to the workspace folder. Null while that waits to be written. */
-  path: string | null;
-  /** How many lines of the file come before the body. */
-  body_offset: number;
-}
-
-export type Outline = Pick<Summary, 'id' | 'kind' | 'status' | 'parent' | 'archived' | 'closed_as'>;
-
-export interface LinkRow {
-  source: string;
-  type: LinkType;
-  target: string;
-  mention: number;
-}
-
-export interface FeedbackRow {
-  item: Feedback;
-  /** The entity whose file holds it. */
-  holder: string;
-  kind: Kind;
-  /** Null when it is about the whole document. */
-  placed: Placed | null;
-}
-
-export interface Filter {
-  kind?: Kind | undefined;
-  status?: string | string[] | undefined;
-  priority?: number | undefined;
-  type?: string | undefined;
-  assignee?: string | undefined;
-  parent?: string | undefined;
-  archived?: boolean | undefined;
-  unfinished?: boolean | undefined;
-  /** It must have all of them. */
-  tags?: string[] | undefined;
-}
+export type * from './rows.js';
 
 // One JSON text crosses from SQLite to JavaScript several times faster than a row object each.
 const SUMMARY = `json_object('id', id, 'kind', kind, 'uuid', uuid, 'title', title, 'status', status, 'priority', priority,

@@ -26,7 +26,12 @@ export async function runImport(cli: Cli, tool: Tool, path?: string, dryRun = fa
       lines.length > MOST_LINES && look.dim(`  and ${lines.length - MOST_LINES} more; --json lists all`),
     ];
   const counted = (count: number, text: string) => `${String(count).padStart(5)}  ${text}`;
-  if (result.unreadable.length) cli.exitCode = 1;
+  cli.exitCode = Number(result.unreadable.length > 0);
+  if (cli.exitCode)
+    cli.warn({
+      message: `${plural(result.unreadable.length, 'record')} could not be read.`,
+      hint: 'Fix those, and import again.',
+    });
   cli.answer(
     result,
     ({ added, comments, updated, unchanged, finished_tasks, mapped, left_out, kept, faults, unreadable }) => [
