@@ -17,9 +17,16 @@ const quoted = (text: string) =>
     (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );
 
+// A pattern with Unicode classes takes a millisecond to compile, so ASCII is spared those.
+const isAscii = (text: string) => /^[ -~]*$/.test(text);
+const ASCII_PLAIN = /^[a-z](?:[^ :#]| (?![ #]|$)|:(?! |$)|(?<! )#)*$/i;
+const ASCII_WORD = /^[a-z][\w./-]*$/i;
+
 export const isPlain = (text: string) =>
-  text.length < 5000 && (PLAIN.test(text) ? !KEYWORD.test(text) : UUID_OR_TIME.test(text));
-export const isWord = (item: Json) => typeof item === 'string' && WORD.test(item) && !KEYWORD.test(item);
+  text.length < 5000 &&
+  ((isAscii(text) ? ASCII_PLAIN : PLAIN).test(text) ? !KEYWORD.test(text) : UUID_OR_TIME.test(text));
+export const isWord = (item: Json) =>
+  typeof item === 'string' && (isAscii(item) ? ASCII_WORD : WORD).test(item) && !KEYWORD.test(item);
 const keyText = (key: string) => (/^[a-z_]\w*(?:[ .-]\w+)*$/i.test(key) && !KEYWORD.test(key) ? key : quoted(key));
 
 /** A value on one line, in YAML's flow style. */

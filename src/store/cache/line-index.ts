@@ -18,7 +18,8 @@ interface Row {
   copies: number;
 }
 
-const rowKey = ({ id, hash, copies }: Row) => `${hash} ${copies} ${id}`;
+// One JSON text crosses from SQLite several times faster than a row each.
+const ROWS = "SELECT json_group_array(json_object('id', id, 'hash', hash, 'copies', copies)) FROM lines WHERE kind = ?";
 
 /** Which lines of one JSONL file belong to which entity. Lines are known by hash, so only new ones are parsed. */
 export class LineIndex {
@@ -46,23 +47,25 @@ export class LineIndex {
   /** Reads the file again, and returns the ids whose lines changed. */
   refresh(): Set<string> {
     const { sql, kind } = this;
-    const before = sql.all<Row>('SELECT id, hash, length, copies FROM lines WHERE kind = ?', kind);
-    const rows = this.currentRows(new Map(before.map((row) => [row.hash, row.id])));
-    const [oldKeys, newKeys] = [new Set(before.map(rowKey)), new Set(rows.map(rowKey))];
-    const gone = before.filter((row) => !newKeys.has(rowKey(row)));
-    const added = rows.filter((row) => !oldKeys.has(rowKey(row)));
+    const before = JSON.parse(sql.column<string>(ROWS, kind)[0]!) as Omit<Row, 'length'>[];
+    const unmatched = new Map(before.map((row) => [row.hash, row]));
+    const added = this.currentRows(unmatched).filter(({ id, hash, copies }) => {
+      const old = unmatched.get(hash);
+      return !(old?.id === id && old.copies === copies && unmatched.delete(hash));
+    });
+    const gone = [...unmatched.values()];
     for (const { id, hash } of gone)
       sql.run('DELETE FROM lines WHERE kind = ? AND id = ? AND hash = ?', kind, id, hash);
     for (const row of added) this.insert(row);
     return new Set([...gone, ...added].map((row) => row.id));
   }
 
-  private currentRows(knownIds: Map<string, string>): Row[] {
+  private currentRows(known: Map<string, { id: string }>): Row[] {
     const path = jsonlPath(this.kind);
     clearProblems(this.sql, path);
     const readable = this.file.lines.flatMap((line) => {
       try {
-        return [{ line, id: knownIds.get(this.hashOf(line)) ?? this.parse(line).entity.id }];
+        return [{ line, id: known.get(this.hashOf(line))?.id ?? this.parse(line).entity.id }];
       } catch (error) {
         // A damaged last line may be all that is left of the rest of the file, so it could be anyone's.
         const id = line === this.file.lines.at(-1) ? null : this.file.idOf(line);

@@ -250,8 +250,10 @@ describe('a workspace of sudocode 0.2', () => {
 
   test('its own cache.db is left alone', async () => {
     const box = Sandbox.legacy([legacyIssue('i-1')]);
-    const { default: Database } = await import('better-sqlite3');
-    new Database(box.path('cache.db')).exec('CREATE TABLE executions (id)').close();
+    const { Sql } = await import('../../../src/store/cache/sqlite.js');
+    const theirs = new Sql(box.path('cache.db'));
+    theirs.exec('CREATE TABLE executions (id)');
+    theirs.close();
     const before = fs.readFileSync(box.path('cache.db'));
     await box.issue('More');
     expect(fs.readFileSync(box.path('cache.db')).equals(before)).toBe(true);
