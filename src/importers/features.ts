@@ -91,7 +91,7 @@ function addFeature(harvest: Harvest, feature: Feature, mains: string[]): void {
 
 /** `pattern` captures a feature's name and a path within it. Markdown outside any feature is a spec by itself. */
 const featuresIn = (pattern: RegExp, mains: string[]) => (harvest: Harvest, files: Files) => {
-  const features = new Map<string, Feature>();
+  const [features, loose] = [new Map<string, Feature>(), new Map<string, string>()];
   for (const [path, text] of files) {
     const { archive, name, part } = pattern.exec(path)?.groups ?? {};
     if (name && part) {
@@ -100,19 +100,27 @@ const featuresIn = (pattern: RegExp, mains: string[]) => (harvest: Harvest, file
       if (/^\./.test(part)) harvest.leave(path, "the tool's own settings");
       else features.get(folder)!.files.set(part, { path, text });
     } else if (!isMarkdown(path)) harvest.leave(path, "the tool's own settings");
-    else {
-      const holdsToday = /^openspec\/specs\//i.test(path) ? { status: 'completed' } : {};
-      harvest.reading(path, null, () => addDocument(harvest, path, text, path.toLowerCase(), holdsToday));
-    }
+    else loose.set(path, text);
   }
   // A change keeps its id when it is archived under a date, unless its name was used before.
   const taken = new Set<string>();
-  for (const [folder, feature] of [...features].sort(([, a], [, b]) => +b.isArchived - +a.isArchived)) {
+  for (const feature of [...features.values()].sort((a, b) => +b.isArchived - +a.isArchived)) {
     const undated = feature.name.replace(/^\d{4}-\d\d-\d\d-/, '');
     for (feature.name = undated; taken.has(feature.name);) feature.name += '-again';
     taken.add(feature.name);
-    if (feature.files.size) harvest.reading(folder, null, () => addFeature(harvest, feature, mains));
   }
+  const addFeatures = (isArchived: boolean) =>
+    features.forEach((feature, folder) => {
+      if (feature.files.size && feature.isArchived === isArchived)
+        harvest.reading(folder, null, () => addFeature(harvest, feature, mains));
+    });
+  // Lists keep this order, so the work under way comes first.
+  addFeatures(false);
+  for (const [path, text] of loose) {
+    const holdsToday = /^openspec\/specs\//i.test(path) ? { status: 'completed' } : {};
+    harvest.reading(path, null, () => addDocument(harvest, path, text, path.toLowerCase(), holdsToday));
+  }
+  addFeatures(true);
 };
 
 export const readSpecKit = featuresIn(/^specs\/(?<name>[^/]+)\/(?<part>.+)/i, ['spec.md']);

@@ -5,6 +5,7 @@ import type { TextDocument } from 'vscode-languageserver-textdocument';
 import { isEntityPath } from '../formats/file-names.js';
 import { orNull } from '../model/errors.js';
 import { draftOf, type Draft, type Span } from '../operations/editing/draft.js';
+import { observing } from '../operations/editing/through-editor.js';
 import { openProject, type Project } from '../operations/project.js';
 import { watch } from '../operations/sync/watch.js';
 import type { View } from '../store/cache/view.js';
@@ -26,7 +27,7 @@ export class Workspaces {
   ) {}
 
   async at(folder: string): Promise<Project | null> {
-    const project = orNull(() => openProject({ cwd: folder }));
+    const project = orNull(() => observing(openProject({ cwd: folder })));
     if (!project) return null;
     if (!this.known.has(project.dir)) this.known.set(project.dir, { project, stop: watch(project, this.onChange) });
     await this.known.get(project.dir)!.stop;

@@ -13,6 +13,8 @@ export interface Warning {
 }
 
 export interface StoreOptions {
+  /** It changes nothing but its cache, which must be its own: another reader would miss the writes that it skipped. */
+  observes?: boolean;
   /** The `.sudocode` folder. */
   dir: string;
   repo: Repository | null;

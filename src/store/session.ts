@@ -13,6 +13,7 @@ import {
   isDamaged,
   meta,
   openCache,
+  saveSnapshot,
   savedSnapshot,
   setMeta,
 } from './cache/cache.js';
@@ -85,7 +86,7 @@ export function runSession<T>(store: StoreOptions, options: SessionOptions, work
   try {
     const lock = takeWriteLock(dir);
     try {
-      if (finishInterrupted(dir)) {
+      if (!store.observes && finishInterrupted(dir)) {
         store.warn({ message: 'An earlier command was cut short, and is now finished.', hint: null });
         options = { ...options, looked: undefined };
       }
@@ -123,7 +124,7 @@ function retrying<T>(
     try {
       // Without the bases, every file has to be seen again.
       const attempted = {
-        force: force || (onDisk && !bases.existed),
+        force: force || (onDisk && !store.observes && !bases.existed),
         looked: attempt === 1 ? options.looked : undefined,
       };
       return attemptOnce(store, { ...options, ...attempted }, work, { sql, bases, onDisk });
@@ -199,7 +200,7 @@ function attemptOnce<T>(store: StoreOptions, options: Attempt, work: Work<T>, { 
     );
   }
 
-  const persists = onDisk && !conflicts;
+  const persists = onDisk && !conflicts && !store.observes;
   let changeset = newChangeset(sources);
   const writesAll = options.writesAll ?? (() => options.mode !== 'read');
   const paths = saved ? changed : fill(changeset, overlay ? null : repo, changed);
@@ -232,6 +233,10 @@ function attemptOnce<T>(store: StoreOptions, options: Attempt, work: Work<T>, { 
   const transaction = new Transaction(changeset, now);
   const result = work({ view: changeset.view, transaction, steps, unmerged: conflicts !== null });
   warnOfProblems(store, changeset.view);
+  if (store.observes && !conflicts) {
+    saveSnapshot(sql, ...snapshot.pack());
+    sql.exec('COMMIT');
+  }
   if (!persists) return result;
   const saves = transaction.flush();
   if (options.mode === 'write') changeset.commit(true);

@@ -120,6 +120,25 @@ test('a checkbox becomes an issue of its spec, which the lens counts and breakdo
   expect((await box.json('spec breakdown', spec)).created).toBe(0);
 });
 
+test('it sees a saved edit and a new note without writing a file, and the next command still syncs them', async () => {
+  const { box, spec, issue, editor, open } = await editing();
+  const buffer = open(issue);
+  await underlined(buffer).toEqual([]);
+  const lines = box.read('specs.jsonl');
+  box.write('specs/note.md', '# A note\n');
+  box.edit(spec, setField('title', 'Saved'));
+  await expect.poll(async () => (await buffer.ask('documentLink'))[0].tooltip).toBe('Saved');
+  expect(await editor.connection.sendRequest('workspace/symbol', { query: 'note' })).toHaveLength(1);
+  expect([box.read('specs/note.md'), box.read('specs.jsonl')]).toEqual(['# A note\n', lines]);
+  await box.ready();
+  expect(
+    box
+      .records('specs')
+      .map(({ title }) => title)
+      .sort(),
+  ).toEqual(['A note', 'Saved']);
+});
+
 test('one server keeps two worktrees apart, is silent elsewhere, and ends with its client', async () => {
   const { box, spec, issue, editor, open } = await editing();
   const other = box.commit().worktree('side');

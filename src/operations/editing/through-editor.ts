@@ -2,6 +2,7 @@ import { patchMarkdown } from '../../formats/markdown.js';
 import { SudocodeError } from '../../model/errors.js';
 import { sameJson } from '../../model/json.js';
 import type { View } from '../../store/cache/view.js';
+import { inside } from '../../store/files/disk.js';
 import { Store } from '../../store/store.js';
 import type { Transaction } from '../../store/transaction.js';
 import type { Project } from '../project.js';
@@ -46,8 +47,14 @@ class EditorStore extends Store {
   }
 }
 
+/** The project for as long as the user only types. A usual read would give a new note its id, under the editor. */
+export const observing = (project: Project): Project => ({
+  ...project,
+  store: new Store({ ...project.store.options, cachePath: inside(project.dir, 'local/editor.db'), observes: true }),
+});
+
 /** The project on which any operation that saves entities leaves open files to their editor. */
 export const throughEditor = (project: Project, editor: Editor): Project => ({
   ...project,
-  store: new EditorStore(project.store, editor),
+  store: new EditorStore(new Store({ ...project.store.options, cachePath: undefined, observes: false }), editor),
 });
