@@ -33,13 +33,13 @@ export function useBrowser() {
   afterAll(() => browser?.close());
   return async (box, path, options) => {
     const server = await serve(box);
-    const page = await browser.newPage({ viewport: { width: 1360, height: 900 }, ...options });
+    const page = await (await browser.newContext({ viewport: { width: 1360, height: 900 }, ...options })).newPage();
     const [faults, requests] = [[], []];
     page.on('pageerror', (error) => faults.push(error.stack));
     page.on('console', (message) => /Content Security|Trusted/.test(message.text()) && faults.push(message.text()));
     page.on('request', (request) => requests.push(request.url()));
     onTestFinished(async () => {
-      await page.close();
+      await page.context().close();
       expect([faults, requests.filter((url) => !url.startsWith(server.url))]).toEqual([[], []]);
     });
     await page.goto(server.url + path);

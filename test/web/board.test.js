@@ -99,16 +99,17 @@ describe.runIf(hasBrowser())('the board in a browser', () => {
     expect(scripts.reduce((sum, text) => sum + gzipSync(text).length, 0)).toBeLessThan(150_000);
   });
 
-  test('eight tabs all stay current, also after the first has left', async () => {
+  test('eight tabs all stay current, also after the first is closed', async () => {
     const box = await Sandbox.init();
     const first = await open(box, '/');
     const tabs = [];
     while (tabs.length < 7) {
-      const [tab] = await Promise.all([first.waitForEvent('popup'), first.evaluate(() => void window.open('/flow'))]);
+      const tab = await first.context().newPage();
+      await tab.goto(`${first.server.url}/flow`);
       await textOf(tab.getByRole('main')).toContain('Nothing is in progress');
       tabs.push(tab);
     }
-    await first.goto('about:blank');
+    await first.close();
     await box.ok('claim', await box.issue('Fresh work'));
     for (const tab of tabs) await textOf(tab.getByRole('main')).toContain('Fresh work');
   });
