@@ -25,22 +25,29 @@ function loadBundle() {
   };
   const indexLength = read(0, 4).readUInt32BE();
   const index = JSON.parse(read(4, indexLength).toString());
-  const chunks = new Map();
+  const [parts, chunks] = [new Map(), new Map()];
 
-  const load = (name) => {
-    if (!name.startsWith('./')) return require(name);
-    if (!chunks.has(name)) {
-      const [start, sourceLength, bytecodeLength] = index[name];
+  const partOf = (name) => {
+    const number = index.chunks[name];
+    if (!parts.has(number)) {
+      const [start, sourceLength, bytecodeLength] = index.parts[number];
       const bytes = read(4 + indexLength + start, sourceLength + bytecodeLength);
       // Another Node version rejects the bytecode, and compiles the source.
       const cachedData = bytecodeLength ? bytes.subarray(sourceLength) : undefined;
       const script = new vm.Script(bytes.toString('utf8', 0, sourceLength), { filename: name, cachedData });
-      chunks.set(name, { script, exports: {} });
-      script.runInThisContext()(chunks.get(name), load, pack, folder);
+      parts.set(number, { script, functions: script.runInThisContext() });
+    }
+    return parts.get(number);
+  };
+  const load = (name) => {
+    if (!name.startsWith('./')) return require(name);
+    if (!chunks.has(name)) {
+      chunks.set(name, { exports: {} });
+      partOf(name).functions[name](chunks.get(name), load, pack, folder);
     }
     return chunks.get(name).exports;
   };
-  return { ...load('./main.js'), chunks };
+  return { ...load('./main.js'), parts };
 }
 
 module.exports = { loadBundle, pack };

@@ -14,7 +14,7 @@ const node = (...args) => execFileSync(process.execPath, args, { cwd: root, stdi
 fs.rmSync(path.join(root, 'dist'), { recursive: true, force: true });
 node(createRequire(import.meta.url).resolve('typescript/bin/tsc'), '--noCheck');
 await bundleWeb(root);
-const sources = await bundleCli(root);
-writePack(sources);
-const chunks = await warmUp();
-writePack(sources, (name) => chunks.get(name)?.script.createCachedData());
+const parts = await bundleCli(root);
+writePack(parts);
+const loaded = await warmUp();
+writePack(parts, (number) => loaded.get(number)?.script.createCachedData());

@@ -54,8 +54,38 @@ const withPlainExports = (text) =>
     (_, names) => `module.exports = {__esModule: true, ${names.replace(/(\S+) as (\w+)/g, '$2: $1')}};`,
   );
 
+/** A script costs a fifth of a millisecond however small, so what these need is one script each. */
+const EVERYDAY = [
+  ['src/cli/main.ts'],
+  ['src/cli/commands/planning/ready.ts'],
+  ['src/cli/commands/search/search.ts'],
+  ['src/operations/sync/merge-driver.ts'],
+  ['src/store/session.ts'],
+  ['src/cli/commands/entities/index.ts', 'src/operations/entities/update.ts'],
+];
+
+const chunkName = (file) => `./${path.basename(file)}`;
+
+function inParts(sources, outputs) {
+  const left = new Map(sources);
+  const take = (file, part) => {
+    const name = chunkName(file);
+    if (!left.has(name)) return;
+    part.set(name, left.get(name));
+    left.delete(name);
+    for (const each of outputs[file].imports) if (each.kind === 'import-statement') take(each.path, part);
+  };
+  const fileOf = (entry) => Object.keys(outputs).find((file) => outputs[file].entryPoint === entry);
+  const everyday = EVERYDAY.map((entries) => {
+    const part = new Map();
+    for (const entry of entries) take(fileOf(entry), part);
+    return part;
+  });
+  return [...everyday, ...[...left].map((chunk) => new Map([chunk]))];
+}
+
 export async function bundleCli(root) {
-  const { outputFiles } = await build({
+  const { outputFiles, metafile } = await build({
     absWorkingDir: root,
     entryPoints: {
       main: 'src/cli/main.ts',
@@ -69,6 +99,7 @@ export async function bundleCli(root) {
     external: EXTERNAL,
     plugins: [standIns],
     write: false,
+    metafile: true,
     logLevel: 'error',
   });
   // esbuild splits only ES modules, so each chunk becomes CommonJS afterwards.
@@ -82,9 +113,9 @@ export async function bundleCli(root) {
       define: { 'import.meta.dirname': '__dirname', 'import.meta.filename': '__filename' },
     });
     sources.set(
-      `./${path.basename(file.path)}`,
+      chunkName(file.path),
       `(function (module, require, __filename, __dirname) {"use strict";const __chunk=require;${code}\n})`,
     );
   }
-  return sources;
+  return inParts(sources, metafile.outputs);
 }

@@ -1,21 +1,25 @@
-// One file holds every chunk of the CLI: four bytes of length, a JSON index, then each chunk's source and bytecode.
+// One file holds the CLI: four bytes of length, a JSON index, then the source and bytecode of each part.
+// A part is one script, with the chunks that are usually loaded together.
 import fs from 'node:fs';
 import path from 'node:path';
 import launcher from '../bin/load-bundle.js';
 
-export function writePack(sources, bytecodeOf = () => undefined) {
-  const index = {};
-  const parts = [];
+/** Each part maps names to sources. */
+export function writePack(parts, bytecodeOf = () => undefined) {
+  const index = { chunks: {}, parts: [] };
+  const pieces = [];
   let start = 0;
-  for (const [name, text] of sources) {
-    const [source, bytecode = Buffer.alloc(0)] = [Buffer.from(text), bytecodeOf(name)];
-    index[name] = [start, source.length, bytecode.length];
-    parts.push(source, bytecode);
+  parts.forEach((chunks, number) => {
+    const text = `({${[...chunks].map(([name, code]) => `${JSON.stringify(name)}: ${code}`).join(',\n')}})`;
+    const [source, bytecode = Buffer.alloc(0)] = [Buffer.from(text), bytecodeOf(number)];
+    for (const name of chunks.keys()) index.chunks[name] = number;
+    index.parts.push([start, source.length, bytecode.length]);
+    pieces.push(source, bytecode);
     start += source.length + bytecode.length;
-  }
+  });
   const indexBytes = Buffer.from(JSON.stringify(index));
   const length = Buffer.alloc(4);
   length.writeUInt32BE(indexBytes.length);
   fs.mkdirSync(path.dirname(launcher.pack), { recursive: true });
-  fs.writeFileSync(launcher.pack, Buffer.concat([length, indexBytes, ...parts]));
+  fs.writeFileSync(launcher.pack, Buffer.concat([length, indexBytes, ...pieces]));
 }

@@ -24,9 +24,32 @@ async function warmMcp(run) {
   for (const [name, descriptor] of real) Object.defineProperty(process, name, descriptor);
 }
 
-/** V8 compiles a function when it first runs, so the everyday commands run once. Returns the chunks that they loaded. */
+/** The merge driver, and a first run with no cache. */
+async function warmGit(run, cwd) {
+  const file = (...names) => path.join(cwd, '.sudocode', ...names);
+  const [note, copy] = [file('issues', 'note.md'), (name) => path.join(cwd, name)];
+  for (const source of [note, file('issues.jsonl')]) {
+    const text = fs.readFileSync(source, 'utf8');
+    const versions = {
+      base: text,
+      ours: text.replace('A note', 'Ours'),
+      theirs: text.replace(/(priority"?: ?)2/g, '$11'),
+    };
+    for (const [name, version] of Object.entries(versions)) fs.writeFileSync(copy(name), version);
+    await run(['--json', 'merge-driver', ...Object.keys(versions).flatMap((name) => [`--${name}`, copy(name)])]);
+  }
+  // The quick first run is for a checkout with many files.
+  fs.mkdirSync(path.join(cwd, '.git'));
+  fs.writeFileSync(path.join(cwd, '.git', 'HEAD'), '');
+  for (let n = 0; n < 50; n++) fs.writeFileSync(file('issues', `${n}.md`), '# Note');
+  await run(['sync']);
+  fs.rmSync(file('cache.db'));
+  await run(['ready']);
+}
+
+/** V8 compiles a function when it first runs, so the everyday commands run once. Returns the parts that they loaded. */
 export async function warmUp() {
-  const { runCli, chunks } = launcher.loadBundle();
+  const { runCli, parts } = launcher.loadBundle();
   const cwd = fs.mkdtempSync(path.join(os.tmpdir(), 'sudocode-build-'));
   const run = async (argv, columns = null) => {
     let output = '';
@@ -37,7 +60,7 @@ export async function warmUp() {
     await run(['init', '--no-merge-driver']);
     const created = await run(['--json', 'issue', 'create', 'One', '-d', 'Text', '--tags', 'a']);
     // Without a working better-sqlite3 nothing runs, and the CLI starts from its source.
-    if (!created) return chunks;
+    if (!created) return parts;
     const { id } = JSON.parse(created);
     await run(['issue', 'create', 'Two: more', '--depends-on', id, '-d', `See [[${id}]].`]);
     await run(['issue', 'update', id, '--title', 'First']);
@@ -68,8 +91,9 @@ export async function warmUp() {
     ])
       await run(command.split(' '));
     await run(['ready'], 80);
+    await warmGit(run, cwd);
     await warmMcp(run);
-    return chunks;
+    return parts;
   } finally {
     fs.rmSync(cwd, { recursive: true, force: true });
   }

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
 import { SudocodeError } from '../model/errors.js';
+import { rename } from '../store/files/disk.js';
 
 /** Where a path of the project really is. A link may lead elsewhere in the project, as AGENTS.md often does, but not out of it. */
 export function realPlace(root: string, path: string): string {
@@ -23,7 +24,7 @@ export function replaceProjectFile(root: string, file: string, bytes: Buffer | n
     fs.mkdirSync(dirname(file), { recursive: true });
     try {
       fs.writeFileSync(temporary, bytes, { flag: 'wx', mode: fs.statSync(file, { throwIfNoEntry: false })?.mode });
-      return fs.renameSync(temporary, file);
+      return rename(temporary, file);
     } finally {
       fs.rmSync(temporary, { force: true });
     }

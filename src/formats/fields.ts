@@ -1,7 +1,7 @@
 import {
   FIELDS,
   blankEntity,
-  normalise,
+  normaliseInPlace,
   withImplied,
   type Conflict,
   type Entity,
@@ -56,8 +56,9 @@ export function storedLink(id: string, item: Json): Link | null {
 }
 
 function readLinks(id: string, key: string, value: Json): Link[] {
-  const type = linkTypeOfKey(key);
-  if (!type) return Array.isArray(value) ? value.flatMap((item) => storedLink(id, item) ?? []) : [];
+  const type = key !== 'relationships' && linkTypeOfKey(key);
+  if (!type)
+    return Array.isArray(value) ? value.map((item) => storedLink(id, item)).filter((link) => link !== null) : [];
   return values.readList(value).map((to) => ({ type, to: values.readId(to)! }));
 }
 
@@ -93,7 +94,7 @@ function readField(entity: Entity, field: Field, key: string, value: Json): Enti
     case 'tags':
       return values.readList(value);
     case 'links':
-      return [...entity.links, ...readLinks(entity.id, key, value)];
+      return entity.links.concat(readLinks(entity.id, key, value));
     case 'archived':
       return values.readBoolean(value);
     case 'created_at':
@@ -118,11 +119,14 @@ export function readFields(
   data: JsonObject,
   lineOf: (key: string) => number | null = () => null,
 ): Reading {
-  const entity: Entity = { ...blankEntity(start.kind, start.id, ''), ...start };
+  const entity = blankEntity(start.kind, start.id, '');
+  entity.title = start.title;
+  entity.content = start.content;
   const stated = new Set<string>();
   const extra: [string, Json][] = [];
   let typedStatus: Json | undefined;
-  for (const [key, value] of Object.entries(data)) {
+  for (const key in data) {
+    const value = data[key]!;
     const field = fieldOfKey(key);
     if (field === null) {
       extra.push([key, value]);
@@ -132,7 +136,7 @@ export function readFields(
         const read = readField(entity, field, key, value);
         if (read === undefined) continue;
         if (field === 'status') typedStatus = value;
-        Object.assign(entity, { [field]: read });
+        (entity as Record<Field, unknown>)[field] = read;
         stated.add(field === 'links' ? 'relationships' : field);
       } catch (error) {
         if (!(error instanceof SudocodeError)) throw error;
@@ -141,10 +145,10 @@ export function readFields(
     }
   }
   entity.uuid ||= derivedUuid(entity.id);
-  const plain = { ...entity, extra: Object.fromEntries(extra) };
-  const read = withImplied(plain, typedStatus);
-  if (read !== plain) stated.add(read.extra === plain.extra ? 'close_reason' : DEFER_KEY);
-  return { entity: normalise(read), stated, whole: false };
+  if (extra.length) entity.extra = Object.fromEntries(extra);
+  const read = withImplied(entity, typedStatus);
+  if (read !== entity) stated.add(read.extra === entity.extra ? 'close_reason' : DEFER_KEY);
+  return { entity: normaliseInPlace(read), stated, whole: false };
 }
 
 /** The reading's entity, with whatever it is silent about taken from `known`. */

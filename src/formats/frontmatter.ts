@@ -3,7 +3,7 @@ import { isObject, type Json, type JsonObject } from '../model/json.js';
 import { LIMITS, megabytes } from '../model/limits.js';
 import { splitLines } from './encoding.js';
 import { parseSimpleYaml } from './simple-yaml.js';
-import { yamlEntry } from './write-yaml.js';
+import { yamlLines } from './write-yaml.js';
 import { parseYaml, trailingComment } from './yaml.js';
 
 export interface SplitFile {
@@ -173,7 +173,7 @@ export function editFrontmatter(head: string[], edits: KeyEdit[]): string[] {
     const [first, ...repeats] = blocks.filter((block) => matches(block.key));
     for (const { start, end } of repeats.reverse()) lines = lines.toSpliced(start, end - start);
     const spelling = first?.key.toLowerCase() === key.toLowerCase() ? first.key : key;
-    const entry = value === null ? [] : yamlEntry(spelling, value);
+    const entry = value === null ? [] : yamlLines(spelling, value);
     const items =
       first &&
       unchanged &&
@@ -203,7 +203,7 @@ function keepingItems(old: string[], items: Json[], unchanged: (number | undefin
   return items.flatMap((item, index) => {
     const was = unchanged[index];
     if (was !== undefined && was < starts.length) return old.slice(starts[was], starts[was + 1]);
-    return yamlEntry('list', [item])
+    return yamlLines('list', [item])
       .slice(1)
       .map((line) => line && margin + line.slice(2));
   });

@@ -10,21 +10,26 @@ export interface Line {
   start: number;
   end: number;
   next: number;
+  /** Kept by `idOf`. */
+  id: string | null | undefined;
 }
 
 /** Bytes that need not all be in memory. */
 export interface Bytes {
   length: number;
+  /** The result is valid only until the next call. */
   read(start: number, end: number): Buffer;
   /** Visits a range in order. A chunk is valid only during its visit. */
   scan(start: number, end: number, visit: (chunk: Buffer) => void): void;
 }
 
-export const inMemory = (bytes: Buffer): Bytes => ({
+const inMemory = (bytes: Buffer): Bytes => ({
   length: bytes.length,
   read: (start, end) => bytes.subarray(start, end),
   scan: (start, end, visit) => visit(bytes.subarray(start, end)),
 });
+
+export const asBytes = (source: Buffer | Bytes) => ('scan' in source ? source : inMemory(source));
 
 const [CR, LF] = [13, 10];
 const NOTHING: Buffer = Buffer.alloc(0);
@@ -33,7 +38,8 @@ function linesIn(bytes: Bytes, from: number, ending: number): Line[] {
   const lines: Line[] = [];
   let [start, offset, number, lastByte] = [from, from, 1, 0];
   const add = (end: number, next: number) => {
-    if (end - start > 200 || bytes.read(start, end).toString().trim()) lines.push({ number, start, end, next });
+    if (end - start > 200 || bytes.read(start, end).toString().trim())
+      lines.push({ number, start, end, next, id: undefined });
     start = next;
     number++;
   };
@@ -57,7 +63,7 @@ export class JsonlFile {
   private readonly inserted = new Map<number, { id: string; text: string }[]>();
 
   constructor(source: Buffer | Bytes | null | undefined) {
-    const bytes = source && 'scan' in source ? source : inMemory(source ?? NOTHING);
+    const bytes = asBytes(source ?? NOTHING);
     const encoding = detectEncoding(bytes.read(0, 4));
     const wide = encoding.name.startsWith('utf16');
     this.bytes = wide ? inMemory(Buffer.from(decode(bytes.read(0, bytes.length), encoding))) : bytes;
@@ -67,13 +73,17 @@ export class JsonlFile {
       this.lines = linesIn(this.bytes, this.from, CR);
   }
 
+  /** Valid only until this file is next read. */
   bytesOf = (line: Line) => this.bytes.read(line.start, line.end);
   textOf = (line: Line) => decode(this.bytesOf(line));
-  private headOf = ({ start, end }: Line) => this.bytes.read(start, Math.min(end, start + 80)).toString();
-  idOf = (line: Line) => idOfLine(this.headOf(line)) ?? idOfLine(this.textOf(line));
+  private headOf = ({ start, end }: Line) => this.bytes.read(start, Math.min(end, start + 80));
+  idOf = (line: Line) => (line.id ??= idOfLine(this.headOf(line).toString()) ?? idOfLine(this.textOf(line)));
 
   /** Whether git left a conflict in it. No JSON line starts like that. */
-  hasMarkers = () => this.lines.some((line) => line.end - line.start < 2000 && this.headOf(line).startsWith('<<<<<<<'));
+  hasMarkers = () =>
+    this.lines.some(
+      (line) => line.end - line.start < 2000 && this.headOf(line)[0] === 60 && this.textOf(line).startsWith('<<<<<<<'),
+    );
 
   get edited(): boolean {
     return this.replaced.size + this.inserted.size > 0;

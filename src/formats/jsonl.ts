@@ -53,9 +53,17 @@ export function readLine(text: string, kind: Kind): LineReading {
   if (!id) throw unreadable('The line has no "id".');
   const body = record.content === undefined ? record.description : record.content;
   const content = typeof body === 'string' ? body : (readText(body) ?? '');
-  const reading = readFields({ kind, id, title: id, content }, record);
-  if (body !== undefined) reading.stated.add('content');
-  return { ...reading, text, record, updatedAt: readTime(record.updated_at), seal: readSeal(record[SEAL_KEY]) };
+  const { entity, stated, whole } = readFields({ kind, id, title: id, content }, record);
+  if (body !== undefined) stated.add('content');
+  return {
+    entity,
+    stated,
+    whole,
+    text,
+    record,
+    updatedAt: readTime(record.updated_at),
+    seal: readSeal(record[SEAL_KEY]),
+  };
 }
 
 export const isOlder = (line: Dated, other: Dated) =>

@@ -1,7 +1,7 @@
 import { headingsIn } from '../model/scan-markdown.js';
 import { normalBody, type Entity } from '../model/entity.js';
 import { SudocodeError } from '../model/errors.js';
-import { canonical, isObject, own, sameJson, type Json, type JsonObject } from '../model/json.js';
+import { canonical, compareText, isObject, own, sameJson, type Json, type JsonObject } from '../model/json.js';
 import type { Kind } from '../model/kinds.js';
 import { LINK_TYPES } from '../model/links.js';
 import { DEFER_KEY } from '../model/deferral.js';
@@ -55,24 +55,42 @@ export function readMarkdown(text: string, kind: Kind, path: string, fallbackId:
 
 const linkKeyName = (type: string) => type.replace('-', '_');
 
-/** Every frontmatter key in its usual order; null where the file leaves it out. */
+const LINK_KEYS = LINK_TYPES.map(linkKeyName);
+const listOf = (items: Json[]) => (items.length ? items : null);
+
+/** Visits every frontmatter key in its usual order, with null where the file leaves it out. */
+function eachKey(entity: Entity, visit: (key: string, value: Json) => void): void {
+  const { id, links, extra, feedback } = entity;
+  visit('id', id);
+  visit('title', entity.title);
+  visit('status', entity.status);
+  visit('priority', entity.priority);
+  visit('type', entity.type);
+  visit('assignee', entity.assignee);
+  visit('parent', entity.parent);
+  visit('tags', listOf(entity.tags));
+  LINK_TYPES.forEach((type, i) =>
+    visit(
+      LINK_KEYS[i]!,
+      links.length ? listOf(links.filter((link) => link.type === type).map((link) => link.to)) : null,
+    ),
+  );
+  for (const key in extra) visit(key, extra[key]!);
+  visit('archived', entity.archived || null);
+  visit('archived_at', entity.archived_at);
+  visit('closed_at', entity.closed_at);
+  visit('close_reason', entity.close_reason);
+  visit('uuid', entity.uuid);
+  visit('created_at', entity.created_at);
+  visit('conflicts', listOf(entity.conflicts.map((conflict) => ({ ...conflict }))));
+  const inTime = feedback.length > 1 ? feedback.toSorted((a, b) => compareText(timeOf(a), timeOf(b))) : feedback;
+  visit('feedback', listOf(inTime.map((item) => feedbackEntry(id, item))));
+}
+
 function keysOf(entity: Entity): Map<string, Json> {
-  const list = (items: Json[]) => (items.length ? items : null);
-  const { id, title, status, priority, type, assignee, parent, archived_at, closed_at, close_reason } = entity;
-  const feedback = inKnownOrder(entity.feedback, entity.feedback.map(timeOf).sort(), timeOf);
-  return new Map<string, Json>([
-    ...Object.entries({ id, title, status, priority, type, assignee, parent, tags: list(entity.tags) }),
-    ...LINK_TYPES.map((each): [string, Json] => [
-      linkKeyName(each),
-      list(entity.links.filter((link) => link.type === each).map((link) => link.to)),
-    ]),
-    ...Object.entries(entity.extra),
-    ...Object.entries({ archived: entity.archived || null, archived_at, closed_at, close_reason }),
-    ['uuid', entity.uuid],
-    ['created_at', entity.created_at],
-    ['conflicts', list(entity.conflicts.map((conflict) => ({ ...conflict })))],
-    ['feedback', list(feedback.map((item) => feedbackEntry(id, item)))],
-  ]);
+  const keys = new Map<string, Json>();
+  eachKey(entity, (key, value) => keys.set(key, value));
+  return keys;
 }
 
 const timeOf = (item: { created_at: string | null }) => item.created_at ?? '';
@@ -81,9 +99,29 @@ const assemble = (head: string[], body: string, eol: string) => ['---', ...head,
 const bodyText = (content: string, eol: string) =>
   content && (eol === '\n' ? `${content}\n` : `${content}\n`.replaceAll('\n', eol));
 
-export function writeMarkdown(entity: Entity): string {
-  const head = [...keysOf(entity)].flatMap(([key, value]) => (value === null ? [] : yamlEntry(key, value)));
-  return assemble(head, bodyText(entity.content, '\n'), '\n');
+function frontmatterOf(entity: Entity): string {
+  let head = '---\n';
+  eachKey(entity, (key, value) => value === null || (head += yamlEntry(key, value)));
+  return `${head}---\n`;
+}
+
+export const writeMarkdown = (entity: Entity) => frontmatterOf(entity) + bodyText(entity.content, '\n');
+
+let scratch = Buffer.alloc(0);
+
+/** The body and `bodyOffset` of a file, provided that it is exactly what `writeMarkdown` makes of the entity. */
+export function asWritten(file: Buffer, entity: Entity): { body: Buffer; offset: number } | null {
+  // With room for one more character, a longer text cannot be cut to the file's length.
+  if (scratch.length < file.length + 8) scratch = Buffer.allocUnsafeSlow(2 * file.length + 8);
+  const head = frontmatterOf(entity);
+  const start = scratch.write(head);
+  const end = start + scratch.write(entity.content, start);
+  const length = entity.content ? end + 1 : end;
+  scratch[end] = 10;
+  if (length !== file.length || scratch.compare(file, 0, length, 0, length)) return null;
+  let offset = 0;
+  for (let at = 3; at >= 0; at = head.indexOf('\n', at + 1)) offset++;
+  return { body: file.subarray(start, end), offset };
 }
 
 /** The name that we give a key of the file. */
@@ -120,8 +158,8 @@ export function patchMarkdown(text: string, entity: Entity, addUuid = true): str
   const differs = (key: string) => !sameJson(before.get(key) ?? null, after.get(key) ?? null);
 
   // sudocode 0.2 keeps all links under one key, so a change to any respells them all.
-  if ('relationships' in data && LINK_TYPES.map(linkKeyName).some(differs)) {
-    for (const key of [...LINK_TYPES.map(linkKeyName), 'relationships']) before.set(key, 'respell');
+  if ('relationships' in data && LINK_KEYS.some(differs)) {
+    for (const key of [...LINK_KEYS, 'relationships']) before.set(key, 'respell');
   }
 
   // A status such as `deferred` stands for two keys.

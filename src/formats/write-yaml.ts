@@ -8,26 +8,29 @@ const UUID_OR_TIME = /^([\da-f]{8}-[\da-f-]{27}|\d{4}-[\d-]{5}T[\d:.]+Z)$/i;
 // Other tools read some of these as booleans.
 const KEYWORD = /^(true|false|null|y|n|yes|no|on|off)$/i;
 const WORD = /^\p{L}[\p{L}\p{N}_./-]*$/u;
-// A block cannot hold these exactly.
-const NEEDS_ESCAPES = /^\s|\s$|[ \t]\n|[^\P{Cc}\n]|[\u2028\u2029\ufeff\ufffe\uffff]|\p{Cs}/u;
+const UNPRINTABLE = /[\x7f-\x9f\u2028\u2029\ufeff\ufffe\uffff]/g;
+
+/** Whether a block can hold it exactly. */
+const fitsABlock = (text: string) =>
+  text.trim().length === text.length &&
+  !/[^\n -~\xa0-\u2027\u202a-\ufefe\uff00-\ufffd]| \n/.test(text) &&
+  text.isWellFormed();
 
 const quoted = (text: string) =>
-  JSON.stringify(text).replace(
-    /[\x7f-\x9f\u2028\u2029\ufeff\ufffe\uffff]/g,
-    (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  );
+  JSON.stringify(text).replace(UNPRINTABLE, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`);
 
 // A pattern with Unicode classes takes a millisecond to compile, so ASCII is spared those.
-const isAscii = (text: string) => /^[ -~]*$/.test(text);
-const ASCII_PLAIN = /^[a-z](?:[^ :#]| (?![ #]|$)|:(?! |$)|(?<! )#)*$/i;
+const isAscii = (text: string) => !/[^ -~]/.test(text);
+const isAsciiPlain = (text: string) => /^[a-z]/i.test(text) && !/: |:$| [ #]| $/.test(text);
 const ASCII_WORD = /^[a-z][\w./-]*$/i;
+const isKeyword = (text: string) => text.length < 6 && KEYWORD.test(text);
 
 export const isPlain = (text: string) =>
   text.length < 5000 &&
-  ((isAscii(text) ? ASCII_PLAIN : PLAIN).test(text) ? !KEYWORD.test(text) : UUID_OR_TIME.test(text));
+  ((isAscii(text) ? isAsciiPlain(text) : PLAIN.test(text)) ? !isKeyword(text) : UUID_OR_TIME.test(text));
 export const isWord = (item: Json) =>
-  typeof item === 'string' && (isAscii(item) ? ASCII_WORD : WORD).test(item) && !KEYWORD.test(item);
-const keyText = (key: string) => (/^[a-z_]\w*(?:[ .-]\w+)*$/i.test(key) && !KEYWORD.test(key) ? key : quoted(key));
+  typeof item === 'string' && (ASCII_WORD.test(item) || (!isAscii(item) && WORD.test(item))) && !isKeyword(item);
+const keyText = (key: string) => (/^[a-z_]\w*(?:[ .-]\w+)*$/i.test(key) && !isKeyword(key) ? key : quoted(key));
 
 /** A value on one line, in YAML's flow style. */
 export function flowText(value: Json): string {
@@ -43,27 +46,26 @@ export function flowText(value: Json): string {
       : quoted(value);
 }
 
-/** The lines of `value` after `start`, which is a key with its colon or an item's dash. */
-function linesOf(start: string, value: Json, indent: string): string[] {
+/** `value` as it follows a key's colon or an item's dash, to the end of its last line. */
+function valueText(value: Json, indent: string, isItem: boolean): string {
   if (typeof value === 'string') {
-    if (!value.includes('\n') || NEEDS_ESCAPES.test(value))
-      return [`${start} ${isPlain(value) ? value : quoted(value)}`];
-    return [`${start} |-`, ...value.split('\n').map((line) => line && indent + line)];
+    if (!value.includes('\n') || !fitsABlock(value)) return ` ${isPlain(value) ? value : quoted(value)}\n`;
+    return ` |-\n${indent}${value.replace(/\n(?!\n)/g, `\n${indent}`)}\n`;
   }
-  const isLeaf = Array.isArray(value) ? value.every(isWord) : !isObject(value) || !Object.keys(value).length;
-  if (isLeaf) return [`${start} ${flowText(value)}`];
-  const inner = Array.isArray(value)
-    ? value.flatMap((item) => linesOf(`${indent}-`, item, `${indent}  `))
-    : Object.entries(value as Record<string, Json>).flatMap(([key, each]) => entryLines(key, each, indent));
-  return start.endsWith('-') ? inner.with(0, `${start} ${inner[0]!.trimStart()}`) : [start, ...inner];
+  if (typeof value !== 'object' || value === null) return ` ${flowText(value)}\n`;
+  if (Array.isArray(value) && value.every(isWord)) return ` [${(value as string[]).join(', ')}]\n`;
+  let inner = '';
+  if (Array.isArray(value)) for (const item of value) inner += `${indent}-${valueText(item, `${indent}  `, true)}`;
+  else for (const key in value) inner += yamlEntry(key, value[key]!, indent);
+  return !inner ? ' {}\n' : isItem ? ` ${inner.slice(indent.length)}` : `\n${inner}`;
 }
 
-function entryLines(key: string, value: Json, indent: string): string[] {
+/** One key with its value, as whole lines. Lists of words go on one line. */
+export function yamlEntry(key: string, value: Json, indent = ''): string {
   const name = keyText(key);
   // YAML limits a key on the line of its value to 1,024 characters.
-  if (name.length > 1000) return [`${indent}? ${name}`, `${indent}: ${flowText(value)}`];
-  return linesOf(`${indent}${name}:`, value, `${indent}  `);
+  if (name.length > 1000) return `${indent}? ${name}\n${indent}: ${flowText(value)}\n`;
+  return `${indent}${name}:${valueText(value, `${indent}  `, false)}`;
 }
 
-/** One top-level key with its value, as lines. Lists of words go on one line. */
-export const yamlEntry = (key: string, value: Json) => entryLines(key, value, '');
+export const yamlLines = (key: string, value: Json) => yamlEntry(key, value).slice(0, -1).split('\n');

@@ -1,4 +1,5 @@
 import { decode, detectEncoding, encode, splitLines } from '../formats/encoding.js';
+import { asBytes, type Bytes } from '../formats/jsonl-file.js';
 import { normalBody } from '../model/entity.js';
 import { guessKind, kindOfPath, type Kind } from '../model/kinds.js';
 import { collision } from './collisions.js';
@@ -7,10 +8,14 @@ import { mergeJsonl } from './merge-jsonl.js';
 import { markdownVersion, mergeMarkdown } from './merge-markdown.js';
 import { mergeText } from './merge-text.js';
 
-type Versions = Record<'base' | Side, Buffer>;
+type Versions = Record<'base' | Side, Buffer | Bytes>;
+
+const wholeOf = (source: Buffer | Bytes) => asBytes(source).read(0, source.length);
 
 export interface FileMerge {
-  bytes: Buffer;
+  readonly bytes: Buffer;
+  /** Hands over `bytes` piece by piece, without holding them all. */
+  writeTo(write: (piece: Buffer) => void): void;
   /** Why a person or resolve-conflicts has to finish it; empty when the merge is complete. */
   unfinished: string[];
 }
@@ -27,17 +32,20 @@ function kindOf(path: string | undefined, sample: string): Kind {
 /** Merges one workspace file, as git's merge driver. Without a path, the content tells what it is. */
 export function mergeFile(versions: Versions, path?: string, markerSize?: number): FileMerge {
   const starts = [versions.ours, versions.theirs, versions.base].map((bytes) =>
-    decode(bytes.subarray(0, 200_000)).trim(),
+    decode(asBytes(bytes).read(0, 200_000)).trim(),
   );
   const isJsonl = /\.(jsonl|md)$/i.test(path ?? '')
     ? path!.endsWith('.jsonl')
     : starts.some((text) => /^\{\s*"/.test(text));
   const kind = kindOf(path, starts.map((text) => (isJsonl ? text.split('\n')[0] : text.split(/\n---/)[0])).join('\n'));
   if (!isJsonl) return mergeMarkdownFile(kind, versions, path ?? '', markerSize);
-  const { bytes, outcomes, renames } = mergeJsonl(kind, versions, markerSize);
+  const { file, outcomes, renames } = mergeJsonl(kind, versions, markerSize);
   const clashes = outcomes.filter(({ action }) => action === 'clash').map(({ id, detail }) => `${id}: ${detail}`);
   return {
-    bytes,
+    get bytes() {
+      return file.toBuffer();
+    },
+    writeTo: (write) => file.writeTo(write),
     unfinished: [
       ...clashes,
       ...renames.map(({ from, to }) => `${from}: two ${kind}s had this id, and one is now ${to}`),
@@ -47,15 +55,15 @@ export function mergeFile(versions: Versions, path?: string, markerSize?: number
 
 function mergeMarkdownFile(kind: Kind, versions: Versions, path: string, markerSize?: number): FileMerge {
   const [baseText, ourText, theirText] = [versions.base, versions.ours, versions.theirs].map((bytes) =>
-    decode(bytes),
+    decode(wholeOf(bytes)),
   ) as [string, string, string];
   const [base, ours, theirs] = [baseText, ourText, theirText].map((text) =>
     text ? markdownVersion(text, kind, path, '') : null,
   );
-  const done = (text: string, reason: string | false) => ({
-    bytes: encode(text, detectEncoding(versions.ours)),
-    unfinished: reason ? [reason] : [],
-  });
+  const done = (text: string, reason: string | false): FileMerge => {
+    const bytes = encode(text, detectEncoding(wholeOf(versions.ours)));
+    return { bytes, writeTo: (write) => write(bytes), unfinished: reason ? [reason] : [] };
+  };
   const ids = new Set(
     [base, ours, theirs].flatMap((version) => (version?.reading.hasId ? [version.reading.entity.id] : [])),
   );

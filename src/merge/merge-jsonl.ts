@@ -1,5 +1,5 @@
 import { completed } from '../formats/fields.js';
-import { JsonlFile, type Line } from '../formats/jsonl-file.js';
+import { JsonlFile, type Bytes, type Line } from '../formats/jsonl-file.js';
 import { lineAfter, readLine, sealedLine, toRecord, type LineReading } from '../formats/jsonl.js';
 import { groupBy, memoize } from '../model/collections.js';
 import type { Entity } from '../model/entity.js';
@@ -22,15 +22,19 @@ interface Row {
 
 /** The ids whose one line is the same in every version. Those lines need no merging, and so no reading. */
 function settledIn(files: JsonlFile[]): Set<string | null> {
-  const [first, ...others] = files.map((file) => groupBy(file.lines, file.idOf));
-  const isSame = (id: string | null, [line, repeat]: Line[]) =>
-    id !== null &&
-    !repeat &&
-    others.every(
-      (lines, i) =>
-        lines.get(id)?.length === 1 && files[i + 1]!.bytesOf(lines.get(id)![0]!).equals(files[0]!.bytesOf(line!)),
-    );
-  return new Set([...first!].flatMap(([id, lines]) => (isSame(id, lines) ? [id] : [])));
+  const [first, ...others] = files.map((file) => {
+    const lines = new Map<string | null, Line | null>();
+    for (const line of file.lines) lines.set(file.idOf(line), lines.has(file.idOf(line)) ? null : line);
+    return lines;
+  });
+  const settled = new Set<string | null>();
+  first!.forEach((line, id) => {
+    if (id === null || !line) return;
+    const bytes = files[0]!.bytesOf(line);
+    if (others.every((lines, i) => lines.get(id) && files[i + 1]!.bytesOf(lines.get(id)!).equals(bytes)))
+      settled.add(id);
+  });
+  return settled;
 }
 
 /** One version of the file: its settled lines, its readable lines, and the rest. */
@@ -42,9 +46,9 @@ function versionOf(
 ) {
   const [settled, all] = [new Map<string, Line>(), [] as { line: Line; text: string; reading: LineReading | null }[]];
   for (const line of file.lines) {
-    const [id, text] = [file.idOf(line), () => file.textOf(line)];
+    const id = file.idOf(line);
     if (settledIds.has(id)) settled.set(id!, line);
-    else all.push({ line, text: text(), reading: parse(text()) });
+    else all.push({ line, text: file.textOf(line), reading: parse(file.textOf(line)) });
   }
   const rows = all.filter((row): row is Row => row.reading !== null);
   for (const [from, group] of groupBy(rows, (row) => row.reading.entity.id)) {
@@ -67,7 +71,7 @@ function withFeedbackStated(reading: LineReading): LineReading {
 const byId = (rows: Row[]) => groupBy(rows, (row) => row.reading.entity.id);
 
 export interface JsonlMerge {
-  bytes: Buffer;
+  file: JsonlFile;
   outcomes: Outcome[];
   renames: Rename[];
   /** The body that our side had, for each entity whose text clashed. */
@@ -75,12 +79,13 @@ export interface JsonlMerge {
 }
 
 /** Merges three versions of a JSONL file by entity. Our lines stay where they are, and a result is always valid JSONL. */
-export function mergeJsonl(kind: Kind, bytes: Record<'base' | Side, Buffer>, markerSize?: number): JsonlMerge {
+export function mergeJsonl(kind: Kind, bytes: Record<'base' | Side, Buffer | Bytes>, markerSize?: number): JsonlMerge {
   const parse = memoize((text: string) => attempt(() => withFeedbackStated(readLine(text, kind))));
   const renames: Rename[] = [];
   const files = [bytes.base, bytes.ours, bytes.theirs].map((each) => new JsonlFile(each));
   const settled = settledIn(files);
-  const base = byId(versionOf(files[0]!, settled, parse, []).rows);
+  const baseVersion = versionOf(files[0]!, settled, parse, []);
+  const base = byId(baseVersion.rows);
   const sides = {
     ours: versionOf(files[1]!, settled, parse, renames),
     theirs: versionOf(files[2]!, settled, parse, renames),
@@ -197,10 +202,8 @@ export function mergeJsonl(kind: Kind, bytes: Record<'base' | Side, Buffer>, mar
     while (text && ourNewIds.has(at) && ourNewIds.get(at)! < id) at++;
     if (text) file.insertAt(at, text);
   }
-  const ourDamage = new Set(sides.ours.damaged.map(({ text }) => text));
-  for (const { text } of sides.theirs.damaged) {
-    if (!ourDamage.has(text) && !isMarkerLine(text) && !bytes.base.includes(`${text}\n`))
-      file.insertAt(file.lines.length, text);
-  }
-  return { bytes: file.toBuffer(), outcomes, renames, ourBodies };
+  const knownDamage = new Set([...sides.ours.damaged, ...baseVersion.damaged].map(({ text }) => text));
+  for (const { text } of sides.theirs.damaged)
+    if (!knownDamage.has(text) && !isMarkerLine(text)) file.insertAt(file.lines.length, text);
+  return { file, outcomes, renames, ourBodies };
 }

@@ -14,9 +14,15 @@ export function addTo<K, T>(groups: Map<K, T[]>, key: K, item: T): void {
 
 /** The first item of each key, in key order. */
 export function sortedSet<T>(items: Iterable<T>, keyOf: (item: T) => string): T[] {
-  if (Array.isArray(items) && items.length < 2) return [...(items as T[])];
-  return [...groupBy(items, keyOf)].sort(([a], [b]) => compareText(a, b)).map(([, group]) => group[0] as T);
+  const all = Array.isArray(items) ? (items as T[]).slice() : [...items];
+  if (all.length < 2) return all;
+  const keyed = all.map((item) => ({ key: keyOf(item), item })).sort((a, b) => compareText(a.key, b.key));
+  return keyed.filter(({ key }, i) => !i || key !== keyed[i - 1]!.key).map(({ item }) => item);
 }
+
+/** For work that goes stage by stage: enough to keep each stage's code hot, and too few to fill memory. */
+export const inBatches = <T>(items: T[], size = 128): T[][] =>
+  Array.from({ length: Math.ceil(items.length / size) }, (_, i) => items.slice(i * size, (i + 1) * size));
 
 export function countBy<T>(items: Iterable<T>, keyOf: (item: T) => string): Record<string, number> {
   return Object.fromEntries([...groupBy(items, keyOf)].map(([key, group]) => [key, group.length]));
@@ -26,8 +32,9 @@ export function countBy<T>(items: Iterable<T>, keyOf: (item: T) => string): Reco
 export function memoize<K, V>(compute: (key: K) => V): (key: K) => V {
   const known = new Map<K, V>();
   return (key) => {
-    if (!known.has(key)) known.set(key, compute(key));
-    return known.get(key) as V;
+    let value = known.get(key);
+    if (value === undefined && !known.has(key)) known.set(key, (value = compute(key)));
+    return value as V;
   };
 }
 

@@ -1,10 +1,10 @@
 import { WONT_DO, closedAs } from './closing.js';
 import { sortedSet } from './collections.js';
 import { DEFER_KEY, SOMEDAY } from './deferral.js';
-import { canonical, own, sameJson, type Json, type JsonObject } from './json.js';
+import { canonical, own, sameJson, withoutNulls, type Json, type JsonObject } from './json.js';
 import { RULES, type Kind } from './kinds.js';
 import { linkKey, type Link } from './links.js';
-import { impliedByStatus } from './values.js';
+import { impliedByStatus, wellFormed } from './values.js';
 
 export const FEEDBACK_TYPES = ['comment', 'suggestion', 'request'] as const;
 
@@ -92,23 +92,24 @@ export const BOOKKEEPING = new Set(['uuid', 'created_at', 'closed_at', 'archived
 
 /** Line endings and trailing newlines are not a difference. */
 export function normalBody(text: string): string {
-  const body = (text.includes('\r') ? text.replace(/\r\n?/g, '\n') : text).toWellFormed();
+  const body = wellFormed(text.includes('\r') ? text.replace(/\r\n?/g, '\n') : text);
   let end = body.length;
   while (body[end - 1] === '\n') end--;
   return body.slice(0, end);
 }
 
-export function normalise(entity: Entity): Entity {
-  return {
-    ...entity,
-    content: normalBody(entity.content),
-    tags: sortedSet(entity.tags, String),
-    links: sortedSet(entity.links, linkKey),
-    feedback: sortedSet(entity.feedback, (item) => item.id),
-    conflicts: sortedSet(entity.conflicts, canonical),
-    extra: Object.fromEntries(Object.entries(entity.extra).filter(([, value]) => value !== null)),
-  };
+/** For an entity that nothing else holds yet. */
+export function normaliseInPlace(entity: Entity): Entity {
+  entity.content = normalBody(entity.content);
+  entity.tags = sortedSet(entity.tags, String);
+  entity.links = sortedSet(entity.links, linkKey);
+  entity.feedback = sortedSet(entity.feedback, (item) => item.id);
+  entity.conflicts = sortedSet(entity.conflicts, canonical);
+  entity.extra = withoutNulls(entity.extra);
+  return entity;
 }
+
+export const normalise = (entity: Entity) => normaliseInPlace({ ...entity });
 
 export function fieldValue(entity: Entity, name: string): Json {
   return FIELDS.includes(name as Field) ? (entity[name as Field] as Json) : (own(entity.extra, name) ?? null);

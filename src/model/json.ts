@@ -13,6 +13,12 @@ export const compareText = (a: string, b: string) => (a < b ? -1 : a > b ? 1 : 0
 export const own = (object: JsonObject, key: string): Json | undefined =>
   Object.hasOwn(object, key) ? object[key] : undefined;
 
+/** The same object when it has none. */
+export const withoutNulls = (object: JsonObject): JsonObject =>
+  Object.values(object).includes(null)
+    ? Object.fromEntries(Object.entries(object).filter(([, value]) => value !== null))
+    : object;
+
 /** Deep equality that ignores key order. */
 export function sameJson(a: unknown, b: unknown): boolean {
   if (a === b) return true;
@@ -31,5 +37,7 @@ export function canonical(value: unknown): string {
 
 export function depthExceeds(value: unknown, limit: number): boolean {
   if (typeof value !== 'object' || value === null) return false;
-  return limit === 0 || Object.values(value).some((item) => depthExceeds(item, limit - 1));
+  if (limit === 0) return true;
+  for (const key in value) if (depthExceeds((value as JsonObject)[key], limit - 1)) return true;
+  return false;
 }

@@ -13,6 +13,7 @@ export const linkKey = (link: Link) => `${link.type} ${link.to}`;
 
 /** Takes any letter case, `_` for `-`, and `blocked-by` for `depends-on`. */
 export function asLinkType(text: string): LinkType | null {
+  if (LINK_TYPES.includes(text as LinkType)) return text as LinkType;
   const name = text.trim().toLowerCase().replace(/[_ ]/g, '-');
   return name === 'blocked-by' ? 'depends-on' : (LINK_TYPES.find((type) => type === name) ?? null);
 }

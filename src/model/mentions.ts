@@ -1,5 +1,5 @@
-import { proseLines } from './scan-markdown.js';
-import { sortedSet } from './collections.js';
+import { proseWith } from './scan-markdown.js';
+import { groupBy, sortedSet } from './collections.js';
 import type { Entity } from './entity.js';
 import { asLinkType, linkKey, ordering, type Link } from './links.js';
 
@@ -10,30 +10,49 @@ export interface Mention extends Link {
   column: number;
 }
 
+const mentionOf = (letters: string) =>
+  new RegExp(
+    String.raw`(\[\[@?)([${letters}][${letters}._-]{0,99})(?:#[^[\]|]{0,200})?(?:\\?\|([^[\]]{0,300}))?\]\](?: ?\{ {0,3}(?:type: {0,3})?([A-Za-z_-]{1,20}) {0,3}\})?`,
+    'gu',
+  );
+
 /** Captures the opening, the id, the display text and the type. Every part is bounded, so a scan is linear. */
-export const MENTION =
-  /(\[\[@?)([\p{L}\p{N}][\p{L}\p{N}._-]{0,99})(?:#[^[\]|]{0,200})?(?:\\?\|([^[\]]{0,300}))?\]\](?: ?\{ {0,3}(?:type: {0,3})?([A-Za-z_-]{1,20}) {0,3}\})?/gu;
+export const MENTION = mentionOf(String.raw`\p{L}\p{N}`);
+// That takes milliseconds to compile, which only an id beyond ASCII needs.
+const ASCII_MENTION = mentionOf('A-Za-z0-9');
+const BEYOND_ASCII = /\[\[@?[\w.-]{0,100}[^ -~]/;
+
+/** `start` is the offset of the mention's line. */
+function eachMention(body: string, visit: (link: Link, start: number, column: number) => void): void {
+  for (const { start, text } of proseWith(body, '[[')) {
+    const pattern = BEYOND_ASCII.test(text) ? MENTION : ASCII_MENTION;
+    for (let match; (match = pattern.exec(text));) {
+      const type = (match[4] && asLinkType(match[4])) || 'references';
+      // "[[X]]{ blocks }" reads as "X blocks this".
+      visit({ type: type === 'blocks' ? 'depends-on' : type, to: match[2]! }, start, match.index + match[1]!.length);
+    }
+  }
+}
 
 export function findMentions(body: string): Mention[] {
-  if (!body.includes('[[')) return [];
-  return proseLines(body, '[[').flatMap((text, index) =>
-    (text ? [...text.matchAll(MENTION)] : []).map((match): Mention => {
-      const type = asLinkType(match[4] ?? '') ?? 'references';
-      // "[[X]]{ blocks }" reads as "X blocks this".
-      const stored = type === 'blocks' ? 'depends-on' : type;
-      return { to: match[2]!, type: stored, line: index + 1, column: match.index + match[1]!.length };
-    }),
-  );
+  const mentions: Mention[] = [];
+  let [line, lineStart] = [1, 0];
+  eachMention(body, ({ to, type }, start, column) => {
+    for (; lineStart < start; line++) lineStart = body.indexOf('\n', lineStart) + 1;
+    mentions.push({ to, type, line, column });
+  });
+  return mentions;
 }
 
 /** The links that an entity has only because its body mentions them. */
-export function mentionLinks(entity: Entity): Link[] {
-  const stored = new Set(entity.links.map(linkKey));
-  const ordered = new Set(entity.links.filter((link) => ordering(entity.id, link)).map((link) => link.to));
-  const links = findMentions(entity.content)
-    .map(({ type, to }) => ({ type, to }))
-    .filter((link) => link.to !== entity.id && !stored.has(linkKey(link)))
-    .filter((link) => !(ordering(entity.id, link) && ordered.has(link.to)));
+export function mentionLinks({ id, content, links: stored }: Entity): Link[] {
+  const links: Link[] = [];
+  let storedTo: Map<string, Link[]> | undefined;
+  eachMention(content, (link) => {
+    const others = (storedTo ??= groupBy(stored, ({ to }) => to)).get(link.to);
+    const isStored = others?.some((other) => other.type === link.type || (ordering(id, other) && ordering(id, link)));
+    if (link.to !== id && !isStored) links.push(link);
+  });
   return sortedSet(links, linkKey);
 }
 

@@ -32,19 +32,65 @@ export function parsedKinds(lines: string[]): LineKind[] {
   return kinds;
 }
 
-/** Null unless there is no comment, and every fence opens at the margin, where no list or quote can hold it. */
-export function marginFences(lines: string[]): boolean[] | null {
-  const fenced: boolean[] = [];
-  let open = '';
-  for (const line of lines) {
-    const [, before, fence, rest] = /^([ \t>\d.)*+-]*)(`{3,}|~{3,}|<!--)(.*)/s.exec(line) ?? [];
-    const opens = !open && fence !== undefined && !(fence[0] === '`' && rest!.includes('`'));
-    if (opens && (before || fence === '<!--')) return null;
-    fenced.push(opens || open !== '');
-    if (opens) open = fence;
-    else if (open && fence?.startsWith(open) && /^ {0,3}$/.test(before!) && /^[ \t]*$/.test(rest!)) open = '';
+type Span = [start: number, end: number];
+
+const MARKED = /^([ \t>\d.)*+-]*)(`{3,}|~{3,}|<!--)(.*)/s;
+/** An indented block may be in a list item, which a line further left would end. From four spaces on it may be no fence. */
+const isFenceAtAnyDepth = (block: string, indent: string, needle: string) =>
+  block.split('\n').every((line) => line.startsWith(indent) || /^[ \t]*$/.test(line)) &&
+  (indent.length < 4 || !block.includes(needle));
+
+function lineAround(text: string, at: number): Span {
+  const end = text.indexOf('\n', at);
+  return [text.lastIndexOf('\n', at) + 1, end < 0 ? text.length : end];
+}
+
+/**
+ * Where the fenced blocks are. Null if a comment, a list or a quote could have them read another way,
+ * unless that would only change lines that lack `needle`.
+ */
+function plainFences(text: string, needle = ''): Span[] | null {
+  const [spans, marks] = [[] as Span[], /```|~~~|<!--/g];
+  let open: { fence: string; indent: string; start: number } | undefined;
+  while (marks.test(text)) {
+    const line = lineAround(text, marks.lastIndex - 1);
+    marks.lastIndex = line[1];
+    const match = MARKED.exec(text.slice(line[0], line[1]));
+    if (!match) continue;
+    const { 1: indent = '', 2: fence = '', 3: rest = '' } = match;
+    if (!open) {
+      if (fence === '<!--' ? rest.includes('-->') : fence[0] === '`' && rest.includes('`')) continue;
+      if (fence === '<!--' || /[^ ]/.test(indent)) return null;
+      open = { fence, indent, start: line[0] };
+    } else if (fence.startsWith(open.fence) && /^[ \t]*$/.test(rest) && (open.indent || /^ {0,3}$/.test(indent))) {
+      if (
+        open.indent &&
+        (indent !== open.indent || !isFenceAtAnyDepth(text.slice(open.start, line[1]), indent, needle))
+      )
+        return null;
+      spans.push([open.start, line[1]]);
+      open = undefined;
+    }
   }
-  return fenced;
+  return !open ? spans : open.indent ? null : [...spans, [open.start, text.length]];
+}
+
+/** For offsets that come in order, whether each is in one of the spans. */
+function within(spans: Span[]): (offset: number) => boolean {
+  let next = 0;
+  return (offset) => {
+    while (next < spans.length && spans[next]![1] < offset) next++;
+    return next < spans.length && spans[next]![0] <= offset;
+  };
+}
+
+/** `plainFences`, for each line. */
+export function marginFences(lines: string[]): boolean[] | null {
+  const spans = plainFences(lines.join('\n'));
+  if (!spans) return null;
+  const isFenced = within(spans);
+  let end = 0;
+  return lines.map(({ length }) => isFenced((end += length + 1) - length - 1));
 }
 
 /** For each line, whether it is in a fence. Indexing asks this of every body, so plain ones are spared the parser. */
@@ -54,7 +100,11 @@ export const fencedLines = (lines: string[]) =>
 /** The line with its code spans blanked, and every other character in its place. */
 function withoutCodeSpans(line: string): string {
   if (!line.includes('`')) return line;
-  const runs = [...line.matchAll(/`+/g)].map((run) => ({ at: run.index, length: run[0].length, closer: -1 }));
+  const runs: { at: number; length: number; closer: number }[] = [];
+  for (let at = line.indexOf('`'), end = at; at >= 0; at = end = line.indexOf('`', end)) {
+    while (line[end] === '`') end++;
+    runs.push({ at, length: end - at, closer: -1 });
+  }
   const nextOfLength = new Map<number, number>();
   for (let i = runs.length - 1; i >= 0; i--) {
     const run = runs[i]!;
@@ -71,13 +121,34 @@ function withoutCodeSpans(line: string): string {
   return result + line.slice(result.length);
 }
 
-/** The body's lines with fences and code spans blanked, and those without `needle` blanked too. */
-export function proseLines(body: string, needle = ''): string[] {
-  // What comes after the last line of interest cannot change what that line is.
-  const end = body.indexOf('\n', body.lastIndexOf(needle));
-  const lines = (end < 0 ? body : body.slice(0, end)).split('\n');
+/** The body's lines with fences and code spans blanked. */
+export function proseLines(body: string): string[] {
+  const lines = body.split('\n');
   const fenced = fencedLines(lines);
-  return lines.map((line, i) => (fenced[i] || !line.includes(needle) ? '' : withoutCodeSpans(line)));
+  return lines.map((line, i) => (fenced[i] ? '' : withoutCodeSpans(line)));
+}
+
+function parsedFences(text: string): Span[] {
+  const lines = text.split('\n');
+  let end = -1;
+  return parsedKinds(lines).flatMap((kind, i): Span[] => {
+    const span: Span = [end + 1, (end += lines[i]!.length + 1)];
+    return kind === 'fence' ? [span] : [];
+  });
+}
+
+/** Those of `proseLines` that have `needle`, each with its offset in the body. It never splits a plain body. */
+export function proseWith(body: string, needle: string): { start: number; text: string }[] {
+  const lines: Span[] = [];
+  for (let at = body.indexOf(needle); at >= 0; at = body.indexOf(needle, lines.at(-1)![1]))
+    lines.push(lineAround(body, at));
+  if (!lines.length) return [];
+  // What comes after the last line of interest cannot change what that line is.
+  const upToLast = body.slice(0, lines.at(-1)![1]);
+  const isFenced = within(plainFences(upToLast, needle) ?? parsedFences(upToLast));
+  return lines
+    .filter((line) => !isFenced(line[0]))
+    .map((line) => ({ start: line[0], text: withoutCodeSpans(body.slice(line[0], line[1])) }));
 }
 
 export interface Heading {

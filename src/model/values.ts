@@ -8,12 +8,15 @@ import { quoted } from './wording.js';
 export const invalid = (value: unknown, what: string, hint: string) =>
   new SudocodeError('invalid_value', `${quoted(value)} is not ${what}.`, hint);
 
-const word = (value: Json) =>
-  (typeof value === 'object' ? '' : String(value))
+function word(value: Json): string {
+  const text = typeof value === 'object' ? '' : String(value);
+  if (/^[a-z\d_]*$/.test(text)) return text;
+  return text
     .trim()
     .toLowerCase()
     .replace(/['’]/g, '')
     .replace(/[\s-]+/g, '_');
+}
 
 const synonyms = (groups: Record<string, string>) =>
   new Map(Object.entries(groups).flatMap(([name, words]) => words.split(' ').map((each) => [each, name] as const)));
@@ -37,6 +40,7 @@ const STATUS_SYNONYMS: Record<Kind, Map<string, string>> = {
 
 export function readStatus(kind: Kind, value: Json): string {
   const { statuses } = RULES[kind];
+  if (statuses.includes(value as string)) return value as string;
   const status = statuses.includes(word(value)) ? word(value) : STATUS_SYNONYMS[kind].get(word(value));
   if (!status) throw invalid(value, `a status for ${kind}s`, `Use ${statuses.join(', ')}.`);
   return status;
@@ -44,7 +48,8 @@ export function readStatus(kind: Kind, value: Json): string {
 
 /** Some words for an issue's status say more than the status does. */
 export function impliedByStatus(value: Json | undefined): 'deferred' | 'wont_do' | 'duplicate' | null {
-  const typed = word(value ?? null);
+  if (!value || RULES.issue.statuses.includes(value as string)) return null;
+  const typed = word(value);
   if (typed === 'deferred' || typed === 'duplicate') return typed;
   return /^(cancell?ed|wont_?(fix|do))$/.test(typed) ? 'wont_do' : null;
 }
@@ -58,6 +63,7 @@ const PRIORITY_WORDS = synonyms({
 });
 
 export function readPriority(value: Json): number {
+  if (value === 0 || value === 1 || value === 2 || value === 3 || value === 4) return Math.abs(value);
   const digit = PRIORITY_WORDS.get(word(value)) ?? /^p?([0-4])$/.exec(word(value))?.[1];
   if (digit === undefined) throw invalid(value, 'a priority', 'Use 0 (most urgent) to 4.');
   return Number(digit);
@@ -74,27 +80,36 @@ export function readChoice<T extends string>(value: Json, what: string, choices:
 }
 
 export function readBoolean(value: Json): boolean {
+  if (value === null || value === 0 || value === false) return false;
   if (/^(true|yes|on|1)$/.test(word(value))) return true;
-  if (value === null || /^(false|no|off|0)$/.test(word(value))) return false;
+  if (/^(false|no|off|0)$/.test(word(value))) return false;
   throw invalid(value, 'true or false', 'Use true or false.');
 }
+
+/** Node 20 copies a text to mend it, even one with nothing to mend. */
+export const wellFormed = (text: string) => (text.isWellFormed() ? text : text.toWellFormed());
 
 /** Trimmed text, or null when there is none. */
 export function readText(value: Json | undefined): string | null {
   if (value === null || value === undefined) return null;
   if (typeof value === 'object') throw invalid(value, 'text', 'Give one value, in quotes if it has punctuation.');
-  return String(value).toWellFormed().trim() || null;
+  return wellFormed(String(value)).trim() || null;
 }
 
 export const readName = (value: Json) => readText(readText(value)?.replace(/^[@\s]+/, ''));
 
 /** A list, or one string with commas. */
 export function readList(value: Json): string[] {
-  const items = Array.isArray(value) ? value.flat(2) : (readText(value)?.split(',') ?? []);
-  return items.flatMap((item) => readText(item) ?? []);
+  const items = !Array.isArray(value)
+    ? (readText(value)?.split(',') ?? [])
+    : value.some(Array.isArray)
+      ? value.flat(2)
+      : value;
+  return items.map(readText).filter((text) => text !== null);
 }
 
 export function readId(value: Json): string | null {
+  if (value === null || (typeof value === 'string' && /^[\w.-]{1,200}$/.test(value))) return value;
   // YAML reads an unquoted [[id]] as a list in a list.
   const [first, ...rest] = Array.isArray(value) ? value.flat(2) : [value];
   const id = readText(first)?.replace(/^\[\[(.+)\]\]$/, '$1') ?? null;
@@ -105,17 +120,16 @@ export function readId(value: Json): string | null {
 const NUMERIC_TIME =
   /^(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[T ]+(\d\d?):(\d\d)(?::(\d\d)(\.\d+)?)?)? ?(?:Z|UTC|GMT|([+-]\d\d):?(\d\d)?)?$/i;
 
+/** As we and sudocode 0.2 write them, on a day that every year has. */
+const USUAL_TIME =
+  /^\d{4}-(?:(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])|(?:0[13-9]|1[0-2])-(?:29|30)|(?:0[13578]|1[02])-31)(?:T(?:[01]\d|2[0-3])(?::[0-5]\d){2}\.\d{3}Z| (?:[01]\d|2[0-3])(?::[0-5]\d){2})$/;
+
 /** ISO 8601 in UTC. A time with no zone is UTC, and text that is no certain date is kept as typed. */
 export function readTime(value: Json | undefined): string | null {
+  if (typeof value === 'string' && USUAL_TIME.test(value))
+    return value.length === 24 ? value : `${value.slice(0, 10)}T${value.slice(11)}.000Z`;
   const text = readText(value);
   if (text === null || text.length > 80) return text;
-  // As we and sudocode 0.2 write them. A day that not every month has goes the long way.
-  if (
-    /^\d{4}-(0[1-9]|1[0-2])-(0[1-9]|1\d|2[0-8])(T([01]\d|2[0-3])(:[0-5]\d){2}\.\d{3}Z| ([01]\d|2[0-3])(:[0-5]\d){2})$/.test(
-      text,
-    )
-  )
-    return text.length === 24 ? text : `${text.replace(' ', 'T')}.000Z`;
   const parts = NUMERIC_TIME.exec(text);
   let time = NaN;
   if (parts) {

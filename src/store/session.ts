@@ -29,7 +29,8 @@ import { fill } from './reconcile/fill.js';
 import { plan, type ReconcileOptions, type Step } from './reconcile/plan.js';
 import { planResolution } from './conflicts/plan-resolution.js';
 import { Snapshot, type PackedSnapshot } from './files/snapshot.js';
-import { ChangedMeanwhile, Sources, type Overlay } from './files/sources.js';
+import { ChangedMeanwhile } from './files/on-disk.js';
+import { Sources, type Overlay } from './files/sources.js';
 import type { Sql } from './cache/sqlite.js';
 import { cannotWrite, warnOfProblems, type StoreOptions } from './options.js';
 import { Transaction } from './transaction.js';
@@ -165,7 +166,7 @@ function attemptOnce<T>(store: StoreOptions, options: Attempt, work: Work<T>, { 
   const { dir, repo, warn, progress, beforeWrite } = store;
   const clock = store.now();
   const now = clock.toISOString();
-  sql.exec('PRAGMA synchronous = NORMAL; BEGIN IMMEDIATE');
+  sql.exec('BEGIN IMMEDIATE');
   const saved = savedSnapshot(sql, options.looked?.saved);
   const looked = saved === options.looked?.saved ? options.looked : null;
   const snapshot = looked?.snapshot ?? Snapshot.scan(dir, options.force ? null : saved);
@@ -178,7 +179,7 @@ function attemptOnce<T>(store: StoreOptions, options: Attempt, work: Work<T>, { 
     progress?.('Indexing the workspace; later commands will be quick.');
   }
 
-  let sources = new Sources(dir, undefined, (path) => !changed.includes(path));
+  let sources = new Sources(dir);
   const wasUnmerged = Boolean(meta(sql, 'unmerged'));
   const conflicts = options.resolving ? null : conflictsIn(store, sources, changed, wasUnmerged);
   if (conflicts) {
@@ -227,7 +228,7 @@ function attemptOnce<T>(store: StoreOptions, options: Attempt, work: Work<T>, { 
     endClaims(repo, reopened);
     noticesOf(steps).forEach(warn);
     sql.exec('BEGIN IMMEDIATE');
-    changeset = newChangeset(new Sources(dir, undefined, () => true));
+    changeset = newChangeset(new Sources(dir));
   }
 
   const transaction = new Transaction(changeset, now);

@@ -3,7 +3,7 @@ import { SudocodeError } from '../model/errors.js';
 import { sameJson } from '../model/json.js';
 import { place } from '../model/wording.js';
 import type { Changeset } from './changeset.js';
-import { indexEntity, unindexEntity } from './cache/index-entity.js';
+import { indexEntities, unindexEntity } from './cache/index-entity.js';
 import type { View } from './cache/view.js';
 
 export interface Change extends Ref {
@@ -37,13 +37,10 @@ export class Transaction {
     const [current, summary] = [this.view.entity(after), this.view.find(after.id, after.kind)];
     if (sameJson(current, after)) return after;
     this.note(after, current, after, options);
-    indexEntity(
-      this.changeset.sql,
-      after,
-      options.imported?.updatedAt ?? this.now,
-      summary?.path ?? null,
-      summary?.body_offset ?? 0,
-    );
+    const updatedAt = options.imported?.updatedAt ?? this.now;
+    indexEntities(this.changeset.sql, [
+      { entity: after, updatedAt, path: summary?.path ?? null, offset: summary?.body_offset ?? 0 },
+    ]);
     return after;
   }
 

@@ -5,18 +5,22 @@ import { boxLinesIn, headingsIn, marginFences, parsedKinds } from '../../src/mod
 import { seeded } from '../support/arbitraries.js';
 
 test('where the quick look at fences answers, it agrees with the CommonMark parser', () => {
-  const starts = fc.constantFrom('', '', '', '', ' ', '    ', '\t', '- ', '> ', '1. ');
-  const rests = fc.constantFrom('', 'text', '```', '````', '```js', '``` `', '~~~', '``` ', '<!--', '-->', '<div>');
-  const lines = fc.array(
-    fc.tuple(starts, rests).map((parts) => parts.join('')),
-    { maxLength: 8 },
-  );
+  const starts = fc.constantFrom('', '', '', ' ', '  ', '  ', '     ', '     ', '\t', '- ', '> ', '1. ', '  - ');
+  const marks = ['```', '```', '````', '```js', '``` `', '~~~', '``` ', '<!--', '-->', '<!-- x -->', '<div>'];
+  const rests = fc.constantFrom('', 'text', '[[a]]', '[[a]]', ...marks);
+  // Lines that share their start make whole blocks.
+  const run = fc
+    .tuple(starts, fc.array(rests, { maxLength: 4 }))
+    .map(([start, ends]) => ends.map((end) => start + end));
   let answered = 0;
   fc.assert(
-    fc.property(lines, (some) => {
-      const all = [...some, 'end'];
-      if (marginFences(all) && ++answered)
-        expect(marginFences(all)).toEqual(parsedKinds(all).map((kind) => kind === 'fence'));
+    fc.property(fc.array(run, { maxLength: 5 }), (runs) => {
+      const all = [...runs.flat(), '[[a]]'];
+      const fenced = parsedKinds(all).map((kind) => kind === 'fence');
+      if (marginFences(all) && ++answered) expect(marginFences(all)).toEqual(fenced);
+      expect(findMentions(all.join('\n')).map(({ line }) => line)).toEqual(
+        all.flatMap((line, i) => (line.includes('[[') && !fenced[i] ? i + 1 : [])),
+      );
     }),
     seeded(3000),
   );

@@ -4,7 +4,9 @@ import { tryGit } from '../../git/run.js';
 import { mergeFile } from '../../merge/merge-file.js';
 import { SudocodeError } from '../../model/errors.js';
 import { checkFormat } from '../../store/files/config.js';
+import { rename } from '../../store/files/disk.js';
 import { findWorkspace } from '../../store/files/layout.js';
+import { onDisk } from '../../store/files/on-disk.js';
 import { editLines } from '../../store/files/scaffold.js';
 
 const ATTRIBUTES = [
@@ -27,12 +29,18 @@ export interface DriverFiles {
 
 /** Merges three files into `ours`, and returns what is left for a person to do. */
 export function runMergeDriver({ base, ours, theirs, path, markerSize }: DriverFiles): string[] {
-  const versions = { base: fs.readFileSync(base), ours: fs.readFileSync(ours), theirs: fs.readFileSync(theirs) };
-  const { bytes, unfinished } = mergeFile(versions, path, markerSize && Math.max(7, markerSize));
+  const open = (file: string) => (fs.statSync(file).isFile() ? onDisk(file, fs.statSync(file)) : fs.readFileSync(file));
+  const versions = { base: open(base), ours: open(ours), theirs: open(theirs) };
+  const { writeTo, unfinished } = mergeFile(versions, path, markerSize && Math.max(7, markerSize));
   const temporary = `${ours}.${process.pid}.tmp`;
   try {
-    fs.writeFileSync(temporary, bytes);
-    fs.renameSync(temporary, ours);
+    const fd = fs.openSync(temporary, 'w');
+    try {
+      writeTo((piece) => fs.writeFileSync(fd, piece));
+    } finally {
+      fs.closeSync(fd);
+    }
+    rename(temporary, ours);
   } finally {
     fs.rmSync(temporary, { force: true });
   }

@@ -1,7 +1,8 @@
 import fs from 'node:fs';
+import { uptime } from 'node:os';
 import { join } from 'node:path';
 import { decode } from '../../formats/encoding.js';
-import { SudocodeError, codeOf } from '../../model/errors.js';
+import { SudocodeError, codeOf, orNull } from '../../model/errors.js';
 import { LIMITS } from '../../model/limits.js';
 import { packagePath } from '../../model/package-files.js';
 import { inside, lstat, readBytes } from '../files/disk.js';
@@ -9,7 +10,7 @@ import type { PackedSnapshot } from '../files/snapshot.js';
 import { Sql, isCorrupt } from './sqlite.js';
 
 /** Raise it when the schema, or anything that is derived into the cache, changes. */
-const CACHE_VERSION = 8;
+const CACHE_VERSION = 9;
 const WORTH_BORROWING = 512 * 1024;
 const APPLICATION_ID = 0x53646331;
 
@@ -49,6 +50,7 @@ export function cacheFile(dir: string, chosen: string | undefined): string {
   return result;
 }
 
+/** Release 1.0's cache has the first two. */
 const SUFFIXES = ['', '-wal', '-shm', '-journal'];
 
 function discardCache(file: string): void {
@@ -78,6 +80,7 @@ export function saveSnapshot(sql: Sql, { paths, stats, folders }: PackedSnapshot
 function ifUsable(source: string | Buffer, dir: string): Sql | null {
   const sql = new Sql(source);
   try {
+    sql.exec('PRAGMA synchronous = OFF');
     const [version] = sql.column<number>('PRAGMA user_version');
     if (version === CACHE_VERSION && meta(sql, 'folder') === folderIdentity(dir)) return sql;
   } catch (error) {
@@ -96,16 +99,24 @@ const folderIdentity = (dir: string) => String(fs.statSync(dir, { bigint: true }
 export const isDamaged = (error: unknown) =>
   isCorrupt(error) || (codeOf(error) === 'SQLITE_ERROR' && /no such (table|column)/.test(String(error)));
 
-export const openCache = (file: string, dir: string) => (lstat(file) ? ifUsable(file, dir) : null);
+/**
+ * The cache is never flushed to disk, which would make every write wait for the JSONL's too. So a power cut
+ * can leave it half written, and one from before the machine started is not believed.
+ */
+function isOfThisBoot(file: string): boolean {
+  const stats = lstat(file);
+  // Some sandboxes refuse to tell.
+  return stats !== undefined && stats.mtimeMs > Date.now() - (orNull(uptime) ?? Infinity) * 1000;
+}
+
+export const openCache = (file: string, dir: string) => (isOfThisBoot(file) ? ifUsable(file, dir) : null);
 
 export function createCache(file: string, dir: string): Sql {
   if (file !== ':memory:') discardCache(file);
   const sql = new Sql(file);
   try {
-    // Set before WAL begins, so that it is in the header of the main file.
-    sql.exec(`PRAGMA page_size = 16384; PRAGMA synchronous = OFF; PRAGMA application_id = ${APPLICATION_ID}`);
-    useWalIfPossible(sql);
-    sql.exec('BEGIN');
+    // No WAL: it would write a first run's pages twice, and cost every read two more files.
+    sql.exec(`PRAGMA page_size = 16384; PRAGMA synchronous = OFF; BEGIN; PRAGMA application_id = ${APPLICATION_ID}`);
     for (const name of fs.readdirSync(packagePath('migrations')).sort()) {
       sql.exec(fs.readFileSync(packagePath('migrations', name), 'utf8'));
     }
@@ -124,34 +135,23 @@ export function createCache(file: string, dir: string): Sql {
  */
 export function borrowCache(file: string, otherDir: string): Sql | null {
   const source = cacheFile(otherDir, undefined);
-  // With nothing in its log before or after, and no new stamp, nobody wrote while it was copied.
-  const stamp = () => !lstat(`${source}-wal`)?.size && !lstat(`${source}-journal`) && lstat(source)?.ctimeMs;
+  // With no journal before or after, and no new stamp, nobody wrote while it was copied.
+  const stamp = () => !lstat(`${source}-journal`) && lstat(source)?.ctimeMs;
   const before = stamp();
-  if (!before || lstat(source)!.size < WORTH_BORROWING) return null;
+  if (!before || !isOfThisBoot(source) || lstat(source)!.size < WORTH_BORROWING) return null;
   discardCache(file);
   fs.copyFileSync(source, file, fs.constants.COPYFILE_FICLONE);
   const sql = stamp() === before ? ifUsable(file, otherDir) : null;
-  sql?.exec("PRAGMA synchronous = OFF; DELETE FROM meta WHERE key != 'folder'");
+  sql?.exec("DELETE FROM meta WHERE key != 'folder'");
   return sql;
 }
 
 export const adopt = (sql: Sql, dir: string) => setMeta(sql, 'folder', folderIdentity(dir));
 
-function useWalIfPossible(sql: Sql): void {
-  try {
-    sql.exec('PRAGMA journal_mode = WAL; SELECT count(*) FROM sqlite_schema');
-  } catch (error) {
-    if (!codeOf(error).startsWith('SQLITE_IOERR_SHM')) throw error;
-    // With exclusive locking SQLite can leave WAL without the shared memory that it lacks here.
-    sql.exec('PRAGMA locking_mode = EXCLUSIVE; PRAGMA journal_mode = DELETE; PRAGMA locking_mode = NORMAL');
-  }
-}
-
 /** For a checkout that cannot be written: a private copy of the cache if there is one, else an empty one. */
 export function cacheInMemory(file: string, dir: string): Sql {
   try {
-    // Bytes 18 and 19 say WAL, which a database in memory cannot use.
-    const copy = lstat(`${file}-wal`)?.size ? null : ifUsable(fs.readFileSync(file).fill(1, 18, 20), dir);
+    const copy = lstat(`${file}-journal`) || !isOfThisBoot(file) ? null : ifUsable(fs.readFileSync(file), dir);
     if (copy) return copy;
   } catch {
     // An unreadable cache is the same as none.

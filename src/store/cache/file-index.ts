@@ -6,7 +6,8 @@ import { sameJson } from '../../model/json.js';
 import { kindOfPath, type Kind } from '../../model/kinds.js';
 import type { LineIndex } from './line-index.js';
 import { addProblem, clearProblems, problemFrom } from './problems.js';
-import { ChangedMeanwhile, type Sources } from '../files/sources.js';
+import { ChangedMeanwhile } from '../files/on-disk.js';
+import type { Sources } from '../files/sources.js';
 import type { Sql } from './sqlite.js';
 
 export interface FileRow {

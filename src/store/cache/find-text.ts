@@ -1,6 +1,7 @@
 import type { Kind } from '../../model/kinds.js';
 import { literalPattern } from '../../model/wording.js';
 import { unaccented } from '../../planning/search-terms.js';
+import { measured } from './measure-text.js';
 import type { View } from './view.js';
 
 export interface Found {
@@ -25,16 +26,6 @@ function countIn(text: string, pattern: RegExp): number {
   return count;
 }
 
-const UNCOUNTED = /\s\s+|[\ud800-\udbff]./g;
-
-/** In runs of three characters, with any run of spaces as one. */
-function lengthOf(whole: string): number {
-  const text = whole.trim();
-  let length = text.length;
-  for (let match; (match = UNCOUNTED.exec(text));) length -= match[0].length - 1;
-  return Math.max(0, length - 2);
-}
-
 /** Every entry that has all the terms in the field. It reads all text: an index takes as long to build as ten scans, in every new worktree. */
 export function findText({ sql }: View, terms: string[], field: 'title' | 'content' | 'all'): Found[] {
   // One or two characters must be there as typed, and say nothing of how good a match is.
@@ -45,20 +36,23 @@ export function findText({ sql }: View, terms: string[], field: 'title' | 'conte
   );
   const [having, hits] = [terms.map(() => 0), [] as (Omit<Found, 'score'> & { counts: number[]; length: number })[]];
   let [entries, total] = [0, 0];
-  for (const { content, ...entry } of sql.each<Omit<Found, 'score'> & { content: string }>(ENTRIES)) {
-    const typed = [entry.feedback ? '' : entry.title, content];
-    const plain = typed.map(unaccented);
-    const length = lengthOf(plain[0]!) + lengthOf(plain[1]!);
+  for (const entry of sql.each<Omit<Found, 'score'> & { content: string }>(ENTRIES)) {
+    const typedTitle = entry.feedback ? '' : entry.title;
+    const title = measured(typedTitle);
+    const body = measured(entry.content);
+    const length = title.length + body.length;
     const counts = patterns.map((pattern, index) => {
-      const [title, body] = scored.includes(index) ? plain : typed;
-      return (
-        (field === 'content' ? 0 : TITLE_WEIGHT * countIn(title!, pattern)) +
-        (field === 'title' ? 0 : countIn(body!, pattern))
-      );
+      const isScored = scored.includes(index);
+      const inTitle = field === 'content' ? 0 : countIn(isScored ? title.plain : typedTitle, pattern);
+      const inBody = field === 'title' ? 0 : countIn(isScored ? body.plain : entry.content, pattern);
+      if (inTitle || inBody) having[index]!++;
+      return TITLE_WEIGHT * inTitle + inBody;
     });
-    [entries, total] = [entries + 1, total + length];
-    counts.forEach((count, index) => count && having[index]!++);
-    if (counts.every(Boolean)) hits.push({ ...entry, counts, length });
+    entries++;
+    total += length;
+    if (!counts.every(Boolean)) continue;
+    const { content: _, ...found } = entry;
+    hits.push({ ...found, counts, length });
   }
   const rarity = having.map((count) => Math.max(1e-6, Math.log((entries - count + 0.5) / (count + 0.5))));
   return hits.map(({ counts, length, ...entry }) => {

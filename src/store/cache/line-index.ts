@@ -2,13 +2,14 @@ import { decodeOrRefuse } from '../../formats/encoding.js';
 import type { Line } from '../../formats/jsonl-file.js';
 import { readLine, type LineReading } from '../../formats/jsonl.js';
 import { separateIds, underId } from '../../merge/repeated-lines.js';
-import { groupBy, memoize } from '../../model/collections.js';
+import { groupBy, memoize, once } from '../../model/collections.js';
 import { SudocodeError } from '../../model/errors.js';
 import { sha1 } from '../../model/ids.js';
 import { jsonlPath, type Kind } from '../../model/kinds.js';
 import { LIMITS, megabytes } from '../../model/limits.js';
 import { addProblem, clearProblems, problemFrom } from './problems.js';
-import { ChangedMeanwhile, type Sources } from '../files/sources.js';
+import { ChangedMeanwhile } from '../files/on-disk.js';
+import type { Sources } from '../files/sources.js';
 import type { Sql } from './sqlite.js';
 
 interface Row {
@@ -34,7 +35,7 @@ export class LineIndex {
   }
 
   private readonly hashOf = memoize((line: Line) => sha1(this.file.bytesOf(line)));
-  private readonly byLength = memoize(() => groupBy(this.file.lines, (line) => line.end - line.start));
+  private readonly byLength = once(() => groupBy(this.file.lines, (line) => line.end - line.start));
   private readonly parse = memoize((line: Line) => {
     if (line.end - line.start <= LIMITS.lineBytes) return readLine(decodeOrRefuse(this.file.bytesOf(line)), this.kind);
     throw new SudocodeError(
@@ -48,7 +49,8 @@ export class LineIndex {
   refresh(): Set<string> {
     const { sql, kind } = this;
     const before = JSON.parse(sql.column<string>(ROWS, kind)[0]!) as Omit<Row, 'length'>[];
-    const unmatched = new Map(before.map((row) => [row.hash, row]));
+    const unmatched = new Map<string, Omit<Row, 'length'>>();
+    for (const row of before) unmatched.set(row.hash, row);
     const added = this.currentRows(unmatched).filter(({ id, hash, copies }) => {
       const old = unmatched.get(hash);
       return !(old?.id === id && old.copies === copies && unmatched.delete(hash));
@@ -63,25 +65,26 @@ export class LineIndex {
   private currentRows(known: Map<string, { id: string }>): Row[] {
     const path = jsonlPath(this.kind);
     clearProblems(this.sql, path);
-    const readable = this.file.lines.flatMap((line) => {
+    const readable: (Row & { line: Line })[] = [];
+    for (const line of this.file.lines) {
       try {
-        return [{ line, id: known.get(this.hashOf(line))?.id ?? this.parse(line).entity.id }];
+        const hash = this.hashOf(line);
+        const id = known.get(hash)?.id ?? this.parse(line).entity.id;
+        readable.push({ line, id, hash, length: line.end - line.start, copies: 1 });
       } catch (error) {
+        if (error instanceof ChangedMeanwhile) throw error;
         // A damaged last line may be all that is left of the rest of the file, so it could be anyone's.
         const id = line === this.file.lines.at(-1) ? null : this.file.idOf(line);
         addProblem(this.sql, problemFrom(error, path, id, line.number));
-        return [];
       }
-    });
+    }
+    if (new Set(readable.map(({ id }) => id)).size === readable.length) return readable;
     for (const group of groupBy(readable, ({ id }) => id).values()) {
       if (group.length === 1) continue;
       const ids = separateIds(group.map(({ line, id }) => underId(this.parse(line), id).entity));
       group.forEach((item, i) => (item.id = ids[i]!));
     }
-    return [...groupBy(readable, ({ line }) => this.hashOf(line))].map(([hash, copies]) => {
-      const { id, line } = copies[0]!;
-      return { id, hash, length: line.end - line.start, copies: copies.length };
-    });
+    return [...groupBy(readable, ({ hash }) => hash).values()].map((same) => ({ ...same[0]!, copies: same.length }));
   }
 
   private insert(row: Row): void {
@@ -99,7 +102,7 @@ export class LineIndex {
   linesOf(id: string): { line: Line; reading: LineReading }[] {
     const rows = this.sql.all<Row>('SELECT hash, length FROM lines WHERE kind = ? AND id = ?', this.kind, id);
     const lines = rows.flatMap(({ hash, length }) => {
-      const found = this.byLength(null)
+      const found = this.byLength()
         .get(length)
         ?.filter((line) => this.hashOf(line) === hash);
       if (!found?.length) throw new ChangedMeanwhile();

@@ -26,17 +26,13 @@ const CODES: Record<number, string> = {
   14: 'CANTOPEN',
   26: 'NOTADB',
 };
-const SHARED_MEMORY = [4618, 4874, 5130, 5386];
 
 function coded<T>(work: () => T): T {
   try {
     return work();
   } catch (error) {
     const { errcode } = error as { errcode?: number };
-    if (errcode)
-      Object.assign(error as Error, {
-        code: `SQLITE_${CODES[errcode & 255] ?? errcode}${SHARED_MEMORY.includes(errcode) ? '_SHM' : ''}`,
-      });
+    if (errcode) Object.assign(error as Error, { code: `SQLITE_${CODES[errcode & 255] ?? errcode}` });
     throw error;
   }
 }

@@ -20,11 +20,6 @@ const SUMMARY = `json_object('id', id, 'kind', kind, 'uuid', uuid, 'title', titl
   'defer_until', defer_until, 'path', path, 'body_offset', body_offset)`;
 const LINK = 'SELECT source, type, target, mention FROM links';
 
-const asEntity = (row: { fields: string; content: string }): Entity => ({
-  ...(JSON.parse(row.fields) as Entity),
-  content: row.content,
-});
-
 /** Questions about a workspace, answered from a cache that is known to be current. */
 export class View {
   constructor(
@@ -130,12 +125,15 @@ export class View {
     });
 
   entity({ kind, id }: { kind: Kind; id: string }): Entity | null {
-    const row = this.sql.get<{ fields: string; content: string }>(
-      'SELECT fields, content FROM entities JOIN documents USING (n) WHERE id = ? AND kind = ?',
+    const row = this.sql.get<{ n: number; fields: string; content: string }>(
+      'SELECT n, fields, content FROM entities JOIN documents USING (n) WHERE id = ? AND kind = ?',
       id,
       kind,
     );
-    return row ? asEntity(row) : null;
+    if (!row) return null;
+    const items = this.sql.column<string>('SELECT item FROM feedback WHERE n = ? ORDER BY rowid', row.n);
+    const feedback = items.map((item) => JSON.parse(item) as Feedback);
+    return { ...(JSON.parse(row.fields) as Entity), content: row.content, feedback };
   }
 
   /** The ids whose title or body holds all the texts, in any letter case. */

@@ -32,8 +32,8 @@ function resolveJsonl(kind: Kind, disk: Sources, stages: Stages | undefined, res
       : null;
   const known = versions ?? (stages?.ours && stages.theirs ? stages : null);
   // Merged with itself, a file gives up its repeated ids.
-  const { bytes, outcomes, renames, ourBodies } = merge(known ?? { ours: working ?? EMPTY, theirs: working ?? EMPTY });
-  if (versions || (!known && renames.length)) resolution.files.set(path, bytes);
+  const { file, outcomes, renames, ourBodies } = merge(known ?? { ours: working ?? EMPTY, theirs: working ?? EMPTY });
+  if (versions || (!known && renames.length)) resolution.files.set(path, file.toBuffer());
   if (marked) resolution.conflicted.add(path);
   for (const outcome of outcomes) resolution.outcomes.set(entityKey(outcome), outcome);
   for (const rename of renames) resolution.renames.push({ ...rename, kind });

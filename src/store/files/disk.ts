@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
+import { once } from '../../model/collections.js';
 import { SudocodeError, codeOf } from '../../model/errors.js';
 import { megabytes } from '../../model/limits.js';
 import { pause } from '../../model/pause.js';
@@ -33,11 +34,31 @@ export function inside(dir: string, path: string): string {
   return join(dir, path);
 }
 
+const TO_READ = fs.constants.O_RDONLY | fs.constants.O_NOFOLLOW | fs.constants.O_NONBLOCK;
+const scratch = once(() => Buffer.allocUnsafe(4 * 1024 * 1024));
+
+/** A third of the cost of `readBytes`, but valid only until the next call. Null for what does not fit, or on any trouble. */
+export function glanceAt(dir: string, paths: string[]): (Buffer | null)[] {
+  const buffer = scratch();
+  let used = 0;
+  return paths.map((path) => {
+    let fd: number | undefined;
+    try {
+      const length = fs.readSync((fd = fs.openSync(`${dir}/${path}`, TO_READ)), buffer, used, buffer.length - used, 0);
+      return used + length < buffer.length ? buffer.subarray(used, (used += length)) : null;
+    } catch {
+      return null;
+    } finally {
+      if (fd !== undefined) fs.closeSync(fd);
+    }
+  });
+}
+
 /** The bytes of a regular file, or null when there is none. */
 export function readBytes(dir: string, path: string, limit: number): Buffer | null {
   let fd: number;
   try {
-    fd = fs.openSync(join(dir, path), fs.constants.O_RDONLY | fs.constants.O_NOFOLLOW | fs.constants.O_NONBLOCK);
+    fd = fs.openSync(join(dir, path), TO_READ);
   } catch (error) {
     if (['ENOENT', 'ENOTDIR'].includes(codeOf(error))) return null;
     throw codeOf(error) === 'ELOOP' ? isLink(path) : error;

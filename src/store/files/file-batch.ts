@@ -6,7 +6,8 @@ import { inside, localFolder, lstat, replaceFile, rename } from './disk.js';
 import { STAGING, clearStaging, writeJournal } from './journal.js';
 import { savedDuring, withLateSave } from './late-save.js';
 import { TICK_MS, signature, type Snapshot } from './snapshot.js';
-import { ChangedMeanwhile, type Overlay } from './sources.js';
+import { ChangedMeanwhile } from './on-disk.js';
+import type { Overlay } from './sources.js';
 
 interface Change {
   path: string;

@@ -1,26 +1,24 @@
 import { lineAfter } from '../../formats/jsonl.js';
 import { editedFields } from '../../formats/seal.js';
+import { inBatches } from '../../model/collections.js';
+import type { Entity } from '../../model/entity.js';
 import { codeOf } from '../../model/errors.js';
 import { sameJson } from '../../model/json.js';
-import { indexEntity, unindexEntity } from '../cache/index-entity.js';
+import { indexEntities, unindexEntity, type Entry } from '../cache/index-entity.js';
 import type { Changeset } from '../changeset.js';
 import type { Planned } from './plan.js';
 
 /** For fewer entities, keeping their bases costs less than asking git whether they are needed. */
 const MANY = 50;
 
-function index(
-  { sql, view, files }: Changeset,
-  { step, observed, entity, line, writesLine, isSparse }: Planned,
-  now: string,
-) {
-  if (!entity) return unindexEntity(sql, step);
+function entryFor({ view, files }: Changeset, planned: Planned, entity: Entity, now: string): Entry {
+  const { step, observed, line, writesLine, isSparse } = planned;
   const isUpdated = writesLine && line && step.note !== 'restored' && !sameJson(line.entity, entity);
   const known = () => view.find(step.id, step.kind)?.updated_at;
   const updatedAt = isUpdated ? now : (line?.updatedAt ?? known() ?? entity.closed_at ?? entity.created_at);
   const lostPath = () =>
     observed.fileIsDamaged || isSparse ? (files.filesOf(step.kind, step.id)[0]?.path ?? step.path) : null;
-  indexEntity(sql, entity, updatedAt, observed.fileRow?.path ?? lostPath(), observed.file?.offset ?? 0);
+  return { entity, updatedAt, path: observed.fileRow?.path ?? lostPath(), offset: observed.file?.offset ?? 0 };
 }
 
 function write(changeset: Changeset, planned: Planned): void {
@@ -57,7 +55,9 @@ function moveBase({ bases, view }: Changeset, planned: Planned, isBulk: boolean)
 /** With `filesToo` off, only the cache learns the outcome. */
 export function apply(changeset: Changeset, planned: Planned[], now: string, filesToo: boolean): void {
   const { sql } = changeset;
-  for (const each of planned) index(changeset, each, now);
+  for (const { entity, step } of planned) if (!entity) unindexEntity(sql, step);
+  const entries = planned.flatMap((each) => (each.entity ? entryFor(changeset, each, each.entity, now) : []));
+  for (const batch of inBatches(entries)) indexEntities(sql, batch);
   // After all are indexed, because a line names the kinds and uuids of other entities.
   for (const each of planned) {
     const { step, observed, isSparse } = each;
