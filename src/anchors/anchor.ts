@@ -21,6 +21,8 @@ export interface Anchor {
   lookalikes?: string;
   /** @internal How alike the likest of those lines was, in percent. */
   closest?: number;
+  /** @internal What tells the likest of those, and identical lines, apart from it. */
+  rivals?: string;
   /** @internal In the short form, fingerprints stand for `lines_before` and `lines_after`. */
   prints_before?: string[];
   prints_after?: string[];

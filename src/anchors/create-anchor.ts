@@ -3,8 +3,9 @@ import { snippetOf } from '../model/feedback.js';
 import { clip } from '../model/wording.js';
 import { LINE_CHARS, type Anchor } from './anchor.js';
 import { documentOf, type Document, type Row } from './document.js';
-import { fingerprint, likenessOf } from './likeness.js';
-import { MOST_LOOKALIKES, NEIGHBOURS, NEIGHBOUR_CHARS, fitting } from './surroundings.js';
+import { fingerprint } from './likeness.js';
+import { noteRivals } from './rivals.js';
+import { NEIGHBOURS, NEIGHBOUR_CHARS, fitting } from './surroundings.js';
 
 const SNIPPET_CHARS = 50;
 
@@ -19,16 +20,6 @@ function nearestRow({ rows, lines }: Document, line: number): Row {
     );
   }
   return rows.reduce((best, row) => (Math.abs(row.line - line) <= Math.abs(best.line - line) ? row : best));
-}
-
-function lookalikesOf(document: Document, row: Row): Pick<Anchor, 'lookalikes' | 'closest'> {
-  const counts = document.overlap(row.grams);
-  const others = document.rows
-    .map((other) => ({ other, alike: likenessOf(counts[other.index]!, row.grams.size, other.grams.size) }))
-    .filter(({ other, alike }) => alike > 0.3 && other.essence !== row.essence)
-    .sort((a, b) => b.alike - a.alike);
-  const prints = [...new Set(others.map(({ other }) => fingerprint(other.essence)))].slice(0, MOST_LOOKALIKES);
-  return others[0] ? { lookalikes: prints.join(' '), closest: Math.round(others[0].alike * 100) } : {};
 }
 
 /** Anchors to a line of a body, counted from 1. */
@@ -55,13 +46,19 @@ export function createAnchor(body: string, line: number): Anchor {
     line_text: clip(row.text, LINE_CHARS, ''),
     lines_before: texts(row.index - NEIGHBOURS, row.index),
     lines_after: texts(row.index + 1, row.index + 1 + NEIGHBOURS),
-    ...lookalikesOf(document, row),
   };
-  const twins = rows.filter((other) => other.essence === row.essence);
-  if (twins.length > 1) {
-    const fitOf = fitting(anchor, document);
-    const fit = twins.reduce((best, other) => (other === row ? best : Math.max(best, fitOf(other).total)), 0);
-    anchor.twins = [twins.indexOf(row) + 1, twins.length, Math.round(fit * 100)];
-  }
-  return anchor;
+  const same = rows.filter((other) => other.essence === row.essence);
+  const fitOf = fitting(anchor, document);
+  const twins = same
+    .flatMap((twin) => (twin === row ? [] : { twin, fit: fitOf(twin).total }))
+    .sort((a, b) => b.fit - a.fit);
+  if (twins[0]) anchor.twins = [same.indexOf(row) + 1, same.length, Math.round(twins[0].fit * 100)];
+  return {
+    ...anchor,
+    ...noteRivals(
+      document,
+      row,
+      twins.map(({ twin }) => twin),
+    ),
+  };
 }

@@ -9,7 +9,8 @@ export function essence(line: string): string {
 /** Overlapping pieces of text, which need no spaces between words. Ideographs say as much in two as letters do in three. */
 export function gramsOf(text: string): Set<string> {
   const grams = new Set<string>();
-  const padded = `\n${text}\n`;
+  // Formatters change the kind of quotes.
+  const padded = `\n${text.replace(/["“”‘’]/g, "'")}\n`;
   for (let i = 0; i < text.length; i++) grams.add(padded.slice(i, i + (padded.charCodeAt(i + 1) > 0x2e80 ? 2 : 3)));
   return grams;
 }

@@ -82,7 +82,7 @@ export function placeFeedback(item: Feedback, body: string): Placed | null {
   const text = body.split('\n')[(placed.line ?? placed.guess ?? 0) - 1]?.trim() ?? null;
   if (!quote) return { ...placed, text };
   // What the short form leaves out is taken from the body as it is now.
-  const { prints_before, prints_after, lookalikes, ...stored } = placed.anchor;
+  const { prints_before, prints_after, lookalikes, rivals, ...stored } = placed.anchor;
   const { line_number, section_heading } = stored;
   const anchor: Anchor = {
     ...(placed.line

@@ -1,12 +1,13 @@
 import type { Anchor } from './anchor.js';
 import { fingerprint } from './likeness.js';
-import { LOOKALIKE_DIGITS, neighbourPrint } from './surroundings.js';
+import { LOOKALIKE_DIGITS } from './rivals.js';
+import { neighbourPrint } from './surroundings.js';
 
 // The short form is a quote and one line, `at`, such as "4-7 1c2d3e/a1b2.c3d4/e5f6//0/ ## Tokens". That is the lines; a
 // fingerprint of their text; those of the neighbours above, of those below and of lookalikes; the likeness of the
-// closest of those; the place among identical lines; and the heading.
+// closest of those; the place among identical lines; the notes on rivals, if there are any; and the heading.
 
-const AT = /^(\d+)(?:-(\d+))? (\w*)\/([\w.]*)\/([\w.]*)\/([\w.]*)\/(\d*)\/([\d.]*)(?: (#{1,6}) (.*))?$/;
+const AT = /^(\d+)(?:-(\d+))? (\w*)\/([\w.]*)\/([\w.]*)\/([\w.]*)\/(\d*)\/([\d.]*)(?:\/([\w.]*))?(?: (#{1,6}) (.*))?$/;
 
 /** Of the exact text, so that a replacement is not applied to lines that were reworded. */
 export const linesPrint = (lines: string[]) => fingerprint(lines.map((line) => line.trim()).join('\n')).slice(0, 6);
@@ -23,6 +24,7 @@ export function shortForm(anchor: Anchor, lines = [anchor.line_text!]): { quote:
       .join('.'),
     anchor.closest ?? '',
     anchor.twins?.join('.') ?? '',
+    ...(anchor.rivals ? [String(anchor.rivals).replaceAll(' ', '.')] : []),
   ];
   const heading = section_heading ? ` ${'#'.repeat(anchor.section_level ?? 1)} ${section_heading}` : '';
   return {
@@ -33,7 +35,7 @@ export function shortForm(anchor: Anchor, lines = [anchor.line_text!]): { quote:
 
 /** Null for an `at` that is missing, or that someone typed. */
 export function readShortForm(quote: string, at: unknown): { anchor: Anchor; length: number; print: string } | null {
-  const [, line, last = line, print, before, after, lookalikes, closest, twins, hashes, heading] =
+  const [, line, last = line, print, before, after, lookalikes, closest, twins, rivals, hashes, heading] =
     (typeof at === 'string' && AT.exec(at)) || [];
   if (!line) return null;
   const list = (text = '') => text.split('.').filter(Boolean);
@@ -45,6 +47,7 @@ export function readShortForm(quote: string, at: unknown): { anchor: Anchor; len
     prints_after: list(after),
     lookalikes: list(lookalikes).join(' '),
     ...(closest && { closest: Number(closest) }),
+    ...(rivals && { rivals: list(rivals).join(' ') }),
     ...(twins && { twins: list(twins).map(Number) as [number, number, number] }),
   };
   return { anchor, length: Math.max(1, Number(last) - Number(line) + 1), print: print! };

@@ -21,8 +21,6 @@ const gramsOfText = (text: string) => gramsOf(essence(text));
 const clippedGrams = (row: Row) =>
   row.text.length > NEIGHBOUR_CHARS ? gramsOfText(row.text.slice(0, NEIGHBOUR_CHARS)) : row.grams;
 
-export const MOST_LOOKALIKES = 12;
-export const LOOKALIKE_DIGITS = 4;
 /** A fence or a brace says less about a place than a sentence does. */
 const SAYS_LITTLE = 6;
 

@@ -77,6 +77,21 @@ test.each(Object.keys(FORMS))('in the %s form, a deleted row of a table is not t
   }
 });
 
+test.each(Object.keys(FORMS))('in the %s form, a line is told from its twins and lookalikes', (form) => {
+  const release = (n) => [`## Version ${n}`, '### Fixes', `- ${['Tokens rotate', 'Logs are kept', 'Mail is sent'][n]} daily`];
+  const [first, second, third] = [0, 1, 2].map(release);
+  const heading = FORMS[form](createAnchor([...first, ...second, ...third].join('\n'), 2));
+  const moved = [first[0], ...second, ...third, ...first.slice(1)];
+  expect(locateAnchor(heading, moved.join('\n')).line).toBe(8);
+
+  const badge = (name, host) => `[${name}-url]: https://${host}.example.org/package/sign-in-service`;
+  const lines = ['Links', badge('downloads', 'registry'), badge('coverage', 'registry'), 'The end of the page'];
+  const link = FORMS[form](createAnchor(lines.join('\n'), 2));
+  const between = (line) => [lines[0], line, lines[3]].join('\n');
+  expect(locateAnchor(link, between(badge('coverage', 'mirror'))).line).toBeNull();
+  expect(locateAnchor(link, lines.with(1, badge('downloads', 'mirror')).join('\n')).line).toBe(2);
+});
+
 test('follows the short anchors of sudocode 0.2', () => {
   const { line_number, section_heading, text_snippet, context_before, context_after } = anchorOn('reasonable');
   const short = { line_number, section_heading, text_snippet, context_before, context_after };

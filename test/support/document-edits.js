@@ -9,10 +9,10 @@ const WORDS = 'always rarely cached remote simple strict optional nested shared 
 const wordsIn = (text) => text.match(/[A-Za-z]{3,}/g) ?? [];
 const isProse = (text) => /^[A-Za-z][^|<>{}=]{30,}$/.test(text);
 
-/** One word in seven, and at least one, is replaced or gains a neighbour. */
-function reworded(text, random) {
+/** One word in so many, and at least one, is replaced or gains a neighbour. */
+function reworded(text, random, oneIn = 7) {
   const count = wordsIn(text).length;
-  const chosen = new Set(Array.from({ length: Math.ceil(count / 7) }, () => random(count)));
+  const chosen = new Set(Array.from({ length: Math.ceil(count / oneIn) }, () => random(count)));
   let at = 0;
   return text.replace(/[A-Za-z]{3,}/g, (word) =>
     chosen.has(at++) ? `${random(2) ? `${word} ` : ''}${WORDS[random(WORDS.length)]}` : word,
@@ -37,6 +37,14 @@ const EDITS = {
       touched &&
       rows.toSpliced(at, 1).map((row) => (row === touched ? { ...row, text: reworded(row.text, random) } : row))
     );
+  },
+  'passage deleted, a sibling added'(rows, at, random) {
+    const rest = rows.toSpliced(Math.max(0, at - 6), 13);
+    const words = rows[at].text.split(' ');
+    const half = words.map((word, i) => (i < words.length / 2 ? word : WORDS[random(WORDS.length)])).join(' ');
+    const place = random(rest.length);
+    const sibling = { text: reworded(half, random, 3), from: [] };
+    return words.length > 5 && Math.abs(place - at) > 15 && rest.toSpliced(place, 0, sibling);
   },
   'section moved'(rows, at, random) {
     const starts = rows.flatMap((row, index) => (/^#{1,3} /.test(row.text) ? index : []));
