@@ -1,7 +1,9 @@
 import fs from 'node:fs';
 import { codeOf } from '../model/errors.js';
+import { onBeat } from '../model/heartbeat.js';
 import type { Random } from '../model/ids.js';
 import { pause } from '../model/pause.js';
+import { spinner } from './spinner.js';
 
 /** All that the command line knows of the world, so that tests can run it in-process. */
 export interface Io {
@@ -57,11 +59,18 @@ const isTerminal = (fd: number) =>
 
 export function processIo(): Io {
   const terminal = isTerminal(1);
+  const waiting = terminal && process.env.TERM !== 'dumb' ? spinner((text) => process.stdout.write(text)) : null;
+  if (waiting) onBeat(waiting.beat);
+  const writer = (fd: number, stream: 'stdout' | 'stderr') => (text: string) => {
+    waiting?.clear();
+    if (terminal) process[stream].write(text);
+    else writeAll(fd, text);
+  };
   return {
     cwd: process.cwd(),
     env: process.env,
-    stdout: (text) => (terminal ? void process.stdout.write(text) : writeAll(1, text)),
-    stderr: (text) => (terminal ? void process.stderr.write(text) : writeAll(2, text)),
+    stdout: writer(1, 'stdout'),
+    stderr: writer(2, 'stderr'),
     readStdin: readAll,
     columns: terminal ? process.stdout.columns || 80 : null,
     interactive: terminal && isTerminal(0),

@@ -48,7 +48,7 @@ export interface SessionOptions extends Partial<ReconcileOptions> {
   resolving?: () => Overlay;
 }
 
-type Attempt = SessionOptions & { overlay?: Overlay | undefined };
+type Attempt = SessionOptions & { overlay?: Overlay | undefined; isRetry?: boolean };
 type Opened = { sql: Sql; bases: Bases; onDisk: boolean };
 type Work<T> = (session: { view: View; transaction: Transaction; steps: Step[]; unmerged: boolean }) => T;
 
@@ -127,6 +127,7 @@ function retrying<T>(
       const attempted = {
         force: force || (onDisk && !store.observes && !bases.existed),
         looked: attempt === 1 ? options.looked : undefined,
+        isRetry: attempt > 1,
       };
       return attemptOnce(store, { ...options, ...attempted }, work, { sql, bases, onDisk });
     } catch (error) {
@@ -204,10 +205,12 @@ function attemptOnce<T>(store: StoreOptions, options: Attempt, work: Work<T>, { 
   const persists = onDisk && !conflicts && !store.observes;
   let changeset = newChangeset(sources);
   const writesAll = options.writesAll ?? (() => options.mode !== 'read');
-  const paths = saved ? changed : fill(changeset, overlay ? null : repo, changed);
+  const { paths, steps: filled } = saved
+    ? { paths: changed, steps: [] }
+    : fill(changeset, overlay ? null : repo, changed, { persists, isRetry: Boolean(options.isRetry) });
   if (!saved) adopt(sql, dir);
   const planned = plan(changeset, repo, paths, now, { ...options, writesAll, force: Boolean(saved) && options.force });
-  const steps = planned.map(({ step }) => step).filter((step) => step.markdown ?? step.jsonl);
+  const steps = [...filled, ...planned.map(({ step }) => step).filter((step) => step.markdown ?? step.jsonl)];
   // Asked before the files are written, which would make them all look edited.
   const changes = planned.map(({ observed, entity, byHand }) => ({
     before: observed.lastAnswer,

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
+import { Sql } from '../../src/store/cache/sqlite.js';
 import { Sandbox, legacyIssue, legacyLink, replacing, setField } from '../support/sandbox.js';
 
 /** Enough, and large enough, for a first run to take its short cuts. */
@@ -50,4 +51,45 @@ test("nothing that is only in the main checkout's cache reaches a new worktree, 
   expect(await other.ready()).not.toContain('i-1');
   fs.rmSync(path.join(other.dir, '.sudocode', other.fileOf('i-9')));
   expect(await other.titles()).toHaveLength(59);
+});
+
+const many = (count) =>
+  Array.from({ length: count }, (_, n) => legacyIssue(`i-${n}`, { content: `Text ${n} `.repeat(900) }));
+
+test('where markdown is ignored, a first run writes the files and keeps a base for each, with or without them there', async () => {
+  const box = Sandbox.legacy(many(60));
+  expect((await box.json('sync')).steps).toHaveLength(60);
+  for (const [id, dropsCache] of [
+    ['i-1', false],
+    ['i-2', true],
+  ]) {
+    if (dropsCache) for (const name of ['cache.db', 'local/sync.db']) fs.rmSync(path.join(box.dir, '.sudocode', name));
+    await box.ok('ready');
+    box.edit(id, setField('priority', 0));
+    box.write('issues.jsonl', box.read('issues.jsonl').replace(RegExp(`("id":"${id}".*?"title":")`), '$1Theirs '));
+    expect(await box.json(`issue show ${id}`)).toMatchObject({ priority: 0, title: expect.stringMatching(/^Theirs /) });
+  }
+});
+
+test('a line that hides a repeated id does not stop a first run', async () => {
+  const twin = {
+    ...legacyIssue('i-7', { title: 'Twin' }),
+    id: ' i-7',
+    uuid: 'other',
+    created_at: '2031-01-01 00:00:00',
+  };
+  const box = Sandbox.legacy([...many(60), twin]);
+  expect(await box.titles()).toHaveLength(61);
+});
+
+test('a cache from before the machine started is not believed', async () => {
+  const box = await tracked();
+  const expected = await answers(box);
+  const file = path.join(box.dir, '.sudocode/cache.db');
+  const cache = new Sql(file);
+  cache.exec("UPDATE documents SET fields = json_set(fields, '$.title', 'Half written')");
+  cache.close();
+  expect(await box.titles()).toContain('Half written');
+  fs.utimesSync(file, 1e9, 1e9);
+  expect(await answers(box)).toEqual(expected);
 });

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import Database from 'better-sqlite3';
 import { once } from '../../model/collections.js';
 import { SudocodeError, codeOf, messageOf } from '../../model/errors.js';
+import { beat } from '../../model/heartbeat.js';
 import { packagePath } from '../../model/package-files.js';
 import { nodeSqlite, type Connection, type Statement } from './node-sqlite.js';
 
@@ -59,6 +60,7 @@ export class Sql {
   }
 
   private prepared(text: string): Statement {
+    beat();
     let statement = this.statements.get(text);
     if (!statement) this.statements.set(text, (statement = this.db.prepare(text)));
     return statement;

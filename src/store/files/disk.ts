@@ -2,10 +2,14 @@ import fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { once } from '../../model/collections.js';
 import { SudocodeError, codeOf } from '../../model/errors.js';
+import { beat } from '../../model/heartbeat.js';
 import { megabytes } from '../../model/limits.js';
 import { pause } from '../../model/pause.js';
 
-export const lstat = (file: string) => fs.lstatSync(file, { throwIfNoEntry: false });
+export function lstat(file: string): fs.Stats | undefined {
+  beat();
+  return fs.lstatSync(file, { throwIfNoEntry: false });
+}
 
 /** On Windows a reader or a virus scanner holds a file for a moment, and nothing can be renamed over it. */
 export function rename(from: string, to: string): void {

@@ -1,11 +1,14 @@
 import fs from 'node:fs';
 import { readLine, type Dated } from '../../formats/jsonl.js';
 import { entityKey, type Ref } from '../../model/entity.js';
+import { orNull } from '../../model/errors.js';
 import { Sql, isCorrupt } from '../cache/sqlite.js';
 import { inside, lstat } from '../files/disk.js';
+import { ChangedMeanwhile } from '../files/on-disk.js';
 
 const FILE = 'local/sync.db';
 const LINE = '=';
+const REPLACE = 'REPLACE INTO bases VALUES (?, ?)';
 const SCHEMA = 'CREATE TABLE IF NOT EXISTS bases (key TEXT PRIMARY KEY, base TEXT)';
 
 /**
@@ -18,9 +21,13 @@ export class Bases {
   private readonly file: string;
   private readonly changes = new Map<string, Dated | string | null>();
   private sql: Sql | undefined;
+  private isWriting = false;
 
   constructor(dir: string) {
     this.file = inside(dir, FILE);
+    // Reading rolls back a first write that was cut short, which leaves the file empty again.
+    if (lstat(`${this.file}-journal`))
+      orNull(() => (this.sql = new Sql(this.file)).exec('SELECT 1 FROM sqlite_schema'));
     this.existed = Boolean(lstat(this.file)?.size);
   }
 
@@ -44,40 +51,57 @@ export class Bases {
   /** A text is a JSONL line that says it all, which is quicker to store. Null notes only that it has a file. */
   set = (ref: Ref, base: Dated | string | null) =>
     void this.changes.set(entityKey(ref), typeof base === 'string' ? LINE + base : base);
+  /** `set` for a whole workspace's lines, which would fill memory. They too count only from `save` on. */
+  setNow(ref: Ref, line: string): void {
+    try {
+      this.begun().run(REPLACE, entityKey(ref), LINE + line);
+    } catch (error) {
+      if (!isCorrupt(error)) throw error;
+      this.discard();
+      throw new ChangedMeanwhile();
+    }
+  }
   markSeen = (ref: Ref) => void this.changes.set(entityKey(ref), 'seen');
   forget = (ref: Ref) => void this.changes.set(entityKey(ref), 'gone');
 
   /** Only the holder of the write lock may call this. */
   save(): void {
-    if (!this.changes.size && this.existed) return;
+    if (!this.changes.size && this.existed && !this.isWriting) return;
     try {
       this.write();
     } catch (error) {
       if (!isCorrupt(error)) throw error;
-      this.close();
-      fs.rmSync(this.file);
+      this.discard();
       this.write();
     }
     this.changes.clear();
   }
 
-  private write(): void {
+  private discard(): void {
+    this.close();
+    fs.rmSync(this.file);
+  }
+
+  private begun(): Sql {
     const sql = (this.sql ??= new Sql(this.file));
-    sql.exec(`PRAGMA page_size = 16384; PRAGMA synchronous = OFF; BEGIN; ${SCHEMA}`);
+    if (!this.isWriting) sql.exec(`PRAGMA page_size = 16384; PRAGMA synchronous = OFF; BEGIN; ${SCHEMA}`);
+    this.isWriting = true;
+    return sql;
+  }
+
+  private write(): void {
+    const sql = this.begun();
     for (const [key, base] of this.changes) {
       if (base === 'gone') sql.run('DELETE FROM bases WHERE key = ?', key);
       else if (base === 'seen') sql.run('INSERT OR IGNORE INTO bases VALUES (?, NULL)', key);
-      else
-        sql.run(
-          'REPLACE INTO bases VALUES (?, ?)',
-          key,
-          typeof base === 'string' ? base : base && JSON.stringify(base),
-        );
+      else sql.run(REPLACE, key, typeof base === 'string' ? base : base && JSON.stringify(base));
     }
     sql.exec('COMMIT');
+    this.isWriting = false;
   }
 
   close(): void {
+    this.isWriting = false;
     this.sql?.close();
     this.sql = undefined;
   }

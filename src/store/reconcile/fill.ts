@@ -1,6 +1,6 @@
 import { decode, decodeOrRefuse } from '../../formats/encoding.js';
 import { JsonlFile, type Line } from '../../formats/jsonl-file.js';
-import { readLine } from '../../formats/jsonl.js';
+import { readLine, type LineReading } from '../../formats/jsonl.js';
 import { asWritten } from '../../formats/markdown.js';
 import { editedFields } from '../../formats/seal.js';
 import { groupBy, inBatches, once } from '../../model/collections.js';
@@ -13,11 +13,15 @@ import { addEntities, indexEntities, unindexEntity, type Entry } from '../cache/
 import type { Changeset } from '../changeset.js';
 import { glanceAt } from '../files/disk.js';
 import type { Repository } from '../repository.js';
+import type { Step } from './plan.js';
 
 // In a new clone or worktree nearly every file agrees with its line, and there is nothing to decide.
 // Those go into the cache in batches, with no YAML read; the rest are left to `plan`.
 
 const FEW = 50;
+/** A line of this many bytes cannot make a file that is too large. */
+const SURELY_FITS = 100_000;
+const ADD_LINE = 'INSERT INTO lines VALUES (?, ?, ?, ?, 1)';
 
 /** An entity's file and line, by their hashes. */
 interface Pair {
@@ -55,6 +59,13 @@ function candidatesIn(jsonl: JsonlFile, kind: Kind, paths: string[], borrowed: M
   return [...found.values()].filter((each) => each !== null);
 }
 
+const entryOf = ({ entity, updatedAt }: LineReading, path: string | null): Entry => ({
+  entity,
+  updatedAt: updatedAt ?? entity.closed_at ?? entity.created_at,
+  path,
+  offset: 0,
+});
+
 /** For each, what to index if its file is exactly what its line would be written as. */
 function entriesFor(batch: Candidate[], jsonl: JsonlFile, files: Buffer[], kind: Kind): (Entry | null)[] {
   return batch
@@ -62,14 +73,19 @@ function entriesFor(batch: Candidate[], jsonl: JsonlFile, files: Buffer[], kind:
     .map((reading, i) => {
       const { id, path } = batch[i]!;
       if (reading?.entity.id !== id || (reading.seal && editedFields(reading, reading.seal).length)) return null;
-      const { entity, updatedAt } = reading;
-      const written = asWritten(files[i]!, entity);
-      return written && { entity, updatedAt: updatedAt ?? entity.closed_at ?? entity.created_at, path, ...written };
+      const written = asWritten(files[i]!, reading.entity);
+      return written && Object.assign(entryOf(reading, path), written);
     });
 }
 
 /** Returns the paths that still have to be reconciled. */
-function fillKind(changeset: Changeset, kind: Kind, paths: string[], index: typeof indexEntities): string[] {
+function fillKind(
+  changeset: Changeset,
+  kind: Kind,
+  paths: string[],
+  index: typeof indexEntities,
+  keepsBases = false,
+): string[] {
   const { sql, sources, files, bases, view } = changeset;
   const borrowed = new Map((JSON.parse(sql.column<string>(BORROWED, kind)[0]!) as Pair[]).map((row) => [row.id, row]));
   const jsonl = paths.length ? sources.jsonl(kind) : new JsonlFile(null);
@@ -106,28 +122,68 @@ function fillKind(changeset: Changeset, kind: Kind, paths: string[], index: type
   for (const table of ['files', 'lines']) sql.run(`DELETE FROM ${table} WHERE kind = ?`, kind);
   for (const { id, path, file } of settled.values()) files.set(path, id, file);
   for (const { id, line, place } of settled.values()) {
-    sql.run('INSERT INTO lines VALUES (?, ?, ?, ?, 1)', kind, id, line, place.end - place.start);
-    bases.set({ kind, id }, null);
+    sql.run(ADD_LINE, kind, id, line, place.end - place.start);
+    if (keepsBases) bases.setNow({ kind, id }, jsonl.textOf(place));
+    else bases.set({ kind, id }, null);
   }
   return [...unsettled(), ...(settled.size === jsonl.lines.length && paths.length ? [] : [jsonlPath(kind)])];
 }
 
-/** Fills an empty cache, or corrects one borrowed from another checkout. Without `repo` it only empties it. */
-export function fill(changeset: Changeset, repo: Repository | null, paths: string[]): string[] {
+/** A new checkout whose markdown is ignored has only lines. This writes the file of each that is plainly alone and whole. */
+function unpack(changeset: Changeset, kind: Kind): Step[] {
+  const { sql, sources, bases } = changeset;
+  const jsonl = sources.jsonl(kind);
+  const alone = [...groupBy(jsonl.lines, jsonl.idOf).values()].flatMap((lines) => (lines.length > 1 ? [] : lines));
+  const small = alone.filter((line) => line.end - line.start < SURELY_FITS);
+  return inBatches(small).flatMap((batch) => {
+    const read = batch.flatMap((line) => {
+      const reading = parse(jsonl.bytesOf(line), kind);
+      return reading?.entity.id === jsonl.idOf(line) ? { line, reading } : [];
+    });
+    addEntities(
+      sql,
+      read.map(({ reading }) => entryOf(reading, null)),
+    );
+    return read.map(({ line, reading: { entity, record, text } }): Step => {
+      const { id } = entity;
+      const wish = typeof record.file_path === 'string' ? record.file_path : undefined;
+      changeset.writeMarkdown(entity, undefined, { keepCopy: false, wish });
+      sql.run(ADD_LINE, kind, id, sha1(jsonl.bytesOf(line)), line.end - line.start);
+      bases.setNow(entity, text);
+      return { kind, id, path: null, markdown: 'create', jsonl: null, fields: [], deferred: false, note: null };
+    });
+  });
+}
+
+/**
+ * Fills an empty cache, or corrects one borrowed from another checkout. Without `repo` it only empties it.
+ * Returns the paths that still have to be reconciled, and what it did to files, which it does only if it `persists`.
+ */
+export function fill(
+  changeset: Changeset,
+  repo: Repository | null,
+  paths: string[],
+  { persists, isRetry }: Record<'persists' | 'isRetry', boolean>,
+) {
+  const { sql, sources, bases } = changeset;
   const markdown = groupBy(
     paths.filter((path) => !path.endsWith('.jsonl')),
     kindOfPath,
   );
-  // Ignored markdown needs a base for each file, which `plan` keeps.
-  const applies = (kind: Kind) => repo && paths.length > FEW && markdown.has(kind) && !repo.ignores(RULES[kind].folder);
-  const index = changeset.sql.get('SELECT 1 FROM entities') ? indexEntities : addEntities;
-  const left = new Set(
-    KINDS.flatMap((kind) =>
-      applies(kind)
-        ? fillKind(changeset, kind, markdown.get(kind)!, index)
-        : [...fillKind(changeset, kind, [], index), ...(markdown.get(kind) ?? [])],
-    ),
-  );
-  changeset.sql.exec('DELETE FROM pending; DELETE FROM problems');
-  return paths.filter((path) => left.has(path));
+  const index = sql.get('SELECT 1 FROM entities') ? indexEntities : addEntities;
+  const [left, steps] = [new Set<string>(), [] as Step[][]];
+  for (const kind of KINDS) {
+    const own = markdown.get(kind) ?? [];
+    const needsBases = () => persists && repo!.ignores(RULES[kind].folder);
+    const isQuick = repo && own.length > 0 && paths.length > FEW;
+    const rest = isQuick
+      ? fillKind(changeset, kind, own, index, needsBases())
+      : [...fillKind(changeset, kind, [], index), ...own];
+    for (const path of rest) left.add(path);
+    const isPacked = repo && !own.length && !bases.existed && sources.jsonl(kind).lines.length > FEW && needsBases();
+    // If another line turns out to share an unpacked one's id, the attempt starts again.
+    if (isPacked && !isRetry) steps.push(unpack(changeset, kind));
+  }
+  sql.exec('DELETE FROM pending; DELETE FROM problems');
+  return { paths: paths.filter((path) => left.has(path)), steps: steps.flat() };
 }
