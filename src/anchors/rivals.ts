@@ -72,7 +72,7 @@ function placeFit({ rows }: Document, note: string, row: Row): number {
 }
 
 const hasWord = (row: Row, word: string) => wordsOf(row).some((each) => tag(each) === word);
-const listIn = (value: unknown): string[] => String(value ?? '').match(/\S+/g) ?? [];
+const listIn = (value: unknown): string[] => (typeof value === 'string' && value.match(/\S+/g)) || [];
 
 /** What an anchor knows of its rivals, in today's document. Those of release 1.0 have no notes. */
 export function rivalsOf(anchor: Anchor, document: Document) {
