@@ -18,6 +18,9 @@ interface Line {
   result?: string;
   is_error?: boolean;
   error?: { message?: string };
+  errors?: string[];
+  status?: string;
+  severity?: string;
   usage?: Usage;
   stats?: Usage;
   tool_name?: string;
@@ -62,12 +65,16 @@ export class Transcript {
   }
 }
 
+const NO_REASON = 'It reported a failure, and no reason.';
+
 const READERS = {
-  claude(said: Transcript, { type, message, result = '', is_error, usage, permission_denials = [] }: Line): string[] {
+  claude(said: Transcript, line: Line): string[] {
+    const { type, message, result = '', errors, is_error, usage, permission_denials = [] } = line;
     if (type === 'assistant') return message!.content!.flatMap(({ name, input }) => (name ? step(name, input) : []));
     if (type !== 'result') return [];
     said.count(usage);
-    said[is_error ? 'error' : 'answer'] = result;
+    if (is_error) said.error = result || errors?.join('; ') || NO_REASON;
+    else said.answer = result;
     return permission_denials.map(({ tool_name, tool_input }) => `was not allowed: ${step(tool_name, tool_input)}`);
   },
   codex(said: Transcript, { type, item, usage, error }: Line): string[] {
@@ -77,9 +84,12 @@ const READERS = {
     if (type === 'item.started') return [item!.command ?? item!.tool ?? []].flat();
     return item?.changes?.map(({ path }) => `edit ${path}`) ?? [];
   },
-  gemini(said: Transcript, { type, role, content = '', tool_name, parameters, stats, error }: Line): string[] {
+  gemini(said: Transcript, line: Line): string[] {
+    const { type, role, content = '', tool_name, parameters, stats, error, status, message } = line;
     said.count(stats);
-    if (type === 'result') said.error = error?.message ?? null;
+    // It can fail and still exit with 0, giving the reason only in an earlier event.
+    if (type === 'error' && line.severity === 'error' && typeof message === 'string') said.error = message;
+    if (type === 'result') said.error = error?.message ?? (status === 'error' ? (said.error ?? NO_REASON) : null);
     if (type === 'message' && role === 'assistant') said.answer += content;
     if (type === 'tool_result' && error) return [`failed: ${error.message}`];
     if (type !== 'tool_use') return [];

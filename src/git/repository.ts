@@ -98,7 +98,8 @@ class Checkout implements Repository {
   private indexNames(start: string): boolean {
     const index = orNull(() => fs.readFileSync(join(this.gitDir, 'index')));
     const at = index?.indexOf(`${this.prefix}/${start}`) ?? -1;
-    return at > 2 && (index!.readUInt16BE(at - 2) & 0xfff) === index!.indexOf(0, at) - at;
+    // After a slash it is the end of a longer path, whose last two bytes may happen to spell that length.
+    return at > 2 && index![at - 1] !== 0x2f && (index!.readUInt16BE(at - 2) & 0xfff) === index!.indexOf(0, at) - at;
   }
 
   ignores(path: string): boolean {

@@ -1,5 +1,6 @@
 import { structuredPatch } from 'diff';
 import { BOOKKEEPING, changedFields, fieldValue, type Entity, type Feedback } from '../model/entity.js';
+import { replacementOf } from '../model/feedback.js';
 import { sameJson, type Json } from '../model/json.js';
 import { linkKey } from '../model/links.js';
 import { clip, oneLine } from '../model/wording.js';
@@ -17,8 +18,10 @@ function bodyChange(before: string, after: string): FieldChange {
   return { field: 'content', added: marked('+'), removed: marked('-') };
 }
 
-const feedbackText = ({ type, target, content, dismissed }: Feedback) =>
-  `${dismissed ? 'dismissed ' : ''}${type} on ${target}: ${clip(oneLine(content), 100)}`;
+function feedbackText(item: Feedback): string {
+  const state = !item.dismissed ? '' : item.extra.resolved ? 'resolved ' : 'dismissed ';
+  return `${state}${item.type} on ${item.target}: ${clip(oneLine(item.content || (replacementOf(item) ?? '')), 100)}`;
+}
 
 const LISTS: Record<string, (entity: Entity) => string[]> = {
   tags: ({ tags }) => tags,

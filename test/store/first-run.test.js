@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
+import { findRepository } from '../../src/git/repository.js';
 import { Sql } from '../../src/store/cache/sqlite.js';
 import { Sandbox, legacyIssue, legacyLink, replacing, setField } from '../support/sandbox.js';
 
@@ -92,4 +93,32 @@ test('a cache from before the machine started is not believed', async () => {
   expect(await box.titles()).toContain('Half written');
   fs.utimesSync(file, 1e9, 1e9);
   expect(await answers(box)).toEqual(expected);
+});
+
+test.each(['', '---\ntitle: Unclosed'])(
+  'with no cache, a file that reads %j and names no id deletes nothing',
+  async (text) => {
+    const box = await Sandbox.init();
+    const [id] = [await box.issue('Kept'), await box.issue('Other')];
+    const whole = box.read(box.fileOf(id));
+    fs.rmSync(path.join(box.dir, '.sudocode', box.fileOf(id)));
+    box.write('issues/kept.md', whole);
+    await box.ok('ready');
+    box.write('issues/kept.md', text);
+    fs.rmSync(path.join(box.dir, '.sudocode/cache.db'));
+    await box.issue('Third');
+    expect(await box.titles()).toEqual(['Kept', 'Other', 'Third']);
+    box.write('issues/kept.md', whole.replace('Kept', 'Mended'));
+    expect(await box.titles()).toEqual(['Mended', 'Other', 'Third']);
+  },
+);
+
+test("a nested workspace's tracked file does not make this one's markdown look tracked", async () => {
+  const box = Sandbox.legacy(many(1));
+  const nested = path.join(box.dir, 'app/.sudocode/issues');
+  fs.mkdirSync(nested, { recursive: true });
+  fs.writeFileSync(path.join(nested, `${'a'.repeat(27)}.md`), 'Text');
+  box.commit();
+  expect(findRepository(path.join(box.dir, '.sudocode')).ignores('issues')).toBe(true);
+  expect(findRepository(path.dirname(nested)).ignores('issues')).toBe(false);
 });

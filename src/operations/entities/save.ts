@@ -1,7 +1,7 @@
 import { entityKey, type Entity } from '../../model/entity.js';
 import { SudocodeError } from '../../model/errors.js';
 import { isUnfinished } from '../../model/kinds.js';
-import { linkKey, ordering } from '../../model/links.js';
+import { linkKey, ordering, type Link } from '../../model/links.js';
 import { mentionLinks } from '../../model/mentions.js';
 import { chain } from '../../model/wording.js';
 import { blockerEdges, pathBetween } from '../../planning/dependencies.js';
@@ -22,7 +22,18 @@ export function ancestorsOf(view: View, start: { id: string; parent: string | nu
   return [...found.values()];
 }
 
-const allLinks = (entity: Entity) => [...entity.links, ...mentionLinks(entity)];
+/** A mention that was outranked made no wait, so storing the same link is news. */
+function newLinks(before: Entity | null, after: Entity): Link[] {
+  const beyond = (links: Link[], old: Link[]) => {
+    const known = new Set(old.map(linkKey));
+    return links.filter((link) => !known.has(linkKey(link)));
+  };
+  const stored = before?.links ?? [];
+  return [
+    ...beyond(after.links, stored),
+    ...beyond(mentionLinks(after), before ? [...stored, ...mentionLinks(before)] : []),
+  ];
+}
 
 function refuseCycles(view: View, before: Entity | null, after: Entity): void {
   if (after.parent !== before?.parent) {
@@ -41,8 +52,7 @@ function refuseCycles(view: View, before: Entity | null, after: Entity): void {
     after.links.every((link) => before.links.some((old) => linkKey(old) === linkKey(link)))
   )
     return;
-  const known = new Set(before ? allLinks(before).map(linkKey) : []);
-  const added = allLinks(after).flatMap((link) => (!known.has(linkKey(link)) && ordering(after.id, link)) || []);
+  const added = newLinks(before, after).flatMap((link) => ordering(after.id, link) ?? []);
   // A cycle through a new link needs something else to wait for its waiter.
   const suspects = added.filter(({ waiter }) => view.waitersOf(waiter).length);
   const edges = blockerEdges(suspects.length ? view.waits(true) : []);

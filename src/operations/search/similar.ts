@@ -67,7 +67,7 @@ export function similarIn(
       const feedback = feedbackIn(view, { target: id, status: 'all' }).map((item) => ({
         id: item.id,
         type: item.feedback_type,
-        content: item.content,
+        content: item.content || (item.replace ?? ''),
         dismiss_comment: item.dismiss_comment ?? null,
       }));
       return { id, title, score, shared_terms: shared(), goal: goalOf(content), feedback };

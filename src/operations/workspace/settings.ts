@@ -51,6 +51,10 @@ const RULES: Record<string, [(value: Json) => boolean, string]> = {
   ],
   'author.name': [(value) => typeof value === 'string', 'your name'],
   editor: [(value) => typeof value === 'string', 'a command, such as "code --wait"'],
+  'worktree.setup': [
+    (value) => value === null || [value].flat().every((word) => typeof word === 'string'),
+    'a command, such as "npm ci"',
+  ],
 };
 
 function checked(key: string, value: Json): Json {

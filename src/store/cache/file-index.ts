@@ -18,7 +18,7 @@ export interface FileRow {
   broken: number;
 }
 
-const MANY_FILES = 1000;
+const [FEW_FILES, MANY_FILES] = [20, 1000];
 
 /** A best guess at whose file this is, without parsing it. */
 export function guessIdOf(path: string, text: string): string | null {
@@ -46,19 +46,24 @@ export class FileIndex {
     this.sql.run('REPLACE INTO files VALUES (?, ?, ?, ?, ?)', path, kindOfPath(path), id, hash, Number(broken));
   }
 
+  /** Whether some file is too damaged, or too empty, to say whose it is. */
+  hasNameless = (kind: Kind) => Boolean(this.sql.get('SELECT 1 FROM files WHERE id IS NULL AND kind = ?', kind));
+
   forget(path: string): void {
     this.sql.run('DELETE FROM files WHERE path = ?', path);
     clearProblems(this.sql, path);
   }
 
   /** Reads the files again, and calls `touch` for each entity that one of them belonged or now belongs to. */
-  refresh(paths: string[], force: boolean, touch: (kind: Kind, id: string) => void): void {
+  refresh(paths: string[], listed: string[], force: boolean, touch: (kind: Kind, id: string) => void): void {
+    // Where letter case or Unicode form is ignored, a file still opens under the name that it had before.
+    const names = paths.length > FEW_FILES ? new Set(listed) : { has: (path: string) => listed.includes(path) };
     const nameless: { path: string; text: string; hash: string; before: FileRow | undefined }[] = [];
     for (const path of paths) {
       const [kind, before] = [kindOfPath(path), this.row(path)];
       let [text, hash] = ['', ''];
       try {
-        const bytes = this.sources.read(path);
+        const bytes = names.has(path) || this.sources.overlay.has(path) ? this.sources.read(path) : null;
         if (bytes) hash = sha1(bytes);
         if (hash === (before?.hash ?? '') && !force && !before?.broken) continue;
         this.forget(path);
@@ -67,7 +72,10 @@ export class FileIndex {
         text = decodeOrRefuse(bytes);
         if (!text.trim()) {
           // An editor may be halfway through saving it.
-          if (!before?.id && !guessIdOf(path, '')) continue;
+          if (!before?.id && !guessIdOf(path, '')) {
+            this.set(path, null, hash, true);
+            continue;
+          }
           throw new SudocodeError('unreadable', 'The file is empty.', 'Restore its text, or delete it.');
         }
         const reading = readMarkdown(text, kind, path, () => '');

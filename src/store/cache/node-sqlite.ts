@@ -25,6 +25,8 @@ const CODES: Record<number, string> = {
   13: 'FULL',
   14: 'CANTOPEN',
   26: 'NOTADB',
+  1032: 'READONLY_DBMOVED',
+  5898: 'IOERR_DELETE_NOENT',
 };
 
 function coded<T>(work: () => T): T {
@@ -32,7 +34,7 @@ function coded<T>(work: () => T): T {
     return work();
   } catch (error) {
     const { errcode } = error as { errcode?: number };
-    if (errcode) Object.assign(error as Error, { code: `SQLITE_${CODES[errcode & 255] ?? errcode}` });
+    if (errcode) Object.assign(error as Error, { code: `SQLITE_${CODES[errcode] ?? CODES[errcode & 255] ?? errcode}` });
     throw error;
   }
 }

@@ -47,7 +47,7 @@ export function addonError(error: unknown): SudocodeError {
   );
 }
 
-export const isCorrupt = (error: unknown) => /^SQLITE_(CORRUPT|NOTADB)/.test(codeOf(error));
+export const isCorrupt = (error: unknown) => /^SQLITE_(CORRUPT|NOTADB|READONLY_DBMOVED)/.test(codeOf(error));
 
 /** A connection that prepares each statement once. */
 export class Sql {
@@ -67,7 +67,12 @@ export class Sql {
   }
 
   exec(text: string): void {
-    this.db.exec(text);
+    try {
+      this.db.exec(text);
+    } catch (error) {
+      // A commit is whole before its journal is removed, and someone else may have removed that.
+      if (codeOf(error) !== 'SQLITE_IOERR_DELETE_NOENT') throw error;
+    }
   }
 
   run(text: string, ...values: unknown[]): number {

@@ -18,7 +18,10 @@ const SUMMARY = `json_object('id', id, 'kind', kind, 'uuid', uuid, 'title', titl
   'type', type, 'assignee', assignee, 'parent', parent, 'tags', json(tags), 'archived', json(iif(archived, 'true', 'false')),
   'created_at', created_at, 'updated_at', updated_at, 'closed_at', closed_at, 'closed_as', closed_as,
   'defer_until', defer_until, 'path', path, 'body_offset', body_offset)`;
-const LINK = 'SELECT source, type, target, mention FROM links';
+/** A mention whose order a stored link outranks is only a reference. */
+const LINK = `SELECT source, iif(mention AND blocker NOTNULL AND NOT EXISTS (
+  SELECT 1 FROM waits WHERE waits.waiter = links.waiter AND waits.blocker = links.blocker
+), 'references', type) AS type, target, mention FROM links`;
 
 /** Questions about a workspace, answered from a cache that is known to be current. */
 export class View {

@@ -24,13 +24,19 @@ function lastCommitsOf(repo: Repository, kind: Kind, observed: Observed[]): Map<
   );
   const commits = repo.lastCommits(unsealed.map(({ fileRow }) => fileRow!.path));
   const found = new Map<string, FileAndLines>();
-  for (const [commit, group] of groupBy(unsealed, ({ fileRow }) => commits.get(fileRow!.path))) {
+  for (const [commit, group] of groupBy(
+    unsealed,
+    ({ fileRow }) => commits.get(fileRow!.path) ?? commits.get(asGitPrints(fileRow!.path)),
+  )) {
     if (!commit) continue;
     const history = new History(repo, kind, new Map(group.map(({ fileRow, id }) => [fileRow!.path, id])));
     for (const { id } of group) found.set(id, history.at(commit, id));
   }
   return found;
 }
+
+/** On macOS git composes the accents of a name, however the folder lists it. */
+const asGitPrints = (path: string) => path.normalize('NFC');
 
 /** The ids in files that git has, with the path of each. */
 function idsIn(kind: Kind, files: { path: string; bytes: Buffer }[]): Map<string, string> {
@@ -45,7 +51,7 @@ export function checkoutOf(kind: Kind, changeset: Changeset, repo: Repository | 
   const { folder } = RULES[kind];
   const observed = all.filter((each) => each.kind === kind);
   const count = (table: 'files' | 'lines') =>
-    sql.column<number>(`SELECT count(*) FROM ${table} WHERE kind = ?`, kind)[0]!;
+    sql.column<number>(`SELECT count(*) FROM ${table} WHERE kind = ? AND id NOTNULL`, kind)[0]!;
   const mtime = memoize((path: string) => lstat(join(sources.dir, path))?.mtimeMs ?? 0);
   const markdownIsIgnored = once(() => repo?.ignores(folder) ?? false);
   const jsonlIsIgnored = once(() => repo?.ignores(jsonlPath(kind)) ?? false);
@@ -81,7 +87,8 @@ export function checkoutOf(kind: Kind, changeset: Changeset, repo: Repository | 
     /** Where its file would be, if a sparse checkout leaves that out. */
     sparsePath: (id: string) => leftOut().get(id),
     jsonlIsUncommitted: () => (uncommitted()?.has(jsonlPath(kind)) ?? true) || jsonlIsIgnored(),
-    fileIsUncommitted: (one: Observed) => uncommitted()?.has(pathOf(one)) ?? true,
+    fileIsUncommitted: (one: Observed) =>
+      [pathOf(one), asGitPrints(pathOf(one))].some((path) => uncommitted()?.has(path) ?? true),
     evidenceFor: (one: Observed): Evidence => ({
       markdownIsIgnored,
       jsonlIsGone,

@@ -40,7 +40,12 @@ function touchedBy(changeset: Changeset, paths: string[], force: boolean): Touch
     for (const id of force ? changeset.view.ids(kind) : []) touch(kind, id);
   }
   const markdown = paths.filter((path) => !path.endsWith('.jsonl'));
-  changeset.files.refresh(markdown, force, (kind, id) => (touch(kind, id).fileChanged = true));
+  changeset.files.refresh(
+    markdown,
+    changeset.snapshot.paths,
+    force,
+    (kind, id) => (touch(kind, id).fileChanged = true),
+  );
   for (const { kind, id } of changeset.view.pending(true)) touch(kind, id).wasPending = true;
   return [...touched.values()];
 }
@@ -83,7 +88,12 @@ function observeOne(changeset: Changeset, touched: Touched, problems: Problem[])
   // What is too damaged to name an id may be anyone's.
   const mayBeIn = (where: (path: string) => boolean) =>
     problems.some(({ code, path, id: owner }) => where(path) && code === 'unreadable' && (owner ?? id) === id);
-  const isLost = () => files.length > 0 || (lastPath !== null && mayBeIn((path) => path.startsWith(`${kind}s/`)));
+  // A new cache does not know which file was whose.
+  const isLost = () =>
+    files.length > 0 ||
+    (lastPath === null
+      ? lines.length > 0 && changeset.files.hasNameless(kind) && changeset.bases.hasSeen(touched)
+      : mayBeIn((path) => path.startsWith(`${kind}s/`)));
   return {
     ...touched,
     file: fileRow ? changeset.files.readingOf(fileRow) : null,
