@@ -77,7 +77,6 @@ CREATE TABLE links (
   blocker TEXT,
   PRIMARY KEY (n, type, target)
 ) WITHOUT ROWID;
-CREATE INDEX links_by_source ON links (source);
 CREATE INDEX links_by_target ON links (target);
 CREATE INDEX links_by_blocker ON links (blocker, waiter, mention) WHERE blocker IS NOT NULL;
 CREATE INDEX links_by_waiter ON links (waiter) WHERE waiter IS NOT NULL;

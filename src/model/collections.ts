@@ -21,7 +21,7 @@ export function sortedSet<T>(items: Iterable<T>, keyOf: (item: T) => string): T[
 }
 
 /** For work that goes stage by stage: enough to keep each stage's code hot, and too few to fill memory. */
-export const inBatches = <T>(items: T[], size = 128): T[][] =>
+export const inBatches = <T>(items: T[], size = 32): T[][] =>
   Array.from({ length: Math.ceil(items.length / size) }, (_, i) => items.slice(i * size, (i + 1) * size));
 
 export function countBy<T>(items: Iterable<T>, keyOf: (item: T) => string): Record<string, number> {

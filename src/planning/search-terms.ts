@@ -1,4 +1,4 @@
-import { oneLine } from '../model/wording.js';
+import { literalPattern, oneLine } from '../model/wording.js';
 
 /** Words, and phrases in double quotes. Nothing else in a query is syntax. */
 export function searchTerms(query: string): string[] {
@@ -40,17 +40,20 @@ const [BEFORE, LENGTH] = [40, 160];
 
 /** The part of a body around the line that has most of the terms; null when it has none. */
 export function snippetOf(body: string, terms: string[]): (Snippet & { line: number }) | null {
-  const lines = body.normalize('NFC').split('\n');
+  const composed = body.normalize('NFC');
+  const [lines, plain] = [composed.split('\n'), folded(composed)];
   const wanted = terms.map(folded);
   // A phrase may be wrapped over two lines, and its first word still finds the place.
   const firsts = wanted.map((term) => term.split(' ')[0]!);
-  const scores = folded(lines.join('\n'))
-    .split('\n')
-    .map((line) =>
-      wanted.reduce((sum, term, i) => sum + (line.includes(term) ? 2 : Number(line.includes(firsts[i]!))), 0),
-    );
-  const best = scores.reduce((top, score, i) => (score > scores[top]! ? i : top), 0);
-  if (!scores[best]) return null;
+  const scoreOf = (line: string) =>
+    wanted.reduce((sum, term, i) => sum + (line.includes(term) ? 2 : Number(line.includes(firsts[i]!))), 0);
+  const mayScore = new RegExp(firsts.map(literalPattern).join('|'));
+  let [best, top] = [0, 0];
+  plain.split('\n').forEach((line, i) => {
+    const score = mayScore.test(line) ? scoreOf(line) : 0;
+    if (score > top) [best, top] = [i, score];
+  });
+  if (!top) return null;
   const text = oneLine(lines.slice(best, best + 2).join(' '));
   const found = [wanted, firsts].flatMap((list) =>
     list

@@ -153,7 +153,8 @@ export class View {
     return found;
   }
 
-  linksFrom = (id: string) => this.sql.all<LinkRow>(`${LINK} WHERE source = ? ORDER BY type, target`, id);
+  linksFrom = (id: string) =>
+    this.sql.all<LinkRow>(`${LINK} WHERE n IN (SELECT n FROM entities WHERE id = ?) ORDER BY type, target`, id);
   linksTo = (id: string) => this.sql.all<LinkRow>(`${LINK} WHERE target = ? ORDER BY type, source`, id);
 
   linksOfType = (type: LinkType) => this.sql.all<LinkRow>(`${LINK} WHERE type = ? ORDER BY source, target`, type);
