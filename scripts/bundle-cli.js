@@ -54,34 +54,33 @@ const withPlainExports = (text) =>
     (_, names) => `module.exports = {__esModule: true, ${names.replace(/(\S+) as (\w+)/g, '$2: $1')}};`,
   );
 
-/** A script costs a fifth of a millisecond however small, so what these need is one script each. */
+/** What each everyday command loads besides main.ts. */
 const EVERYDAY = [
-  ['src/cli/main.ts'],
-  ['src/cli/commands/planning/ready.ts'],
-  ['src/cli/commands/search/search.ts'],
-  ['src/operations/sync/merge-driver.ts'],
-  ['src/store/session.ts'],
-  ['src/cli/commands/entities/index.ts', 'src/operations/entities/update.ts'],
+  ['cli/commands/planning/ready.ts'],
+  ['cli/commands/planning/ready.ts', 'store/session.ts'],
+  ['cli/commands/entities/index.ts', 'operations/entities/update.ts', 'store/session.ts'],
+  ['cli/commands/search/search.ts'],
+  ['cli/commands/sync/merge.ts', 'operations/sync/merge-driver.ts'],
 ];
 
 const chunkName = (file) => `./${path.basename(file)}`;
 
+/** A script costs a fifth of a millisecond however small, so chunks that the same commands load share one. */
 function inParts(sources, outputs) {
-  const left = new Map(sources);
-  const take = (file, part) => {
-    const name = chunkName(file);
-    if (!left.has(name)) return;
-    part.set(name, left.get(name));
-    left.delete(name);
-    for (const each of outputs[file].imports) if (each.kind === 'import-statement') take(each.path, part);
-  };
-  const fileOf = (entry) => Object.keys(outputs).find((file) => outputs[file].entryPoint === entry);
-  const everyday = EVERYDAY.map((entries) => {
-    const part = new Map();
-    for (const entry of entries) take(fileOf(entry), part);
-    return part;
+  const fileOf = (entry) => Object.keys(outputs).find((file) => outputs[file].entryPoint === `src/${entry}`);
+  const loaded = EVERYDAY.map((entries) => {
+    const files = new Set(['cli/main.ts', ...entries].map(fileOf));
+    for (const file of files)
+      for (const each of outputs[file].imports)
+        if (each.kind === 'import-statement' && !each.external) files.add(each.path);
+    return new Set([...files].map(chunkName));
   });
-  return [...everyday, ...[...left].map((chunk) => new Map([chunk]))];
+  const parts = new Map();
+  for (const [name, source] of sources) {
+    const key = loaded.flatMap((names, i) => (names.has(name) ? i : [])).join() || name;
+    parts.set(key, (parts.get(key) ?? new Map()).set(name, source));
+  }
+  return [...parts.values()];
 }
 
 export async function bundleCli(root) {
