@@ -109,8 +109,10 @@ export const writeMarkdown = (entity: Entity) => frontmatterOf(entity) + bodyTex
 
 let scratch = Buffer.alloc(0);
 
-/** The body and `bodyOffset` of a file, provided that it is exactly what `writeMarkdown` makes of the entity. */
-export function asWritten(file: Buffer, entity: Entity): { body: Buffer; offset: number } | null {
+/** The body and `bodyOffset` of a file, provided that it is what `writeMarkdown` makes of the entity, in any line ending. */
+export function asWritten(bytes: Buffer, entity: Entity): { body: Buffer; offset: number } | null {
+  // Git for Windows checks files out with CRLF.
+  const file = bytes[3] === 13 ? Buffer.from(bytes.toString('latin1').replaceAll('\r\n', '\n'), 'latin1') : bytes;
   // With room for one more character, a longer text cannot be cut to the file's length.
   if (scratch.length < file.length + 8) scratch = Buffer.allocUnsafeSlow(2 * file.length + 8);
   const head = frontmatterOf(entity);

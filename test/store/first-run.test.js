@@ -31,6 +31,7 @@ test('a clone and a new worktree answer as the checkout that read every file', a
   box.edit('i-1', replacing('priority: 2', 'priority: high # by hand'));
   box.edit('i-3', setField('status', 'closed'));
   box.edit('i-7', setField('priority', 'urgnet'));
+  for (const id of ['i-2', 'i-4']) box.edit(id, (text) => text.replaceAll('\n', '\r\n'));
   box.write('issues/a.md', box.read(box.fileOf('i-5')).replace('Text 5', 'Copy'));
   box.write('issues.jsonl', box.read('issues.jsonl').replace('"title":"', '"title":"By script '));
   const expected = await answers(box.commit());
