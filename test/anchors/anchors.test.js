@@ -78,7 +78,11 @@ test.each(Object.keys(FORMS))('in the %s form, a deleted row of a table is not t
 });
 
 test.each(Object.keys(FORMS))('in the %s form, a line is told from its twins and lookalikes', (form) => {
-  const release = (n) => [`## Version ${n}`, '### Fixes', `- ${['Tokens rotate', 'Logs are kept', 'Mail is sent'][n]} daily`];
+  const release = (n) => [
+    `## Version ${n}`,
+    '### Fixes',
+    `- ${['Tokens rotate', 'Logs are kept', 'Mail is sent'][n]} daily`,
+  ];
   const [first, second, third] = [0, 1, 2].map(release);
   const heading = FORMS[form](createAnchor([...first, ...second, ...third].join('\n'), 2));
   const moved = [first[0], ...second, ...third, ...first.slice(1)];
