@@ -47,8 +47,9 @@ function versionOf(
   const [settled, all] = [new Map<string, Line>(), [] as { line: Line; text: string; reading: LineReading | null }[]];
   for (const line of file.lines) {
     const id = file.idOf(line);
-    if (settledIds.has(id)) settled.set(id!, line);
-    else all.push({ line, text: file.textOf(line), reading: parse(file.textOf(line)) });
+    const text = settledIds.has(id) ? null : file.textOf(line);
+    if (text === null) settled.set(id!, line);
+    else all.push({ line, text, reading: parse(text) });
   }
   const rows = all.filter((row): row is Row => row.reading !== null);
   for (const [from, group] of groupBy(rows, (row) => row.reading.entity.id)) {

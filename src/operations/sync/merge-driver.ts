@@ -29,7 +29,10 @@ export interface DriverFiles {
 
 /** Merges three files into `ours`, and returns what is left for a person to do. */
 export function runMergeDriver({ base, ours, theirs, path, markerSize }: DriverFiles): string[] {
-  const open = (file: string) => (fs.statSync(file).isFile() ? onDisk(file, fs.statSync(file)) : fs.readFileSync(file));
+  const open = (file: string) => {
+    const stats = fs.statSync(file);
+    return stats.isFile() ? onDisk(file, stats) : fs.readFileSync(file);
+  };
   const versions = { base: open(base), ours: open(ours), theirs: open(theirs) };
   const { writeTo, unfinished } = mergeFile(versions, path, markerSize && Math.max(7, markerSize));
   const temporary = `${ours}.${process.pid}.tmp`;

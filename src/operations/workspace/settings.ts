@@ -43,6 +43,9 @@ function warnIfUnread({ warn }: Project, key: string): void {
 
 const DEFAULTS: JsonObject = { spec_retrieval: { top_n: 3, similarity_threshold: 0.1 } };
 
+export const isCommand = (value: Json): value is string | string[] =>
+  [value].flat().every((word) => typeof word === 'string');
+
 const RULES: Record<string, [(value: Json) => boolean, string]> = {
   'spec_retrieval.top_n': [(value) => Number.isInteger(value) && Number(value) > 0, 'a whole number above 0'],
   'spec_retrieval.similarity_threshold': [
@@ -51,10 +54,7 @@ const RULES: Record<string, [(value: Json) => boolean, string]> = {
   ],
   'author.name': [(value) => typeof value === 'string', 'your name'],
   editor: [(value) => typeof value === 'string', 'a command, such as "code --wait"'],
-  'worktree.setup': [
-    (value) => value === null || [value].flat().every((word) => typeof word === 'string'),
-    'a command, such as "npm ci"',
-  ],
+  'worktree.setup': [(value) => value === null || isCommand(value), 'a command, such as "npm ci"'],
 };
 
 function checked(key: string, value: Json): Json {

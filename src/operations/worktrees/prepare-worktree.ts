@@ -8,7 +8,7 @@ import { isObject } from '../../model/json.js';
 import { inside, lstat } from '../../store/files/disk.js';
 import { addNotes, notesOf } from '../../store/local/worktree-notes.js';
 import { siblingProject, type Project } from '../project.js';
-import { programSetting } from '../workspace/settings.js';
+import { isCommand, programSetting } from '../workspace/settings.js';
 import type { Worktree } from './worktrees.js';
 
 const INCLUDE = '.worktreeinclude';
@@ -17,12 +17,7 @@ const SETUP_SECONDS = 30 * 60;
 function setupCommand(project: Project): string | string[] | null {
   const value = programSetting(project, 'worktree');
   const setup = isObject(value) ? (value.setup ?? null) : null;
-  if (
-    setup === null ||
-    typeof setup === 'string' ||
-    (Array.isArray(setup) && setup.every((word) => typeof word === 'string'))
-  )
-    return setup;
+  if (setup === null || isCommand(setup)) return setup;
   throw new SudocodeError('bad_config', 'worktree.setup is not a command.', 'Make it one, such as "npm ci".');
 }
 

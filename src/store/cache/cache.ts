@@ -50,7 +50,7 @@ export function cacheFile(dir: string, chosen: string | undefined): string {
   return result;
 }
 
-/** Release 1.0's cache has the first two. */
+/** Release 1.0's cache has `-wal` and `-shm`. */
 const SUFFIXES = ['', '-wal', '-shm', '-journal'];
 
 function discardCache(file: string): void {

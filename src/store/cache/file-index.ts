@@ -18,7 +18,7 @@ export interface FileRow {
   broken: number;
 }
 
-const [FEW_FILES, MANY_FILES] = [20, 1000];
+const MANY_FILES = 1000;
 
 /** A best guess at whose file this is, without parsing it. */
 export function guessIdOf(path: string, text: string): string | null {
@@ -57,7 +57,7 @@ export class FileIndex {
   /** Reads the files again, and calls `touch` for each entity that one of them belonged or now belongs to. */
   refresh(paths: string[], listed: string[], force: boolean, touch: (kind: Kind, id: string) => void): void {
     // Where letter case or Unicode form is ignored, a file still opens under the name that it had before.
-    const names = paths.length > FEW_FILES ? new Set(listed) : { has: (path: string) => listed.includes(path) };
+    const names = new Set(paths.length ? listed : []);
     const nameless: { path: string; text: string; hash: string; before: FileRow | undefined }[] = [];
     for (const path of paths) {
       const [kind, before] = [kindOfPath(path), this.row(path)];

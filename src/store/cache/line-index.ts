@@ -87,7 +87,7 @@ export class LineIndex {
     return [...groupBy(readable, ({ hash }) => hash).values()].map((same) => ({ ...same[0]!, copies: same.length }));
   }
 
-  private insert(row: Row): void {
+  insert(row: Row): void {
     this.sql.run('INSERT INTO lines VALUES (?, ?, ?, ?, ?)', this.kind, row.id, row.hash, row.length, row.copies);
   }
 

@@ -21,7 +21,6 @@ import type { Step } from './plan.js';
 const FEW = 50;
 /** A line of this many bytes cannot make a file that is too large. */
 const SURELY_FITS = 100_000;
-const ADD_LINE = 'INSERT INTO lines VALUES (?, ?, ?, ?, 1)';
 
 /** An entity's file and line, by their hashes. */
 interface Pair {
@@ -122,7 +121,7 @@ function fillKind(
   for (const table of ['files', 'lines']) sql.run(`DELETE FROM ${table} WHERE kind = ?`, kind);
   for (const { id, path, file } of settled.values()) files.set(path, id, file);
   for (const { id, line, place } of settled.values()) {
-    sql.run(ADD_LINE, kind, id, line, place.end - place.start);
+    changeset.lines(kind).insert({ id, hash: line, length: place.end - place.start, copies: 1 });
     if (keepsBases) bases.setNow({ kind, id }, jsonl.textOf(place));
     else bases.set({ kind, id }, null);
   }
@@ -148,7 +147,7 @@ function unpack(changeset: Changeset, kind: Kind): Step[] {
       const { id } = entity;
       const wish = typeof record.file_path === 'string' ? record.file_path : undefined;
       changeset.writeMarkdown(entity, undefined, { keepCopy: false, wish });
-      sql.run(ADD_LINE, kind, id, sha1(jsonl.bytesOf(line)), line.end - line.start);
+      changeset.lines(kind).insert({ id, hash: sha1(jsonl.bytesOf(line)), length: line.end - line.start, copies: 1 });
       bases.setNow(entity, text);
       return { kind, id, path: null, markdown: 'create', jsonl: null, fields: [], deferred: false, note: null };
     });
