@@ -9,7 +9,15 @@ const STARTS = ['', '- [ ] ', '# ', '### T-1: a\nBlocked by: '];
 
 const bundle = path.join(fs.mkdtempSync(path.join(os.tmpdir(), 'sudocode-scaling-')), 'parsers.cjs');
 const entry = path.join(import.meta.dirname, '..', 'test', 'support', 'parsers.js');
-buildSync({ entryPoints: [entry], outfile: bundle, bundle: true, platform: 'node', logLevel: 'error' });
+buildSync({
+  entryPoints: [entry],
+  outfile: bundle,
+  bundle: true,
+  // The parsers load YAML and markdown libraries from where their source is.
+  define: { 'import.meta.filename': JSON.stringify(import.meta.filename) },
+  platform: 'node',
+  logLevel: 'error',
+});
 const { PARSERS, PIECES } = (await import(bundle)).default;
 fs.rmSync(path.dirname(bundle), { recursive: true });
 
