@@ -24,6 +24,7 @@ const LIBRARIES = {
 const STAND_INS = [
   // Loaded by a library, and never used here.
   [/^bindings$/, /better-sqlite3/, ''],
+  [/methods\/backup$/, /better-sqlite3/, 'module.exports = undefined;'],
   [/^node:child_process$/, /commander/, ''],
   [/load-library\.js$/, /\.ts$/, 'export const loadLibrary = (name) => __chunk(`./library-${name}.js`).default;'],
   // A default import would copy every property of fs, once for each chunk.

@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { codeOf } from '../model/errors.js';
+import { codeOf, orNull } from '../model/errors.js';
 import { onBeat } from '../model/heartbeat.js';
 import type { Random } from '../model/ids.js';
 import { pause } from '../model/pause.js';
@@ -54,8 +54,12 @@ function readAll(): Buffer {
   }
 }
 
-const isTerminal = (fd: number) =>
-  fs.fstatSync(fd).isCharacterDevice() && process.getBuiltinModule('node:tty').isatty(fd);
+/** Asking node:tty loads all that too, so a pipe, a file and /dev/null are told without it. */
+function isTerminal(fd: number): boolean {
+  const stats = fs.fstatSync(fd);
+  const isNull = () => process.platform !== 'win32' && stats.rdev === orNull(() => fs.statSync('/dev/null').rdev);
+  return stats.isCharacterDevice() && !isNull() && process.getBuiltinModule('node:tty').isatty(fd);
+}
 
 export function processIo(): Io {
   const terminal = isTerminal(1);

@@ -1,5 +1,5 @@
 import { proseWith } from './scan-markdown.js';
-import { groupBy, sortedSet } from './collections.js';
+import { groupBy, once, sortedSet } from './collections.js';
 import type { Entity } from './entity.js';
 import { asLinkType, linkKey, ordering, type Link } from './links.js';
 
@@ -17,7 +17,7 @@ const mentionOf = (letters: string) =>
   );
 
 /** Captures the opening, the id, the display text and the type. Every part is bounded, so a scan is linear. */
-export const MENTION = mentionOf(String.raw`\p{L}\p{N}`);
+export const anyMention = once(() => mentionOf(String.raw`\p{L}\p{N}`));
 // That takes milliseconds to compile, which only an id beyond ASCII needs.
 const ASCII_MENTION = mentionOf('A-Za-z0-9');
 const BEYOND_ASCII = /\[\[@?[\w.-]{0,100}[^ -~]/;
@@ -25,7 +25,7 @@ const BEYOND_ASCII = /\[\[@?[\w.-]{0,100}[^ -~]/;
 /** `start` is the offset of the mention's line. */
 function eachMention(body: string, visit: (link: Link, start: number, column: number) => void): void {
   for (const { start, text } of proseWith(body, '[[')) {
-    const pattern = BEYOND_ASCII.test(text) ? MENTION : ASCII_MENTION;
+    const pattern = BEYOND_ASCII.test(text) ? anyMention() : ASCII_MENTION;
     for (let match; (match = pattern.exec(text));) {
       const type = (match[4] && asLinkType(match[4])) || 'references';
       // "[[X]]{ blocks }" reads as "X blocks this".

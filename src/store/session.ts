@@ -222,10 +222,7 @@ function attemptOnce<T>(store: StoreOptions, options: Attempt, work: Work<T>, { 
   // Git ends a merge without touching our files, so the next read must not take the cache's word.
   const waitsForGit = Boolean(options.resolving ?? (steps.some((step) => step.deferred) && repo?.isMidOperation()));
   if (wasUnmerged || waitsForGit) setMeta(sql, 'unmerged', Number(waitsForGit));
-  if (
-    persists &&
-    (changed.length || planned.length || !saved || (options.mode === 'read' && snapshot.knowsMoreThan(saved)))
-  ) {
+  if (persists && (changed.length || planned.length || !saved)) {
     // Committed apart from the work, so that a command that fails does not undo it.
     changeset.commit();
     endClaims(repo, reopened);

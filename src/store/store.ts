@@ -1,7 +1,9 @@
 import { join } from 'node:path';
-import { cacheFile, isDamaged, meta, openCache, savedSnapshot } from './cache/cache.js';
+import { orNull } from '../model/errors.js';
+import { cacheFile, isDamaged, meta, openCache, savedSnapshot, setMeta } from './cache/cache.js';
 import { checkFormat } from './files/config.js';
 import { isWorkspace, noWorkspace } from './files/layout.js';
+import { takeWriteLock } from './local/write-lock.js';
 import { cannotWrite, warnOfProblems, type StoreOptions } from './options.js';
 import type { SessionOptions } from './session.js';
 import { Snapshot } from './files/snapshot.js';
@@ -9,13 +11,22 @@ import type { Sql } from './cache/sqlite.js';
 import type { Transaction } from './transaction.js';
 import { View } from './cache/view.js';
 
-/** With more files than this, one slower read is worth it if the next ones need not list the folders. */
-const MANY_FILES = 3000;
-
 class NeedsTheLock extends Error {}
 
 function needsTheLock(): never {
   throw new NeedsTheLock();
+}
+
+/** Spares the next reads their listing of the folders. It waits for nobody, and may as well fail. */
+function rememberFolders(sql: Sql, dir: string, { folders }: Snapshot): void {
+  const lock = takeWriteLock(dir, 0);
+  try {
+    sql.exec('PRAGMA busy_timeout = 0');
+    setMeta(sql, 'folders', folders);
+    sql.exec('COMMIT');
+  } finally {
+    lock.close();
+  }
 }
 
 /** The way in to a workspace's data. Every call first catches up with the files, and holds nothing open afterwards. */
@@ -55,9 +66,10 @@ export class Store {
         const wasBusy = this.options.repo?.isBusy();
         const snapshot = Snapshot.scan(dir, saved);
         const changed = snapshot.changedSince(saved);
-        if (!changed.length && !(snapshot.paths.length > MANY_FILES && snapshot.knowsMoreThan(saved))) {
+        if (!changed.length) {
           const answer = query(view);
           warnOfProblems(this.options, view);
+          if (snapshot.knowsMoreThan(saved)) orNull(() => rememberFolders(view.sql, dir, snapshot));
           return answer;
         }
         if (!wasBusy) looked = { saved, snapshot, changed };

@@ -3,6 +3,7 @@ import { dirname, join } from 'node:path';
 import type { JsonlFile } from '../../formats/jsonl-file.js';
 import { memoize } from '../../model/collections.js';
 import { inside, localFolder, lstat, replaceFile, rename } from './disk.js';
+import { WORTH_A_THREAD, freeingLater, startFlush } from './in-background.js';
 import { STAGING, clearStaging, writeJournal } from './journal.js';
 import { savedDuring, withLateSave } from './late-save.js';
 import { TICK_MS, signature, type Snapshot } from './snapshot.js';
@@ -18,6 +19,9 @@ interface Change {
 }
 
 const KEEP_RECOVERED_MS = 30 * 24 * 3600 * 1000;
+const MOST_FLUSHED = 20;
+
+const isLarge = ({ expected }: Change) => Array.isArray(expected) && expected[0]! > WORTH_A_THREAD;
 
 /** Writes that land together: all are prepared and checked before the first file is replaced. */
 export class FileBatch {
@@ -48,18 +52,23 @@ export class FileBatch {
     clearStaging(this.dir);
     let isJournaled = false;
     try {
-      const staged = this.changes.map((change, index) => this.stage(change, join(this.dir, STAGING, `new-${index}`)));
+      const staged = this.stageAll();
       this.saveCopies();
       for (const change of this.changes) if (!this.isAsExpected(change)) throw new ChangedMeanwhile();
       isJournaled = allOrNone && this.journal();
       const folderOf = memoize((folder: string) => fs.mkdirSync(inside(this.dir, folder), { recursive: true }));
-      this.changes.forEach(({ path, content, expected }, index) => {
+      this.changes.forEach((change, index) => {
+        const { path, content, expected } = change;
         const [temporary, file] = [staged[index], join(this.dir, path)];
         this.beforeWrite(path);
         folderOf(dirname(path));
         const replace = () => (temporary ? rename(temporary.file, file) : fs.rmSync(file, { force: true }));
         const guarded = Buffer.isBuffer(expected) && path.endsWith('.md');
-        const late = guarded ? savedDuring(file, expected, replace) : replace();
+        const late = guarded
+          ? savedDuring(file, expected, replace)
+          : isLarge(change)
+            ? freeingLater(file, replace)
+            : replace();
         if (late) replaceFile(this.dir, path, withLateSave(path, expected as Buffer, content as Buffer | null, late));
         const stats = lstat(file);
         snapshot?.record(path, stats, !late && stats?.mtimeMs === temporary?.mtime);
@@ -81,23 +90,43 @@ export class FileBatch {
     return true;
   }
 
-  private stage({ path, content, expected }: Change, file: string): { file: string; mtime: number } | null {
-    if (!content) return null;
-    const fd = fs.openSync(file, 'wx');
+  /** Markdown is the truth, so it must survive a power cut. A bulk rebuild has its source elsewhere. */
+  private stageAll(): ({ file: string; mtime: number } | null)[] {
+    const [toFlush, headStarts] = [[] as number[], [] as number[]];
+    const flushes = this.changes.length < MOST_FLUSHED;
+    const hasLarge = flushes && this.changes.some(isLarge);
     try {
-      if ('writeTo' in content) content.writeTo((piece) => fs.writeFileSync(fd, piece));
-      else fs.writeFileSync(fd, content);
-      const mode = expected && lstat(join(this.dir, path))?.mode;
-      if (mode) fs.fchmodSync(fd, mode & 0o777);
-      // Dated a tick back, so that even an edit in this very tick changes the mtime and is seen.
-      const earlier = (Date.now() - 2 * TICK_MS) / 1000;
-      fs.futimesSync(fd, earlier, earlier);
-      // Markdown is the truth, so it must survive a power cut. A bulk rebuild has its source elsewhere.
-      if (this.changes.length < 20 && !path.endsWith('.jsonl')) fs.fsyncSync(fd);
-      return { file, mtime: fs.fstatSync(fd).mtimeMs };
+      const staged = this.changes.map((change, index) => {
+        if (!change.content) return null;
+        const file = join(this.dir, STAGING, `new-${index}`);
+        const fd = fs.openSync(file, 'wx');
+        const isFlushed = flushes && !change.path.endsWith('.jsonl');
+        if (isFlushed) toFlush.push(fd);
+        try {
+          const mtime = this.stage(change, fd);
+          if (isFlushed && hasLarge) headStarts.push(startFlush(file));
+          return { file, mtime };
+        } finally {
+          if (!isFlushed) fs.closeSync(fd);
+        }
+      });
+      for (const fd of toFlush) fs.fsyncSync(fd);
+      return staged;
     } finally {
-      fs.closeSync(fd);
+      for (const fd of [...toFlush, ...headStarts]) fs.closeSync(fd);
     }
+  }
+
+  /** Returns the file's mtime. */
+  private stage({ path, content, expected }: Change, fd: number): number {
+    if ('writeTo' in content!) content.writeTo((piece) => fs.writeFileSync(fd, piece));
+    else fs.writeFileSync(fd, content!);
+    const mode = expected && lstat(join(this.dir, path))?.mode;
+    if (mode) fs.fchmodSync(fd, mode & 0o777);
+    // Dated a tick back, so that even an edit in this very tick changes the mtime and is seen.
+    const earlier = (Date.now() - 2 * TICK_MS) / 1000;
+    fs.futimesSync(fd, earlier, earlier);
+    return fs.fstatSync(fd).mtimeMs;
   }
 
   private isAsExpected({ path, expected }: Change): boolean {

@@ -32,7 +32,7 @@ export class Snapshot {
     private readonly stats: Float64Array,
     private readonly takenAt: number,
     /** The stat of each folder that was listed, or '' if one could still change unseen. */
-    private readonly folders: string,
+    readonly folders: string,
     /** The paths as the cache has them, while they are known to be these. */
     private storedPaths: string | null = null,
   ) {}

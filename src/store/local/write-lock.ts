@@ -3,7 +3,7 @@ import { inside, localFolder } from '../files/disk.js';
 import { Sql, isCorrupt } from '../cache/sqlite.js';
 
 /** It is a file of its own, so that deleting or rebuilding the cache cannot let in a second writer. */
-export const takeWriteLock = (dir: string) => takeLock(dir, 'local/lock');
+export const takeWriteLock = (dir: string, waitMs?: number) => takeLock(dir, 'local/lock', waitMs);
 
 /** Takes SQLite's write lock on a file, which dies with its process; `close` gives it back. */
 export function takeLock(dir: string, path: string, waitMs?: number): Sql {

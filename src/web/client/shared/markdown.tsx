@@ -1,7 +1,7 @@
 import MarkdownIt, { type Token } from 'markdown-it';
 import { h, type ComponentChildren } from 'preact';
 import { useMemo } from 'preact/hooks';
-import { MENTION } from '../../../model/mentions.js';
+import { anyMention } from '../../../model/mentions.js';
 import { BOX, boxState } from '../../../model/scan-markdown.js';
 import { Dot, label, type Named } from './parts.js';
 import { pathOf } from './router.js';
@@ -21,7 +21,7 @@ interface Scene {
 
 function withMentions(text: string, { mentioned }: Scene): ComponentChildren[] {
   let at = 0;
-  const parts = [...text.matchAll(MENTION)].flatMap((match) => {
+  const parts = [...text.matchAll(anyMention())].flatMap((match) => {
     const entity = mentioned.get(match[2]!);
     if (!entity) return [];
     const before = text.slice(at, match.index);
