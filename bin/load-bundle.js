@@ -18,10 +18,11 @@ function loadBundle() {
   }
   if (!fs.existsSync(pack)) fail(`sudocode is not built. Run \`npm ci\` in ${path.dirname(__dirname)}.`);
   const fd = fs.openSync(pack, 'r');
+  // Memory that is touched for the first time is slow, so every read goes to the same place.
+  let buffer = Buffer.allocUnsafeSlow(1024 * 1024);
   const read = (start, length) => {
-    const bytes = Buffer.allocUnsafe(length);
-    fs.readSync(fd, bytes, 0, length, start);
-    return bytes;
+    if (length > buffer.length) buffer = Buffer.allocUnsafeSlow(length);
+    return buffer.subarray(0, fs.readSync(fd, buffer, 0, length, start));
   };
   const indexLength = read(0, 4).readUInt32BE();
   const index = JSON.parse(read(4, indexLength).toString());
@@ -31,10 +32,10 @@ function loadBundle() {
     const number = index.chunks[name];
     if (!parts.has(number)) {
       const [start, sourceLength, bytecodeLength] = index.parts[number];
-      const bytes = read(4 + indexLength + start, sourceLength + bytecodeLength);
+      const source = read(4 + indexLength + start + bytecodeLength, sourceLength).toString('latin1');
       // Another Node version rejects the bytecode, and compiles the source.
-      const cachedData = bytecodeLength ? bytes.subarray(sourceLength) : undefined;
-      const script = new vm.Script(bytes.toString('utf8', 0, sourceLength), { filename: name, cachedData });
+      const cachedData = bytecodeLength ? read(4 + indexLength + start, bytecodeLength) : undefined;
+      const script = new vm.Script(source, { filename: name, cachedData });
       parts.set(number, { script, functions: script.runInThisContext() });
     }
     return parts.get(number);
