@@ -65,10 +65,10 @@ CREATE INDEX entities_unfinished ON entities (
 CREATE INDEX entities_by_status ON entities (kind, status, archived, closed_as);
 CREATE INDEX entities_unresolved ON entities (id) WHERE unresolved;
 
-CREATE TABLE documents (n INTEGER PRIMARY KEY REFERENCES entities ON DELETE CASCADE, fields TEXT NOT NULL, content TEXT NOT NULL);
+CREATE TABLE documents (n INTEGER PRIMARY KEY, fields TEXT NOT NULL, content TEXT NOT NULL);
 
 CREATE TABLE links (
-  n INTEGER NOT NULL REFERENCES entities ON DELETE CASCADE,
+  n INTEGER NOT NULL,
   source TEXT NOT NULL,
   type TEXT NOT NULL,
   target TEXT NOT NULL,

@@ -1,6 +1,6 @@
 -- `status` is null from the moment an item or its target changes until its anchor has been located again.
 CREATE TABLE feedback (
-  n INTEGER NOT NULL REFERENCES entities ON DELETE CASCADE,
+  n INTEGER NOT NULL,
   id TEXT NOT NULL,
   source TEXT,
   target TEXT NOT NULL,

@@ -2,10 +2,18 @@
 
 -- What a body comes to: its checkboxes and, for a spec, its words.
 CREATE TABLE digests (
-  n INTEGER PRIMARY KEY REFERENCES entities ON DELETE CASCADE,
+  n INTEGER PRIMARY KEY,
   done INTEGER NOT NULL,
   total INTEGER NOT NULL,
   obsolete INTEGER NOT NULL,
   terms TEXT
 );
 
+
+-- Foreign keys would do the same, but be checked for every row of a first run.
+CREATE TRIGGER unindex AFTER DELETE ON entities BEGIN
+  DELETE FROM documents WHERE n = old.n;
+  DELETE FROM links WHERE n = old.n;
+  DELETE FROM feedback WHERE n = old.n;
+  DELETE FROM digests WHERE n = old.n;
+END;

@@ -12,6 +12,8 @@ export interface Line {
   next: number;
   /** Kept by `idOf`. */
   id: string | null | undefined;
+  /** Kept by the cache's index. */
+  hash: string | undefined;
 }
 
 /** Bytes that need not all be in memory. */
@@ -32,6 +34,8 @@ const inMemory = (bytes: Buffer): Bytes => ({
 export const asBytes = (source: Buffer | Bytes) => ('scan' in source ? source : inMemory(source));
 
 const [CR, LF] = [13, 10];
+/** With its label. Nearly every record is longer, and need not be read to know that it is none. */
+const LONGEST_MARKER = 300;
 const NOTHING: Buffer = Buffer.alloc(0);
 
 function linesIn(bytes: Bytes, from: number, ending: number): Line[] {
@@ -39,7 +43,7 @@ function linesIn(bytes: Bytes, from: number, ending: number): Line[] {
   let [start, offset, number, lastByte] = [from, from, 1, 0];
   const add = (end: number, next: number) => {
     if (end - start > 200 || bytes.read(start, end).toString().trim())
-      lines.push({ number, start, end, next, id: undefined });
+      lines.push({ number, start, end, next, id: undefined, hash: undefined });
     start = next;
     number++;
   };
@@ -81,9 +85,7 @@ export class JsonlFile {
 
   /** Whether git left a conflict in it. No JSON line starts like that. */
   hasMarkers = () =>
-    this.lines.some(
-      (line) => line.end - line.start < 2000 && this.headOf(line)[0] === 60 && this.textOf(line).startsWith('<<<<<<<'),
-    );
+    this.lines.some((line) => line.end - line.start < LONGEST_MARKER && this.textOf(line).startsWith('<<<<<<<'));
 
   get edited(): boolean {
     return this.replaced.size + this.inserted.size > 0;

@@ -16,7 +16,9 @@ export function addTo<K, T>(groups: Map<K, T[]>, key: K, item: T): void {
 export function sortedSet<T>(items: Iterable<T>, keyOf: (item: T) => string): T[] {
   const all = Array.isArray(items) ? (items as T[]).slice() : [...items];
   if (all.length < 2) return all;
-  const keyed = all.map((item) => ({ key: keyOf(item), item })).sort((a, b) => compareText(a.key, b.key));
+  const keyed = all.map((item) => ({ key: keyOf(item), item }));
+  if (keyed.every(({ key }, i) => !i || keyed[i - 1]!.key < key)) return all;
+  keyed.sort((a, b) => compareText(a.key, b.key));
   return keyed.filter(({ key }, i) => !i || key !== keyed[i - 1]!.key).map(({ item }) => item);
 }
 

@@ -4,7 +4,9 @@ import { RULES, type Kind } from './kinds.js';
 export type Random = () => number;
 
 // Loading node:crypto takes milliseconds that most commands need not spend.
-export const sha1 = (data: string | Uint8Array) => process.getBuiltinModule('node:crypto').hash('sha1', data);
+let crypto: typeof import('node:crypto') | undefined;
+export const sha1 = (data: string | Uint8Array) =>
+  (crypto ??= process.getBuiltinModule('node:crypto')).hash('sha1', data);
 
 const digits = (count: number, base: number, random: Random) =>
   Array.from({ length: count }, () => Math.floor(random() * base).toString(base)).join('');

@@ -38,6 +38,7 @@ export function canonical(value: unknown): string {
 export function depthExceeds(value: unknown, limit: number): boolean {
   if (typeof value !== 'object' || value === null) return false;
   if (limit === 0) return true;
+  if (Array.isArray(value)) return value.some((item) => depthExceeds(item, limit - 1));
   for (const key in value) if (depthExceeds((value as JsonObject)[key], limit - 1)) return true;
   return false;
 }

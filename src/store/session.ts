@@ -23,6 +23,7 @@ import { FileBatch } from './files/file-batch.js';
 import { noticesOf } from './reconcile/notices.js';
 import { isEntityPath } from '../formats/file-names.js';
 import { finishInterrupted } from './files/journal.js';
+import { asLongWork } from './long-work.js';
 import { Bases } from './local/bases.js';
 import { apply } from './reconcile/apply.js';
 import { fill } from './reconcile/fill.js';
@@ -54,7 +55,7 @@ type Work<T> = (session: { view: View; transaction: Transaction; steps: Step[]; 
 
 const ATTEMPTS = 12;
 const GIT_WAIT_MS = 1000;
-const MANY_FILES = 2000;
+const [SOME_FILES, MANY_FILES] = [300, 2000];
 
 /** Reconciles under the write lock, then does the work. */
 export function runSession<T>(store: StoreOptions, options: SessionOptions, work: Work<T>): T {
@@ -176,7 +177,9 @@ function attemptOnce<T>(store: StoreOptions, options: Attempt, work: Work<T>, { 
   const changed = [
     ...new Set([...(looked?.changed ?? snapshot.changedSince(saved)), ...(options.force ? snapshot.paths : [])]),
   ];
-  if (changed.length > MANY_FILES || (!saved && (snapshot.signatureOf('issues.jsonl')?.[0] ?? 0) > MANY_FILES * 5000)) {
+  const hasLargeJsonl =
+    changed.includes(jsonlPath('issue')) && (snapshot.signatureOf(jsonlPath('issue'))?.[0] ?? 0) > MANY_FILES * 5000;
+  if (changed.length > MANY_FILES || (!saved && hasLargeJsonl)) {
     progress?.('Indexing the workspace; later commands will be quick.');
   }
 
@@ -205,11 +208,17 @@ function attemptOnce<T>(store: StoreOptions, options: Attempt, work: Work<T>, { 
   const persists = onDisk && !conflicts && !store.observes;
   let changeset = newChangeset(sources);
   const writesAll = options.writesAll ?? (() => options.mode !== 'read');
-  const { paths, steps: filled } = saved
-    ? { paths: changed, steps: [] }
-    : fill(changeset, overlay ? null : repo, changed, { persists, isRetry: Boolean(options.isRetry) });
-  if (!saved) adopt(sql, dir);
-  const planned = plan(changeset, repo, paths, now, { ...options, writesAll, force: Boolean(saved) && options.force });
+  const look = () => {
+    const { paths, steps } = saved
+      ? { paths: changed, steps: [] }
+      : fill(changeset, overlay ? null : repo, changed, { persists, isRetry: Boolean(options.isRetry) });
+    if (!saved) adopt(sql, dir);
+    return [
+      steps,
+      plan(changeset, repo, paths, now, { ...options, writesAll, force: Boolean(saved) && options.force }),
+    ] as const;
+  };
+  const [filled, planned] = changed.length > SOME_FILES || (!saved && hasLargeJsonl) ? asLongWork(look) : look();
   const steps = [...filled, ...planned.map(({ step }) => step).filter((step) => step.markdown ?? step.jsonl)];
   // Asked before the files are written, which would make them all look edited.
   const changes = planned.map(({ observed, entity, byHand }) => ({

@@ -89,7 +89,7 @@ test('a cache from before the machine started is not believed', async () => {
   const expected = await answers(box);
   const file = path.join(box.dir, '.sudocode/cache.db');
   const cache = new Sql(file);
-  cache.exec("UPDATE documents SET fields = json_set(fields, '$.title', 'Half written')");
+  cache.exec("UPDATE entities SET title = 'Half written'");
   cache.close();
   expect(await box.titles()).toContain('Half written');
   fs.utimesSync(file, 1e9, 1e9);

@@ -46,6 +46,14 @@ export class FileIndex {
     this.sql.run('REPLACE INTO files VALUES (?, ?, ?, ?, ?)', path, kindOfPath(path), id, hash, Number(broken));
   }
 
+  /** `set`, for many readable files that are not in the index. */
+  add(kind: Kind, files: { path: string; id: string; file: string }[]): void {
+    this.sql.insertAll(
+      'INSERT OR FAIL INTO files',
+      files.map(({ path, id, file }) => [path, kind, id, file, 0]),
+    );
+  }
+
   /** Whether some file is too damaged, or too empty, to say whose it is. */
   hasNameless = (kind: Kind) => Boolean(this.sql.get('SELECT 1 FROM files WHERE id IS NULL AND kind = ?', kind));
 

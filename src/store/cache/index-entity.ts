@@ -23,10 +23,10 @@ export interface Entry {
   body?: Buffer;
 }
 
-function addRow(sql: Sql, { entity, updatedAt, path, offset }: Entry): number {
+function entityRow(n: number, { entity, updatedAt, path, offset }: Entry): unknown[] {
   const { id, kind, content } = entity;
-  return sql.insert(
-    'INSERT INTO entities VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)',
+  return [
+    n,
     id,
     kind,
     entity.uuid,
@@ -47,42 +47,46 @@ function addRow(sql: Sql, { entity, updatedAt, path, offset }: Entry): number {
     kind === 'issue' ? deferralText(entity.extra[DEFER_KEY]) : null,
     path,
     offset,
-  );
-}
-
-function addLinks(sql: Sql, n: number, id: string, links: Link[], mention: 0 | 1): void {
-  for (const link of links) {
-    const { waiter = null, blocker = null } = ordering(id, link) ?? {};
-    sql.run('INSERT INTO links VALUES (?, ?, ?, ?, ?, ?, ?)', n, id, link.type, link.to, mention, waiter, blocker);
-  }
-}
-
-function addFeedback(sql: Sql, n: number, item: Feedback): void {
-  const values = [
-    n,
-    item.id,
-    item.from,
-    item.target,
-    item.type,
-    Number(item.dismissed),
-    isAnchored(item) ? null : 'none',
   ];
-  sql.run('INSERT INTO feedback VALUES (?, ?, ?, ?, ?, ?, ?, NULL, ?)', ...values, JSON.stringify(item));
+}
+
+/** What no other column holds. */
+const otherFields = ({ links, archived_at, close_reason, conflicts, extra }: Entity) =>
+  JSON.stringify({ links, archived_at, close_reason, conflicts, extra });
+
+function linkRow(n: number, id: string, link: Link, mention: 0 | 1): unknown[] {
+  const order = ordering(id, link);
+  return [n, id, link.type, link.to, mention, order && order.waiter, order && order.blocker];
+}
+
+function feedbackRow(n: number, item: Feedback): unknown[] {
+  const status = isAnchored(item) ? null : 'none';
+  return [n, item.id, item.from, item.target, item.type, Number(item.dismissed), status, null, JSON.stringify(item)];
 }
 
 /** Adds entities that the cache does not have, a table at a time: that is twice as fast as an entity at a time. */
 export function addEntities(sql: Sql, entries: Entry[]): void {
-  const fields = entries.map(({ entity }) => JSON.stringify({ ...entity, content: '', feedback: [] }));
-  const mentions = entries.map(({ entity }) => mentionLinks(entity));
-  const rows = entries.map((entry) => addRow(sql, entry));
-  entries.forEach(({ entity, body }, i) =>
-    sql.run('INSERT INTO documents VALUES (?, ?, CAST(? AS TEXT))', rows[i], fields[i], body ?? entity.content),
-  );
-  entries.forEach(({ entity }, i) => entity.feedback.forEach((item) => addFeedback(sql, rows[i]!, item)));
+  const first = sql.column<number>('SELECT coalesce(max(n), 0) + 1 FROM entities')[0]!;
+  const [links, feedback] = [[] as unknown[][], [] as unknown[][]];
   entries.forEach(({ entity }, i) => {
-    addLinks(sql, rows[i]!, entity.id, entity.links, 0);
-    addLinks(sql, rows[i]!, entity.id, mentions[i]!, 1);
+    for (const link of entity.links) links.push(linkRow(first + i, entity.id, link, 0));
+    for (const link of mentionLinks(entity)) links.push(linkRow(first + i, entity.id, link, 1));
+    for (const item of entity.feedback) feedback.push(feedbackRow(first + i, item));
   });
+  sql.insertAll(
+    'INSERT OR FAIL INTO entities',
+    entries.map((entry, i) => entityRow(first + i, entry)),
+  );
+  entries.forEach(({ entity, body }, i) =>
+    sql.run(
+      'INSERT INTO documents VALUES (?, ?, CAST(? AS TEXT))',
+      first + i,
+      otherFields(entity),
+      body ?? entity.content,
+    ),
+  );
+  sql.insertAll('INSERT OR FAIL INTO feedback', feedback);
+  sql.insertAll('INSERT OR FAIL INTO links', links);
 }
 
 /** Puts entities, and all that is derived from them, into the cache. */

@@ -34,7 +34,7 @@ export class LineIndex {
     return this.sources.jsonl(this.kind);
   }
 
-  private readonly hashOf = memoize((line: Line) => sha1(this.file.bytesOf(line)));
+  private readonly hashOf = (line: Line) => (line.hash ??= sha1(this.file.bytesOf(line)));
   private readonly byLength = once(() => groupBy(this.file.lines, (line) => line.end - line.start));
   private readonly parse = memoize((line: Line) => {
     if (line.end - line.start <= LIMITS.lineBytes) return readLine(decodeOrRefuse(this.file.bytesOf(line)), this.kind);
@@ -58,7 +58,7 @@ export class LineIndex {
     const gone = [...unmatched.values()];
     for (const { id, hash } of gone)
       sql.run('DELETE FROM lines WHERE kind = ? AND id = ? AND hash = ?', kind, id, hash);
-    for (const row of added) this.insert(row);
+    this.insert(added);
     return new Set([...gone, ...added].map((row) => row.id));
   }
 
@@ -87,8 +87,9 @@ export class LineIndex {
     return [...groupBy(readable, ({ hash }) => hash).values()].map((same) => ({ ...same[0]!, copies: same.length }));
   }
 
-  insert(row: Row): void {
-    this.sql.run('INSERT INTO lines VALUES (?, ?, ?, ?, ?)', this.kind, row.id, row.hash, row.length, row.copies);
+  insert(rows: Row[]): void {
+    const values = rows.map(({ id, hash, length, copies }) => [this.kind, id, hash, length, copies]);
+    this.sql.insertAll('INSERT OR FAIL INTO lines', values);
   }
 
   has = (id: string) => Boolean(this.sql.get('SELECT 1 FROM lines WHERE kind = ? AND id = ?', this.kind, id));
@@ -118,6 +119,6 @@ export class LineIndex {
     if (first) this.file.replace(first.line, text);
     else if (text !== null) this.file.insert(id, text);
     this.sql.run('DELETE FROM lines WHERE kind = ? AND id = ?', this.kind, id);
-    if (text !== null) this.insert({ id, hash: sha1(text), length: Buffer.byteLength(text), copies: 1 });
+    if (text !== null) this.insert([{ id, hash: sha1(text), length: Buffer.byteLength(text), copies: 1 }]);
   }
 }

@@ -1,7 +1,7 @@
 // `node:sqlite` in the shape of better-sqlite3, as far as sqlite.ts uses that.
 
 export interface Statement {
-  run(...values: unknown[]): { changes: number; lastInsertRowid: number | bigint };
+  run(...values: unknown[]): { changes: number };
   all(...values: unknown[]): unknown[];
   get(...values: unknown[]): unknown;
   iterate(...values: unknown[]): Iterable<unknown>;

@@ -49,6 +49,14 @@ export function addonError(error: unknown): SudocodeError {
 
 export const isCorrupt = (error: unknown) => /^SQLITE_(CORRUPT|NOTADB|READONLY_DBMOVED)/.test(codeOf(error));
 
+const ROWS_AT_ONCE = 8;
+const inserts = new Map<string, ReturnType<typeof insertsOf>>();
+
+function insertsOf(start: string, columns: number) {
+  const row = `(${Array(columns).fill('?')})`;
+  return { one: `${start} VALUES ${row}`, many: `${start} VALUES ${Array(ROWS_AT_ONCE).fill(row)}` };
+}
+
 /** A connection that prepares each statement once. */
 export class Sql {
   private readonly db: Connection;
@@ -79,9 +87,15 @@ export class Sql {
     return this.prepared(text).run(...values).changes;
   }
 
-  /** Returns the new row's id. */
-  insert(text: string, ...values: unknown[]): number {
-    return Number(this.prepared(text).run(...values).lastInsertRowid);
+  /** `start` is a statement up to its VALUES. Unless that says what to do on a conflict, SQLite keeps a journal for each. */
+  insertAll(start: string, rows: unknown[][]): void {
+    if (!rows.length) return;
+    if (!inserts.has(start)) inserts.set(start, insertsOf(start, rows[0]!.length));
+    const { one, many } = inserts.get(start)!;
+    let at = 0;
+    for (; at + ROWS_AT_ONCE <= rows.length; at += ROWS_AT_ONCE)
+      this.prepared(many).run(...([] as unknown[]).concat(...rows.slice(at, at + ROWS_AT_ONCE)));
+    for (; at < rows.length; at++) this.prepared(one).run(...rows[at]!);
   }
 
   all<Row>(text: string, ...values: unknown[]): Row[] {

@@ -1,7 +1,7 @@
 import type { Placed } from '../../anchors/place-feedback.js';
 import type { Derived } from '../../formats/jsonl.js';
 import type { ClosedAs } from '../../model/closing.js';
-import type { Entity, Feedback } from '../../model/entity.js';
+import { blankEntity, type Entity, type Feedback } from '../../model/entity.js';
 import type { Json } from '../../model/json.js';
 import type { Kind } from '../../model/kinds.js';
 import type { LinkType } from '../../model/links.js';
@@ -18,6 +18,8 @@ const SUMMARY = `json_object('id', id, 'kind', kind, 'uuid', uuid, 'title', titl
   'type', type, 'assignee', assignee, 'parent', parent, 'tags', json(tags), 'archived', json(iif(archived, 'true', 'false')),
   'created_at', created_at, 'updated_at', updated_at, 'closed_at', closed_at, 'closed_as', closed_as,
   'defer_until', defer_until, 'path', path, 'body_offset', body_offset)`;
+const ENTITY = `SELECT n, uuid, title, content, status, priority, type, assignee, parent, tags, archived, created_at, closed_at, fields
+  FROM entities JOIN documents USING (n) WHERE id = ? AND kind = ?`;
 /** A mention whose order a stored link outranks is only a reference. */
 const LINK = `SELECT source, iif(mention AND blocker NOTNULL AND NOT EXISTS (
   SELECT 1 FROM waits WHERE waits.waiter = links.waiter AND waits.blocker = links.blocker
@@ -128,15 +130,15 @@ export class View {
     });
 
   entity({ kind, id }: { kind: Kind; id: string }): Entity | null {
-    const row = this.sql.get<{ n: number; fields: string; content: string }>(
-      'SELECT n, fields, content FROM entities JOIN documents USING (n) WHERE id = ? AND kind = ?',
-      id,
-      kind,
-    );
+    const row = this.sql.get<Record<'tags' | 'fields', string> & Record<'n' | 'archived', number>>(ENTITY, id, kind);
     if (!row) return null;
-    const items = this.sql.column<string>('SELECT item FROM feedback WHERE n = ? ORDER BY rowid', row.n);
-    const feedback = items.map((item) => JSON.parse(item) as Feedback);
-    return { ...(JSON.parse(row.fields) as Entity), content: row.content, feedback };
+    const { n, fields, tags, archived, ...columns } = row;
+    const items = this.sql.column<string>('SELECT item FROM feedback WHERE n = ? ORDER BY rowid', n);
+    return Object.assign(blankEntity(kind, id, ''), columns, JSON.parse(fields) as Partial<Entity>, {
+      tags: JSON.parse(tags) as string[],
+      archived: Boolean(archived),
+      feedback: items.map((item) => JSON.parse(item) as Feedback),
+    });
   }
 
   /** The ids whose title or body holds all the texts, in any letter case. */

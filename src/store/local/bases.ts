@@ -91,11 +91,14 @@ export class Bases {
 
   private write(): void {
     const sql = this.begun();
+    const rows: unknown[][] = [];
     for (const [key, base] of this.changes) {
       if (base === 'gone') sql.run('DELETE FROM bases WHERE key = ?', key);
       else if (base === 'seen') sql.run('INSERT OR IGNORE INTO bases VALUES (?, NULL)', key);
-      else sql.run(REPLACE, key, typeof base === 'string' ? base : base && JSON.stringify(base));
+      else if (base === null) rows.push([key, null]);
+      else sql.run(REPLACE, key, typeof base === 'string' ? base : JSON.stringify(base));
     }
+    sql.insertAll('REPLACE INTO bases', rows);
     sql.exec('COMMIT');
     this.isWriting = false;
   }

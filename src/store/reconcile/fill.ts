@@ -1,11 +1,14 @@
 import { decode, decodeOrRefuse } from '../../formats/encoding.js';
+import { completed } from '../../formats/fields.js';
 import { JsonlFile, type Line } from '../../formats/jsonl-file.js';
 import { readLine, type LineReading } from '../../formats/jsonl.js';
-import { asWritten } from '../../formats/markdown.js';
+import { asWritten, readMarkdown } from '../../formats/markdown.js';
 import { editedFields } from '../../formats/seal.js';
 import { groupBy, inBatches, once } from '../../model/collections.js';
+import type { Entity } from '../../model/entity.js';
 import { orNull } from '../../model/errors.js';
 import { sha1 } from '../../model/ids.js';
+import { sameJson } from '../../model/json.js';
 import { KINDS, RULES, jsonlPath, kindOfPath, type Kind } from '../../model/kinds.js';
 import { LIMITS } from '../../model/limits.js';
 import { guessIdOf } from '../cache/file-index.js';
@@ -16,7 +19,7 @@ import type { Repository } from '../repository.js';
 import type { Step } from './plan.js';
 
 // In a new clone or worktree nearly every file agrees with its line, and there is nothing to decide.
-// Those go into the cache in batches, with no YAML read; the rest are left to `plan`.
+// Those go into the cache in batches, with no YAML read if they are as we write them; the rest are left to `plan`.
 
 const FEW = 50;
 /** A line of this many bytes cannot make a file that is too large. */
@@ -30,7 +33,7 @@ interface Pair {
   line: string;
 }
 
-type Candidate = Pair & { place: Line };
+type Candidate = Pair & { place: Line; reading?: LineReading | null | undefined };
 
 /** What a borrowed cache had in step. */
 const BORROWED = `SELECT json_group_array(json_object('id', id, 'path', entities.path, 'file', files.hash, 'line', lines.hash))
@@ -40,23 +43,29 @@ const BORROWED = `SELECT json_group_array(json_object('id', id, 'path', entities
 const parse = (bytes: Buffer, kind: Kind) =>
   bytes.length > LIMITS.lineBytes ? null : orNull(() => readLine(decodeOrRefuse(bytes), kind));
 
-/** Each id that is on just one line, with the file that is likely to be its own. */
-function candidatesIn(jsonl: JsonlFile, kind: Kind, paths: string[], borrowed: Map<string, Pair>): Candidate[] {
+/** Returns a function that pairs a line with the file that is likely to be its own. A repeated id is for `plan`. */
+function pairing(jsonl: JsonlFile, kind: Kind, paths: string[], borrowed: Map<string, Pair>, repeated: Set<string>) {
   const named = new Map<string | undefined, string>();
   for (const path of paths.toReversed()) named.set(/\/([^/_]*)(?:_[^/]*)?\.md$/.exec(path)?.[1], path);
   const exists = once(() => new Set<unknown>(paths));
   const existing = (path: unknown) => (path && exists().has(path) ? (path as string) : undefined);
-  const found = new Map<string, Candidate | null>();
-  for (const line of jsonl.lines) {
-    const id = jsonl.idOf(line);
-    if (!id) continue;
-    const bytes = jsonl.bytesOf(line);
+  const seen = new Set<string>();
+  return (place: Line): Candidate | null => {
+    const id = jsonl.idOf(place);
+    if (!id) return null;
+    if (seen.has(id)) return (repeated.add(id), null);
+    seen.add(id);
+    const [bytes, known] = [jsonl.bytesOf(place), borrowed.get(id)];
+    const line = (place.hash = sha1(bytes));
+    // While its bytes are at hand, unless the borrowed cache is likely to spare us that.
+    const reading = known?.line === line ? undefined : parse(bytes, kind);
     // sudocode 0.2 names a spec's file by its title alone.
-    const path = named.get(id) ?? existing(borrowed.get(id)?.path) ?? existing(parse(bytes, kind)?.record.file_path);
-    found.set(id, path && !found.has(id) ? { id, path, file: '', line: sha1(bytes), place: line } : null);
-  }
-  return [...found.values()].filter((each) => each !== null);
+    const path = named.get(id) ?? existing(known?.path) ?? existing(reading?.record.file_path);
+    return path ? { id, path, file: '', line, place, reading } : null;
+  };
 }
+
+const lineRow = (id: string, hash: string, { start, end }: Line) => ({ id, hash, length: end - start, copies: 1 });
 
 const entryOf = ({ entity, updatedAt }: LineReading, path: string | null): Entry => ({
   entity,
@@ -65,16 +74,17 @@ const entryOf = ({ entity, updatedAt }: LineReading, path: string | null): Entry
   offset: 0,
 });
 
-/** For each, what to index if its file is exactly what its line would be written as. */
-function entriesFor(batch: Candidate[], jsonl: JsonlFile, files: Buffer[], kind: Kind): (Entry | null)[] {
-  return batch
-    .map(({ place }) => parse(jsonl.bytesOf(place), kind))
-    .map((reading, i) => {
-      const { id, path } = batch[i]!;
-      if (reading?.entity.id !== id || (reading.seal && editedFields(reading, reading.seal).length)) return null;
-      const written = asWritten(files[i]!, reading.entity);
-      return written && Object.assign(entryOf(reading, path), written);
-    });
+/** For a file that was typed, reformatted or written by another tool. */
+function ifItSays(file: Buffer, path: string, entity: Entity): { offset: number } | null {
+  const reading = orNull(() => readMarkdown(decodeOrRefuse(file), entity.kind, path, () => ''));
+  return reading?.hasId && sameJson(completed(reading, entity), entity) ? { offset: reading.offset } : null;
+}
+
+/** What to index, if the file says just what its line does. */
+function entryFor({ id, path }: Pair, reading: LineReading | null, file: Buffer): Entry | null {
+  if (reading?.entity.id !== id || (reading.seal && editedFields(reading, reading.seal).length)) return null;
+  const found = asWritten(file, reading.entity) ?? ifItSays(file, path, reading.entity);
+  return found && Object.assign(entryOf(reading, path), found);
 }
 
 /** Returns the paths that still have to be reconciled. */
@@ -88,27 +98,31 @@ function fillKind(
   const { sql, sources, files, bases, view } = changeset;
   const borrowed = new Map((JSON.parse(sql.column<string>(BORROWED, kind)[0]!) as Pair[]).map((row) => [row.id, row]));
   const jsonl = paths.length ? sources.jsonl(kind) : new JsonlFile(null);
-  const settled = new Map<string, Candidate>();
-  for (const batch of inBatches(candidatesIn(jsonl, kind, paths, borrowed))) {
-    const [unknown, theirFiles] = [[] as Candidate[], [] as Buffer[]];
+  const [settled, repeated] = [new Map<string, Candidate>(), new Set<string>()];
+  const pairOf = pairing(jsonl, kind, paths, borrowed, repeated);
+  for (const lines of inBatches(jsonl.lines)) {
+    const batch = lines.map(pairOf).filter((pair) => pair !== null);
+    const entries: Entry[] = [];
     glanceAt(
       sources.dir,
       batch.map(({ path }) => path),
     ).forEach((file, i) => {
       if (!file) return;
       const pair = batch[i]!;
-      const known = borrowed.get(pair.id);
+      const { id, path, line, place, reading } = pair;
+      const known = borrowed.get(id);
       pair.file = sha1(file);
-      if (known?.line === pair.line && known.file === pair.file && known.path === pair.path) settled.set(pair.id, pair);
-      else theirFiles[unknown.push(pair) - 1] = file;
+      pair.reading = undefined;
+      if (known?.line !== line || known.file !== pair.file || known.path !== path) {
+        const entry = entryFor(pair, reading === undefined ? parse(jsonl.bytesOf(place), kind) : reading, file);
+        if (!entry) return;
+        entries.push(entry);
+      }
+      settled.set(id, pair);
     });
-    const entries = entriesFor(unknown, jsonl, theirFiles, kind);
-    unknown.forEach((pair, i) => entries[i] && settled.set(pair.id, pair));
-    index(
-      sql,
-      entries.filter((entry) => entry !== null),
-    );
+    index(sql, entries);
   }
+  for (const id of repeated) settled.delete(id);
   // Another file may claim the same id.
   const unsettled = () => {
     const used = new Set([...settled.values()].map(({ path }) => path));
@@ -119,9 +133,9 @@ function fillKind(
 
   for (const id of view.ids(kind)) if (!settled.has(id)) unindexEntity(sql, { kind, id });
   for (const table of ['files', 'lines']) sql.run(`DELETE FROM ${table} WHERE kind = ?`, kind);
-  for (const { id, path, file } of settled.values()) files.set(path, id, file);
-  for (const { id, line, place } of settled.values()) {
-    changeset.lines(kind).insert({ id, hash: line, length: place.end - place.start, copies: 1 });
+  files.add(kind, [...settled.values()]);
+  changeset.lines(kind).insert([...settled.values()].map(({ id, line, place }) => lineRow(id, line, place)));
+  for (const { id, place } of settled.values()) {
     if (keepsBases) bases.setNow({ kind, id }, jsonl.textOf(place));
     else bases.set({ kind, id }, null);
   }
@@ -147,7 +161,7 @@ function unpack(changeset: Changeset, kind: Kind): Step[] {
       const { id } = entity;
       const wish = typeof record.file_path === 'string' ? record.file_path : undefined;
       changeset.writeMarkdown(entity, undefined, { keepCopy: false, wish });
-      changeset.lines(kind).insert({ id, hash: sha1(jsonl.bytesOf(line)), length: line.end - line.start, copies: 1 });
+      changeset.lines(kind).insert([lineRow(id, sha1(jsonl.bytesOf(line)), line)]);
       bases.setNow(entity, text);
       return { kind, id, path: null, markdown: 'create', jsonl: null, fields: [], deferred: false, note: null };
     });
