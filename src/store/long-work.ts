@@ -1,21 +1,23 @@
 import { orNull } from '../model/errors.js';
 
-/**
- * Runs work that makes much garbage. V8 would share each small collection among threads and wait for the last of them,
- * which on a machine with few cores stands in line behind the compiler.
- */
+// By default V8 shares each small garbage collection among threads and waits for the last, and spends a quarter of
+// a first run's processor time on inlining. On a machine with few cores, both take more than they give.
+const FEATURES = ['parallel-scavenge', 'turbo-inlining'];
+
+/** Runs a first run's indexing with those off, and leaves every flag as it was. */
 export function asLongWork<T>(work: () => T): T {
   // No stored bytecode is believed while a flag is changed, so what the work needs of Node is loaded first.
   process.getBuiltinModule('node:crypto');
   const v8 = process.getBuiltinModule('node:v8');
-  const isChanged = orNull(() => {
+  const turnOff = (feature: string) => {
     const before = v8.cachedDataVersionTag();
-    v8.setFlagsFromString('--no-parallel-scavenge');
+    v8.setFlagsFromString(`--no-${feature}`);
     return v8.cachedDataVersionTag() !== before;
-  });
+  };
+  const wereOn = FEATURES.filter((feature) => orNull(() => turnOff(feature)));
   try {
     return work();
   } finally {
-    if (isChanged) v8.setFlagsFromString('--parallel-scavenge');
+    for (const feature of wereOn) v8.setFlagsFromString(`--${feature}`);
   }
 }
