@@ -20,19 +20,19 @@ interface Row {
   reading: LineReading;
 }
 
-/** The ids whose one line is the same in every version. Those lines need no merging, and so no reading. */
-function settledIn(files: JsonlFile[]): Set<string | null> {
-  const [first, ...others] = files.map((file) => {
-    const lines = new Map<string | null, Line | null>();
-    for (const line of file.lines) lines.set(file.idOf(line), lines.has(file.idOf(line)) ? null : line);
-    return lines;
-  });
-  const settled = new Set<string | null>();
-  first!.forEach((line, id) => {
-    if (id === null || !line) return;
-    const bytes = files[0]!.bytesOf(line);
-    if (others.every((lines, i) => lines.get(id) && files[i + 1]!.bytesOf(lines.get(id)!).equals(bytes)))
-      settled.add(id);
+/** Null for an id that is on several lines. */
+function lineOfEachId(file: JsonlFile): Map<string | null, Line | null> {
+  const lines = new Map<string | null, Line | null>();
+  for (const line of file.lines) lines.set(file.idOf(line), lines.has(file.idOf(line)) ? null : line);
+  return lines;
+}
+
+/** The ids whose one line is the same on both sides. Those lines need no merging, and so no reading. */
+function settledIn(ours: JsonlFile, theirs: JsonlFile): Set<string | null> {
+  const [settled, theirLines] = [new Set<string | null>(), lineOfEachId(theirs)];
+  lineOfEachId(ours).forEach((line, id) => {
+    const other = theirLines.get(id);
+    if (id !== null && line && other && theirs.bytesOf(other).equals(ours.bytesOf(line))) settled.add(id);
   });
   return settled;
 }
@@ -84,7 +84,7 @@ export function mergeJsonl(kind: Kind, bytes: Record<'base' | Side, Buffer | Byt
   const parse = memoize((text: string) => attempt(() => withFeedbackStated(readLine(text, kind))));
   const renames: Rename[] = [];
   const files = [bytes.base, bytes.ours, bytes.theirs].map((each) => new JsonlFile(each));
-  const settled = settledIn(files);
+  const settled = settledIn(files[1]!, files[2]!);
   const baseVersion = versionOf(files[0]!, settled, parse, []);
   const base = byId(baseVersion.rows);
   const sides = {

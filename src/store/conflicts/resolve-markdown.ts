@@ -3,12 +3,13 @@ import { fileNameFor } from '../../formats/file-names.js';
 import { patchMarkdown } from '../../formats/markdown.js';
 import { idAfterCollision, isSameEntity, isYounger, renamed } from '../../merge/collisions.js';
 import { markdownVersion, mergeMarkdown, type MarkdownVersion } from '../../merge/merge-markdown.js';
-import { groupBy } from '../../model/collections.js';
+import { groupBy, memoize } from '../../model/collections.js';
 import { entityKey } from '../../model/entity.js';
 import { attempt } from '../../model/errors.js';
 import { derivedId } from '../../model/ids.js';
 import { RULES, kindOfPath } from '../../model/kinds.js';
 import { versionsOf } from './conflicted-file.js';
+import { plainFiles } from './plain-files.js';
 import type { Stages } from '../repository.js';
 import type { Resolution } from './resolution.js';
 import type { Sources } from '../files/sources.js';
@@ -88,7 +89,7 @@ export function resolveMarkdown(
 ): { path: string; versions: Stages | undefined }[] {
   const plainText: ReturnType<typeof resolveMarkdown> = [];
   const removed: Piece[] = [];
-  const pieces = paths.flatMap((path) => {
+  const piecesAt = memoize((path: string): Piece[] => {
     const stages = unmerged.get(path) ?? byHand.get(path);
     const working = attempt(() => disk.read(path));
     if (!working) {
@@ -115,8 +116,20 @@ export function resolveMarkdown(
       const { kind, id, title } = entityOf(clean);
       resolution.outcomes.set(key, { kind, id, title, action: 'kept', detail: 'as it stands in the file' });
     }
-    return clean ?? [];
+    return clean ? [clean] : [];
   });
+
+  // A plain file matters only if another piece has its id, or would get it after a collision.
+  const plain = plainFiles(
+    disk.dir,
+    paths.filter((path) => !unmerged.has(path) && !byHand.has(path)),
+  );
+  const repeated = [...groupBy(plain.values(), String)].filter(([, files]) => files.length > 1);
+  const keys = new Set(repeated.map(([key]) => key));
+  const gather = () => paths.filter((path) => !plain.has(path) || keys.has(plain.get(path)!)).flatMap(piecesAt);
+  for (const piece of [...gather(), ...removed]) keys.add(entityKey(entityOf(piece)));
+  for (const entity of gather().map(entityOf)) keys.add(entityKey({ ...entity, id: idAfterCollision(entity) }));
+  const pieces = gather();
 
   const groups = groupBy(separate(pieces, resolution), (piece) => entityKey(entityOf(piece)));
   const taken = new Set<string>();
