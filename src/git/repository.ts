@@ -114,11 +114,24 @@ class Checkout implements Repository {
     return new Set(status === 0 ? fields(stdout).map((entry) => this.local(entry.slice(3))) : paths);
   }
 
-  read = (revision: string, paths: string[]) =>
-    readObjects(
-      this.root,
-      paths.map((path) => `${revision || ':0'}:${this.prefix}/${path}`),
+  read(revision: string, paths: string[]): (Buffer | null)[] {
+    if (!revision || paths.length <= MOST_PATHS)
+      return readObjects(
+        this.root,
+        paths.map((path) => `${revision || ':0'}:${this.prefix}/${path}`),
+      );
+    // Git would unpack the folder's tree again for every path.
+    const entries = fields(this.output('ls-tree', '-r', '-z', revision, '--', literal(this.prefix)));
+    const objects = new Map(
+      entries.map((entry) => /^\d+ \w+ (\w+)\t(.*)$/s.exec(entry)!).map(([, hash, path]) => [this.local(path!), hash!]),
     );
+    const objectOf = (path: string) => objects.get(path) ?? objects.get(path.normalize('NFC'));
+    const blobs = readObjects(
+      this.root,
+      paths.flatMap((path) => objectOf(path) ?? []),
+    ).values();
+    return paths.map((path) => (objectOf(path) ? (blobs.next().value ?? null) : null));
+  }
 
   changedSince(revision: string, folder: string): string[] {
     const output = this.output(
