@@ -63,8 +63,8 @@ export class JsonlFile {
   readonly lines: Line[];
   private readonly bytes: Bytes;
   private readonly from: number;
-  private readonly replaced = new Map<Line, string | null>();
-  private readonly inserted = new Map<number, { id: string; text: string }[]>();
+  private readonly replaced = new Map<Line, Buffer | null>();
+  private readonly inserted = new Map<number, { id: string; bytes: Buffer }[]>();
 
   constructor(source: Buffer | Bytes | null | undefined) {
     const bytes = asBytes(source ?? NOTHING);
@@ -93,24 +93,24 @@ export class JsonlFile {
 
   /** Null removes the line. */
   replace(line: Line, text: string | null): void {
-    this.replaced.set(line, text);
+    this.replaced.set(line, text === null ? null : Buffer.from(text));
   }
 
   insert(id: string, text: string): void {
     const idAt = (index: number) => this.idOf(this.lines[index]!) ?? '';
-    addTo(this.inserted, insertionPoint(this.lines.length, idAt, id), { id, text });
+    addTo(this.inserted, insertionPoint(this.lines.length, idAt, id), { id, bytes: Buffer.from(text) });
   }
 
   /** Adds a line before the one at `index`, after any that were added there already. */
   insertAt(index: number, text: string): void {
-    addTo(this.inserted, index, { id: '', text });
+    addTo(this.inserted, index, { id: '', bytes: Buffer.from(text) });
   }
 
   /** Hands over the edited file piece by piece. A piece is valid only during the call. */
   writeTo(write: (piece: Buffer) => void): void {
     const [first] = this.lines;
     const ending = first ? this.bytes.read(first.end, first.next).toString() : '';
-    const eol = ending || '\n';
+    const eol = Buffer.from(ending || '\n');
     let copied = this.from;
     let lineIsOpen = false;
     const copyTo = (end: number) => {
@@ -119,12 +119,12 @@ export class JsonlFile {
       lineIsOpen = !/[\r\n]/.test(this.bytes.read(end - 1, end).toString());
       copied = end;
     };
-    const add = (text: string) => {
-      write(Buffer.from((lineIsOpen ? eol : '') + text + eol));
+    const add = (bytes: Buffer) => {
+      write(Buffer.concat([lineIsOpen ? eol : NOTHING, bytes, eol]));
       lineIsOpen = false;
     };
     const addInserted = (index: number) => {
-      for (const { text } of this.inserted.get(index)?.sort((a, b) => compareText(a.id, b.id)) ?? []) add(text);
+      for (const { bytes } of this.inserted.get(index)?.sort((a, b) => compareText(a.id, b.id)) ?? []) add(bytes);
     };
     this.lines.forEach((line, index) => {
       const replacement = this.replaced.get(line);

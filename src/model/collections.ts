@@ -30,13 +30,15 @@ export function countBy<T>(items: Iterable<T>, keyOf: (item: T) => string): Reco
   return Object.fromEntries([...groupBy(items, keyOf)].map(([key, group]) => [key, group.length]));
 }
 
-/** Wraps a lookup so that each key is computed once. */
-export function memoize<K, V>(compute: (key: K) => V): (key: K) => V {
+/** Wraps a lookup so that each key is computed once, but for those that come after the first `most`. */
+export function memoize<K, V>(compute: (key: K) => V, most = Infinity): (key: K) => V {
   const known = new Map<K, V>();
   return (key) => {
     let value = known.get(key);
-    if (value === undefined && !known.has(key)) known.set(key, (value = compute(key)));
-    return value as V;
+    if (value !== undefined || known.has(key)) return value as V;
+    value = compute(key);
+    if (known.size < most) known.set(key, value);
+    return value;
   };
 }
 

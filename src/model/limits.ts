@@ -14,4 +14,7 @@ export const LIMITS = {
   yamlTokens: 150_000,
 };
 
+/** How many entities a reconcile holds in memory. With more, it takes a few at a time, and reads them twice. */
+export const AT_ONCE = 100;
+
 export const megabytes = (bytes: number) => `${Math.round(bytes / MB)} MB`;

@@ -125,6 +125,12 @@ export class Changeset {
     }
   }
 
+  /** Moves what a long reconcile has gathered so far out of memory. */
+  spill(): void {
+    this.batch.spill();
+    this.bases.spill();
+  }
+
   /** Markdown, then JSONL, then the bases and the cache: the next run heals any prefix of that. */
   commit(allOrNone = false): void {
     const paths = KINDS.filter((kind) => this.editedKinds.has(kind)).map((kind) => {

@@ -25,9 +25,9 @@ import { isEntityPath } from '../formats/file-names.js';
 import { finishInterrupted } from './files/journal.js';
 import { asLongWork } from './long-work.js';
 import { Bases } from './local/bases.js';
-import { apply } from './reconcile/apply.js';
 import { fill } from './reconcile/fill.js';
-import { plan, type ReconcileOptions, type Step } from './reconcile/plan.js';
+import type { ReconcileOptions, Step } from './reconcile/plan.js';
+import { reconcile } from './reconcile/reconcile.js';
 import { planResolution } from './conflicts/plan-resolution.js';
 import { Snapshot, type PackedSnapshot } from './files/snapshot.js';
 import { ChangedMeanwhile } from './files/on-disk.js';
@@ -49,7 +49,7 @@ export interface SessionOptions extends Partial<ReconcileOptions> {
   resolving?: () => Overlay;
 }
 
-type Attempt = SessionOptions & { overlay?: Overlay | undefined; isRetry?: boolean };
+type Attempt = SessionOptions & { overlay?: Overlay | undefined };
 type Opened = { sql: Sql; bases: Bases; onDisk: boolean };
 type Work<T> = (session: { view: View; transaction: Transaction; steps: Step[]; unmerged: boolean }) => T;
 
@@ -128,7 +128,6 @@ function retrying<T>(
       const attempted = {
         force: force || (onDisk && !store.observes && !bases.existed),
         looked: attempt === 1 ? options.looked : undefined,
-        isRetry: attempt > 1,
       };
       return attemptOnce(store, { ...options, ...attempted }, work, { sql, bases, onDisk });
     } catch (error) {
@@ -177,9 +176,8 @@ function attemptOnce<T>(store: StoreOptions, options: Attempt, work: Work<T>, { 
   const changed = [
     ...new Set([...(looked?.changed ?? snapshot.changedSince(saved)), ...(options.force ? snapshot.paths : [])]),
   ];
-  const hasLargeJsonl =
-    changed.includes(jsonlPath('issue')) && (snapshot.signatureOf(jsonlPath('issue'))?.[0] ?? 0) > MANY_FILES * 5000;
-  if (changed.length > MANY_FILES || (!saved && hasLargeJsonl)) {
+  const hasLargeJsonl = !saved && (snapshot.signatureOf(jsonlPath('issue'))?.[0] ?? 0) > MANY_FILES * 5000;
+  if (changed.length > MANY_FILES || hasLargeJsonl) {
     progress?.('Indexing the workspace; later commands will be quick.');
   }
 
@@ -208,30 +206,17 @@ function attemptOnce<T>(store: StoreOptions, options: Attempt, work: Work<T>, { 
   const persists = onDisk && !conflicts && !store.observes;
   let changeset = newChangeset(sources);
   const writesAll = options.writesAll ?? (() => options.mode !== 'read');
-  const look = () => {
-    const { paths, steps } = saved
-      ? { paths: changed, steps: [] }
-      : fill(changeset, overlay ? null : repo, changed, { persists, isRetry: Boolean(options.isRetry) });
+  const catchUp = () => {
+    const paths = saved ? changed : fill(changeset, overlay ? null : repo, changed, persists);
     if (!saved) adopt(sql, dir);
-    return [
-      steps,
-      plan(changeset, repo, paths, now, { ...options, writesAll, force: Boolean(saved) && options.force }),
-    ] as const;
+    const force = Boolean(saved) && options.force;
+    return reconcile(changeset, repo, paths, { ...options, writesAll, force, now, persists });
   };
-  const [filled, planned] = changed.length > SOME_FILES || (!saved && hasLargeJsonl) ? asLongWork(look) : look();
-  const steps = [...filled, ...planned.map(({ step }) => step).filter((step) => step.markdown ?? step.jsonl)];
-  // Asked before the files are written, which would make them all look edited.
-  const changes = planned.map(({ observed, entity, byHand }) => ({
-    before: observed.lastAnswer,
-    after: entity,
-    byHand,
-  }));
-  const reopened = persists ? reopenedIn(changes) : [];
-  apply(changeset, planned, now, persists);
+  const { seen, steps, reopened } = changed.length > SOME_FILES || hasLargeJsonl ? asLongWork(catchUp) : catchUp();
   // Git ends a merge without touching our files, so the next read must not take the cache's word.
   const waitsForGit = Boolean(options.resolving ?? (steps.some((step) => step.deferred) && repo?.isMidOperation()));
   if (wasUnmerged || waitsForGit) setMeta(sql, 'unmerged', Number(waitsForGit));
-  if (persists && (changed.length || planned.length || !saved)) {
+  if (persists && (changed.length || seen || !saved)) {
     // Committed apart from the work, so that a command that fails does not undo it.
     changeset.commit();
     endClaims(repo, reopened);

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
 import { findRepository } from '../../src/git/repository.js';
+import { meta } from '../../src/store/cache/cache.js';
 import { Sql } from '../../src/store/cache/sqlite.js';
 import { Sandbox, legacyIssue, legacyLink, replacing, setField } from '../support/sandbox.js';
 
@@ -122,4 +123,19 @@ test("a nested workspace's tracked file does not make this one's markdown look t
   box.commit();
   expect(findRepository(path.join(box.dir, '.sudocode')).ignores('issues')).toBe(true);
   expect(findRepository(path.dirname(nested)).ignores('issues')).toBe(false);
+});
+
+test('a read remembers the folders that a write left too fresh to trust, and still sees a new file', async () => {
+  const box = await Sandbox.init();
+  await box.issue('First');
+  const folders = () => {
+    const cache = new Sql(box.path('cache.db'));
+    const value = meta(cache, 'folders');
+    cache.close();
+    return value;
+  };
+  const afterWrite = folders();
+  await expect.poll(async () => (await box.ready(), folders())).not.toBeOneOf([afterWrite, '']);
+  box.write('issues/second.md', '# Second');
+  expect(await box.titles()).toEqual(['First', 'Second']);
 });

@@ -2,8 +2,8 @@ import { decode, decodeOrRefuse } from '../../formats/encoding.js';
 import { readMarkdown, type MarkdownReading } from '../../formats/markdown.js';
 import { SudocodeError } from '../../model/errors.js';
 import { derivedId, looksLikeId, sha1 } from '../../model/ids.js';
-import { sameJson } from '../../model/json.js';
 import { kindOfPath, type Kind } from '../../model/kinds.js';
+import { AT_ONCE } from '../../model/limits.js';
 import type { LineIndex } from './line-index.js';
 import { addProblem, clearProblems, problemFrom } from './problems.js';
 import { ChangedMeanwhile } from '../files/on-disk.js';
@@ -17,8 +17,6 @@ export interface FileRow {
   hash: string;
   broken: number;
 }
-
-const MANY_FILES = 1000;
 
 /** A best guess at whose file this is, without parsing it. */
 export function guessIdOf(path: string, text: string): string | null {
@@ -73,7 +71,10 @@ export class FileIndex {
       try {
         const bytes = names.has(path) || this.sources.overlay.has(path) ? this.sources.read(path) : null;
         if (bytes) hash = sha1(bytes);
-        if (hash === (before?.hash ?? '') && !force && !before?.broken) continue;
+        if (hash === (before?.hash ?? '') && !before?.broken) {
+          if (force && before?.id) touch(kind, before.id);
+          continue;
+        }
         this.forget(path);
         if (before?.id) touch(kind, before.id);
         if (!bytes) continue;
@@ -87,8 +88,7 @@ export class FileIndex {
           throw new SudocodeError('unreadable', 'The file is empty.', 'Restore its text, or delete it.');
         }
         const reading = readMarkdown(text, kind, path, () => '');
-        if (reading.hasId)
-          touch(kind, this.keep(path, hash, paths.length > MANY_FILES ? this.shared(reading) : reading));
+        if (reading.hasId) touch(kind, this.keep(path, hash, reading));
         else nameless.push({ path, text, hash, before });
       } catch (error) {
         if (error instanceof ChangedMeanwhile) throw error;
@@ -112,15 +112,8 @@ export class FileIndex {
     }
   }
 
-  /** A first run holds every entity in memory at once, and need not hold each twice. */
-  private shared(reading: MarkdownReading): MarkdownReading {
-    const { kind, id } = reading.entity;
-    const entity = this.lines(kind).linesOf(id)[0]?.reading.entity;
-    return entity && sameJson(entity, reading.entity) ? { ...reading, entity } : reading;
-  }
-
   private keep(path: string, hash: string, reading: MarkdownReading): string {
-    this.readings.set(path, reading);
+    if (this.readings.size < AT_ONCE) this.readings.set(path, reading);
     this.set(path, reading.entity.id, hash);
     return reading.entity.id;
   }

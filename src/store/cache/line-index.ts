@@ -6,7 +6,7 @@ import { groupBy, memoize, once } from '../../model/collections.js';
 import { SudocodeError } from '../../model/errors.js';
 import { sha1 } from '../../model/ids.js';
 import { jsonlPath, type Kind } from '../../model/kinds.js';
-import { LIMITS, megabytes } from '../../model/limits.js';
+import { AT_ONCE, LIMITS, megabytes } from '../../model/limits.js';
 import { addProblem, clearProblems, problemFrom } from './problems.js';
 import { ChangedMeanwhile } from '../files/on-disk.js';
 import type { Sources } from '../files/sources.js';
@@ -43,7 +43,7 @@ export class LineIndex {
       `The line is over ${megabytes(LIMITS.lineBytes)}.`,
       'Move bulky content out of it.',
     );
-  });
+  }, AT_ONCE);
 
   /** Reads the file again, and returns the ids whose lines changed. */
   refresh(): Set<string> {

@@ -53,8 +53,8 @@ const ROWS_AT_ONCE = 8;
 const inserts = new Map<string, ReturnType<typeof insertsOf>>();
 
 function insertsOf(start: string, columns: number) {
-  const row = `(${Array(columns).fill('?')})`;
-  return { one: `${start} VALUES ${row}`, many: `${start} VALUES ${Array(ROWS_AT_ONCE).fill(row)}` };
+  const row = `(${Array(columns).fill('?').join()})`;
+  return { one: `${start} VALUES ${row}`, many: `${start} VALUES ${Array(ROWS_AT_ONCE).fill(row).join()}` };
 }
 
 /** A connection that prepares each statement once. */

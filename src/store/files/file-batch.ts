@@ -18,8 +18,11 @@ interface Change {
   expected: Buffer | number[] | null;
 }
 
+type Staged = { file: string; mtime: number };
+
 const KEEP_RECOVERED_MS = 30 * 24 * 3600 * 1000;
 const MOST_FLUSHED = 20;
+const NOTHING = Buffer.alloc(0);
 
 const isLarge = ({ expected }: Change) => Array.isArray(expected) && expected[0]! > WORTH_A_THREAD;
 
@@ -27,6 +30,8 @@ const isLarge = ({ expected }: Change) => Array.isArray(expected) && expected[0]
 export class FileBatch {
   private readonly changes: Change[] = [];
   private readonly copies: { path: string; bytes: Buffer }[] = [];
+  /** For each of the first changes, where its content waits. */
+  private readonly staged: (Staged | null)[] = [];
 
   constructor(
     private readonly dir: string,
@@ -44,22 +49,28 @@ export class FileBatch {
     this.copies.push({ path, bytes });
   }
 
+  /** Frees the memory of the new files so far. They still land only on `commit`, and this too needs the write lock. */
+  spill(): void {
+    if (this.changes.length < MOST_FLUSHED) return;
+    const from = this.staged.length;
+    this.stageRest(false);
+    for (const change of this.changes.slice(from)) if (change.content && !change.expected) change.content = NOTHING;
+  }
+
   /** Only the holder of the write lock may call this. With `allOrNone`, the next command finishes what a crash leaves. */
   commit(snapshot?: Snapshot, allOrNone = false): void {
     if (!this.changes.length) return;
-    localFolder(this.dir, 'tmp');
-    // A process that was killed may have left something.
-    clearStaging(this.dir);
     let isJournaled = false;
     try {
-      const staged = this.stageAll();
+      // Markdown is the truth, so it must survive a power cut. A bulk rebuild has its source elsewhere.
+      this.stageRest(this.changes.length < MOST_FLUSHED);
       this.saveCopies();
       for (const change of this.changes) if (!this.isAsExpected(change)) throw new ChangedMeanwhile();
       isJournaled = allOrNone && this.journal();
       const folderOf = memoize((folder: string) => fs.mkdirSync(inside(this.dir, folder), { recursive: true }));
       this.changes.forEach((change, index) => {
         const { path, content, expected } = change;
-        const [temporary, file] = [staged[index], join(this.dir, path)];
+        const [temporary, file] = [this.staged[index], join(this.dir, path)];
         this.beforeWrite(path);
         folderOf(dirname(path));
         const replace = () => (temporary ? rename(temporary.file, file) : fs.rmSync(file, { force: true }));
@@ -90,28 +101,34 @@ export class FileBatch {
     return true;
   }
 
-  /** Markdown is the truth, so it must survive a power cut. A bulk rebuild has its source elsewhere. */
-  private stageAll(): ({ file: string; mtime: number } | null)[] {
+  private stageRest(flushes: boolean): void {
+    const { changes, staged } = this;
+    if (staged.length === changes.length) return;
+    if (!staged.length) {
+      localFolder(this.dir, 'tmp');
+      // A process that was killed may have left something.
+      clearStaging(this.dir);
+    }
     const [toFlush, headStarts] = [[] as number[], [] as number[]];
-    const flushes = this.changes.length < MOST_FLUSHED;
-    const hasLarge = flushes && this.changes.some(isLarge);
+    const hasLarge = flushes && changes.some(isLarge);
     try {
-      const staged = this.changes.map((change, index) => {
-        if (!change.content) return null;
-        const file = join(this.dir, STAGING, `new-${index}`);
+      for (const change of changes.slice(staged.length)) {
+        if (!change.content) {
+          staged.push(null);
+          continue;
+        }
+        const file = join(this.dir, STAGING, `new-${staged.length}`);
         const fd = fs.openSync(file, 'wx');
         const isFlushed = flushes && !change.path.endsWith('.jsonl');
         if (isFlushed) toFlush.push(fd);
         try {
-          const mtime = this.stage(change, fd);
+          staged.push({ file, mtime: this.stage(change, fd) });
           if (isFlushed && hasLarge) headStarts.push(startFlush(file));
-          return { file, mtime };
         } finally {
           if (!isFlushed) fs.closeSync(fd);
         }
-      });
+      }
       for (const fd of toFlush) fs.fsyncSync(fd);
-      return staged;
     } finally {
       for (const fd of [...toFlush, ...headStarts]) fs.closeSync(fd);
     }

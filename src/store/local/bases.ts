@@ -51,18 +51,20 @@ export class Bases {
   /** A text is a JSONL line that says it all, which is quicker to store. Null notes only that it has a file. */
   set = (ref: Ref, base: Dated | string | null) =>
     void this.changes.set(entityKey(ref), typeof base === 'string' ? LINE + base : base);
-  /** `set` for a whole workspace's lines, which would fill memory. They too count only from `save` on. */
-  setNow(ref: Ref, line: string): void {
+  markSeen = (ref: Ref) => void this.changes.set(entityKey(ref), 'seen');
+  forget = (ref: Ref) => void this.changes.set(entityKey(ref), 'gone');
+
+  /** Frees the memory of the changes so far. They still count only from `save` on, and it too needs the write lock. */
+  spill(): void {
     try {
-      this.begun().run(REPLACE, entityKey(ref), LINE + line);
+      this.write();
+      this.changes.clear();
     } catch (error) {
       if (!isCorrupt(error)) throw error;
       this.discard();
       throw new ChangedMeanwhile();
     }
   }
-  markSeen = (ref: Ref) => void this.changes.set(entityKey(ref), 'seen');
-  forget = (ref: Ref) => void this.changes.set(entityKey(ref), 'gone');
 
   /** Only the holder of the write lock may call this. */
   save(): void {
@@ -74,6 +76,8 @@ export class Bases {
       this.discard();
       this.write();
     }
+    this.sql!.exec('COMMIT');
+    this.isWriting = false;
     this.changes.clear();
   }
 
@@ -99,8 +103,6 @@ export class Bases {
       else sql.run(REPLACE, key, typeof base === 'string' ? base : JSON.stringify(base));
     }
     sql.insertAll('REPLACE INTO bases', rows);
-    sql.exec('COMMIT');
-    this.isWriting = false;
   }
 
   close(): void {

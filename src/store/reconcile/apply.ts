@@ -1,15 +1,12 @@
 import { lineAfter } from '../../formats/jsonl.js';
 import { editedFields } from '../../formats/seal.js';
 import { inBatches } from '../../model/collections.js';
-import type { Entity } from '../../model/entity.js';
+import type { Entity, Ref } from '../../model/entity.js';
 import { codeOf } from '../../model/errors.js';
 import { sameJson } from '../../model/json.js';
 import { indexEntities, unindexEntity, type Entry } from '../cache/index-entity.js';
 import type { Changeset } from '../changeset.js';
 import type { Planned } from './plan.js';
-
-/** For fewer entities, keeping their bases costs less than asking git whether they are needed. */
-const MANY = 50;
 
 function entryFor({ view, files }: Changeset, planned: Planned, entity: Entity, now: string): Entry {
   const { step, observed, line, writesLine, isSparse } = planned;
@@ -21,7 +18,12 @@ function entryFor({ view, files }: Changeset, planned: Planned, entity: Entity, 
   return { entity, updatedAt, path: observed.fileRow?.path ?? lostPath(), offset: observed.file?.offset ?? 0 };
 }
 
-function write(changeset: Changeset, planned: Planned): void {
+/** A line waits until all entities are indexed, because it names the kinds and uuids of others. */
+export interface LineToWrite extends Ref {
+  keepCopy: boolean;
+}
+
+function writeFile(changeset: Changeset, planned: Planned): void {
   const { step, observed, entity, line } = planned;
   const wish = typeof line?.record.file_path === 'string' ? line.record.file_path : undefined;
   try {
@@ -31,8 +33,11 @@ function write(changeset: Changeset, planned: Planned): void {
     // A line that is too large for a file stays a line, and stops nothing else.
     [step.deferred, planned.writesFile, planned.writesLine] = [true, false, false];
   }
-  const isOnlyACopy = () => observed.lines.every((each) => each.seal && !editedFields(each, each.seal).length);
-  if (planned.writesLine) changeset.writeLine(step, entity, !entity || !isOnlyACopy());
+}
+
+function lineToWrite({ step: { kind, id }, observed, entity }: Planned): LineToWrite {
+  const isOnlyACopy = observed.lines.every((each) => each.seal && !editedFields(each, each.seal).length);
+  return { kind, id, keepCopy: !entity || !isOnlyACopy };
 }
 
 /** The base is the line that the file has taken in, so it moves only once the file has. */
@@ -53,19 +58,24 @@ function moveBase({ bases, view }: Changeset, planned: Planned, isBulk: boolean)
 }
 
 /** With `filesToo` off, only the cache learns the outcome. */
-export function apply(changeset: Changeset, planned: Planned[], now: string, filesToo: boolean): void {
+export function apply(
+  changeset: Changeset,
+  planned: Planned[],
+  now: string,
+  { filesToo, isBulk }: Record<'filesToo' | 'isBulk', boolean>,
+): LineToWrite[] {
   const { sql } = changeset;
   for (const { entity, step } of planned) if (!entity) unindexEntity(sql, step);
   const entries = planned.flatMap((each) => (each.entity ? entryFor(changeset, each, each.entity, now) : []));
   for (const batch of inBatches(entries)) indexEntities(sql, batch);
-  // After all are indexed, because a line names the kinds and uuids of other entities.
   for (const each of planned) {
     const { step, observed, isSparse } = each;
-    if (filesToo) write(changeset, each);
-    if (filesToo) moveBase(changeset, each, planned.length > MANY);
+    if (filesToo) writeFile(changeset, each);
+    if (filesToo) moveBase(changeset, each, isBulk);
     const isUnwritten = step.deferred || (!filesToo && Boolean(step.markdown ?? step.jsonl));
     if (isUnwritten || (observed.fileIsDamaged && !observed.file) || isSparse)
       sql.run('REPLACE INTO pending VALUES (?, ?, ?)', step.kind, step.id, Number(isSparse));
     else if (observed.wasPending) sql.run('DELETE FROM pending WHERE kind = ? AND id = ?', step.kind, step.id);
   }
+  return planned.filter(({ writesLine }) => filesToo && writesLine).map(lineToWrite);
 }

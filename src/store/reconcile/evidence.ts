@@ -16,12 +16,13 @@ import type { Observed } from './observe.js';
 /** Removing this many files by hand is believable; emptying a larger folder is an accident. */
 const MOST_DELETED_AT_ONCE = 5;
 
-/** For the lines that have no seal and disagree with their file: both, as the last commit of that file had them. */
+/** Whether it has a line with no seal that disagrees with its file. */
+export const needsHistory = ({ file, lines }: Observed) =>
+  file !== null && lines.some((line) => !line.seal && !sameJson(completed(file, line.entity), line.entity));
+
+/** For those that need history: file and lines, as the last commit of that file had them. */
 function lastCommitsOf(repo: Repository, kind: Kind, observed: Observed[]): Map<string, FileAndLines> {
-  const unsealed = observed.filter(
-    ({ file, lines }) =>
-      file && lines.some((line) => !line.seal && !sameJson(completed(file, line.entity), line.entity)),
-  );
+  const unsealed = observed.filter((each) => each.kind === kind && needsHistory(each));
   const commits = repo.lastCommits(unsealed.map(({ fileRow }) => fileRow!.path));
   const found = new Map<string, FileAndLines>();
   for (const [commit, group] of groupBy(
@@ -45,24 +46,33 @@ function idsIn(kind: Kind, files: { path: string; bytes: Buffer }[]): Map<string
   return new Map(files.map(({ path, bytes }) => [idOf(path, bytes) ?? '', path]));
 }
 
-/** What reconcile needs to know about one kind beyond its files and lines. Git starts only when it is asked. */
-export function checkoutOf(kind: Kind, changeset: Changeset, repo: Repository | null, all: Observed[]) {
+/**
+ * What reconcile needs to know about one kind beyond its files and lines. Git starts only when it is asked,
+ * and then about the files of `all` or, when they are too many to hold, about the whole folder.
+ */
+export function checkoutOf(kind: Kind, changeset: Changeset, repo: Repository | null, all: Observed[] | null) {
   const { sources, sql, bases } = changeset;
   const { folder } = RULES[kind];
-  const observed = all.filter((each) => each.kind === kind);
   const count = (table: 'files' | 'lines') =>
     sql.column<number>(`SELECT count(*) FROM ${table} WHERE kind = ? AND id NOTNULL`, kind)[0]!;
   const mtime = memoize((path: string) => lstat(join(sources.dir, path))?.mtimeMs ?? 0);
   const markdownIsIgnored = once(() => repo?.ignores(folder) ?? false);
   const jsonlIsIgnored = once(() => repo?.ignores(jsonlPath(kind)) ?? false);
-  const lastCommits = once(() => repo && lastCommitsOf(repo, kind, observed));
+  const lastCommits = new WeakMap<Observed[], Map<string, FileAndLines>>();
+  const lastCommitsIn = (batch: Observed[]) => {
+    if (repo && !lastCommits.has(batch)) lastCommits.set(batch, lastCommitsOf(repo, kind, batch));
+    return lastCommits.get(batch);
+  };
   const removed = once(() => idsIn(kind, repo?.removedFiles(folder) ?? []));
   const leftOut = once(() => idsIn(kind, repo?.sparseFiles(folder) ?? []));
   const forkPoint = once(() => repo?.forkPoint());
   const history = once(() => new History(repo!, kind, new Map()));
   const pathOf = ({ fileRow, lastPath }: Observed) => fileRow?.path ?? lastPath ?? '';
   const uncommitted = once(() =>
-    repo?.uncommitted([jsonlPath(kind), ...observed.filter((each) => each.fileChanged).map(pathOf)]),
+    repo?.uncommitted([
+      jsonlPath(kind),
+      ...(all?.filter((each) => each.kind === kind && each.fileChanged).map(pathOf) ?? [folder]),
+    ]),
   );
 
   const jsonlIsGone = once(() => {
@@ -82,6 +92,7 @@ export function checkoutOf(kind: Kind, changeset: Changeset, repo: Repository | 
   return {
     markdownIsIgnored,
     jsonlIsIgnored,
+    folderIsGone,
     hasGit: repo !== null,
     gitIsAtWork: once(() => repo?.isMidOperation() ?? false),
     /** Where its file would be, if a sparse checkout leaves that out. */
@@ -89,12 +100,12 @@ export function checkoutOf(kind: Kind, changeset: Changeset, repo: Repository | 
     jsonlIsUncommitted: () => (uncommitted()?.has(jsonlPath(kind)) ?? true) || jsonlIsIgnored(),
     fileIsUncommitted: (one: Observed) =>
       [pathOf(one), asGitPrints(pathOf(one))].some((path) => uncommitted()?.has(path) ?? true),
-    evidenceFor: (one: Observed): Evidence => ({
+    evidenceFor: (one: Observed, batch: Observed[]): Evidence => ({
       markdownIsIgnored,
       jsonlIsGone,
       folderIsGone,
       fileWasRemoved: () => bases.hasSeen(one) || removed().has(one.id),
-      lastCommitOfFile: () => lastCommits()?.get(one.id) ?? null,
+      lastCommitOfFile: () => lastCommitsIn(batch)?.get(one.id) ?? null,
       base: once(() => bases.get(one)),
       hasSyncedBefore: () => bases.existed,
       // A note with no id was not written by any tool, whatever its date.

@@ -16,14 +16,11 @@ import { addEntities, indexEntities, unindexEntity, type Entry } from '../cache/
 import type { Changeset } from '../changeset.js';
 import { glanceAt } from '../files/disk.js';
 import type { Repository } from '../repository.js';
-import type { Step } from './plan.js';
 
 // In a new clone or worktree nearly every file agrees with its line, and there is nothing to decide.
 // Those go into the cache in batches, with no YAML read if they are as we write them; the rest are left to `plan`.
 
 const FEW = 50;
-/** A line of this many bytes cannot make a file that is too large. */
-const SURELY_FITS = 100_000;
 
 /** An entity's file and line, by their hashes. */
 interface Pair {
@@ -65,14 +62,7 @@ function pairing(jsonl: JsonlFile, kind: Kind, paths: string[], borrowed: Map<st
   };
 }
 
-const lineRow = (id: string, hash: string, { start, end }: Line) => ({ id, hash, length: end - start, copies: 1 });
-
-const entryOf = ({ entity, updatedAt }: LineReading, path: string | null): Entry => ({
-  entity,
-  updatedAt: updatedAt ?? entity.closed_at ?? entity.created_at,
-  path,
-  offset: 0,
-});
+const lineRow = ({ id, line, place }: Candidate) => ({ id, hash: line, length: place.end - place.start, copies: 1 });
 
 /** For a file that was typed, reformatted or written by another tool. */
 function ifItSays(file: Buffer, path: string, entity: Entity): { offset: number } | null {
@@ -83,8 +73,9 @@ function ifItSays(file: Buffer, path: string, entity: Entity): { offset: number 
 /** What to index, if the file says just what its line does. */
 function entryFor({ id, path }: Pair, reading: LineReading | null, file: Buffer): Entry | null {
   if (reading?.entity.id !== id || (reading.seal && editedFields(reading, reading.seal).length)) return null;
-  const found = asWritten(file, reading.entity) ?? ifItSays(file, path, reading.entity);
-  return found && Object.assign(entryOf(reading, path), found);
+  const { entity, updatedAt } = reading;
+  const found = asWritten(file, entity) ?? ifItSays(file, path, entity);
+  return found && { entity, updatedAt: updatedAt ?? entity.closed_at ?? entity.created_at, path, ...found };
 }
 
 /** Returns the paths that still have to be reconciled. */
@@ -134,57 +125,26 @@ function fillKind(
   for (const id of view.ids(kind)) if (!settled.has(id)) unindexEntity(sql, { kind, id });
   for (const table of ['files', 'lines']) sql.run(`DELETE FROM ${table} WHERE kind = ?`, kind);
   files.add(kind, [...settled.values()]);
-  changeset.lines(kind).insert([...settled.values()].map(({ id, line, place }) => lineRow(id, line, place)));
-  for (const { id, place } of settled.values()) {
-    if (keepsBases) bases.setNow({ kind, id }, jsonl.textOf(place));
-    else bases.set({ kind, id }, null);
+  changeset.lines(kind).insert([...settled.values()].map(lineRow));
+  for (const batch of inBatches([...settled.values()])) {
+    for (const { id, place } of batch) bases.set({ kind, id }, keepsBases ? jsonl.textOf(place) : null);
+    if (keepsBases) bases.spill();
   }
   return [...unsettled(), ...(settled.size === jsonl.lines.length && paths.length ? [] : [jsonlPath(kind)])];
 }
 
-/** A new checkout whose markdown is ignored has only lines. This writes the file of each that is plainly alone and whole. */
-function unpack(changeset: Changeset, kind: Kind): Step[] {
-  const { sql, sources, bases } = changeset;
-  const jsonl = sources.jsonl(kind);
-  const alone = [...groupBy(jsonl.lines, jsonl.idOf).values()].flatMap((lines) => (lines.length > 1 ? [] : lines));
-  const small = alone.filter((line) => line.end - line.start < SURELY_FITS);
-  return inBatches(small).flatMap((batch) => {
-    const read = batch.flatMap((line) => {
-      const reading = parse(jsonl.bytesOf(line), kind);
-      return reading?.entity.id === jsonl.idOf(line) ? { line, reading } : [];
-    });
-    addEntities(
-      sql,
-      read.map(({ reading }) => entryOf(reading, null)),
-    );
-    return read.map(({ line, reading: { entity, record, text } }): Step => {
-      const { id } = entity;
-      const wish = typeof record.file_path === 'string' ? record.file_path : undefined;
-      changeset.writeMarkdown(entity, undefined, { keepCopy: false, wish });
-      changeset.lines(kind).insert([lineRow(id, sha1(jsonl.bytesOf(line)), line)]);
-      bases.setNow(entity, text);
-      return { kind, id, path: null, markdown: 'create', jsonl: null, fields: [], deferred: false, note: null };
-    });
-  });
-}
-
 /**
  * Fills an empty cache, or corrects one borrowed from another checkout. Without `repo` it only empties it.
- * Returns the paths that still have to be reconciled, and what it did to files, which it does only if it `persists`.
+ * Returns the paths that still have to be reconciled. Only if it `persists` does it keep bases.
  */
-export function fill(
-  changeset: Changeset,
-  repo: Repository | null,
-  paths: string[],
-  { persists, isRetry }: Record<'persists' | 'isRetry', boolean>,
-) {
-  const { sql, sources, bases } = changeset;
+export function fill(changeset: Changeset, repo: Repository | null, paths: string[], persists: boolean): string[] {
+  const { sql } = changeset;
   const markdown = groupBy(
     paths.filter((path) => !path.endsWith('.jsonl')),
     kindOfPath,
   );
   const index = sql.get('SELECT 1 FROM entities') ? indexEntities : addEntities;
-  const [left, steps] = [new Set<string>(), [] as Step[][]];
+  const left = new Set<string>();
   for (const kind of KINDS) {
     const own = markdown.get(kind) ?? [];
     const needsBases = () => persists && repo!.ignores(RULES[kind].folder);
@@ -193,10 +153,7 @@ export function fill(
       ? fillKind(changeset, kind, own, index, needsBases())
       : [...fillKind(changeset, kind, [], index), ...own];
     for (const path of rest) left.add(path);
-    const isPacked = repo && !own.length && !bases.existed && sources.jsonl(kind).lines.length > FEW && needsBases();
-    // If another line turns out to share an unpacked one's id, the attempt starts again.
-    if (isPacked && !isRetry) steps.push(unpack(changeset, kind));
   }
   sql.exec('DELETE FROM pending; DELETE FROM problems');
-  return { paths: paths.filter((path) => left.has(path)), steps: steps.flat() };
+  return paths.filter((path) => left.has(path));
 }

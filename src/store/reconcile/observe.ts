@@ -75,7 +75,7 @@ function chooseFile(changeset: Changeset, files: FileRow[], line: LineReading | 
 
 function observeOne(changeset: Changeset, touched: Touched, problems: Problem[]): Observed {
   const { sql, view } = changeset;
-  const { kind, id } = touched;
+  const { kind, id, fileChanged, wasPending } = touched;
   const lastAnswer = view.entity(touched);
   const lastPath = lastAnswer && view.find(id, kind)!.path;
   const lines = changeset
@@ -95,7 +95,10 @@ function observeOne(changeset: Changeset, touched: Touched, problems: Problem[])
       ? lines.length > 0 && changeset.files.hasNameless(kind) && changeset.bases.hasSeen(touched)
       : mayBeIn((path) => path.startsWith(`${kind}s/`)));
   return {
-    ...touched,
+    kind,
+    id,
+    fileChanged,
+    wasPending,
     file: fileRow ? changeset.files.readingOf(fileRow) : null,
     fileRow,
     lines,
@@ -106,9 +109,9 @@ function observeOne(changeset: Changeset, touched: Touched, problems: Problem[])
   };
 }
 
-/** Every entity that the changed paths touch, or that was left out of step. */
-export function observe(changeset: Changeset, paths: string[], force: boolean): Observed[] {
+/** Every entity that the changed paths touch, or that was left out of step. Each is read when it is called. */
+export function observe(changeset: Changeset, paths: string[], force: boolean): (() => Observed)[] {
   const touched = touchedBy(changeset, paths, force);
   const problems = changeset.view.problems();
-  return touched.map((each) => observeOne(changeset, each, problems));
+  return touched.map((each) => () => observeOne(changeset, each, problems));
 }

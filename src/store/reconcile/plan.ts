@@ -1,15 +1,11 @@
 import { completed, idIn } from '../../formats/fields.js';
 import type { LineReading } from '../../formats/jsonl.js';
 import { editedFields } from '../../formats/seal.js';
-import { memoize } from '../../model/collections.js';
 import { changedFields, type Entity, type Ref } from '../../model/entity.js';
 import { sameJson } from '../../model/json.js';
-import type { Kind } from '../../model/kinds.js';
-import type { Changeset } from '../changeset.js';
-import type { Repository } from '../repository.js';
 import { decide, oneLineOf, type Answer, type Evidence } from './decide.js';
-import { checkoutOf, type Checkout } from './evidence.js';
-import { observe, type Observed } from './observe.js';
+import type { Checkout } from './evidence.js';
+import type { Observed } from './observe.js';
 
 type Action = 'create' | 'update' | 'delete';
 export type Winner = 'markdown' | 'jsonl';
@@ -77,9 +73,15 @@ function whatAReadWrites(observed: Observed, checkout: Checkout, evidence: Evide
   return { file: both, line: both };
 }
 
-function planOne(observed: Observed, checkout: Checkout, now: string, options: ReconcileOptions) {
+/** Says what an entity is now, and what to write. */
+export function plan(
+  observed: Observed,
+  checkout: Checkout,
+  evidence: Evidence,
+  now: string,
+  options: ReconcileOptions,
+): Planned {
   const { kind, id, file, fileRow, lines, lastAnswer } = observed;
-  const evidence = checkout.evidenceFor(observed);
   const line = oneLineOf(lines, evidence);
   const sparsePath = line && !file ? checkout.sparsePath(id) : undefined;
   const answer = sparsePath
@@ -132,17 +134,4 @@ function planOne(observed: Observed, checkout: Checkout, now: string, options: R
     byHand: () => staleLine && observed.fileChanged && checkout.fileIsUncommitted(observed),
     needsBase: () => !checkout.hasGit || checkout.markdownIsIgnored(),
   };
-}
-
-/** Looks at what has changed, and says for each entity what it is now and what to write. */
-export function plan(
-  changeset: Changeset,
-  repo: Repository | null,
-  paths: string[],
-  now: string,
-  options: ReconcileOptions,
-): Planned[] {
-  const all = observe(changeset, paths, options.force ?? false);
-  const checkouts = memoize((kind: Kind) => checkoutOf(kind, changeset, repo, all));
-  return all.map((observed) => planOne(observed, checkouts(observed.kind), now, options));
 }

@@ -1,0 +1,70 @@
+import { groupBy, inBatches, memoize } from '../../model/collections.js';
+import { KINDS, type Kind } from '../../model/kinds.js';
+import { AT_ONCE } from '../../model/limits.js';
+import type { Changeset } from '../changeset.js';
+import { reopenedIn } from '../local/claims.js';
+import type { Repository } from '../repository.js';
+import { apply, type LineToWrite } from './apply.js';
+import { checkoutOf, needsHistory } from './evidence.js';
+import { observe, type Observed } from './observe.js';
+import { plan, type ReconcileOptions, type Step } from './plan.js';
+
+/** For fewer entities, keeping their bases costs less than asking git whether they are needed. */
+const MANY = 50;
+
+interface Reconciled {
+  /** How many entities were looked at. */
+  seen: number;
+  steps: Step[];
+  /** The issues whose claims end. */
+  reopened: string[];
+}
+
+/** A few at a time. Those that need git's history come last and together, so that each commit is read once. */
+function* inTurns(all: (() => Observed)[]): Generator<Observed[]> {
+  const last: Observed[] = [];
+  for (const batch of inBatches(all)) {
+    const groups = groupBy(
+      batch.map((read) => read()),
+      needsHistory,
+    );
+    last.push(...(groups.get(true) ?? []));
+    yield groups.get(false) ?? [];
+  }
+  yield last;
+}
+
+/** Brings into step all that the changed paths touch. Unless it `persists`, only the cache learns the outcome. */
+export function reconcile(
+  changeset: Changeset,
+  repo: Repository | null,
+  paths: string[],
+  options: ReconcileOptions & { now: string; persists: boolean },
+): Reconciled {
+  const { now, persists } = options;
+  const all = observe(changeset, paths, options.force ?? false);
+  const together = all.length > AT_ONCE ? null : all.map((read) => read());
+  const checkouts = memoize((kind: Kind) => checkoutOf(kind, changeset, repo, together));
+  // Asked before the first turn has brought some files back.
+  if (!together) for (const kind of KINDS) checkouts(kind).folderIsGone();
+  const result: Reconciled = { seen: all.length, steps: [], reopened: [] };
+  const lines: LineToWrite[] = [];
+  for (const batch of together ? [together] : inTurns(all)) {
+    const planned = batch.map((one) => {
+      const checkout = checkouts(one.kind);
+      return plan(one, checkout, checkout.evidenceFor(one, batch), now, options);
+    });
+    const changes = planned.map(({ observed, entity, byHand }) => ({
+      before: observed.lastAnswer,
+      after: entity,
+      byHand,
+    }));
+    for (const id of persists ? reopenedIn(changes) : []) result.reopened.push(id);
+    for (const line of apply(changeset, planned, now, { filesToo: persists, isBulk: all.length > MANY }))
+      lines.push(line);
+    for (const { step } of planned) if (step.markdown ?? step.jsonl) result.steps.push(step);
+    if (persists && !together) changeset.spill();
+  }
+  for (const line of lines) changeset.writeLine(line, changeset.view.entity(line), line.keepCopy);
+  return result;
+}
