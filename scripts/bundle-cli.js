@@ -1,6 +1,8 @@
 // Bundles the CLI into chunks that bin/load-bundle.js loads as a command needs them.
+import fs from 'node:fs';
 import path from 'node:path';
 import { build, transform } from 'esbuild';
+import ts from 'typescript';
 
 // Too heavy to be worth carrying; these load from node_modules.
 const EXTERNAL = [
@@ -26,6 +28,7 @@ const STAND_INS = [
   [/^bindings$/, /better-sqlite3/, ''],
   [/methods\/backup$/, /better-sqlite3/, 'module.exports = undefined;'],
   [/^node:child_process$/, /commander/, ''],
+  [/ajv-provider\.js$/, /modelcontextprotocol/, 'export class AjvJsonSchemaValidator {}'],
   [/load-library\.js$/, /\.ts$/, 'export const loadLibrary = (name) => __chunk(`./library-${name}.js`).default;'],
   // A default import would copy every property of fs, once for each chunk.
   [/^node:fs$/, /\.ts$/, "export default process.getBuiltinModule('node:fs');"],
@@ -45,6 +48,23 @@ const standIns = {
       );
       bundler.onLoad({ filter, namespace: 'stand-in' }, () => ({ contents }));
     }
+  },
+};
+
+/** The MCP SDK builds a schema for every message of the protocol as it loads. Marked pure, the unused ones are left out. */
+const pureSchemas = {
+  name: 'pure-schemas',
+  setup(bundler) {
+    bundler.onLoad({ filter: /modelcontextprotocol.sdk.dist.esm.types\.js$/ }, ({ path: file }) => {
+      let contents = fs.readFileSync(file, 'utf8');
+      const values = ts
+        .createSourceFile(file, contents, ts.ScriptTarget.Latest)
+        .statements.flatMap((each) => (ts.isVariableStatement(each) ? each.declarationList.declarations : []))
+        .flatMap(({ initializer }) => (initializer && ts.isCallExpression(initializer) ? initializer : []));
+      for (const { pos, end } of values.reverse())
+        contents = `${contents.slice(0, pos)} /* @__PURE__ */ (() => (${contents.slice(pos, end)}))()${contents.slice(end)}`;
+      return { contents };
+    });
   },
 };
 
@@ -97,7 +117,7 @@ export async function bundleCli(root) {
     format: 'esm',
     platform: 'node',
     external: EXTERNAL,
-    plugins: [standIns],
+    plugins: [standIns, pureSchemas],
     write: false,
     metafile: true,
     logLevel: 'error',

@@ -1,4 +1,4 @@
-import { isUtf8 } from 'node:buffer';
+import { isAscii, isUtf8, transcode } from 'node:buffer';
 import { SudocodeError } from '../model/errors.js';
 
 export interface Encoding {
@@ -36,9 +36,14 @@ export function decode(bytes: Buffer, { name, bom }: Encoding = detectEncoding(b
 const NOT_WESTERN =
   /[\x80-\x84\x86-\x90\x95\x98-\x9f\xa1-\xaa\xac-\xba\xbc-\xff]{4}|[\x81\x83\x8d\x8f\x90\x9d]|[\xc2\xc3][\x80-\xbf]|\xe2\x80/;
 
+/** For valid UTF-8. Twice as fast as `toString` is on Node 20. */
+const fromUtf8 = (bytes: Buffer) =>
+  isAscii(bytes) ? bytes.toString('latin1') : transcode(bytes, 'utf8', 'utf16le').toString('utf16le');
+
 /** For text that is about to be believed. Another code page would read as nonsense, and then be stored as that. */
 export function decodeOrRefuse(bytes: Buffer): string {
   const encoding = detectEncoding(bytes);
+  if (encoding === UTF8) return fromUtf8(bytes);
   const isUtf8WithDamage = encoding.name === 'utf8' && encoding.bom && !isUtf8(bytes);
   const raw = encoding.name === 'cp1252' || isUtf8WithDamage ? bytes.toString('latin1') : '';
   if (!isUtf8WithDamage && !NOT_WESTERN.test(raw)) return decode(bytes, encoding);

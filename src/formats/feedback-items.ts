@@ -1,7 +1,7 @@
 import type { Feedback } from '../model/entity.js';
 import { normalItem, quoteOf, replacementOf } from '../model/feedback.js';
 import { derivedUuid } from '../model/ids.js';
-import { canonical, isObject, type Json, type JsonObject } from '../model/json.js';
+import { canonical, isObject, withoutNulls, type Json, type JsonObject } from '../model/json.js';
 import { invalid, readBoolean, readId, readText, readTime } from '../model/values.js';
 
 function readAnchor(value: Json | undefined): JsonObject | null {
@@ -71,7 +71,7 @@ export function feedbackRecord(item: Feedback, derivedAnchor: Json = null): Json
 export function feedbackEntry(holder: string, item: Feedback): JsonObject {
   const { id, from, target, type, content, agent, anchor, dismissed, created_at, updated_at, extra } = item;
   const { quote = null, at = null, replies = null, ...rest } = extra;
-  const entries = Object.entries<Json>({
+  return withoutNulls({
     id,
     from: from === usualSource(holder, target) ? null : from,
     target: target === holder ? null : target,
@@ -87,5 +87,4 @@ export function feedbackEntry(holder: string, item: Feedback): JsonObject {
     anchor,
     replies,
   });
-  return Object.fromEntries(entries.filter(([, value]) => value !== null));
 }

@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { z } from 'zod';
+import * as z from 'zod';
 import { SudocodeError, messageOf } from '../model/errors.js';
 import { packagePath } from '../model/package-files.js';
 import { quoted } from '../model/wording.js';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { FEEDBACK_TYPES } from '../model/entity.js';
 import { RULES, type Kind } from '../model/kinds.js';
 import { clip } from '../model/wording.js';

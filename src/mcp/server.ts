@@ -1,6 +1,8 @@
 import { relative } from 'node:path';
 import { McpServer } from '@modelcontextprotocol/sdk/server/mcp.js';
 import { CallToolRequestSchema, ListToolsRequestSchema, type CallToolResult } from '@modelcontextprotocol/sdk/types.js';
+
+import { once } from '../model/collections.js';
 import { explain, usageError } from '../model/errors.js';
 import { packageText, packageVersion } from '../model/package-files.js';
 import { place, quoted } from '../model/wording.js';
@@ -11,6 +13,13 @@ import { pluginTools } from './plugins.js';
 import { READ_TOOLS } from './read-tools.js';
 import { jsonSchemaOf, type Tool } from './tool.js';
 import { WRITE_TOOLS } from './write-tools.js';
+
+/** The SDK would load Ajv for the forms that a server may have a user fill in. This one has none. */
+const jsonSchemaValidator = {
+  getValidator(): never {
+    throw new Error('No form is expected.');
+  },
+};
 
 const BUILT_IN = [...READ_TOOLS, ...WRITE_TOOLS];
 const MOST_WARNINGS = 3;
@@ -72,20 +81,22 @@ export async function serverMaker(options: ProjectOptions): Promise<() => McpSer
   } catch (error) {
     options.warn?.(explain(error));
   }
-  const listed = tools.map((tool) => ({
-    name: tool.name,
-    description: tool.description,
-    inputSchema: jsonSchemaOf(tool),
-    ...(tool.readOnly && { annotations: { readOnlyHint: true } }),
-  }));
+  const listed = once(() =>
+    tools.map((tool) => ({
+      name: tool.name,
+      description: tool.description,
+      inputSchema: jsonSchemaOf(tool),
+      ...(tool.readOnly && { annotations: { readOnlyHint: true } }),
+    })),
+  );
 
   return () => {
     const mcp = new McpServer(
       { name: 'sudocode', version: packageVersion() },
-      { capabilities: { tools: {} }, instructions: INSTRUCTIONS },
+      { capabilities: { tools: {} }, instructions: INSTRUCTIONS, jsonSchemaValidator },
     );
     // The SDK's own list would be a third longer, and its validation errors say nothing of what to do.
-    mcp.server.setRequestHandler(ListToolsRequestSchema, () => ({ tools: listed }));
+    mcp.server.setRequestHandler(ListToolsRequestSchema, () => ({ tools: listed() }));
     mcp.server.setRequestHandler(CallToolRequestSchema, ({ params }) => {
       // What an agent says must not bear the name of the person whose checkout it is in.
       const env = options.env ?? process.env;

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { memoize } from '../model/collections.js';
 import type { Project } from '../operations/project.js';
 

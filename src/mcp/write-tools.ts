@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { FEEDBACK_TYPES } from '../model/entity.js';
 import { usageError } from '../model/errors.js';
 import { RULES, type Kind } from '../model/kinds.js';

@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import { Hono, type Context } from 'hono';
-import { z } from 'zod';
+import * as z from 'zod';
 import { usageError } from '../model/errors.js';
 import { COLUMNS, board, move } from '../operations/board/columns.js';
 import { create } from '../operations/entities/create.js';
