@@ -9,6 +9,7 @@ CREATE TABLE feedback (
   status TEXT,
   placed TEXT,
   item TEXT NOT NULL,
+  content TEXT NOT NULL,
   UNIQUE (n, id)
 );
 CREATE INDEX feedback_by_target ON feedback (target);

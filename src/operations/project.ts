@@ -10,11 +10,11 @@ import {
   realFolder,
   refuseLinkedFolder,
 } from '../store/files/layout.js';
-import type { Warning } from '../store/options.js';
+import type { StoreOptions, Warning } from '../store/options.js';
 import type { Repository } from '../store/repository.js';
 import { Store } from '../store/store.js';
 
-export interface ProjectOptions {
+export interface ProjectOptions extends Pick<StoreOptions, 'keptOpen'> {
   cwd: string;
   /** Where the cache goes, in place of `.sudocode/cache.db`. */
   db?: string | undefined;
@@ -48,9 +48,10 @@ export function projectAt(dir: string, options: Omit<ProjectOptions, 'cwd'>): Pr
     warn = () => {},
     progress,
     beforeWrite,
+    keptOpen,
   } = options;
   const repo = findRepository(dir);
-  const store = new Store({ dir, repo, cachePath: db, now, warn, progress, beforeWrite });
+  const store = new Store({ dir, repo, cachePath: db, now, warn, progress, beforeWrite, keptOpen });
   return { dir, root: dirname(dir), repo, store, env, now, random, warn };
 }
 

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { explain } from '../model/errors.js';
+import type { KeptOpen } from './cache/kept-open.js';
 import type { View } from './cache/view.js';
 import type { Repository } from './repository.js';
 
@@ -19,6 +20,8 @@ export interface StoreOptions {
   dir: string;
   repo: Repository | null;
   cachePath?: string | undefined;
+  /** Without it, nothing stays open between calls. */
+  keptOpen?: KeptOpen | undefined;
   now: () => Date;
   warn: (warning: Warning) => void;
   progress?: ((message: string) => void) | undefined;

@@ -29,7 +29,7 @@ function rememberFolders(sql: Sql, dir: string, { folders }: Snapshot): void {
   }
 }
 
-/** The way in to a workspace's data. Every call first catches up with the files, and holds nothing open afterwards. */
+/** The way in to a workspace's data. Every call first catches up with the files, and holds no lock afterwards. */
 export class Store {
   constructor(readonly options: StoreOptions) {}
 
@@ -52,12 +52,13 @@ export class Store {
 
   private async answer<T>(query: (view: View) => T, isEnough: (view: View) => boolean, looks: boolean): Promise<T> {
     this.check();
-    const { dir, cachePath } = this.options;
+    const { dir, cachePath, keptOpen } = this.options;
     let sql: Sql | null = null;
     let damaged = false;
     let looked: SessionOptions['looked'];
     try {
-      sql = openCache(cacheFile(dir, cachePath), dir);
+      const file = cacheFile(dir, cachePath);
+      sql = keptOpen ? keptOpen.take(file, dir) : openCache(file, dir);
       sql?.exec('BEGIN');
       const view = sql && !meta(sql, 'unmerged') ? new View(sql, needsTheLock) : null;
       if (view && !looks) return query(view);
@@ -70,6 +71,7 @@ export class Store {
           const answer = query(view);
           warnOfProblems(this.options, view);
           if (snapshot.knowsMoreThan(saved)) orNull(() => rememberFolders(view.sql, dir, snapshot));
+          else if (keptOpen?.keep(view.sql)) sql = null;
           return answer;
         }
         if (!wasBusy) looked = { saved, snapshot, changed };

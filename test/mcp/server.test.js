@@ -196,3 +196,31 @@ test('numbers, flags and lists that come as text are read as such, and other tex
   expect((await call('ready', { priority: '1', unassigned: 'true' })).total).toBe(1);
   expect((await call('upsert_issue', { issue_id: id, archived: 'maybe' })).error.code).toBe('usage');
 });
+
+test('a server that keeps the cache open sees every change to it and to the files', async () => {
+  const box = await Sandbox.init();
+  const id = await box.issue('First');
+  const { call } = await stdioClient(box);
+  const titles = async () => (await call('ready')).issues.map(({ title }) => title);
+  /** Once the stats have settled, a read writes nothing and keeps its connection. */
+  const settled = async () => {
+    await new Promise((resolve) => setTimeout(resolve, 50));
+    for (let n = 0; n < 2; n++) await titles();
+    return titles();
+  };
+  const changes = {
+    Command: () => box.ok('issue update', id, '--title', 'Command'),
+    Hand: () => box.edit(id, setField('title', 'Hand')),
+    Rebuilt: () => (box.dropCache(), box.ok('issue update', id, '--title', 'Rebuilt')),
+    Damaged: () => (box.write('cache.db', 'Junk'), box.edit(id, setField('title', 'Damaged'))),
+    Own: () => call('upsert_issue', { issue_id: id, title: 'Own' }),
+  };
+  for (const [title, change] of Object.entries(changes)) {
+    await settled();
+    await change();
+    expect([await titles(), await settled()]).toEqual([[title], [title]]);
+  }
+  box.dropCache();
+  await titles();
+  expect(box.exists('cache.db')).toBe(true);
+});

@@ -139,3 +139,10 @@ test('a read remembers the folders that a write left too fresh to trust, and sti
   box.write('issues/second.md', '# Second');
   expect(await box.titles()).toEqual(['First', 'Second']);
 });
+
+test('feedback with half a surrogate pair comes out of the cache as it went in', async () => {
+  const feedback = ['Cut \ud83d', 'Whole 😀', ''].map((content, n) => ({ id: `f-${n}`, to_id: 'i-1', content }));
+  const box = Sandbox.legacy([legacyIssue('i-1', { feedback })]);
+  await box.ok('issue update i-1 --priority 0');
+  expect(box.record('i-1').feedback).toMatchObject(feedback);
+});

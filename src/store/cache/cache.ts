@@ -10,7 +10,7 @@ import type { PackedSnapshot } from '../files/snapshot.js';
 import { Sql, isCorrupt } from './sqlite.js';
 
 /** Raise it when the schema, or anything that is derived into the cache, changes. */
-const CACHE_VERSION = 10;
+const CACHE_VERSION = 11;
 const WORTH_BORROWING = 512 * 1024;
 const APPLICATION_ID = 0x53646331;
 

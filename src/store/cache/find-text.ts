@@ -16,7 +16,7 @@ export interface Found {
 }
 
 const ENTRIES = `SELECT kind, id, title, archived, NULL AS feedback, content FROM entities JOIN documents USING (n) UNION ALL
-  SELECT kind, entities.id, title, archived, feedback.id, item ->> 'content' FROM feedback JOIN entities USING (n)`;
+  SELECT kind, entities.id, title, archived, feedback.id, content FROM feedback JOIN entities USING (n)`;
 const [K1, B, TITLE_WEIGHT] = [1.2, 0.75, 8];
 
 /** Matches may overlap. */

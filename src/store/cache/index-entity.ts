@@ -7,6 +7,7 @@ import { isUnfinished, type Kind } from '../../model/kinds.js';
 import { ordering, type Link } from '../../model/links.js';
 import { mentionLinks } from '../../model/mentions.js';
 import type { Sql } from './sqlite.js';
+import { storedFeedback } from './stored-feedback.js';
 
 export function unindexEntity(sql: Sql, { kind, id }: { kind: Kind; id: string }): void {
   sql.run('DELETE FROM entities WHERE id = ? AND kind = ?', id, kind);
@@ -61,7 +62,8 @@ function linkRow(n: number, id: string, link: Link, mention: 0 | 1): unknown[] {
 
 function feedbackRow(n: number, item: Feedback): unknown[] {
   const status = isAnchored(item) ? null : 'none';
-  return [n, item.id, item.from, item.target, item.type, Number(item.dismissed), status, null, JSON.stringify(item)];
+  const { item: json, content } = storedFeedback(item);
+  return [n, item.id, item.from, item.target, item.type, Number(item.dismissed), status, null, json, content];
 }
 
 /** Adds entities that the cache does not have, a table at a time: that is twice as fast as an entity at a time. */

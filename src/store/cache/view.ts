@@ -1,7 +1,7 @@
 import type { Placed } from '../../anchors/place-feedback.js';
 import type { Derived } from '../../formats/jsonl.js';
 import type { ClosedAs } from '../../model/closing.js';
-import { blankEntity, type Entity, type Feedback } from '../../model/entity.js';
+import { blankEntity, type Entity } from '../../model/entity.js';
 import type { Json } from '../../model/json.js';
 import type { Kind } from '../../model/kinds.js';
 import type { LinkType } from '../../model/links.js';
@@ -10,6 +10,7 @@ import type { Unfinished, Wait } from '../../planning/readiness.js';
 import { allProblems } from './problems.js';
 import type { FeedbackRow, Filter, LinkRow, Outline, Summary } from './rows.js';
 import type { Sql } from './sqlite.js';
+import { feedbackFrom, type StoredFeedback } from './stored-feedback.js';
 
 export type * from './rows.js';
 
@@ -133,11 +134,11 @@ export class View {
     const row = this.sql.get<Record<'tags' | 'fields', string> & Record<'n' | 'archived', number>>(ENTITY, id, kind);
     if (!row) return null;
     const { n, fields, tags, archived, ...columns } = row;
-    const items = this.sql.column<string>('SELECT item FROM feedback WHERE n = ? ORDER BY rowid', n);
+    const items = this.sql.all<StoredFeedback>('SELECT item, content FROM feedback WHERE n = ? ORDER BY rowid', n);
     return Object.assign(blankEntity(kind, id, ''), columns, JSON.parse(fields) as Partial<Entity>, {
       tags: JSON.parse(tags) as string[],
       archived: Boolean(archived),
-      feedback: items.map((item) => JSON.parse(item) as Feedback),
+      feedback: items.map(feedbackFrom),
     });
   }
 
@@ -207,14 +208,15 @@ export class View {
       ...values,
     ))
       this.locate(target);
-    const rows = this.sql.all<{ holder: string; kind: Kind; item: string; placed: string | null }>(
-      `SELECT entities.id AS holder, kind, placed, item FROM feedback JOIN entities USING (n)
+    const rows = this.sql.all<{ holder: string; kind: Kind; placed: string | null } & StoredFeedback>(
+      `SELECT entities.id AS holder, kind, placed, item, content FROM feedback JOIN entities USING (n)
        WHERE ${where}`,
       ...values,
     );
     return rows.map((row) => ({
-      ...row,
-      item: JSON.parse(row.item) as Feedback,
+      holder: row.holder,
+      kind: row.kind,
+      item: feedbackFrom(row),
       placed: JSON.parse(row.placed ?? 'null') as Placed | null,
     }));
   }
@@ -222,11 +224,11 @@ export class View {
   /** The items that other files hold about an entity, as they are stored. */
   feedbackFromOthers = (target: string) =>
     this.sql
-      .column<string>(
-        'SELECT item FROM feedback JOIN entities USING (n) WHERE target = ? AND entities.id != target',
+      .all<StoredFeedback>(
+        'SELECT item, content FROM feedback JOIN entities USING (n) WHERE target = ? AND entities.id != target',
         target,
       )
-      .map((item) => JSON.parse(item) as Feedback);
+      .map(feedbackFrom);
 
   /** What an entity's record holds besides the entity. */
   derivedFor({ id, kind }: { id: string; kind: Kind }): Derived {
