@@ -10,7 +10,7 @@ import { DEFER_KEY } from '../model/deferral.js';
 import { impliedByStatus, readList, readText, readTime } from '../model/values.js';
 import { feedbackRecord, readFeedbackItem } from './feedback-items.js';
 import { completed, fieldOfKey, idIn, inKnownOrder, readFields, storedLink, type Reading } from './fields.js';
-import { SEAL_KEY, readSeal, sealOf, sealText, type Seal } from './seal.js';
+import { SEAL_KEY, readSeal, type Seal } from './seal.js';
 
 export interface LineReading extends Reading {
   text: string;
@@ -40,7 +40,7 @@ export interface Derived {
 const unreadable = (message: string) =>
   new SudocodeError('unreadable', message, 'Fix the line. If its markdown is whole, `sudocode doctor --fix` does.');
 
-export function readLine(text: string, kind: Kind): LineReading {
+export function readLine(text: string, kind: Kind, readsSeal = true): LineReading {
   let record: unknown;
   try {
     record = JSON.parse(text);
@@ -62,7 +62,7 @@ export function readLine(text: string, kind: Kind): LineReading {
     text,
     record,
     updatedAt: readTime(record.updated_at),
-    seal: readSeal(record[SEAL_KEY]),
+    seal: readsSeal ? readSeal(record[SEAL_KEY]) : null,
   };
 }
 
@@ -170,12 +170,6 @@ export function toRecord(entity: Entity, derived: Derived, previous?: LineReadin
   if (derived.updatedAt && derived.updatedAt !== previous?.updatedAt) record.set('updated_at', derived.updatedAt);
   if (entity.kind === 'spec' && derived.filePath) record.set('file_path', derived.filePath);
   return Object.fromEntries(record);
-}
-
-/** A line for the workspace's own JSONL: the record, and last its seal. */
-export function sealedLine(record: JsonObject, entity: Entity, seal = sealOf(entity)): string {
-  const { [SEAL_KEY]: _, ...fields } = record;
-  return JSON.stringify({ ...fields, [SEAL_KEY]: sealText(seal) });
 }
 
 /** Where a new id goes: in order in a sorted file, and spread through any other, so that branches seldom meet. */

@@ -3,7 +3,7 @@ import { normalBody, type Entity } from '../model/entity.js';
 import { SudocodeError } from '../model/errors.js';
 import { canonical, compareText, isObject, own, sameJson, type Json, type JsonObject } from '../model/json.js';
 import type { Kind } from '../model/kinds.js';
-import { LINK_TYPES } from '../model/links.js';
+import { LINK_TYPES, type Link, type LinkType } from '../model/links.js';
 import { DEFER_KEY } from '../model/deferral.js';
 import { impliedByStatus, readList } from '../model/values.js';
 import { lineEnding } from './encoding.js';
@@ -58,6 +58,12 @@ const linkKeyName = (type: string) => type.replace('-', '_');
 const LINK_KEYS = LINK_TYPES.map(linkKeyName);
 const listOf = (items: Json[]) => (items.length ? items : null);
 
+function targetsOf(links: Link[], type: LinkType): string[] | null {
+  let ids: string[] | null = null;
+  for (let i = 0; i < links.length; i++) if (links[i]!.type === type) (ids ??= []).push(links[i]!.to);
+  return ids;
+}
+
 /** Visits every frontmatter key in its usual order, with null where the file leaves it out. */
 function eachKey(entity: Entity, visit: (key: string, value: Json) => void): void {
   const { id, links, extra, feedback } = entity;
@@ -69,12 +75,7 @@ function eachKey(entity: Entity, visit: (key: string, value: Json) => void): voi
   visit('assignee', entity.assignee);
   visit('parent', entity.parent);
   visit('tags', listOf(entity.tags));
-  LINK_TYPES.forEach((type, i) =>
-    visit(
-      LINK_KEYS[i]!,
-      links.length ? listOf(links.filter((link) => link.type === type).map((link) => link.to)) : null,
-    ),
-  );
+  for (let i = 0; i < LINK_TYPES.length; i++) visit(LINK_KEYS[i]!, targetsOf(links, LINK_TYPES[i]!));
   for (const key in extra) visit(key, extra[key]!);
   visit('archived', entity.archived || null);
   visit('archived_at', entity.archived_at);

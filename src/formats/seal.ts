@@ -1,6 +1,6 @@
 import { FIELDS, blankEntity, fieldValue, type Entity } from '../model/entity.js';
 import { sha1 } from '../model/ids.js';
-import { canonical, own, sameJson, type Json } from '../model/json.js';
+import { canonical, own, sameJson, type Json, type JsonObject } from '../model/json.js';
 
 /** A short hash of each field of a JSONL line as we wrote it. A field that was unset has none. */
 export type Seal = Map<string, string>;
@@ -38,11 +38,33 @@ export function editedFields(line: { entity: Entity; stated: Set<string> }, seal
 const escaped = (name: string) => name.replace(/[% :]/g, (char) => `%${char.charCodeAt(0).toString(16)}`);
 const unescaped = (name: string) => name.replace(/%(25|20|3a)/g, decodeURIComponent);
 
-export const sealText = (seal: Seal) => [...seal].map(([name, hash]) => `${escaped(name)}:${hash}`).join(' ');
+const sealText = (seal: Seal) => [...seal].map(([name, hash]) => `${escaped(name)}:${hash}`).join(' ');
+
+// The last pair may be a checksum of all the line before it. No field's name is written like its name.
+const SUM_NAME = '%';
+const ending = (head: string | Buffer) => ` ${SUM_NAME}:${sha1(head).slice(0, 8)}"}`;
+const ENDING_LENGTH = 13;
+
+/** A line for the workspace's own JSONL: the record, and last its seal. A merge may have `given` one that shows an edit. */
+export function sealedLine(record: JsonObject, entity: Entity, given?: Seal): string {
+  const { [SEAL_KEY]: _, ...fields } = record;
+  const matching = sealText(sealOf(entity));
+  const text = given ? sealText(given) : matching;
+  const line = JSON.stringify({ ...fields, [SEAL_KEY]: text });
+  if (text !== matching) return line;
+  const head = line.slice(0, -2);
+  return head + ending(head);
+}
+
+/** True only if no field of the line differs from its seal. It takes one hash to tell, where `editedFields` takes a dozen. */
+export function isAsSealed(line: Buffer): boolean {
+  const end = line.length - ENDING_LENGTH;
+  return line[end + 1] === SUM_NAME.charCodeAt(0) && line.toString('latin1', end) === ending(line.subarray(0, end));
+}
 
 /** Null for anything but a seal. */
 export function readSeal(value: Json | undefined): Seal | null {
   const pairs = typeof value === 'string' ? value.split(' ').map((pair) => pair.split(':')) : [];
   if (!pairs.length || pairs.some((pair) => pair.length !== 2)) return null;
-  return new Map(pairs.map(([name, hash]) => [unescaped(name!), hash!]));
+  return new Map(pairs.filter(([name]) => name !== SUM_NAME).map(([name, hash]) => [unescaped(name!), hash!]));
 }

@@ -1,3 +1,4 @@
+import { memoize } from '../model/collections.js';
 import { isObject, type Json } from '../model/json.js';
 
 // Written by hand because a first run writes a hundred thousand values, which takes the YAML library seconds.
@@ -27,10 +28,13 @@ const isKeyword = (text: string) => text.length < 6 && KEYWORD.test(text);
 
 export const isPlain = (text: string) =>
   text.length < 5000 &&
-  ((isAscii(text) ? isAsciiPlain(text) : PLAIN.test(text)) ? !isKeyword(text) : UUID_OR_TIME.test(text));
+  (UUID_OR_TIME.test(text) || ((isAscii(text) ? isAsciiPlain(text) : PLAIN.test(text)) && !isKeyword(text)));
 export const isWord = (item: Json) =>
   typeof item === 'string' && (ASCII_WORD.test(item) || (!isAscii(item) && WORD.test(item))) && !isKeyword(item);
-const keyText = (key: string) => (/^[a-z_]\w*(?:[ .-]\w+)*$/i.test(key) && !isKeyword(key) ? key : quoted(key));
+const keyText = memoize(
+  (key: string) => (/^[a-z_]\w*(?:[ .-]\w+)*$/i.test(key) && !isKeyword(key) ? key : quoted(key)),
+  200,
+);
 
 /** A value on one line, in YAML's flow style. */
 export function flowText(value: Json): string {

@@ -1,6 +1,7 @@
 import { completed } from '../formats/fields.js';
 import { JsonlFile, type Bytes, type Line } from '../formats/jsonl-file.js';
-import { lineAfter, readLine, sealedLine, toRecord, type LineReading } from '../formats/jsonl.js';
+import { lineAfter, readLine, toRecord, type LineReading } from '../formats/jsonl.js';
+import { sealedLine } from '../formats/seal.js';
 import { groupBy, memoize } from '../model/collections.js';
 import type { Entity } from '../model/entity.js';
 import { attempt } from '../model/errors.js';

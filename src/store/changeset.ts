@@ -1,8 +1,9 @@
 import { decode, detectEncoding, encode } from '../formats/encoding.js';
 import { idIn } from '../formats/fields.js';
 import { fileNameFor, isSafePath } from '../formats/file-names.js';
-import { sealedLine, toRecord } from '../formats/jsonl.js';
+import { toRecord } from '../formats/jsonl.js';
 import { bodyOffset, patchMarkdown, readMarkdown, writeMarkdown } from '../formats/markdown.js';
+import { sealedLine } from '../formats/seal.js';
 import { memoize } from '../model/collections.js';
 import type { Entity, Ref } from '../model/entity.js';
 import { SudocodeError, attempt } from '../model/errors.js';

@@ -56,6 +56,17 @@ test("nothing that is only in the main checkout's cache reaches a new worktree, 
   expect(await other.titles()).toHaveLength(59);
 });
 
+test('a clone renews a seal that the same edit of file and line has outdated, so that the file can go back', async () => {
+  const box = await tracked();
+  await box.ok('issue update i-1 i-2 --priority 1');
+  box.edit('i-1', setField('priority', 0));
+  box.editRecord('i-1', { priority: 0 });
+  const clone = box.commit().clone();
+  expect((await clone.json('sync')).steps).toMatchObject([{ id: 'i-1', jsonl: 'update' }]);
+  clone.edit('i-1', setField('priority', 1));
+  expect((await clone.show('i-1')).priority).toBe(1);
+});
+
 const many = (count) =>
   Array.from({ length: count }, (_, n) => legacyIssue(`i-${n}`, { content: `Text ${n} `.repeat(900) }));
 

@@ -21,7 +21,7 @@ export interface Entry {
   /** How many lines of the file come before the body. */
   offset: number;
   /** The body in UTF-8, where that is at hand: encoding it again is a large share of a first run. */
-  body?: Buffer;
+  body?: Buffer | undefined;
 }
 
 function entityRow(n: number, { entity, updatedAt, path, offset }: Entry): unknown[] {

@@ -1,6 +1,7 @@
 import { decode, detectEncoding, encode } from '../../formats/encoding.js';
 import { JsonlFile } from '../../formats/jsonl-file.js';
-import { readLine, sealedLine, toRecord } from '../../formats/jsonl.js';
+import { readLine, toRecord } from '../../formats/jsonl.js';
+import { sealedLine } from '../../formats/seal.js';
 import { patchMarkdown } from '../../formats/markdown.js';
 import { followRename, idAfterCollision, referencesOf } from '../../merge/collisions.js';
 import { mergedSeal } from '../../merge/merge-seal.js';

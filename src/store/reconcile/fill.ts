@@ -3,7 +3,7 @@ import { completed } from '../../formats/fields.js';
 import { JsonlFile, type Line } from '../../formats/jsonl-file.js';
 import { readLine, type LineReading } from '../../formats/jsonl.js';
 import { asWritten, readMarkdown } from '../../formats/markdown.js';
-import { editedFields } from '../../formats/seal.js';
+import { editedFields, isAsSealed } from '../../formats/seal.js';
 import { groupBy, inBatches, once } from '../../model/collections.js';
 import type { Entity } from '../../model/entity.js';
 import { orNull } from '../../model/errors.js';
@@ -38,7 +38,7 @@ const BORROWED = `SELECT json_group_array(json_object('id', id, 'path', entities
   WHERE kind = ? AND NOT broken AND id NOT IN (SELECT id FROM pending UNION SELECT id FROM problems WHERE id NOTNULL)`;
 
 const parse = (bytes: Buffer, kind: Kind) =>
-  bytes.length > LIMITS.lineBytes ? null : orNull(() => readLine(decodeOrRefuse(bytes), kind));
+  bytes.length > LIMITS.lineBytes ? null : orNull(() => readLine(decodeOrRefuse(bytes), kind, !isAsSealed(bytes)));
 
 /** Returns a function that pairs a line with the file that is likely to be its own. A repeated id is for `plan`. */
 function pairing(jsonl: JsonlFile, kind: Kind, paths: string[], borrowed: Map<string, Pair>, repeated: Set<string>) {
@@ -52,7 +52,8 @@ function pairing(jsonl: JsonlFile, kind: Kind, paths: string[], borrowed: Map<st
     if (!id) return null;
     if (seen.has(id)) return (repeated.add(id), null);
     seen.add(id);
-    const [bytes, known] = [jsonl.bytesOf(place), borrowed.get(id)];
+    const bytes = jsonl.bytesOf(place);
+    const known = borrowed.get(id);
     const line = (place.hash = sha1(bytes));
     // While its bytes are at hand, unless the borrowed cache is likely to spare us that.
     const reading = known?.line === line ? undefined : parse(bytes, kind);
@@ -65,7 +66,7 @@ function pairing(jsonl: JsonlFile, kind: Kind, paths: string[], borrowed: Map<st
 const lineRow = ({ id, line, place }: Candidate) => ({ id, hash: line, length: place.end - place.start, copies: 1 });
 
 /** For a file that was typed, reformatted or written by another tool. */
-function ifItSays(file: Buffer, path: string, entity: Entity): { offset: number } | null {
+function ifItSays(file: Buffer, path: string, entity: Entity): Pick<Entry, 'offset' | 'body'> | null {
   const reading = orNull(() => readMarkdown(decodeOrRefuse(file), entity.kind, path, () => ''));
   return reading?.hasId && sameJson(completed(reading, entity), entity) ? { offset: reading.offset } : null;
 }
@@ -75,7 +76,9 @@ function entryFor({ id, path }: Pair, reading: LineReading | null, file: Buffer)
   if (reading?.entity.id !== id || (reading.seal && editedFields(reading, reading.seal).length)) return null;
   const { entity, updatedAt } = reading;
   const found = asWritten(file, entity) ?? ifItSays(file, path, entity);
-  return found && { entity, updatedAt: updatedAt ?? entity.closed_at ?? entity.created_at, path, ...found };
+  if (!found) return null;
+  const { offset, body } = found;
+  return { entity, updatedAt: updatedAt ?? entity.closed_at ?? entity.created_at, path, offset, body };
 }
 
 /** Returns the paths that still have to be reconciled. */
@@ -124,9 +127,11 @@ function fillKind(
 
   for (const id of view.ids(kind)) if (!settled.has(id)) unindexEntity(sql, { kind, id });
   for (const table of ['files', 'lines']) sql.run(`DELETE FROM ${table} WHERE kind = ?`, kind);
-  files.add(kind, [...settled.values()]);
-  changeset.lines(kind).insert([...settled.values()].map(lineRow));
-  for (const batch of inBatches([...settled.values()])) {
+  // In order, each row goes at the end of its table and of the index.
+  const pairs = [...settled.keys()].sort().map((id) => settled.get(id)!);
+  files.add(kind, pairs);
+  changeset.lines(kind).insert(pairs.map(lineRow));
+  for (const batch of inBatches(pairs)) {
     for (const { id, place } of batch) bases.set({ kind, id }, keepsBases ? jsonl.textOf(place) : null);
     if (keepsBases) bases.spill();
   }

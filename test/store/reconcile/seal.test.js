@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { isAsSealed } from '../../../src/formats/seal.js';
 import { Sandbox, replacing, setField } from '../../support/sandbox.js';
 
 async function committed(...flags) {
@@ -32,6 +33,25 @@ test("a script's edit of a line stays one through the merge driver", async () =>
   );
   box.git('merge -q theirs');
   expect(await box.clone().show(id)).toMatchObject({ title: 'Ours', priority: 0 });
+});
+
+test('the checksum vouches for a line that we wrote or merged, and for none that holds an edit', async () => {
+  const [box, edited, merged] = await committed();
+  const vouched = () => {
+    const lines = box.read('issues.jsonl').split('\n');
+    return [edited, merged].map((id) => isAsSealed(Buffer.from(lines.find((line) => line.includes(id)))));
+  };
+  await box.diverge(
+    () => box.ok('issue update', edited, merged, '--title', 'Ours 😀'),
+    async () => {
+      await box.ok('issue update', merged, '--priority', 1);
+      expect(vouched()).toEqual([true, true]);
+      box.editRecord(edited, { priority: 0 });
+      expect(vouched()).toEqual([false, true]);
+    },
+  );
+  box.git('merge -q theirs');
+  expect(vouched()).toEqual([false, true]);
 });
 
 describe('a line with no seal', () => {
