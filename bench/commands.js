@@ -76,7 +76,10 @@ async function ours({ specs, issues }) {
   sudocode('init');
   for (const [name, records] of Object.entries({ specs, issues }))
     fs.writeFileSync(inside(`${name}.jsonl`), records.map((record) => `${JSON.stringify(record)}\n`).join(''));
-  sudocode('search', QUERY);
+  sudocode('sync');
+  // Written again from the markdown, every line is sealed, as in a workspace that sudocode has kept from the start.
+  for (const name of ['specs', 'issues']) fs.rmSync(inside(`${name}.jsonl`));
+  sudocode('sync');
   commit();
   const { id } = issues[0];
   const file = inside(
