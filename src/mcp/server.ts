@@ -1,13 +1,11 @@
 import { relative } from 'node:path';
 import { McpServer } from '@modelcontextprotocol/sdk/server/mcp.js';
 import { CallToolRequestSchema, ListToolsRequestSchema, type CallToolResult } from '@modelcontextprotocol/sdk/types.js';
-
 import { once } from '../model/collections.js';
 import { explain, usageError } from '../model/errors.js';
 import { packageText, packageVersion } from '../model/package-files.js';
 import { place, quoted } from '../model/wording.js';
-import { openProject, siblingProject, type ProjectOptions } from '../operations/project.js';
-import { KeptOpen } from '../store/cache/kept-open.js';
+import { forManyCalls, openProject, siblingProject, type ProjectOptions } from '../operations/project.js';
 import type { Warning } from '../store/options.js';
 import { coerced } from './coerce.js';
 import { pluginTools } from './plugins.js';
@@ -91,7 +89,7 @@ export async function serverMaker(options: ProjectOptions): Promise<() => McpSer
     })),
   );
 
-  const keptOpen = new KeptOpen();
+  const shared = forManyCalls(options);
 
   return () => {
     const mcp = new McpServer(
@@ -104,7 +102,7 @@ export async function serverMaker(options: ProjectOptions): Promise<() => McpSer
       // What an agent says must not bear the name of the person whose checkout it is in.
       const env = options.env ?? process.env;
       const SUDOCODE_AGENT = env.SUDOCODE_AGENT || (mcp.server.getClientVersion()?.name ?? 'agent');
-      return call({ ...options, keptOpen, env: { ...env, SUDOCODE_AGENT } }, tools, params.name, params.arguments);
+      return call({ ...shared, env: { ...env, SUDOCODE_AGENT } }, tools, params.name, params.arguments);
     });
     const about = { description: 'How to work with specs and issues', mimeType: 'text/markdown' };
     mcp.registerResource('quickstart', 'sudocode://quickstart', about, ({ href: uri }) => ({

@@ -2,6 +2,7 @@ import { dirname, join, resolve } from 'node:path';
 import { findRepository } from '../git/repository.js';
 import { SudocodeError } from '../model/errors.js';
 import type { Random } from '../model/ids.js';
+import { KeptOpen } from '../store/cache/kept-open.js';
 import {
   FOLDER,
   findWorkspace,
@@ -38,6 +39,9 @@ export interface Project {
   random: Random;
   warn: (warning: Warning) => void;
 }
+
+/** The projects that are opened with these options share one connection to the cache. */
+export const forManyCalls = (options: ProjectOptions): ProjectOptions => ({ ...options, keptOpen: new KeptOpen() });
 
 export function projectAt(dir: string, options: Omit<ProjectOptions, 'cwd'>): Project {
   const {
