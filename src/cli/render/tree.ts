@@ -9,7 +9,12 @@ import type { Look } from './look.js';
 /** Deeper branches start again at the margin, or a long chain would be all indentation. */
 const DEEPEST = 10;
 
-export function renderTree(look: Look, { nodes, cycles, roots }: Graph & { roots: Branch[] }): Lines {
+interface Tree extends Pick<Graph, 'cycles'> {
+  nodes: { id: string; title: string; status: string | null; archived: boolean }[];
+  roots: Branch[];
+}
+
+export function renderTree(look: Look, { nodes, cycles, roots }: Tree): Lines {
   if (!nodes.length) return ['There is nothing to draw yet.'];
   const byId = new Map(nodes.map((node) => [node.id, harmlessData(node)]));
   const inCycle = new Set(cycles.flat());

@@ -15,7 +15,7 @@ export interface GraphOptions {
 }
 
 export interface Graph {
-  nodes: Pick<Summary, 'id' | 'kind' | 'title' | 'status' | 'priority' | 'archived'>[];
+  nodes: Summary[];
   edges: Edge[];
   cycles: string[][];
 }
@@ -37,9 +37,7 @@ export function graph(
     const { roots, ids } = root ? treeAround(root.id, edges, depth) : forestOf([...places.keys()], edges, depth);
     const waits = view.waits().filter(({ waiter, blocker }) => ids.has(waiter) && ids.has(blocker));
     return {
-      nodes: entities
-        .filter(({ id }) => ids.has(id))
-        .map(({ id, kind, title, status, priority, archived }) => ({ id, kind, title, status, priority, archived })),
+      nodes: entities.filter(({ id }) => ids.has(id)),
       edges: edges.filter((edge) => ids.has(edge.from) && ids.has(edge.to)),
       cycles: findCycles(blockerEdges(waits)),
       roots,

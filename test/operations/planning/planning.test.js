@@ -25,6 +25,16 @@ describe('graph', () => {
     expect(await box.ok('issue show x --graph')).toContain('cycle: x → y → x');
   });
 
+  test('names the state that the lists do, and keeps the status in JSON', async () => {
+    const box = Sandbox.legacy([waiting('a', []), waiting('b', ['a'])]);
+    await box.ok('close a --wont-do');
+    await box.ok('defer b');
+    expect(await box.ok('graph --from a')).toContain("a [won't do] Issue a\n└─ blocks b [deferred] Issue b");
+    expect(await box.ok('graph --format dot')).toContain('b (deferred)');
+    const { nodes } = await box.json('graph');
+    expect(nodes.map(({ status }) => status).sort()).toEqual(['closed', 'open']);
+  });
+
   const title = 'a "b" \\ <c> & {d} | [e] `f` %% end\\';
 
   test.runIf(hasProgram('dot'))('Graphviz shows any title as it is', async () => {

@@ -1,6 +1,7 @@
 import type { GraphOptions } from '../../../operations/planning/graph.js';
 import { oneOf, wholeNumber, type CommandSpec } from '../../command.js';
 import { jsonText, textOf, type Cli } from '../../context.js';
+import { stateAt } from '../../render/entities.js';
 import type { Look } from '../../render/look.js';
 
 export const GRAPH_FORMATS = ['ascii', 'dot', 'mermaid', 'json'];
@@ -12,13 +13,18 @@ export async function graphText(
   format: string,
   look: Look = cli.look,
 ): Promise<string> {
-  const { roots, ...found } = await (
-    await import('../../../operations/planning/graph.js')
-  ).graph(cli.project(), options);
-  if (format === 'json') return `${jsonText(found)}\n`;
-  if (format === 'ascii') return textOf((await import('../../render/tree.js')).renderTree(look, { ...found, roots }));
+  const { graph } = await import('../../../operations/planning/graph.js');
+  const { roots, ...found } = await graph(cli.project(), options);
+  const now = cli.project().now();
+  const nodes = found.nodes.map((node) => {
+    const { id, kind, title, status, priority, archived } = node;
+    return { id, kind, title, status: format === 'json' ? status : stateAt(node, now), priority, archived };
+  });
+  const shown = { ...found, nodes };
+  if (format === 'json') return `${jsonText(shown)}\n`;
+  if (format === 'ascii') return textOf((await import('../../render/tree.js')).renderTree(look, { ...shown, roots }));
   const { toDot, toMermaid } = await import('../../../formats/graph-text.js');
-  return `${(format === 'dot' ? toDot : toMermaid)(found)}\n`;
+  return `${(format === 'dot' ? toDot : toMermaid)(shown)}\n`;
 }
 
 export const commands: CommandSpec[] = [
