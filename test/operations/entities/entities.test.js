@@ -127,6 +127,15 @@ test('config takes dotted keys, and keeps programs out of the committed file', a
   expect((await box.error('config set spec_retrieval.top_n many')).code).toBe('bad_config');
 });
 
+test('a personal setting stays out of git where the .gitignore did not provide for it', async () => {
+  const box = await Sandbox.init();
+  box.write('.gitignore', 'cache.db*\n');
+  expect((await box.run('config set editor vim')).err).toContain('Added config.local.json');
+  box.git('add -A');
+  expect(box.git('ls-files')).not.toContain('config.local.json');
+  expect((await box.run('config set editor nano')).err).toBe('');
+});
+
 test('export and import carry everything to another workspace', async () => {
   const [from, to, folder] = [await Sandbox.init(), await Sandbox.init(), tempFolder()];
   const spec = await from.spec('Spec', '-d', 'Line');
