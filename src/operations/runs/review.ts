@@ -1,3 +1,5 @@
+import fs from 'node:fs';
+import { resolve } from 'node:path';
 import { changesBetween, commitNamed, patchBetween, workingTree } from '../../git/commits.js';
 import type { Entity } from '../../model/entity.js';
 import { SudocodeError, explain } from '../../model/errors.js';
@@ -106,9 +108,13 @@ function briefsFor(project: Project, entity: Entity, specs: Entity[], base: stri
 
 /** Asks every reviewer at once, and keeps what they found as feedback. */
 export async function review(project: Project, typed: string, options: ReviewOptions = {}): Promise<Review> {
-  const { entity, specs } = await project.store.read((view) => {
+  const { entity, path, specs } = await project.store.read((view) => {
     const summary = resolveId(view, typed);
-    return { entity: view.entity(summary)!, specs: specsOf(view, summary).map((spec) => view.entity(spec)!) };
+    return {
+      entity: view.entity(summary)!,
+      path: summary.path,
+      specs: specsOf(view, summary).map((spec) => view.entity(spec)!),
+    };
   });
   const names = reviewerNames(project, options.reviewers);
   const briefs = briefsFor(project, entity, specs, options.base);
@@ -142,7 +148,10 @@ export async function review(project: Project, typed: string, options: ReviewOpt
     );
   }
   const all = answers.flatMap(({ findings = [] }) => findings);
-  const groups = groupFindings(entity.kind === 'spec' ? all.map((finding) => ({ ...finding, file: null })) : all);
+  // Asked for no file, a reviewer may still make up a name for the spec, or point at code that it has read.
+  const isTheSpec = (file: string) =>
+    entity.kind === 'spec' && (file.endsWith(`/${path}`) || !fs.existsSync(resolve(project.root, file)));
+  const groups = groupFindings(all.map((each) => (each.file && isTheSpec(each.file) ? { ...each, file: null } : each)));
   return {
     id: entity.id,
     verdict: unreviewed.length && verdictOf(groups) !== 'request_changes' ? 'incomplete' : verdictOf(groups),

@@ -46,7 +46,7 @@ function storeGroup(
   const type = isSerious(group) ? 'request' : severity === 'P2' ? 'suggestion' : 'comment';
   const earlier = known.find((row) => !row.item.dismissed && group.findings.some((finding) => holds(row, finding)));
   const lines = fresh.map(findingLine);
-  const anchored = reviewed.kind === 'spec' && line !== null && reviewed.content.trim() !== '';
+  const anchored = reviewed.kind === 'spec' && !file && line !== null && reviewed.content.trim() !== '';
   // Only a spec's own lines can be replaced from here.
   const lineCount = reviewed.content.split('\n').length;
   const fix = fresh.find(

@@ -1,3 +1,5 @@
+import fs from 'node:fs';
+import path from 'node:path';
 import { expect, test } from 'vitest';
 import { readFindings } from '../../../src/planning/review-findings.js';
 import { Sandbox, replacing } from '../../support/sandbox.js';
@@ -46,6 +48,26 @@ test('findings on one problem are grouped, anchored, and stored once', async () 
   await addScript(box, 'reviewers.a', says(['P2', 12, 'A timeout is never stated.'], ['P3', 13, 'Spelling mistake.']));
   await addScript(box, 'reviewers.b', says(['P1', 16, 'Which timeout applies?']));
   expect([(await review(spec)).stored, (await box.json('feedback list --status all')).length]).toEqual([0, 3]);
+});
+
+test('a finding about a file of code is not anchored in the spec, under whatever name that goes', async () => {
+  const { box, spec, review } = await withReviewers({});
+  fs.writeFileSync(path.join(box.dir, 'app.js'), 'code');
+  const own = `.sudocode/specs/${spec}_spec.md`;
+  const findings = [
+    ['P2', 1, 'The code differs.', 'app.js'],
+    ['P2', 9, 'Vague.', 'spec.md'],
+    ['P2', 18, 'Unclear.', own],
+  ];
+  await addScript(box, 'reviewers.a', says(...findings));
+  expect(fs.existsSync(path.join(box.dir, own))).toBe(true);
+  await review(spec);
+  const feedback = await box.json('feedback list');
+  expect(Object.fromEntries(feedback.map((item) => [item.content, item.location?.line ?? null]))).toEqual({
+    'app.js:1\nP2 (a): The code differs.': null,
+    'P2 (a): Vague.': 9,
+    'P2 (a): Unclear.': 18,
+  });
 });
 
 test('a reviewer that does not answer is unavailable, and never approves', async () => {
