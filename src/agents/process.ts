@@ -98,7 +98,7 @@ export function runProcess(command: string[] | string, options: ProcessOptions):
       onOutput?.(text);
     });
   }
-  // It need not read what it is given.
+  // Only once it is watched, so that no agent works unguarded. It need not read what it is given.
   child.stdin.on('error', () => {}).end(input);
   child.on('error', (error) => {
     failure = codeOf(error) === 'ENOENT' ? `was not found (${program})` : `could not start (${messageOf(error)})`;

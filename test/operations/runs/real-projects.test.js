@@ -85,7 +85,7 @@ test('a long diff is reviewed in parts, a test beside its code, and a part that 
 
 test('an agent ends when its run is killed', async () => {
   const file = path.join(tempFolder(), 'pid');
-  const { box, id } = await project(`echo $$ > ${file}.new; mv ${file}.new ${file}; exec sleep 60`);
+  const { box, id } = await project(`cat > /dev/null; echo $$ > ${file}.new; mv ${file}.new ${file}; exec sleep 60`);
   const child = spawn(process.execPath, [BIN, 'run', id], { cwd: box.dir, stdio: 'ignore' });
   await expect.poll(() => fs.existsSync(file)).toBe(true);
   child.kill('SIGKILL');
