@@ -1,18 +1,7 @@
-// `node:sqlite` in the shape of better-sqlite3, as far as sqlite.ts uses that.
+import type { Connection, Statement } from './sqlite-engine.js';
+import { cutsText, prepareSwapped, unswapped } from './whole-text.js';
 
-export interface Statement {
-  run(...values: unknown[]): { changes: number };
-  all(...values: unknown[]): unknown[];
-  get(...values: unknown[]): unknown;
-  iterate(...values: unknown[]): Iterable<unknown>;
-  pluck(): Pick<Statement, 'all'>;
-}
-
-export interface Connection {
-  prepare(text: string): Statement;
-  exec(text: string): unknown;
-  close(): unknown;
-}
+// `node:sqlite` in the shape of better-sqlite3.
 
 /** By SQLite's number, the codes that callers tell apart. */
 const CODES: Record<number, string> = {
@@ -41,11 +30,11 @@ function coded<T>(work: () => T): T {
 
 const asBuffer = (value: unknown) =>
   value instanceof Uint8Array ? Buffer.from(value.buffer, value.byteOffset, value.length) : value;
-const plain = (row: unknown) =>
-  row && Object.fromEntries(Object.entries(row).map(([key, value]) => [key, asBuffer(value)]));
 const bound = (values: unknown[]) => values.map((value) => value ?? null);
 
-function adapted(inner: Statement): Statement {
+function adapted(inner: Statement, read = (value: unknown) => value): Statement {
+  const plain = (row: unknown) =>
+    row && Object.fromEntries(Object.entries(row).map(([key, value]) => [key, read(asBuffer(value))]));
   const all = (...values: unknown[]) => coded(() => inner.all(...bound(values))).map(plain);
   return {
     all,
@@ -53,7 +42,7 @@ function adapted(inner: Statement): Statement {
     get: (...values) => plain(coded(() => inner.get(...bound(values)))),
     *iterate(...values) {
       const rows = inner.iterate(...bound(values))[Symbol.iterator]();
-      for (let next; !(next = coded(() => rows.next())).done;) yield next.value;
+      for (let next; !(next = coded(() => rows.next())).done;) yield plain(next.value);
     },
     pluck: () => ({ all: (...values) => all(...values).map((row): unknown => Object.values(row as object)[0]) }),
   };
@@ -68,12 +57,20 @@ export function nodeSqlite(): ((source: string | Buffer, waitMs: number) => Conn
     { DatabaseSync: new (file: string) => Connection } | undefined;
   process.emitWarning = emitWarning;
   if (!sqlite) return null;
+  const probe = new sqlite.DatabaseSync(':memory:');
+  const swaps = cutsText(probe);
+  probe.close();
   return (source, waitMs) => {
     // It cannot open bytes. An empty database is taken for an unusable cache, and filled.
     const db = coded(() => new sqlite.DatabaseSync(typeof source === 'string' ? source : ':memory:'));
     db.exec(`PRAGMA busy_timeout = ${waitMs}`);
     return {
-      prepare: (text) => adapted(coded(() => db.prepare(text))),
+      prepare: (text) =>
+        coded(() =>
+          swaps && /^\s*(SELECT|WITH)\b/.test(text)
+            ? adapted(prepareSwapped(db, text), unswapped)
+            : adapted(db.prepare(text)),
+        ),
       exec: (text) => coded(() => db.exec(text)),
       close: () => db.close(),
     };

@@ -4,7 +4,8 @@ import { once } from '../../model/collections.js';
 import { SudocodeError, codeOf, messageOf } from '../../model/errors.js';
 import { beat } from '../../model/heartbeat.js';
 import { packagePath } from '../../model/package-files.js';
-import { nodeSqlite, type Connection, type Statement } from './node-sqlite.js';
+import { nodeSqlite } from './node-sqlite.js';
+import type { Connection, Statement } from './sqlite-engine.js';
 
 const ADDON = 'better-sqlite3/build/Release/better_sqlite3.node';
 
