@@ -9,12 +9,7 @@ import type { Look } from './look.js';
 /** Deeper branches start again at the margin, or a long chain would be all indentation. */
 const DEEPEST = 10;
 
-interface Tree extends Pick<Graph, 'cycles'> {
-  nodes: { id: string; title: string; status: string | null; archived: boolean }[];
-  roots: Branch[];
-}
-
-export function renderTree(look: Look, { nodes, cycles, roots }: Tree): Lines {
+export function renderTree(look: Look, { nodes, cycles, roots }: Graph & { roots: Branch[] }): Lines {
   if (!nodes.length) return ['There is nothing to draw yet.'];
   const byId = new Map(nodes.map((node) => [node.id, harmlessData(node)]));
   const inCycle = new Set(cycles.flat());

@@ -1,10 +1,19 @@
-import type { GraphOptions } from '../../../operations/planning/graph.js';
+import type { Graph, GraphOptions } from '../../../operations/planning/graph.js';
 import { oneOf, wholeNumber, type CommandSpec } from '../../command.js';
 import { jsonText, textOf, type Cli } from '../../context.js';
 import { stateAt } from '../../render/entities.js';
 import type { Look } from '../../render/look.js';
 
 export const GRAPH_FORMATS = ['ascii', 'dot', 'mermaid', 'json'];
+
+const nodeRecord = ({ id, kind, title, status, priority, archived }: Graph['nodes'][number]) => ({
+  id,
+  kind,
+  title,
+  status,
+  priority,
+  archived,
+});
 
 /** The graph as text in one of GRAPH_FORMATS. */
 export async function graphText(
@@ -15,13 +24,9 @@ export async function graphText(
 ): Promise<string> {
   const { graph } = await import('../../../operations/planning/graph.js');
   const { roots, ...found } = await graph(cli.project(), options);
+  if (format === 'json') return `${jsonText({ ...found, nodes: found.nodes.map(nodeRecord) })}\n`;
   const now = cli.project().now();
-  const nodes = found.nodes.map((node) => {
-    const { id, kind, title, status, priority, archived } = node;
-    return { id, kind, title, status: format === 'json' ? status : stateAt(node, now), priority, archived };
-  });
-  const shown = { ...found, nodes };
-  if (format === 'json') return `${jsonText(shown)}\n`;
+  const shown = { ...found, nodes: found.nodes.map((node) => ({ ...node, status: stateAt(node, now) })) };
   if (format === 'ascii') return textOf((await import('../../render/tree.js')).renderTree(look, { ...shown, roots }));
   const { toDot, toMermaid } = await import('../../../formats/graph-text.js');
   return `${(format === 'dot' ? toDot : toMermaid)(shown)}\n`;
