@@ -11,7 +11,7 @@ import {
   settingAt,
   writeConfigFile,
 } from '../../store/files/config.js';
-import { editLines } from '../../store/files/scaffold.js';
+import { ignoreLocalConfig } from '../../store/files/scaffold.js';
 import { takeWriteLock } from '../../store/local/write-lock.js';
 import type { Project } from '../project.js';
 
@@ -128,7 +128,7 @@ export function changeSetting(project: Project, key: string, value: Json | undef
   try {
     const config = withSetting(readConfigFile(dir, file), path, value === undefined ? value : checked(key, value));
     // The .gitignore of sudocode 0.2 may lack it.
-    if (file === LOCAL_CONFIG && editLines(dir, '.gitignore', [file]))
+    if (file === LOCAL_CONFIG && ignoreLocalConfig(dir))
       project.warn({ message: `Added ${file} to .sudocode/.gitignore.`, hint: 'Commit that.' });
     writeConfigFile(dir, file, config);
   } finally {

@@ -2,10 +2,10 @@ import fs from 'node:fs';
 import { decode, lineEnding, splitLines } from '../../formats/encoding.js';
 import { KINDS, RULES, jsonlPath } from '../../model/kinds.js';
 import { LIMITS } from '../../model/limits.js';
-import { FORMAT_VERSION, SHARED_CONFIG, checkFormat, readConfigFile, writeConfigFile } from './config.js';
+import { FORMAT_VERSION, LOCAL_CONFIG, SHARED_CONFIG, checkFormat, readConfigFile, writeConfigFile } from './config.js';
 import { inside, lstat, readBytes, replaceFile } from './disk.js';
 
-const IGNORED = ['cache.db*', 'config.local.json', 'worktrees/', 'local/'];
+const IGNORED = ['cache.db*', LOCAL_CONFIG, 'worktrees/', 'local/'];
 const IGNORES_MARKDOWN = /^\/?(issues|specs)(\/\*{0,2}|\/\*\.md)?\s*$/;
 
 const PRETTIER_FILE = '.prettierrc.yaml';
@@ -57,6 +57,7 @@ export function addEmptySides(dir: string): string[] {
 }
 
 export const stopIgnoringMarkdown = (dir: string) => editLines(dir, '.gitignore', IGNORED, IGNORES_MARKDOWN);
+export const ignoreLocalConfig = (dir: string) => editLines(dir, '.gitignore', [LOCAL_CONFIG]);
 export const ignoreJsonl = (dir: string) => editLines(dir, '.gitignore', JSONL_LINES);
 export const stopIgnoringJsonl = (dir: string) => editLines(dir, '.gitignore', [], IGNORES_JSONL);
 export const ignoresJsonl = (dir: string) => splitLines(textOf(dir, '.gitignore')).includes(JSONL_LINES[0]!);
