@@ -1,5 +1,6 @@
 import { simpleGit } from 'simple-git';
-import { addTo } from '../model/collections.js';
+import { addTo, inBatches } from '../model/collections.js';
+import { beat, waitFor } from '../model/heartbeat.js';
 import { literalPattern } from '../model/wording.js';
 import type { Repository } from '../store/repository.js';
 import { fields, literal, readObjects } from './run.js';
@@ -36,6 +37,8 @@ export interface FileChange {
 // Users' settings must not change the output, or run a program.
 const PLAIN_DIFF = ['--no-color', '--no-ext-diff', '--no-textconv', '--no-relative', '--text'];
 const LOG = ['log', '--no-show-signature', '--root', '--full-history'];
+/** Reading blobs blocks, and progress can show only between two reads. */
+const BLOBS_A_BEAT = 2000;
 
 function lineChanges(patch: string): LineChange[] {
   return patch
@@ -55,7 +58,9 @@ export class Log {
   constructor(private readonly repo: Repository) {}
 
   private run = (args: string[], paths: string[]) =>
-    simpleGit(this.repo.root).raw([...args, '--', ...paths.map((path) => literal(`${this.repo.prefix}/${path}`))]);
+    waitFor(
+      simpleGit(this.repo.root).raw([...args, '--', ...paths.map((path) => literal(`${this.repo.prefix}/${path}`))]),
+    );
 
   /** Oldest first. */
   async commits(paths: string[], most?: number): Promise<(Commit & { parents: number })[]> {
@@ -104,10 +109,8 @@ export class Log {
         commit: /^\w+/.exec(entry)![0],
         files: [...entry.matchAll(/:\d+ \d+ (\w+) (\w+) (?:[RC]\d+\0[^\0]*|\w)\0([^\0]*)/g)],
       }));
-    const blobs = readObjects(
-      this.repo.root,
-      entries.flatMap(({ files }) => files.flatMap(([, before, after]) => [before!, after!])),
-    );
+    const hashes = entries.flatMap(({ files }) => files.flatMap(([, before, after]) => [before!, after!]));
+    const blobs = inBatches(hashes, BLOBS_A_BEAT).flatMap((batch) => (beat(), readObjects(this.repo.root, batch)));
     let at = 0;
     const change = (file: RegExpExecArray) => ({
       path: file[3]!.slice(this.repo.prefix.length + 1),

@@ -4,3 +4,18 @@ let listener: (() => void) | undefined;
 
 export const beat = () => listener?.();
 export const onBeat = (listen: () => void) => void (listener = listen);
+
+let waits = 0;
+
+export const isWaiting = () => waits > 0;
+
+/** A wait for another program is long work too, though the event loop is free meanwhile. */
+export async function waitFor<T>(work: Promise<T>): Promise<T> {
+  waits++;
+  beat();
+  try {
+    return await work;
+  } finally {
+    waits--;
+  }
+}

@@ -7,6 +7,7 @@ import { Log, type ByCommit, type Commit, type FileChange, type LineChange } fro
 import { memoize, sortedSet } from '../../model/collections.js';
 import { entityKey, fieldValue, type Entity, type Ref } from '../../model/entity.js';
 import { attempt } from '../../model/errors.js';
+import { beat } from '../../model/heartbeat.js';
 import { sameJson } from '../../model/json.js';
 import { KINDS, RULES, jsonlPath, kindOfPath, type Kind } from '../../model/kinds.js';
 import { fieldChanges, sharedChanges, type FieldChange } from '../../planning/field-changes.js';
@@ -29,6 +30,8 @@ type Versions = { before?: Reading | undefined; after?: Reading | undefined };
 const JSONL = KINDS.map(jsonlPath);
 const UNCOMMITTED = { commit: null, author: null, time: null, subject: null };
 
+const readingOf = (read: () => Reading) => (beat(), attempt(read));
+
 function versionsIn(readings: [side: keyof Versions, reading: Reading | null][]): Map<string, Versions> {
   const versions = new Map<string, Versions>();
   for (const [side, reading] of readings) {
@@ -42,7 +45,7 @@ function fromLines(changes: LineChange[], id?: string): Map<string, Versions> {
   const read = (path: string, lines: string[], side: keyof Versions) =>
     lines
       .filter((line) => !id || line.includes(id))
-      .map((line): [keyof Versions, Reading | null] => [side, attempt(() => readLine(line, kindOfPath(path)))]);
+      .map((line): [keyof Versions, Reading | null] => [side, readingOf(() => readLine(line, kindOfPath(path)))]);
   return versionsIn(
     changes.flatMap(({ path, removed, added }) => [...read(path, removed, 'before'), ...read(path, added, 'after')]),
   );
@@ -57,7 +60,7 @@ function fromFiles(changes: FileChange[]): Map<string, Versions> {
           const bytes = change[side];
           return [
             side,
-            bytes && attempt(() => readMarkdown(decode(bytes), kindOfPath(change.path), change.path, () => '')),
+            bytes && readingOf(() => readMarkdown(decode(bytes), kindOfPath(change.path), change.path, () => '')),
           ];
         }),
       ),
