@@ -20,13 +20,22 @@ const EXTERNAL = [
 ];
 
 // esbuild makes a chunk of each set of files that the same commands share. That is forty for one command, and each
-// costs a lookup. So whatever is loaded on demand imports all of a group, if it reaches the group's `sign` or there is none.
+// costs a lookup. So whatever is loaded on demand imports all of a group, if it reaches one of the group's `signs` or it has none.
 const GROUPS = [
   {
     files: ['src/cli/run.ts', 'src/operations/planning/ready.ts', 'src/operations/entities/records.ts'],
   },
-  { sign: 'src/operations/entities/save.ts', files: ['src/store/session.ts', 'src/operations/entities/update.ts'] },
-  { sign: 'src/formats/markdown.ts', files: ['src/store/session.ts', 'src/operations/entities/update.ts'] },
+  {
+    signs: [
+      'src/formats/jsonl-file.ts',
+      'src/formats/yaml.ts',
+      'src/operations/entities/save.ts',
+      'src/store/files/scaffold.ts',
+      'src/store/local/write-lock.ts',
+      'src/store/policy.ts',
+    ],
+    files: ['src/store/session.ts', 'src/operations/entities/update.ts'],
+  },
 ];
 
 function wholeGroups(root, { inputs, outputs }) {
@@ -41,7 +50,9 @@ function wholeGroups(root, { inputs, outputs }) {
     const name = path.relative(root, file).replaceAll(path.sep, '/');
     if (!onDemand.has(name)) return undefined;
     const reached = reachedFrom(name);
-    const files = GROUPS.flatMap(({ sign, files }) => (!sign || reached.has(sign) ? files : []));
+    const files = GROUPS.flatMap(({ signs, files }) =>
+      !signs || signs.some((sign) => reached.has(sign)) ? files : [],
+    );
     const imports = files.map((each) => `import ${JSON.stringify(path.join(root, each))};`);
     return { contents: [fs.readFileSync(file, 'utf8'), ...imports].join('\n'), loader: 'ts' };
   };

@@ -27,7 +27,7 @@ export class Store {
     await this.options.finishGitSteps?.();
     const cached = this.fromCache((view, cache) => {
       const saved = cache.savedSnapshot();
-      if (!saved || !isEnough(view) || Snapshot.scan(this.options.dir).changedSince(saved).length) needsSession();
+      if (!saved || !isEnough(view) || !Snapshot.isUnchanged(this.options.dir, saved)) needsSession();
       const answer = query(view);
       warnOfProblems(this.options, view);
       return answer;

@@ -18,6 +18,7 @@ import type { Survey, WorktreeState } from './survey.js';
 // The one way to work in flight, for every front end. While nothing has moved, it starts no process.
 
 const DAY_MS = 24 * 3600 * 1000;
+const LAST_SURVEY = { name: 'flight', folder: 'gitDir' } as const;
 const NOTHING: Survey = { flight: [], claims: [], broken: [] };
 
 function worktreeStates({ prefix }: Repository, worktrees: OtherWorktree[]): WorktreeState[] {
@@ -51,11 +52,11 @@ export async function surveyOf(project: Project): Promise<Survey> {
   const worktrees = worktreeStates(repo, refs.worktrees);
   const oldest = oldestTip(project);
   const remotes = lstat(join(repo.commonDir, 'config'))?.mtimeMs;
-  const state = sha1(JSON.stringify([refs.head, refs.ref, [...refs.tips], worktrees, oldest, remotes]));
-  const last = recalled<Survey & { state: string }>(repo, 'flight');
+  const state = JSON.stringify([refs.head, refs.ref, [...refs.tips], worktrees, oldest, remotes]);
+  const last = recalled<Survey & { state: string }>(repo, LAST_SURVEY);
   if (last?.state === state) return last;
   const found = (await import('./survey.js')).survey(repo, refs, worktrees, oldest);
-  remember(repo, 'flight', { ...found, state });
+  remember(repo, LAST_SURVEY, { ...found, state });
   return found;
 }
 

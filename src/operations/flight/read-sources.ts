@@ -64,11 +64,20 @@ export const readRanges = <T>(
     versionsInRanges(repo, batch, only).map((files) => keep(differencesIn(files))),
   );
 
+/** The files of the workspace in `dir` that differ from its last commit. */
+export function uncommittedIn(dir: string): string[] {
+  const { root, prefix } = findRepository(dir)!;
+  const status = ['status', '--porcelain', '-z', '-uall', '--no-renames', '--', literal(prefix)];
+  return fields(git(root, status)).map((entry) => entry.slice(3 + prefix.length + 1));
+}
+
 /** What the workspace in `dir` has changed since `base`, committed or not, and when it last did. */
-export function readWorktree(dir: string, base: string): Differences & { at: string } {
+export function readWorktree(
+  dir: string,
+  base: string,
+  uncommitted = uncommittedIn(dir),
+): Differences & { at: string } {
   const there = findRepository(dir)!;
-  const status = ['status', '--porcelain', '-z', '-uall', '--no-renames', '--', literal(there.prefix)];
-  const uncommitted = fields(git(there.root, status)).map((entry) => entry.slice(3 + there.prefix.length + 1));
   const paths = tellingPaths([...new Set([...there.changedBetween(base, 'HEAD'), ...uncommitted])]);
   const before = there.read(base, paths);
   const working = (path: string) => unlessRefused(() => readInside(dir, path, LIMITS.jsonlBytes));

@@ -8,14 +8,14 @@ import {
 } from '../../git/branches.js';
 import { sharedClaims, type SharedClaim } from '../../git/claim-refs.js';
 import type { OtherWorktree, Refs } from '../../git/refs.js';
-import { memoize } from '../../model/collections.js';
+import { memoize, once } from '../../model/collections.js';
 import { unlessFailing } from '../../model/errors.js';
 import type { Fact, InFlight } from '../../model/flight.js';
 import { countedOnce, factsOf, notArrived } from '../../planning/flight.js';
 import { Memo } from '../../store/local/remembered.js';
 import type { Repository } from '../../store/repository.js';
 import type { Differences } from '../../store/versions/differences.js';
-import { readRanges, readWorktree } from './read-sources.js';
+import { readRanges, readWorktree, uncommittedIn } from './read-sources.js';
 
 // Works out what is in flight, once something has moved. Whatever depends only on commits is remembered.
 
@@ -47,20 +47,24 @@ function foundIn({ changes, broken }: Differences): Found {
 }
 
 /** A branch that a worktree is on is read there, with what is not committed yet. */
-function branchesOf(repo: Repository, refs: Refs, oldest: string | null) {
-  const remote = followedRemote(repo.root, refs.ref);
+function branchesOf(repo: Repository, refs: Refs, oldest: string | null, memo: Memo) {
+  const remote = once(() => followedRemote(repo.root, refs.ref));
   const checkedOut = new Set([refs, ...refs.worktrees].map(({ ref }) => ref));
   const isSource = (ref: string) =>
     ref.startsWith('refs/heads/')
       ? !checkedOut.has(ref)
-      : ref.startsWith(`refs/remotes/${remote}/`) && !ref.endsWith('/HEAD');
+      : ref.startsWith('refs/remotes/') && ref.startsWith(`refs/remotes/${remote()}/`) && !ref.endsWith('/HEAD');
   const tips = oldest ? [...refs.tips].filter(([ref, tip]) => isSource(ref) && tip !== refs.head) : [];
-  const commits = describeCommits(
-    repo.root,
+  const dates = memo.all(
     tips.map(([, tip]) => tip),
+    (tip) => `date ${tip}`,
+    (missing) => {
+      const commits = describeCommits(repo.root, missing);
+      return missing.map((tip) => commits.get(tip)?.at ?? null);
+    },
   );
-  return tips.flatMap(([ref, tip]) => {
-    const at = commits.get(tip)?.at;
+  return tips.flatMap(([ref, tip], i) => {
+    const at = dates[i];
     return at && at >= oldest! ? { where: shortName(ref), at, tip } : [];
   });
 }
@@ -94,11 +98,22 @@ function heldSince(repo: Repository, head: string, bases: string[], memo: Memo):
   });
 }
 
+/** Null for one that has nothing since `base`. */
+function foundInWorktree({ root, dir, head, files }: WorktreeState, base: string, memo: Memo) {
+  const state = `${root} ${head} ${files}`;
+  const uncommitted = memo.one(`uncommitted ${state}`, () => uncommittedIn(dir));
+  if (base === head && !uncommitted.length) return null;
+  return memo.one(`worktree ${base} ${state}`, () => {
+    const differences = readWorktree(dir, base, uncommitted);
+    return { ...foundIn(differences), at: differences.at };
+  });
+}
+
 /** `oldest` is the earliest time at which a branch's tip still counts. With null, no branch does. */
 export function survey(repo: Repository, refs: Refs, worktrees: WorktreeState[], oldest: string | null): Survey {
   const head = refs.head!;
   const memo = new Memo(repo, 'commits');
-  const all = branchesOf(repo, refs, oldest);
+  const all = branchesOf(repo, refs, oldest, memo);
   const baseOf = mergeBases(repo, head, [...all.map(({ tip }) => tip), ...worktrees.map((each) => each.head)], memo);
 
   const branches = all.flatMap((branch) => {
@@ -112,14 +127,11 @@ export function survey(repo: Repository, refs: Refs, worktrees: WorktreeState[],
       (missing) => readRanges(repo, missing, foundIn),
     )
     .map((found, i) => ({ ...branches[i]!, ...found, isWorktree: false }));
-  const inWorktrees = worktrees.flatMap(({ root, dir, ref, head: tip, files }) => {
-    const base = baseOf(tip);
-    const read = () => {
-      const differences = readWorktree(dir, base!);
-      return { ...foundIn(differences), at: differences.at };
-    };
+  const inWorktrees = worktrees.flatMap((worktree) => {
+    const { root, ref } = worktree;
+    const base = baseOf(worktree.head);
     // A worktree can be removed while it is being read.
-    const found = base && unlessFailing(() => memo.one(`worktree ${root} ${base} ${tip} ${files}`, read));
+    const found = base && unlessFailing(() => foundInWorktree(worktree, base, memo));
     return found ? { ...found, base, where: ref ? shortName(ref) : root, isWorktree: true } : [];
   });
 

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { isEntityFile } from '../../formats/file-names.js';
 import { KINDS, RULES, jsonlPath } from '../../model/kinds.js';
-import { inside } from './disk.js';
+import { inside, lstat } from './disk.js';
 
 /** How many numbers a signature has. */
 const WIDTH = 4;
@@ -58,6 +58,14 @@ export class Snapshot {
     const tops = KINDS.flatMap((kind) => [jsonlPath(kind), RULES[kind].folder]);
     visit('', tops);
     return new Snapshot(paths, new Float64Array(stats), takenAt);
+  }
+
+  /** Whether every file is as it was when `saved` was packed. */
+  static isUnchanged(dir: string, saved: PackedSnapshot): boolean {
+    // Git changes the JSONL along with the markdown, so after a checkout this spares the scan.
+    const jsonl = KINDS.flatMap((kind) => lstat(`${dir}/${jsonlPath(kind)}`) ?? []);
+    const isSaved = (stats: fs.Stats) => saved.stats.includes(Buffer.from(new Float64Array(signature(stats)).buffer));
+    return jsonl.every(isSaved) && !Snapshot.scan(dir).changedSince(saved).length;
   }
 
   /** The paths that are new, gone or possibly changed since `saved` was packed. */

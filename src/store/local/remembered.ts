@@ -9,8 +9,14 @@ import type { Repository } from '../repository.js';
 /** Raise it when the shape or the meaning of what is remembered changes. */
 const VERSION = 1;
 
-const fileOf = ({ gitDir, prefix }: Repository, name: string) =>
-  join(gitDir, 'sudocode-cache', `${encodeURIComponent(prefix)}-${name}-${VERSION}.json`);
+/** A name, and the git folder that keeps it: a checkout's own, or the one that all worktrees share. */
+interface Shelf {
+  name: string;
+  folder: 'gitDir' | 'commonDir';
+}
+
+const fileOf = (repo: Repository, { name, folder }: Shelf) =>
+  join(repo[folder], 'sudocode-cache', `${encodeURIComponent(repo.prefix)}-${name}-${VERSION}.json`);
 
 /** A partial clone answers from the objects that it has, so its answers hold only until it fetches more. */
 const fetchedPacks = ({ commonDir }: Repository) =>
@@ -18,16 +24,16 @@ const fetchedPacks = ({ commonDir }: Repository) =>
     .filter((name) => name.endsWith('.promisor'))
     .join();
 
-export function recalled<T>(repo: Repository, name: string): T | null {
+export function recalled<T>(repo: Repository, shelf: Shelf): T | null {
   const stored = unlessFailing(
-    () => JSON.parse(fs.readFileSync(fileOf(repo, name), 'utf8')) as { packs: string; value: T },
+    () => JSON.parse(fs.readFileSync(fileOf(repo, shelf), 'utf8')) as { packs: string; value: T },
   );
   return stored?.packs === fetchedPacks(repo) ? stored.value : null;
 }
 
 /** A checkout that cannot be written works it out again next time. */
-export function remember(repo: Repository, name: string, value: unknown): void {
-  const file = fileOf(repo, name);
+export function remember(repo: Repository, shelf: Shelf, value: unknown): void {
+  const file = fileOf(repo, shelf);
   unlessFailing(() => {
     fs.mkdirSync(dirname(file), { recursive: true });
     fs.writeFileSync(`${file}.${process.pid}`, JSON.stringify({ packs: fetchedPacks(repo), value }));
@@ -38,18 +44,21 @@ export function remember(repo: Repository, name: string, value: unknown): void {
 /** How many answers are kept that the last run had no use for, as after a switch of branches. */
 const MOST_UNUSED = 500;
 
-/** Answers by key, for keys that say all that an answer depends on, such as commits. */
+/** Answers by key, for keys that say all that an answer depends on, such as commits. So all worktrees share them. */
 export class Memo {
   private readonly known: Map<string, unknown>;
   private readonly used = new Set<string>();
+  private readonly shelf: Shelf;
   private hasNews = false;
 
   constructor(
     private readonly repo: Repository,
-    private readonly name: string,
+    name: string,
     private readonly mostUnused = MOST_UNUSED,
   ) {
-    this.known = unlessFailing(() => new Map(recalled<[string, unknown][]>(repo, name))) ?? new Map<string, unknown>();
+    this.shelf = { name, folder: 'commonDir' };
+    this.known =
+      unlessFailing(() => new Map(recalled<[string, unknown][]>(repo, this.shelf))) ?? new Map<string, unknown>();
   }
 
   /** `compute` gets the questions that have no answer yet, all at once. */
@@ -74,6 +83,6 @@ export class Memo {
     if (!this.hasNews) return;
     this.hasNews = false;
     const unused = [...this.known].filter(([key]) => !this.used.has(key)).slice(-this.mostUnused);
-    remember(this.repo, this.name, [...unused, ...[...this.used].map((key) => [key, this.known.get(key)])]);
+    remember(this.repo, this.shelf, [...unused, ...[...this.used].map((key) => [key, this.known.get(key)])]);
   }
 }
