@@ -5,7 +5,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { chromium } from 'playwright-core';
-import { BIN, env, measure, median, program, repository } from './measure.js';
+import { BIN, RUNS, env, measure, median, program, repository } from './measure.js';
 
 const numbers = (length) => Array.from({ length }, (_, n) => n + 1);
 
@@ -84,6 +84,44 @@ export function tracingFigures() {
   };
 }
 
+/** In the page: notes when the frame with the whole spec and all its notes has been painted. */
+function watchPaint() {
+  addEventListener('click', ({ timeStamp }) => (window.clickedAt = timeStamp));
+  new MutationObserver((_, observer) => {
+    if (document.querySelectorAll('.margin .note').length < 30) return;
+    observer.disconnect();
+    requestAnimationFrame(() => {
+      // A message that is sent during a frame arrives once that frame is painted.
+      const { port1, port2 } = new MessageChannel();
+      port1.onmessage = () => (window.paintedAt = performance.now());
+      port2.postMessage(null);
+    });
+  }).observe(document, { childList: true, subtree: true });
+}
+
+/** Long enough for the browser to finish making a tab, which takes both of two cores. */
+const SETTLE_MS = 1000;
+
+/** Opens the spec in a new tab, and returns how long it took to paint, and the scripts that came before. */
+async function paint(context, address, link) {
+  const page = await context.newPage();
+  await page.addInitScript(watchPaint);
+  if (link) await page.goto(address);
+  await page.waitForTimeout(SETTLE_MS);
+  await (link ? page.getByRole('link', { name: link }).click() : page.goto(address, { waitUntil: 'commit' }));
+  await page.waitForTimeout(SETTLE_MS);
+  await page.waitForFunction(() => window.paintedAt);
+  const result = await page.evaluate(() => ({
+    ms: window.paintedAt - (window.clickedAt ?? 0),
+    scripts: performance
+      .getEntriesByType('resource')
+      .filter(({ name, responseEnd }) => name.endsWith('.js') && responseEnd < window.paintedAt)
+      .map(({ name }) => name),
+  }));
+  await page.close();
+  return result;
+}
+
 /** A spec of 800 lines with 30 notes, in a browser with nothing cached. */
 export async function boardFigures() {
   const executablePath = spawnSync('which', ['chromium'], { encoding: 'utf8' }).stdout?.trim();
@@ -106,29 +144,21 @@ export async function boardFigures() {
   const browser = await chromium.launch({ executablePath });
   try {
     const [url] = /http:\S+/.exec((await once(server.stdout, 'data')).join());
-    const [times, scripts] = [[], new Set()];
-    while (times.length < 11) {
-      const page = await browser.newPage();
-      await page.addInitScript(() => {
-        new MutationObserver((_, observer) => {
-          if (document.querySelectorAll('.margin .note').length < 30) return;
-          observer.disconnect();
-          // A task after the next frame runs once that frame is painted.
-          requestAnimationFrame(() => setTimeout(() => (window.paintedAt = performance.now())));
-        }).observe(document, { childList: true, subtree: true });
-      });
-      await page.goto(`${url}/specs/s-big`);
-      const painted = await (await page.waitForFunction(() => window.paintedAt, null, { polling: 200 })).jsonValue();
-      const loaded = await page.evaluate(() => performance.getEntriesByType('resource').map((each) => each.toJSON()));
-      for (const { name, responseEnd } of loaded) if (name.endsWith('.js') && responseEnd < painted) scripts.add(name);
-      times.push(painted);
-      await page.close();
+    const context = await browser.newContext();
+    const fromList = [];
+    const byAddress = [];
+    while (fromList.length < RUNS) {
+      fromList.push(await paint(context, `${url}/specs`, 'Big'));
+      byAddress.push(await paint(context, `${url}/specs/s-big`));
     }
+    const usual = (runs) => `${median(runs.map(({ ms }) => ms)).toFixed(0)} ms`;
+    const scripts = new Set(byAddress.flatMap((run) => run.scripts));
     const sizes = await Promise.all(
       [...scripts].map(async (each) => gzipSync(await (await fetch(each)).text()).length),
     );
     return {
-      'the board paints a long spec': `${median(times).toFixed(0)} ms`,
+      'the board paints a long spec, from a click in the list': usual(fromList),
+      'the board paints it in a new tab': usual(byAddress),
       'its script until then, compressed': `${(sizes.reduce((sum, size) => sum + size) / 1000).toFixed(0)} KB`,
     };
   } finally {

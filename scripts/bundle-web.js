@@ -33,7 +33,15 @@ async function bundleDiagramPage(root) {
   return metafile;
 }
 
-/** The pages that need a markdown parser or a graph layout are chunks of their own. */
+/** A browser would learn of the chunks that main.js imports only once it has fetched that. */
+function preloadChunks(root, { outputs }) {
+  const page = path.join(root, 'dist/board/index.html');
+  const chunks = outputs['dist/board/main.js'].imports.filter(({ kind }) => kind === 'import-statement');
+  const links = chunks.map((chunk) => `<link rel="modulepreload" href="/assets/${path.basename(chunk.path)}" />`);
+  fs.writeFileSync(page, fs.readFileSync(page, 'utf8').replace('</head>', `${links.join('')}</head>`));
+}
+
+/** The editor, the highlighter and the graph's layout are chunks of their own. */
 export async function bundleWeb(root) {
   const { metafile } = await build({
     absWorkingDir: root,
@@ -48,6 +56,7 @@ export async function bundleWeb(root) {
     metafile: true,
     logLevel: 'error',
   });
+  preloadChunks(root, metafile);
   const diagrams = await bundleDiagramPage(root);
   fs.writeFileSync(
     path.join(root, 'dist/board/licences.txt'),

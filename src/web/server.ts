@@ -43,6 +43,15 @@ function boardApp(project: Project, events: Events, dispatcher: Dispatcher): Hon
     .route('/api', api(project, dispatcher))
     .all('/api/*', missing)
     .get('/assets/:name', (c) => (assets.has(c.req.param('name')) ? asset(c.req.param('name')) : missing()))
+    .get('/:folder{specs|issues}/:id', (c) => {
+      const page = asset('index.html');
+      // The browser fetches the entity while it loads the script.
+      page.headers.set(
+        'Link',
+        `</api/entities/${encodeURIComponent(c.req.param('id'))}>; rel=preload; as=fetch; crossorigin`,
+      );
+      return page;
+    })
     .get('*', () => asset('index.html'));
 }
 

@@ -4,6 +4,9 @@ import { plural } from '../../model/wording.js';
 import type { Status } from '../../operations/planning/status.js';
 import { BoardPage } from './board/board.js';
 import { CreateDialog } from './board/create-dialog.js';
+import { EntityPage } from './entity/entity-page.js';
+import { InboxPage } from './entity/inbox.js';
+import { FlowPage } from './flow.js';
 import { connected, useData } from './shared/api.js';
 import { Banner, Toast } from './shared/notices.js';
 import { Empty, isTyping, lazy } from './shared/parts.js';
@@ -11,11 +14,7 @@ import { address, go, withQuery } from './shared/router.js';
 import { switchTheme } from './shared/theme.js';
 import { SpecsPage } from './specs.js';
 
-const EntityPage = lazy(async () => (await import('./entity/entity-page.js')).EntityPage);
-const InboxPage = lazy(async () => (await import('./entity/inbox.js')).InboxPage);
 const GraphPage = lazy(async () => (await import('./graph/graph.js')).GraphPage);
-
-const FlowPage = lazy(async () => (await import('./flow.js')).FlowPage);
 
 const TABS = [
   ['Board', '/', /^\/(issues|$)/],

@@ -37,7 +37,7 @@ export function AnnotatedBody({ page }: { page: Page }) {
     const chosen = moving.range ?? (comment?.seen === content && rangeOfComment(comment));
     markLines(text.current!, 'noted', open.flatMap(rangeOf));
     markLines(text.current!, 'chosen', chosen ? [chosen] : []);
-    markLines(text.current!, 'cursor', [[cursor, cursor]]);
+    markLines(text.current!, 'cursor', cursor ? [[cursor, cursor]] : []);
     const align = () => alignNotes(text.current!, margin.current!);
     const observer = new ResizeObserver(() => requestAnimationFrame(() => text.current && align()));
     for (const element of [text.current!, ...margin.current!.children]) observer.observe(element);

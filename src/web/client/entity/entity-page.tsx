@@ -1,5 +1,6 @@
 import { isObject, type Json } from '../../../model/json.js';
 import type { Page } from '../../../operations/board/entity-page.js';
+import type { WorkState } from '../../../operations/runs/background-runs.js';
 import { Markdown } from '../prose/markdown.js';
 import { WorkPanel } from '../review/work-panel.js';
 import { entityApi, useData } from '../shared/api.js';
@@ -54,9 +55,12 @@ function Reading({ page }: { page: Page }) {
   const own = Object.entries(extra).filter(([key]) => !SHOWN_ELSEWHERE.includes(key));
   // A run is what the reader of its issue has come for.
   const leadsWithRun = Boolean(page.standing?.elsewhere);
+  const run = useData<WorkState>(summary.kind === 'issue' ? entityApi(summary.id, '/work') : null);
+  // It would push the body down when it came.
+  if (leadsWithRun && !run.data && !run.error) return <Pending />;
   return (
     <>
-      {leadsWithRun && <WorkPanel page={page} />}
+      {leadsWithRun && <WorkPanel page={page} run={run} />}
       <AnnotatedBody page={page} />
       <div class="split below">
         <div>
@@ -65,7 +69,7 @@ function Reading({ page }: { page: Page }) {
               <Markdown text={close_reason} mentioned={mentioned} />
             </Section>
           )}
-          {work ? <SpecIssues work={work} /> : !leadsWithRun && <WorkPanel page={page} />}
+          {work ? <SpecIssues work={work} /> : !leadsWithRun && <WorkPanel page={page} run={run} />}
           <Relations page={page} />
           <OtherFeedback page={page} />
         </div>

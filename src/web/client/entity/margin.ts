@@ -1,9 +1,9 @@
 const GAP = 8;
 
-const piecesOf = (text: HTMLElement) => [...text.querySelectorAll<HTMLElement>('[data-line]')];
-const lineOf = (piece: HTMLElement) => Number(piece.dataset.line);
+const piecesOf = (text: HTMLElement) =>
+  [...text.querySelectorAll('[data-line]')].map((piece) => ({ piece, line: Number(piece.getAttribute('data-line')) }));
 
-export const linesIn = (text: HTMLElement) => [...new Set(piecesOf(text).map(lineOf))];
+export const linesIn = (text: HTMLElement) => [...new Set(piecesOf(text).map(({ line }) => line))];
 
 /** The first and last of some lines. */
 export type Range = [first: number, last: number];
@@ -12,13 +12,9 @@ export const rangeWords = ([first, last]: Range) => (last > first ? `lines ${fir
 
 /** Gives a class to the text of some lines, and takes it from all others. */
 export function markLines(text: HTMLElement, name: string, ranges: Range[]): void {
-  for (const piece of piecesOf(text)) {
-    const line = lineOf(piece);
-    piece.classList.toggle(
-      name,
-      ranges.some(([first, last]) => first <= line && line <= last),
-    );
-  }
+  for (const piece of text.querySelectorAll(`.${name}`)) piece.classList.remove(name);
+  for (const { piece, line } of ranges.length ? piecesOf(text) : [])
+    if (ranges.some(([first, last]) => first <= line && line <= last)) piece.classList.add(name);
 }
 
 /** Puts each note level with its line or, where that place is taken, just below the one before. */
@@ -28,7 +24,7 @@ export function alignNotes(text: HTMLElement, margin: HTMLElement): void {
   const pieces = piecesOf(text);
   const topOf = (line: number) => {
     // A fence or a rule has no piece of its own, and the source of a diagram may be folded away.
-    const piece = pieces.find((each) => lineOf(each) >= line) ?? pieces.at(-1);
+    const piece = (pieces.find((each) => each.line >= line) ?? pieces.at(-1))?.piece;
     const shown = piece?.closest('figure') ?? piece;
     return shown ? shown.getBoundingClientRect().top - margin.getBoundingClientRect().top - GAP : 0;
   };

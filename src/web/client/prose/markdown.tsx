@@ -38,7 +38,8 @@ interface Scene {
 
 const decoded = (url: string) => unlessFailing(() => decodeURIComponent(url)) ?? url;
 
-function withMentions(text: string, { mentioned }: Scene): ComponentChildren[] {
+function withMentions(text: string, { mentioned }: Scene): ComponentChildren {
+  if (!text.includes('[[')) return text;
   let at = 0;
   const parts = [...text.matchAll(anyMention())].flatMap((match) => {
     const entity = mentioned.get(match[2]!);
@@ -123,7 +124,7 @@ function leaf(token: Token, scene: Scene, startsItem: boolean): ComponentChildre
   if (type === 'code_inline') return <code {...here}>{content}</code>;
   if (type === 'image') return image(token, scene);
   if (type === 'inline')
-    return [startsItem && checkbox(token.children![0], scene), ...tree(token.children!, scene), badges(scene)];
+    return [startsItem && checkbox(token.children![0], scene), ...tree(token.children!, scene), ...badges(scene)];
   const language = token.info
     .trim()
     .split(/[\s{:]/)[0]!
@@ -156,7 +157,10 @@ function tree(tokens: Token[], scene: Scene): ComponentChildren[] {
     if (token.nesting === 1) return void open.push({ token, children: [] });
     const closed = token.nesting === -1 ? open.pop()! : null;
     const startsItem = tokens[index - 2]?.type === 'list_item_open';
-    open.at(-1)!.children.push(closed ? branch(closed.token!, closed.children, scene) : leaf(token, scene, startsItem));
+    const view = closed ? branch(closed.token!, closed.children, scene) : leaf(token, scene, startsItem);
+    // Preact would make a component of each nested array.
+    for (const child of Array.isArray(view) ? (view as ComponentChildren[]) : [view])
+      if (child) open.at(-1)!.children.push(child);
   });
   return open[0]!.children;
 }

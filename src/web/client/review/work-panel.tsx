@@ -2,7 +2,7 @@ import { plural } from '../../../model/wording.js';
 import type { Page } from '../../../operations/board/entity-page.js';
 import type { WorkState } from '../../../operations/runs/background-runs.js';
 import { Note } from '../entity/note.js';
-import { entityApi, useData } from '../shared/api.js';
+import type { Loaded } from '../shared/api.js';
 import { Banner, WithCode } from '../shared/notices.js';
 import { EntityLink, Section, State } from '../shared/parts.js';
 import { Diff } from './diff.js';
@@ -19,9 +19,10 @@ function invitation(state: WorkState): string {
 }
 
 /** An issue's run: how it ended and why, what to do next, and then its change. */
-export function WorkPanel({ page: { summary, feedback, mentioned } }: { page: Page }) {
+export function WorkPanel({ page, run }: { page: Page; run: Loaded<WorkState> }) {
+  const { summary, feedback, mentioned } = page;
   const { id } = summary;
-  const { data: state, error } = useData<WorkState>(entityApi(id, '/work'));
+  const { data: state, error } = run;
   if (!state) return <Banner problem={error?.code !== 'offline' && error} />;
   const { worktree, outcome, questions, scope } = state;
   if (summary.status === 'closed' && !worktree) return <RunLog id={id} open={false} />;

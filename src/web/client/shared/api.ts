@@ -1,4 +1,4 @@
-import { useEffect, useRef, useState } from 'preact/hooks';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { SudocodeError } from '../../../model/errors.js';
 import { observable } from './observable.js';
 
@@ -80,7 +80,8 @@ export function useData<T>(path: string | null, follows: Topic[] = ['change']): 
   const [state, setState] = useState<Loaded<T>>({});
   const wanted = useRef({ path, again: false, busy: false }).current;
   const version = follows.reduce((sum, topic) => sum + versions[topic].use(), 0);
-  useEffect(() => {
+  // A plain effect would wait for a frame before it asks.
+  useLayoutEffect(() => {
     Object.assign(wanted, { path, again: true });
     if (wanted.busy) return;
     void (async () => {

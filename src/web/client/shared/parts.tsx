@@ -85,9 +85,12 @@ export const Section = ({ title, children }: { title: string; children: Componen
 export const Pending = ({ error }: Loaded<unknown>) =>
   error ? <Banner problem={error} /> : <p class="loading">Loading…</p>;
 
-export const dateOf = (time: string | null) =>
-  time &&
-  (Number.isNaN(Date.parse(time)) ? time : new Date(time).toLocaleDateString(undefined, { dateStyle: 'medium' }));
+/** As in "Dec 4, 2026". Intl would take a tenth of a page's time to start. */
+export function dateOf(time: string | null): string | null {
+  if (!time || Number.isNaN(Date.parse(time))) return time;
+  const [, month, day, year] = new Date(time).toDateString().split(' ');
+  return `${month} ${Number(day)}, ${year}`;
+}
 
 interface SelectProps {
   name: string;
