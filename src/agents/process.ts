@@ -1,5 +1,5 @@
-import type { ChildProcess, ChildProcessWithoutNullStreams, spawn as nodeSpawn } from 'node:child_process';
 import crossSpawn from 'cross-spawn';
+import type { ChildProcess, ChildProcessWithoutNullStreams, spawn as nodeSpawn } from 'node:child_process';
 import { gitEnvironment } from '../git/run.js';
 import { codeOf, messageOf } from '../model/errors.js';
 import { LIMITS } from '../model/limits.js';
@@ -16,7 +16,7 @@ export interface ProcessOptions {
   onLine?: ((line: string) => void) | undefined;
 }
 
-export interface Ended {
+interface Ended {
   /** Null unless it exited by itself. */
   code: number | null;
   /** Null for success; otherwise words such as "timed out after 10m". */

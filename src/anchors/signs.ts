@@ -50,7 +50,7 @@ export const WEIGHTS = {
   bareReworded: -2.8,
 };
 
-export type Signs = Partial<Record<keyof typeof WEIGHTS, number | boolean>>;
+type Signs = Partial<Record<keyof typeof WEIGHTS, number | boolean>>;
 
 export interface Candidate {
   row: Row;

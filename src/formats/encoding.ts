@@ -1,7 +1,7 @@
 import { isAscii, isUtf8, transcode } from 'node:buffer';
 import { SudocodeError } from '../model/errors.js';
 
-export interface Encoding {
+interface Encoding {
   name: 'utf8' | 'utf16le' | 'utf16be' | 'cp1252';
   bom: boolean;
 }

@@ -6,7 +6,7 @@ import { parseSimpleYaml } from './simple-yaml.js';
 import { yamlLines } from './write-yaml.js';
 import { parseYaml, trailingComment } from './yaml.js';
 
-export interface SplitFile {
+interface SplitFile {
   /** Blank lines and comments above the frontmatter, exactly as in the file. */
   preamble: string;
   /** The lines between the two `---`, or null when the file has no frontmatter. */

@@ -9,7 +9,7 @@ export const SEAL_KEY = 'sudocode_seal';
 
 const BLANK = { issue: blankEntity('issue', '', ''), spec: blankEntity('spec', '', '') };
 
-export function fieldHash(entity: Entity, name: string): string | undefined {
+function fieldHash(entity: Entity, name: string): string | undefined {
   const value = fieldValue(entity, name);
   if (name === 'id' || sameJson(value, fieldValue(BLANK[entity.kind], name))) return undefined;
   return sha1(typeof value === 'string' ? `"${value}` : canonical(value)).slice(0, 8);

@@ -37,7 +37,7 @@ const keyText = memoize(
 );
 
 /** A value on one line, in YAML's flow style. */
-export function flowText(value: Json): string {
+function flowText(value: Json): string {
   if (Array.isArray(value)) return `[${value.map(flowText).join(', ')}]`;
   if (isObject(value))
     return `{${Object.entries(value)

@@ -37,7 +37,7 @@ export function commitsOf(root: string, args: string[], input?: string[]): Commi
   });
 }
 
-export interface Blamed {
+interface Blamed {
   /** Null for lines that are not committed. */
   commit: string | null;
   /** The file's name in that commit. */

@@ -1,6 +1,6 @@
 import { literal, tryGit } from './run.js';
 
-export interface StatusChange {
+interface StatusChange {
   /** The file, or its id where only the JSONL is committed. */
   key: string;
   from: string | undefined;

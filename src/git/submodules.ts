@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { unlessFailing } from '../model/errors.js';
 import { git } from './run.js';
 
-export interface SubmoduleWork {
+interface SubmoduleWork {
   /** From the top of the checkout. */
   path: string;
   /** `uncommitted` files, or commits that are `unpushed` and so may be nowhere else. */

@@ -75,7 +75,7 @@ export function feedbackSummary(item: FeedbackRecord, chars = 600) {
   });
 }
 
-export interface BodyRange {
+interface BodyRange {
   offset?: number | undefined;
   line_numbers?: boolean | undefined;
 }

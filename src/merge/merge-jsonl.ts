@@ -74,7 +74,7 @@ function withFeedbackStated(reading: LineReading): LineReading {
 
 const byId = (rows: Row[]) => groupBy(rows, (row) => row.reading.entity.id);
 
-export interface JsonlMerge {
+interface JsonlMerge {
   file: JsonlFile;
   outcomes: Outcome[];
   renames: Rename[];

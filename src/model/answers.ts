@@ -7,7 +7,7 @@ import { canonical, compareText, isObject, withoutNulls, type Json } from './jso
 
 export type ThreadState = 'open' | 'resolved' | 'dismissed';
 
-export const stateOfThread = ({ dismissed, extra }: Feedback): ThreadState =>
+const stateOfThread = ({ dismissed, extra }: Feedback): ThreadState =>
   !dismissed ? 'open' : extra.resolved ? 'resolved' : 'dismissed';
 
 const textIn = (value: Json | undefined) => (typeof value === 'string' ? value : null);

@@ -12,7 +12,7 @@ interface Values {
 
 export type ValueSort = keyof Values;
 
-export interface Changeable {
+interface Changeable {
   sort: ValueSort;
   /** The values that it may have. */
   choices?: (kind: Kind) => readonly string[];
@@ -23,7 +23,7 @@ export interface Changeable {
 }
 
 /** All that a command can set on a spec or issue. The board's routes take each under its own name. */
-export const CHANGEABLE = {
+const CHANGEABLE = {
   title: {
     sort: 'text',
     cli: { flag: '--title <title>', help: 'the title' },

@@ -25,7 +25,7 @@ export const deferralText = (value: Json | undefined) =>
       ? JSON.stringify(value)
       : readText(value);
 
-export const localDay = (date: Date) =>
+const localDay = (date: Date) =>
   new Date(date.getTime() - date.getTimezoneOffset() * 60_000).toISOString().slice(0, 10);
 
 /** `now` moved by a span such as `3d`, `2w`, `6 months` or `1y`; null for any other text. */

@@ -2,7 +2,7 @@ import type { Entity, Feedback } from './entity.js';
 import type { Reply } from './feedback.js';
 import { compareText } from './json.js';
 import type { Kind } from './kinds.js';
-import { ageText } from './wording.js';
+import { agoText } from './wording.js';
 
 // Work in flight: what other worktrees and branches have changed, and this checkout has not received. See docs/teams.md.
 
@@ -51,4 +51,4 @@ export function elsewhereOf(
 
 /** Words such as "in_progress on origin/feat (ana, 2h ago)". */
 export const elsewhereWords = ({ where, status, assignee, at }: Elsewhere, now: Date) =>
-  `${status} on ${where} (${assignee ? `${assignee}, ` : ''}${ageText(at, now)} ago)`;
+  `${status} on ${where} (${assignee ? `${assignee}, ` : ''}${agoText(at, now)})`;

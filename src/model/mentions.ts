@@ -1,9 +1,9 @@
-import { proseWith } from './scan-markdown.js';
 import { groupBy, once, sortedSet } from './collections.js';
 import type { Entity } from './entity.js';
 import { asLinkType, linkKey, ordering, type Link } from './links.js';
+import { proseWith } from './scan-markdown.js';
 
-export interface Mention extends Link {
+interface Mention extends Link {
   /** Counted from 1. */
   line: number;
   /** Where the id starts in its line. */

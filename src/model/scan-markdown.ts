@@ -5,7 +5,7 @@ import { loadLibrary } from './load-library.js';
 // The one place that knows which lines of a body are code, comments, headings or checkboxes.
 
 /** A `fence` line is in a fenced code block, or is one of its fences. */
-export type LineKind = 'prose' | 'fence' | 'indented code' | 'comment';
+type LineKind = 'prose' | 'fence' | 'indented code' | 'comment';
 
 const KINDS: Record<string, LineKind> = { fence: 'fence', code_block: 'indented code', html_block: 'comment' };
 
@@ -192,7 +192,7 @@ const STATES: Record<string, BoxState> = {
 /** A mark that we do not know is not done. */
 export const boxState = (mark: string): BoxState => STATES[mark.trim()] ?? 'open';
 
-export interface BoxLine {
+interface BoxLine {
   /** Counted from 1; `column` is where the mark is, just after the opening bracket. */
   line: number;
   column: number;

@@ -52,3 +52,9 @@ export function ageText(time: string | null, now: Date): string {
   const [unit, size] = AGES.find(([, least]) => minutes >= least) ?? ['m', 1];
   return `${Math.floor(minutes / size)}${unit}`;
 }
+
+/** As in `3d ago`, or `just now`. */
+export function agoText(time: string | null, now: Date): string {
+  const age = ageText(time, now);
+  return age === '0m' ? 'just now' : `${age} ago`;
+}

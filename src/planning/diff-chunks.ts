@@ -1,6 +1,6 @@
 import { compareText } from '../model/json.js';
 
-export interface Chunk {
+interface Chunk {
   files: string[];
   patch: string;
 }

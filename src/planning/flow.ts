@@ -2,9 +2,9 @@ import { countBy } from '../model/collections.js';
 
 export const DAY_MS = 24 * 3600 * 1000;
 /** Fewer cases than this make no figure. */
-export const ENOUGH = 5;
+const ENOUGH = 5;
 
-export interface Timed {
+interface Timed {
   status: string | null;
   created_at: string | null;
   closed_at: string | null;

@@ -18,7 +18,7 @@ export interface Wait {
 }
 
 /** Why something cannot start, apart from its own status and a claim. */
-export interface Obstacles {
+interface Obstacles {
   waits: Wait[];
   /** `through` is the ancestor that is deferred, when the issue itself is not. */
   deferral: { until: string; through?: string } | null;

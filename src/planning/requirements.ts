@@ -189,7 +189,7 @@ export function requirementsOf(body: string): Requirements {
   };
 }
 
-export interface Rewording {
+interface Rewording {
   label: string;
   before: string;
   after: string;

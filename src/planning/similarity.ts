@@ -78,7 +78,7 @@ export function termsOf(title: string, body: string): Terms {
   };
 }
 
-export interface Match {
+interface Match {
   id: string;
   /** From 0 to 1. */
   score: number;

@@ -39,7 +39,7 @@ export interface Work {
   met?: Prints;
 }
 
-export interface Standing {
+interface Standing {
   state: RequirementState;
   issues: string[];
   /** For one that is changed: the words that the latest work met. */

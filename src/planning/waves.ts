@@ -8,7 +8,7 @@ export interface Work {
   blockers: string[];
 }
 
-export interface Waves {
+interface Waves {
   waves: string[][];
   /** The longest chain of issues that each wait for the one before. */
   criticalPath: string[];

@@ -21,7 +21,7 @@ import type { ReconcileOptions, Step, Winner } from './reconcile/plan.js';
 import { reconcile } from './reconcile/reconcile.js';
 
 /** What the user asked of `sudocode sync`. */
-export interface SyncChoices {
+interface SyncChoices {
   /** Whether to read every file again, changed or not. */
   force?: boolean | undefined;
   /** Whether an entity is among those to write out. */

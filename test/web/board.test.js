@@ -85,6 +85,24 @@ describe.runIf(hasBrowser())('the board in a browser', () => {
     await page.waitForURL(`**/issues/${second}`);
   });
 
+  test('the graph draws both arrows of a cycle, apart', async () => {
+    const box = await Sandbox.init();
+    for (const [id, other] of [
+      ['i-hen1', 'i-egg1'],
+      ['i-egg1', 'i-hen1'],
+    ])
+      box.write(`issues/${id}.md`, `---\nid: ${id}\ntitle: ${id}\ndepends_on: [${other}]\n---\n`);
+    const page = await open(box, '/graph');
+    await expect.poll(() => page.locator('.edge').count()).toBe(2);
+    const [forth, back] = await page.locator('.edge').evaluateAll((edges) =>
+      edges
+        .map((edge) => [edge.getPointAtLength(0), edge.getPointAtLength(edge.getTotalLength())])
+        .map(([from, to]) => ({ across: Math.round(to.x - from.x), level: from.y }))
+        .sort((a, b) => b.across - a.across),
+    );
+    expect([forth.across > 0, back.across, back.level - forth.level > 10]).toEqual([true, -forth.across, true]);
+  });
+
   test('a large workspace costs a page of cards, and under 150 KB of script', async () => {
     const page = await open(Sandbox.legacy(Array.from({ length: 300 }, (_, n) => legacyIssue(`i-${n}`))), '/');
     await button(page, 'Show more of 300').click();

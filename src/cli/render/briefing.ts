@@ -1,5 +1,5 @@
 import { stripVTControlCharacters } from 'node:util';
-import { ageText, clip, oneLine, plural } from '../../model/wording.js';
+import { agoText, clip, oneLine, plural } from '../../model/wording.js';
 import type { Briefing } from '../../operations/planning/prime.js';
 import { attention } from '../commands/planning/status.js';
 import { Cli, textOf, type Lines } from '../context.js';
@@ -56,7 +56,7 @@ function sectionsOfBriefing(
     ),
     section('Problems', { total: troubles.length, items: troubles.slice(0, 5) }, 'doctor', String),
     section('In progress', in_progress, 'status --verbose', ({ where, at = null, ...issue }) => {
-      const there = where && look.dim(`on ${where}, ${ageText(at, cli.project().now())} ago`);
+      const there = where && look.dim(`on ${where}, ${agoText(at, cli.project().now())}`);
       return [mention(look, { ...issue, title: short(issue.title) }), assigneeText(issue.assignee), there]
         .filter(Boolean)
         .join(' ');

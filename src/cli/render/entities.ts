@@ -1,6 +1,6 @@
 import { stateOf } from '../../model/closing.js';
 import { isDeferred } from '../../model/deferral.js';
-import { ageText } from '../../model/wording.js';
+import { ageText, agoText } from '../../model/wording.js';
 import type { Summary } from '../../store/cache/view.js';
 import type { Colour, Look } from './look.js';
 
@@ -29,7 +29,7 @@ export function elsewhereText(look: Look, { elsewhere }: Pick<Summary, 'elsewher
   if (!elsewhere) return '';
   const { status, where, at } = elsewhere[0]!;
   const more = elsewhere.length > 1 ? ` and ${elsewhere.length - 1} more` : '';
-  return `${statusText(look, status)} on ${where}${more}${now ? look.dim(`, ${ageText(at, now)} ago`) : ''}`;
+  return `${statusText(look, status)} on ${where}${more}${now ? look.dim(`, ${agoText(at, now)}`) : ''}`;
 }
 
 /** An entity in a sentence or a short list. */

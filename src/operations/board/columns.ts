@@ -16,6 +16,7 @@ import { brief } from '../entities/show.js';
 import { close, update } from '../entities/update.js';
 import { readAround } from '../flight/in-flight.js';
 import { byUrgency, scopesIn } from '../planning/issues-of-spec.js';
+import { takenError } from '../planning/local-claims.js';
 import { readinessIn, readyIn } from '../planning/ready.js';
 import type { Project } from '../project.js';
 import { outcomeOf } from '../runs/outcome.js';
@@ -24,7 +25,7 @@ import { outcomeOf } from '../runs/outcome.js';
 export const COLUMNS = ['ready', 'blocked', 'in_progress', 'needs_review', 'done', 'deferred'] as const;
 export type Column = (typeof COLUMNS)[number];
 
-export interface BoardFilter {
+interface BoardFilter {
   q?: string | undefined;
   tag?: string | undefined;
   assignee?: string | undefined;
@@ -130,11 +131,7 @@ export async function move(project: Project, typed: string, column: Column) {
     const { id, status, elsewhere } = resolveId(view, typed, 'issue');
     const claim = liveClaims(project.repo).get(id);
     if (claim && !claim.here && status !== 'closed')
-      throw new SudocodeError(
-        'claimed',
-        `${id} is taken by ${claim.agent ?? 'someone'} in ${claim.worktree}.`,
-        'It moves when that worktree is merged or removed.',
-      );
+      throw takenError(id, claim.agent, claim.worktree, 'It moves when that worktree is merged or removed.');
     if (elsewhere)
       throw new SudocodeError(
         'claimed',

@@ -7,7 +7,7 @@ import { byUrgency, workOf } from '../planning/issues-of-spec.js';
 import { blockedIn, readinessIn, readyIn } from '../planning/ready.js';
 import type { Project } from '../project.js';
 
-export type ListName = 'ready' | 'blocked' | 'all' | 'specs' | 'agents';
+type ListName = 'ready' | 'blocked' | 'all' | 'specs' | 'agents';
 
 /** One of the terminal's lists, for a caller that watches the files. With `spec`, `all` is its work. */
 export async function listNamed(project: Project, name: ListName, spec?: string): Promise<Summary[]> {

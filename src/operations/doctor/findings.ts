@@ -2,8 +2,8 @@ import { decode, splitLines } from '../../formats/encoding.js';
 import type { Conflict } from '../../model/entity.js';
 import { unlessRefused } from '../../model/errors.js';
 import { looksLikeId } from '../../model/ids.js';
-import { chain, quoted, someOf } from '../../model/wording.js';
 import { jsonlPath } from '../../model/kinds.js';
+import { chain, quoted, someOf } from '../../model/wording.js';
 import type { Summary } from '../../store/cache/view.js';
 import { StoredFiles } from '../../store/stored-files.js';
 
@@ -22,7 +22,7 @@ export interface Finding {
 }
 
 /** A line of the body, or text to find in the frontmatter. */
-export type Spot = number | string | null;
+type Spot = number | string | null;
 export type Report = (
   entity: Summary,
   spot: Spot,

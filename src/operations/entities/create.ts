@@ -34,7 +34,7 @@ function checkedPath(transaction: Transaction, kind: Kind, typed: string): strin
   );
 }
 
-export interface CreateOptions {
+interface CreateOptions {
   filePath?: string | undefined;
   /** What to start from, before the changes apply. */
   start?: Partial<Entity> | undefined;

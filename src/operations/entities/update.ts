@@ -26,7 +26,7 @@ export interface Updated {
   warnings: string[];
 }
 
-export interface UpdateChanges extends Changes {
+interface UpdateChanges extends Changes {
   /** By id, the checks that passed, or null where they failed. */
   evidence?: Map<string, JsonObject | null> | undefined;
   /** The words that the work was done to, for work that is handed in. */

@@ -11,7 +11,7 @@ import { authorOf } from '../workspace/author.js';
 import { changeFeedback, inState, withReply } from './write-feedback.js';
 
 /** The body with a suggestion applied where its lines are now. */
-export function bodyWith(item: Feedback, body: string): string {
+function bodyWith(item: Feedback, body: string): string {
   if (replacementOf(item) === null)
     throw new SudocodeError(
       'no_replacement',

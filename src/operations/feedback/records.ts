@@ -6,7 +6,7 @@ import { compareText } from '../../model/json.js';
 import type { FeedbackRow, Summary, View } from '../../store/cache/view.js';
 
 /** Where anchored feedback is today. `line` counts from the body's first line, and `file_line` from the file's. */
-export interface FeedbackLocation {
+interface FeedbackLocation {
   status: 'valid' | 'relocated' | 'stale';
   line: number | null;
   /** The last line of its range. */

@@ -69,7 +69,7 @@ function messageFrom(text: string): string {
 }
 
 /** `target` has the body in which the place was counted. */
-export function newItem(
+function newItem(
   id: string,
   now: string,
   holder: string,

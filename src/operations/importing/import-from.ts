@@ -28,7 +28,7 @@ const READERS: Record<Tool, (harvest: Harvest, files: Files) => void> = {
   markdown: readDocuments,
 };
 
-export interface ImportOptions {
+interface ImportOptions {
   /** A path, or the bytes of the one file. */
   source?: string | Buffer | undefined;
   dryRun?: boolean | undefined;

@@ -19,7 +19,7 @@ import { inFlight } from '../flight/in-flight.js';
 import type { Project } from '../project.js';
 import { byAge } from './issues-of-spec.js';
 
-export interface BreakdownOptions {
+interface BreakdownOptions {
   /** A task list kept apart from the spec. */
   from?: { name: string; text: string } | undefined;
   dryRun?: boolean | undefined;

@@ -45,7 +45,7 @@ export function refuseUnlessReady(project: Project, view: View, issue: Summary, 
 export const claimable = (view: View, readiness: Readiness, claims: Map<string, Claim>): Summary[] =>
   readyIn(view, readiness, claims, { kind: 'issue' }).filter(({ container }) => !container);
 
-export interface ClaimOptions {
+interface ClaimOptions {
   /** Takes the named issue even if another worktree, branch or machine has. */
   force?: boolean | undefined;
   /** The work in flight that counts, where that is not all of it. */

@@ -3,13 +3,13 @@ import { SudocodeError } from '../../model/errors.js';
 import { endClaims, takeClaim, type Claim } from '../../store/local/claims.js';
 import type { Project } from '../project.js';
 
-export function takenError(id: string, agent: string | null, worktree: string): SudocodeError {
-  const message = `${id} is taken by ${agent ?? 'someone'} in ${worktree}.`;
-  return new SudocodeError(
-    'claimed',
-    message,
-    `Take another with \`sudocode claim\`, or free it with \`sudocode release ${id}\`.`,
-  );
+export function takenError(
+  id: string,
+  agent: string | null,
+  worktree: string,
+  hint = `Take another with \`sudocode claim\`, or free it with \`sudocode release ${id}\`.`,
+): SudocodeError {
+  return new SudocodeError('claimed', `${id} is taken by ${agent ?? 'someone'} in ${worktree}.`, hint);
 }
 
 export function refuseIfElsewhere(claims: Map<string, Claim>, id: string): void {

@@ -141,7 +141,7 @@ export const readyMarks = ({ container, missing_blockers, draft_specs }: ReadyIt
   ...(missing_blockers.length > 0 && { missing_blockers }),
 });
 
-export interface BlockedItem extends Summary {
+interface BlockedItem extends Summary {
   /** Empty when only its status, here or elsewhere, says `blocked`. `through` is the ancestor that it has the blocker from. */
   blockers: (Summary & { through?: string | undefined })[];
 }

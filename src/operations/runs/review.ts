@@ -6,18 +6,18 @@ import { SudocodeError, explain } from '../../model/errors.js';
 import { packageText } from '../../model/package-files.js';
 import { clip, quoted } from '../../model/wording.js';
 import { chunksOf } from '../../planning/diff-chunks.js';
-import { notesOf } from '../../store/local/worktree-notes.js';
-import { askProgram } from './ask-program.js';
 import { groupFindings, readFindings, verdictOf, type FindingGroup } from '../../planning/review-findings.js';
 import { ACCEPTANCE, sectionText } from '../../planning/sections.js';
-import { specsOf } from '../planning/context.js';
-import { configuredNames, findProgram, howToAdd, presetNames } from './configured-agents.js';
-import { repoOf, siblingProject, type Project } from '../project.js';
+import { notesOf } from '../../store/local/worktree-notes.js';
 import { resolveId } from '../entities/resolve-id.js';
-import { storeFindings } from './store-findings.js';
+import { specsOf } from '../planning/context.js';
+import { repoOf, siblingProject, type Project } from '../project.js';
 import { findWorktree, folderOf, rangeOf, type Worktree } from '../worktrees/worktrees.js';
+import { askProgram } from './ask-program.js';
+import { configuredNames, findProgram, howToAdd, presetNames } from './configured-agents.js';
+import { storeFindings } from './store-findings.js';
 
-export interface ReviewOptions {
+interface ReviewOptions {
   /** By default, all that are configured. */
   reviewers?: string[] | undefined;
   /** For an issue with no worktree: the commit that its work started from. */
@@ -28,7 +28,7 @@ export interface ReviewOptions {
   keepIn?: Project;
 }
 
-export interface Review {
+interface Review {
   id: string;
   verdict: ReturnType<typeof verdictOf> | 'incomplete';
   /** The files of the parts of a long diff that no reviewer answered for. */

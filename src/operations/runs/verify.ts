@@ -10,7 +10,7 @@ import { siblingProject, type Project } from '../project.js';
 import { findWorktree } from '../worktrees/worktrees.js';
 import { checksOf, codePrint } from './checks-of.js';
 
-export interface VerifyOptions {
+interface VerifyOptions {
   /** The result is to be recorded in this checkout. */
   toClose?: boolean;
   signal?: AbortSignal | undefined;

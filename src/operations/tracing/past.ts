@@ -20,7 +20,7 @@ export interface Move {
 }
 
 /** A spec's requirements as one commit left them. */
-export interface SpecVersion {
+interface SpecVersion {
   commit: string;
   print: string;
   items: { key: string; label: string; parent: string | null; print: string }[];

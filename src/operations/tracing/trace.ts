@@ -30,7 +30,7 @@ export interface TracedRequirement {
   superseded_by?: string;
 }
 
-export interface Trace {
+interface Trace {
   requirements: TracedRequirement[];
   /** What could not be known. */
   notes: string[];

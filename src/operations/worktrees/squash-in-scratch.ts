@@ -48,7 +48,7 @@ export async function conflictsLeft(there: Project): Promise<string[]> {
   return [...code, ...clashes.map((clash) => `${prefix}/${clash.path}`)];
 }
 
-export interface Squash {
+interface Squash {
   worktree: Worktree;
   tip: string;
   /** The branch that it lands on, and that branch's commit. */

@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { isEntityPath } from '../../formats/file-names.js';
 import { isObject, type Json } from '../../model/json.js';
 import { LIMITS } from '../../model/limits.js';
-import { inside, replaceFile, rename, readInside } from './disk.js';
+import { inside, readInside, rename, replaceFile } from './disk.js';
 import { withLateSave } from './late-save.js';
 
 // A command that changes several markdown files first notes what it is about to do, so that the next one can finish it.
@@ -13,7 +13,7 @@ export const STAGING = 'local/tmp';
 const JOURNAL = `${STAGING}/journal.json`;
 
 /** The names, in the staging folder, of a file's old and new content. Null where there is no such file. */
-export type JournalEntry = { path: string; before: string | null; after: string | null };
+type JournalEntry = { path: string; before: string | null; after: string | null };
 
 export const writeJournal = (dir: string, entries: JournalEntry[]) =>
   replaceFile(dir, JOURNAL, JSON.stringify(entries));

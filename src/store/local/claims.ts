@@ -27,7 +27,7 @@ const SCHEMA = `CREATE TABLE IF NOT EXISTS claims (workspace TEXT, id TEXT, agen
   checkout TEXT, birth REAL, PRIMARY KEY (workspace, id));
   CREATE TABLE IF NOT EXISTS released (workspace TEXT, id TEXT, key TEXT)`;
 
-export const claimsFile = (repo: Repository) => join(repo.commonDir, 'sudocode-claims.db');
+const claimsFile = (repo: Repository) => join(repo.commonDir, 'sudocode-claims.db');
 const birthOf = (gitDir: string) => Math.floor((lstat(join(gitDir, 'commondir'))?.mtimeMs ?? 0) / 10);
 
 /** Where the claim's checkout is now, or null when it is gone. A new worktree of the same name is another one. */

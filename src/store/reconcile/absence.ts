@@ -17,7 +17,7 @@ import type { Removal, Repository, StoredFile } from '../repository.js';
 import { History } from '../versions/history.js';
 
 /** What is known about the file of a line that has none. */
-export interface Absence {
+interface Absence {
   /** Git tracked the file, and it was removed after the line last changed. */
   removalIsWitnessed(): boolean;
   /** This checkout had the file, and it went while its line was not committed. */
