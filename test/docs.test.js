@@ -23,12 +23,12 @@ test("the guide's commands take an idea to a finished spec", async () => {
   expect(spawnSync('bash', ['-ec', script], { cwd, env, encoding: 'utf8' })).toMatchObject({
     status: 0,
     stdout: expect.stringMatching(
-      /Taken elsewhere.*AC-2 changed.*greet someone\? → Greet the world.*- Greet without a name/s,
+      /Taken elsewhere.*CONFLICT.*Resolved 2 files.*AC-2 changed.*greet someone\? → Greet the world.*- Greet without a name/s,
     ),
   });
   const box = new Sandbox(path.join(cwd, 'mine'));
   expect(await box.json('spec progress')).toMatchObject([{ status: 'completed', issues: { done: 2, total: 2 } }]);
-  expect(box.dirty()).toBe('');
+  expect([(await box.show('s-greet')).tags, box.dirty()]).toEqual([['cli', 'friendly', 'small'], '']);
 });
 
 test('the demo shows feedback moving, a conflict resolved, a question answered, and a spec that drifts', () => {

@@ -3,25 +3,26 @@
 const childProcess = require('node:child_process');
 
 const ONLY_READS =
-  /^(rev-parse|rev-list|ls-files|ls-tree|cat-file|check-ignore|status|log|diff.*|merge-base|symbolic-ref|for-each-ref|hash-object)$/;
+  /^(rev-parse|rev-list|ls-files|ls-tree|cat-file|check-ignore|status|log|diff.*|merge-base|symbolic-ref|for-each-ref|hash-object|write-tree)$/;
 let left = Number(process.env.KILL_AT);
 const step = () => left-- || process.kill(process.pid, 'SIGKILL');
 
-function changesGit(program, args) {
+function changesGit(program, args, options) {
+  if (options?.env?.GIT_INDEX_FILE) return false; // A scratch index.
   const [command, next] = args.filter((arg, i) => arg !== '-c' && args[i - 1] !== '-c');
   return program === 'git' && !ONLY_READS.test(command) && next !== 'list';
 }
 
 const { spawn, spawnSync } = childProcess;
 childProcess.spawnSync = (program, args, options) => {
-  if (!changesGit(program, args)) return spawnSync(program, args, options);
+  if (!changesGit(program, args, options)) return spawnSync(program, args, options);
   step();
   const result = spawnSync(program, args, options);
   step();
   return result;
 };
 childProcess.spawn = (program, args, options) => {
-  if (!changesGit(program, args)) return spawn(program, args, options);
+  if (!changesGit(program, args, options)) return spawn(program, args, options);
   step();
   return spawn(program, args, options).on('exit', step);
 };
