@@ -79,7 +79,10 @@ function moveRef({ root }: Repository, remote: string, id: string, expected: str
 
 /** Returns the claim's commit. It throws when someone else was first, unless that is the claim to be `replaced`. */
 export function pushClaim(repo: Repository, remote: string, id: string, agent: string, replaced = ''): string {
-  const subject = JSON.stringify({ id, agent, where: hostname(), clone: cloneName(repo) });
+  // An agent's name does not say whom to ask about its claim.
+  const owner = String(tryGit(repo.root, ['config', 'user.name']).stdout).trim();
+  const where = owner && owner !== agent ? `${owner}'s ${hostname()}` : hostname();
+  const subject = JSON.stringify({ id, agent, where, clone: cloneName(repo) });
   const tree = git(repo.root, ['mktree'], '').trim();
   const commit = git(repo.root, ['commit-tree', '--no-gpg-sign', tree], subject).trim();
   moveRef(repo, remote, id, replaced, commit);

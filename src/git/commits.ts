@@ -56,6 +56,13 @@ export function commitEverything(cwd: string, message: string): void {
     git(cwd, ['commit', '-q', '-F', '-'], message);
 }
 
+/** Commits what has changed in one folder, and nothing else. It does nothing during a merge. */
+export function commitFolder(cwd: string, folder: string, message: string): void {
+  if (commitNamed(cwd, 'MERGE_HEAD') || !dirtyFiles(cwd).some((path) => path.startsWith(`${folder}/`))) return;
+  git(cwd, ['add', '-A', '--', literal(folder)]);
+  git(cwd, ['commit', '-q', '-F', '-', '--', literal(folder)], message);
+}
+
 /** The tree that `git add -A` would stage, made without touching the checkout's index. `without` is a folder to leave out. */
 export function workingTree(cwd: string, without?: string): string {
   const folder = fs.mkdtempSync(join(tmpdir(), 'sudocode-index-'));

@@ -52,8 +52,10 @@ export function readinessIn(view: View, project: Project): Readiness {
 export function obstacleWords(view: View, readiness: Readiness, id: string): string | null {
   const { waits, deferral } = readiness.obstaclesOf(id);
   if (!waits.length) return deferral && `is ${deferralWords(deferral)}`;
-  const named = ({ blocker, through }: (typeof waits)[number]) =>
-    `${blocker} (${view.find(blocker)!.status})${through ? ` through ${through}` : ''}`;
+  const named = ({ blocker, through }: (typeof waits)[number]) => {
+    const { status, elsewhere: [there] = [] } = view.find(blocker)!;
+    return `${blocker} (${there ? `${there.status} on ${there.where}` : status})${through ? ` through ${through}` : ''}`;
+  };
   return `waits for ${someOf(waits.map(named))}`;
 }
 

@@ -3,6 +3,7 @@ import { firstClash } from '../../merge/markers.js';
 import type { ClosedAs } from '../../model/closing.js';
 import { countBy } from '../../model/collections.js';
 import { openConflicts, type Conflict } from '../../model/entity.js';
+import { isAnswered } from '../../model/feedback.js';
 import { ofType } from '../../model/flight.js';
 import { RULES, type Kind } from '../../model/kinds.js';
 import type { View } from '../../store/cache/view.js';
@@ -52,9 +53,11 @@ function totals(view: View, kind: Kind) {
 
 function openFeedbackCounts(view: View) {
   const rows = stillInInbox(view, feedbackRows(view, { dismissed: false }));
+  const requests = rows.filter(({ item }) => item.type === 'request');
   return {
     open: rows.length,
-    requests: rows.filter(({ item }) => item.type === 'request').length,
+    requests: requests.length,
+    unanswered: requests.filter(({ item }) => !isAnswered(item)).length,
     stale: rows.filter(({ placed }) => placed?.status === 'stale').length,
   };
 }

@@ -62,7 +62,10 @@ export function whyWaiting(project: Project, view: View): (issue: Summary) => st
     const [{ openChildren }, claim] = [readiness.obstaclesOf(id), claims.get(id)];
     const reason =
       obstacleWords(view, readiness, id) ?? (openChildren.length ? `waits for ${someOf(openChildren)}` : null);
-    return `It ${reason ?? (claim ? `is taken by ${claim.agent ?? 'someone'} in ${claim.worktree}` : `is ${status}`)}.`;
+    if (reason) return `It ${reason}.`;
+    if (!claim) return `It is ${status}.`;
+    const taken = `It is taken by ${claim.agent ?? 'someone'} in ${claim.worktree}.`;
+    return claim.here ? `${taken} To give it to an agent, first run \`sudocode release ${id}\`.` : taken;
   };
 }
 

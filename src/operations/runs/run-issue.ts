@@ -1,4 +1,5 @@
 import type { Tokens } from '../../agents/agent-events.js';
+import { commitFolder } from '../../git/commits.js';
 import { SudocodeError, explain } from '../../model/errors.js';
 import { packageText } from '../../model/package-files.js';
 import { clip, place, plural, someOf } from '../../model/wording.js';
@@ -64,6 +65,7 @@ async function runAgent(job: Job, there: Project, checks: Check[], setback: Setb
       .replaceAll('<id>', () => worktree.id),
     tests &&
       `A tester wrote ${tests.files.join(', ')}. Make those tests pass; a change to them is shown to the reviewer.`,
+    `You are on the branch ${worktree.branch}. Whatever is said above to be there is your own work.`,
     job.resumed &&
       'An earlier attempt was cut short or sent back. See what it left with `git status` and `git log`, answer any open feedback, and go on from there.',
     setback && `## The last attempt did not pass\n\n${setback.details}`,
@@ -85,10 +87,15 @@ async function runAgent(job: Job, there: Project, checks: Check[], setback: Setb
     onOutput: log(job),
   });
   if (tokens) job.spend(tokens);
-  const hint = KEPT;
-  if (failure) throw new SudocodeError('agent', `${agent.name} ${failure}.`, hint);
-  if ((await issueIn(project, worktree))?.status === 'blocked')
-    throw new SudocodeError('agent', `${agent.name} marked it blocked.`, hint);
+  if (failure) throw new SudocodeError('agent', `${agent.name} ${failure}.`, KEPT);
+  if ((await issueIn(project, worktree))?.status !== 'blocked') return;
+  // So that a push of its branch carries its question to other machines. Its code may be half done.
+  try {
+    commitFolder(worktree.path, project.repo!.prefix, `Note what blocks ${worktree.id}`);
+  } catch (error) {
+    project.warn(explain(error));
+  }
+  throw new SudocodeError('agent', `${agent.name} marked it blocked.`, KEPT);
 }
 
 function failedChecks({ results }: Verified): Setback | null {

@@ -91,7 +91,9 @@ async function runOne(
     const opened = options.pr && (await worktreePullRequest(project, id, { signal, verified }));
     return ending({ outcome: 'needs_review', reason, ...(opened && { pull_request: opened.url }) });
   } catch (error) {
-    const { message: reason, hint } = explain(error);
+    const { code, message: reason, hint } = explain(error);
+    // Another machine was quicker to claim it, and nothing went wrong.
+    if (code === 'claimed') return ending({ outcome: 'waiting', reason });
     const worktree = !signal?.aborted && unlessFailing(() => findWorktree(project, id));
     if (worktree) unlessFailing(() => addNotes(folderOf(project, worktree), { failure: reason }));
     return ending(signal?.aborted ? { outcome: 'interrupted' } : { outcome: 'failed', reason, hint });

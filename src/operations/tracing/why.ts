@@ -54,12 +54,19 @@ function checkedPlace(repo: Repository, cwd: string, typed: string): { path: str
   return { path, line };
 }
 
-/** Issues that somebody has worked on, and whose `files:` hold one of the paths. */
-function byFiles(project: Project, view: View, paths: string[]): { id: string; evidence: Evidence }[] {
+/** Issues that somebody has worked on, whose `files:` hold one of the paths, and that existed when the code was written. */
+function byFiles(
+  project: Project,
+  view: View,
+  paths: string[],
+  writtenAt: number,
+): { id: string; evidence: Evidence }[] {
   const local = paths.map((path) => relative(project.root, join(project.repo!.root, path)).split(sep).join('/'));
   return [...view.extraOf('issue', 'files')].flatMap(([id, value]) => {
-    const { status, closed_as } = view.find(id, 'issue')!;
-    const holds = status !== 'open' && !closed_as && filesOverlap(filesFrom(value), local);
+    const { status, closed_as, created_at } = view.find(id, 'issue')!;
+    // A commit's time is rounded down to its second.
+    const isLater = Date.parse(created_at ?? '') >= writtenAt + 1000;
+    const holds = status !== 'open' && !closed_as && !isLater && filesOverlap(filesFrom(value), local);
     return holds ? { id, evidence: { type: 'files' as const, commit: null, detail: 'its files hold the path' } } : [];
   });
 }
@@ -113,6 +120,8 @@ export async function why(project: Project, typed: string, cwd = project.root) {
   const commits = hashes.length ? commitsOf(repo.root, ['--no-walk=unsorted'], hashes) : [];
   const past = new Past(repo);
   const known = commits.filter(({ commit }) => !past.shallowEnds().has(commit));
+  const isCommitted = commits.length > 0 && blamed.every(({ commit }) => commit);
+  const writtenAt = isCommitted ? Math.max(...commits.map(({ time }) => Date.parse(time))) : Infinity;
   const notes = [
     line !== null && !commits.length && 'That line is not committed yet.',
     known.length < commits.length &&
@@ -121,7 +130,10 @@ export async function why(project: Project, typed: string, cwd = project.root) {
   const issues = await project.store.read((view) => {
     const specOf = memoize((id: string) => readSpec(view, id));
     const paths = [...new Set([path, ...blamed.map((each) => each.path)])];
-    const found = [...known.flatMap((commit) => evidenceIn(view, past, commit)), ...byFiles(project, view, paths)];
+    const found = [
+      ...known.flatMap((commit) => evidenceIn(view, past, commit)),
+      ...byFiles(project, view, paths, writtenAt),
+    ];
     found.sort((a, b) => EVIDENCE.indexOf(a.evidence.type) - EVIDENCE.indexOf(b.evidence.type));
     return [...groupBy(found, ({ id }) => id)].flatMap(([id, all]) => {
       const issue = view.find(id, 'issue');

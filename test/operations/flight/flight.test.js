@@ -130,6 +130,29 @@ test('a blocked agent gets its answer, and its own note, when it is run again', 
   expect([readCode(box, 'port'), await threads(box)]).toEqual(['1\n', ['Which port? > Use 8080.']]);
 });
 
+test("a push of a blocked agent's branch carries its question, and none of its half-done code", async () => {
+  const { box, spec, ids } = await planned();
+  const { clones } = await teamOf(box, 2);
+  const [them, us] = clones;
+  const asks = `echo half > code; node ${BIN} feedback add ${spec} --type request -c "Which port?"`;
+  await addScript(them, 'agents.asks', `${asks}; node ${BIN} issue update ${ids[0]} -s blocked`);
+  await them.run('run', ids[0], '--agent', 'asks');
+  them.git('push -q origin', `sudocode/${ids[0]}`);
+  us.git('fetch -q');
+  expect([await threads(us), await us.ready()]).toEqual([['Which port?'], [ids[1]]]);
+  expect(us.git('ls-tree --name-only', `origin/sudocode/${ids[0]}`)).toBe('.sudocode\n');
+});
+
+test('run says how to hand over an issue that is claimed here, and where a blocker stands', async () => {
+  const { box, spec, ids } = await planned();
+  await addScript(box, 'agents.bot', 'echo done > code');
+  await box.ok('link', ids[1], ids[0], '--type', 'depends-on');
+  await box.commit().ok('claim', ids[0]);
+  expect((await box.run('run', ids[0], '--agent', 'bot')).out).toContain(`sudocode release ${ids[0]}`);
+  await box.ok('release', ids[0]);
+  expect(await box.commit().ok('run', spec, '--agent', 'bot')).toContain(`(needs_review on sudocode/${ids[0]})`);
+});
+
 test('removing a worktree brings home what it asked and filed', async () => {
   const {
     box,

@@ -1,12 +1,13 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
+import { BIN } from '../../support/sandbox.js';
 import { planned, publish, teamOf } from '../../support/team.js';
-import { startWorktree } from '../../support/work.js';
+import { addScript, startWorktree } from '../../support/work.js';
 
 async function sharing(size) {
-  const { box, ids } = await planned();
+  const { box, spec, ids } = await planned();
   await box.ok('config set claims.remote origin');
-  return { ids, ...(await teamOf(box.commit(), size)) };
+  return { spec, ids, ...(await teamOf(box.commit(), size)) };
 }
 
 const claimsOn = (remote) =>
@@ -20,6 +21,20 @@ test('of four machines that race for two issues, two get one each', async () => 
   expect(clones.filter((clone) => clone.dirty()).length).toBe(2);
 });
 
+test("a run passes over an issue that another machine takes meanwhile, and names that machine's owner", async () => {
+  const {
+    clones: [one, other],
+    spec,
+  } = await sharing(2);
+  other.git('config user.name Bo');
+  await addScript(one, 'agents.bot', `echo done > code; node ${BIN} -C ${other.dir} claim -a theirs`);
+  const { issues } = await one.json('run', spec, '--agent', 'bot');
+  expect(issues.map(({ outcome, reason }) => `${outcome} ${reason}`).sort()).toEqual([
+    'needs_review null',
+    expect.stringMatching(/^waiting .* is in_progress on Bo's .*\(theirs/),
+  ]);
+});
+
 test('the loser is told who has it, and can have it after a release, a removal or by force', async () => {
   const {
     clones: [one, other],
@@ -28,7 +43,7 @@ test('the loser is told who has it, and can have it after a release, a removal o
   await one.ok('claim', id, '-a', 'ana');
   expect((await other.error('claim', id)).message).toContain('ana');
   expect([await other.ok('status'), await other.ready()]).toEqual([
-    expect.stringMatching(/ago +@ana/),
+    expect.stringMatching(/(just now|ago) +@ana/),
     expect.not.arrayContaining([id]),
   ]);
   await one.ok('release', id);

@@ -118,6 +118,7 @@ describe('why', () => {
     const box = Sandbox.legacy([
       ...['i-name', 'i-move', 'i-side', 'i-none'].map((id) => legacyIssue(id)),
       legacyIssue('i-file', { status: 'closed', files: ['src'] }),
+      legacyIssue('i-late', { status: 'closed', files: ['src'], created_at: '2999-01-01T00:00:00Z' }),
     ]);
     box.git('switch -qc feat');
     writeCode(box, 'src/a.js', 'a\n');

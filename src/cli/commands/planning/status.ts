@@ -24,9 +24,9 @@ function totalsLine(look: Look, totals: Status['specs'] & Partial<Status['issues
 /** What needs a person, each with its cure. */
 export function attention(
   cli: Cli,
-  state: Pick<Status, 'cycles' | 'unresolved' | 'out_of_step' | 'unreadable' | 'reworded'> & Partial<FullStatus>,
+  state: Pick<Status, 'cycles' | 'unresolved' | 'unreadable' | 'reworded'> & Partial<FullStatus>,
 ): string[] {
-  const { cycles, unresolved, out_of_step, unreadable, uncommitted_files = [] } = state;
+  const { cycles, unresolved, unreadable, uncommitted_files = [] } = state;
   return [
     ...state.reworded.map(
       ({ id, labels }) =>
@@ -41,9 +41,6 @@ export function attention(
       ),
     ]),
     ...uncommitted_files.map(({ id, path }) => `${halfCommittedMessage(id)} Commit ${cli.where(path)}.`),
-    ...(out_of_step.length
-      ? [`Markdown and JSONL differ for ${someOf(out_of_step)}. \`sudocode sync\` or the next write settles it.`]
-      : []),
     ...(unreadable
       ? [`${plural(unreadable, 'file or line', 'files or lines')} cannot be used. \`sudocode doctor\` says why.`]
       : []),
@@ -67,7 +64,7 @@ function renderStatus(cli: Cli, state: Status, verbose: boolean): Lines {
     row(
       'Feedback',
       feedback.open
-        ? `${feedback.open} open: ${plural(feedback.requests, 'request')}, ${plural(feedback.stale, 'stale anchor')}`
+        ? `${feedback.open} open: ${plural(feedback.requests, 'request')}${feedback.unanswered < feedback.requests ? ` (${feedback.unanswered} unanswered)` : ''}, ${plural(feedback.stale, 'stale anchor')}`
         : 'none open',
     ),
     verbose &&
@@ -102,9 +99,20 @@ function renderStatus(cli: Cli, state: Status, verbose: boolean): Lines {
     problems.length > 0 && [
       '',
       look.bold('Needs attention'),
-      (verbose ? problems : problems.slice(0, 8)).map((text) => `  ${look.yellow('!')} ${text}`),
+      (verbose ? problems : problems.slice(0, 8)).map((text) =>
+        look.wrap(text, '    ').map((line, i) => (i ? line : `  ${look.yellow('!')} ${line.trimStart()}`)),
+      ),
     ],
     !verbose && problems.length > 8 && look.dim(`  and ${problems.length - 8} more: sudocode status --verbose`),
+    state.out_of_step.length > 0 && [
+      '',
+      look.wrap(
+        look.dim(
+          `Markdown and JSONL differ for ${someOf(state.out_of_step)}, until the next write or \`sudocode sync\`.`,
+        ),
+        '',
+      ),
+    ],
     state.merge_driver === false && [
       '',
       look.dim('This clone has no merge driver; `sudocode init-merge-driver` adds it.'),

@@ -18,7 +18,7 @@ function changeLines(look: Look, change: FieldChange, full: boolean, indent: str
     const [from, to] = [change.from, change.to].map((value) =>
       (value === null ? 'none' : full ? JSON.stringify(value) : quoted(value)).replace(/^"([\w-]+)"$/, '$1'),
     );
-    return [`${head}${look.dim(from!)} → ${to}`];
+    return look.wrap(`${change.field}: ${look.dim(from!)} → ${to}`, indent);
   }
   const { field, added, removed } = change;
   const items = [...removed.map((text) => look.red(`- ${text}`)), ...added.map((text) => look.green(`+ ${text}`))];
