@@ -128,6 +128,7 @@ for (const size of sizes) {
   const [project, name] = [generate(size), size.toLocaleString('en')];
   console.error(`Timing ${name} entities (${Math.round(JSON.stringify(project).length / 1e6)} MB).`);
   columns[`sudocode, ${name}`] = await ours(project, size === sizes[0]);
+  if (version) console.error(`Timing Backlog.md on them.`);
   if (version) columns[`Backlog.md ${version}, ${name}`] = theirs(project, size === sizes[0]);
 }
 const row = (cells) => console.log(`| ${cells.join(' | ')} |`);

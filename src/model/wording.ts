@@ -38,6 +38,12 @@ export const literalPattern = (text: string) => text.replace(/[\\^$.*+?()[\]{}|]
 export const shellWord = (text: string) =>
   /^[\p{L}\p{N}_.,/:=-]+$/u.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 
+/** The lines of `text` that `other` lacks, spacing apart. */
+export function linesOnlyIn(text: string, other: string): string[] {
+  const known = new Set(other.split('\n').map((line) => line.trim()));
+  return text.split('\n').filter((line) => line.trim() && !known.has(line.trim()));
+}
+
 const AGES: [unit: string, minutes: number][] = [
   ['y', 525_600],
   ['mo', 43_200],

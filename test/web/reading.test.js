@@ -68,7 +68,7 @@ describe.runIf(hasBrowser())('reading on the board', () => {
     await page.getByRole('link', { name: 'auth', exact: true }).click();
     const topOf = async (name) => (await page.getByRole('heading', { name, exact: true }).boundingBox()).y;
     await expect.poll(() => topOf('The End!')).toBeLessThan(40);
-    await page.getByText('Outline').click();
+    await page.getByTitle('Outline').click();
     await page.getByRole('link', { name: 'B', exact: true }).click();
     await expect.poll(async () => Math.abs(await topOf('B'))).toBeLessThan(40);
     await page.goBack();
@@ -157,5 +157,34 @@ describe.runIf(hasBrowser())('reading on the board', () => {
     await page.getByRole('link', { name: 'Flow' }).click();
     await page.locator('.week').last().hover();
     await textOf(page.locator('h2').first()).toMatch(/3 opened.*in the week of/s);
+  });
+
+  test('a reload and the editor keep the place, also under a banner that comes late', async () => {
+    const { box, spec } = await withBody(`${filler(100)}The middle.\n\n${filler(100)}`);
+    box.write('issues/broken.md', '---\nid: [\n---\n');
+    const page = await open(box, `/specs/${spec}`);
+    await textOf(page.getByRole('alert')).toContain('1 problem');
+    await page.getByText('The middle.').evaluate((line) => line.scrollIntoView());
+    const top = await scrollOf(page);
+    await page.reload();
+    await textOf(page.getByRole('alert')).toContain('1 problem');
+    await expect.poll(() => scrollOf(page)).toBe(top);
+    await page.keyboard.press('e');
+    await page.getByLabel('Markdown').waitFor();
+    await page.keyboard.type('Here: ');
+    await page.keyboard.press('Control+Enter');
+    await page.locator('.body').getByText('Here: The middle.').waitFor();
+    await expect.poll(() => scrollOf(page)).toBe(top);
+  });
+
+  test("in a narrow window, a chosen line's notes come to the reader", async () => {
+    const { box, spec } = await withBody(`First.\n\nSecond.\n\n${filler(100)}`);
+    await box.ok('feedback add', spec, '--line', 1, '-c', 'On the first');
+    await box.ok('feedback add', spec, '--line', 3, '-c', 'On the second');
+    const page = await open(box, `/specs/${spec}`, { viewport: { width: 420, height: 800 } });
+    await page.locator('.body').getByText('Second.').click();
+    await page.keyboard.type('Mine');
+    await textOf(page.locator('.margin .note:visible')).toMatch(/^Comment\s+Line 3.*On the second.*On line 3/s);
+    expect([await scrollOf(page), await page.getByLabel('Your comment').inputValue()]).toEqual([0, 'Mine']);
   });
 });

@@ -19,12 +19,13 @@ describe.runIf(hasBrowser())('reviewing a run on the board', () => {
 
   test('a failed run leads with its check, and merging it asks first', async () => {
     const { box, issue, run } = await withAgent('echo work > work.txt');
-    addFields(box, issue, 'checks:\n  - run: echo 3 tests broke; exit 1');
+    addFields(box, issue, 'checks:\n  - run: seq 80; echo 3 tests broke; exit 1');
     await run();
     const page = await open(box, '/');
     await textOf(page.locator('.card')).toContain('Failed');
     await page.locator('.card').click();
     await textOf(page.locator('.outcome')).toMatch(/bot failed.*exit.*\n+3 tests broke/s);
+    expect(await page.locator('.outcome .log').evaluate((log) => log.scrollTop)).toBeGreaterThan(0);
     await textOf(panelOf(page).locator('.primary')).toBe('Send back to bot');
     const asked = page.waitForEvent('dialog').then(async (dialog) => (await dialog.dismiss(), dialog.message()));
     await button(page, 'Merge into main').click();
@@ -32,7 +33,7 @@ describe.runIf(hasBrowser())('reviewing a run on the board', () => {
     expect(box.record(issue).status).toBe('open');
   });
 
-  test("a blocked agent's question is answered there, and the answer reaches it", async () => {
+  test("a blocked agent's question is answered there, and Send back takes the answer along", async () => {
     const { box, issue, agent, run } = await withAgent(
       `grep -q 8080 "$NOTES/prompt" && echo 8080 > port.txt && exit
        '${BIN}' feedback add "$SUDOCODE_ISSUE" --type request -c "Which port?"
@@ -42,8 +43,6 @@ describe.runIf(hasBrowser())('reviewing a run on the board', () => {
     const page = await open(box, `/issues/${issue}`);
     await textOf(panelOf(page)).toMatch(/bot is blocked.*Which port/s);
     await panelOf(page).getByLabel('Your answer').fill('8080');
-    await button(panelOf(page), 'Send').click();
-    await textOf(page.getByRole('status')).toContain('Replied to');
     await button(page, 'Send back to bot').click();
     await textOf(panelOf(page)).toMatch(/bot has finished.*\+8080/s);
     expect(agent.read('prompt')).toMatch(/Which port.*8080/s);
@@ -58,10 +57,57 @@ describe.runIf(hasBrowser())('reviewing a run on the board', () => {
     await page.getByText('+two').click();
     await page.keyboard.type('Spell it out');
     await button(page, 'Add remark').click();
-    await textOf(page.locator('.diff p.note')).toContain('Spell it out');
+    await textOf(page.locator('.diff article.note')).toContain('Spell it out');
     await page.getByLabel('Remark for the agent').fill('And add a test');
     await button(page, 'Send back to bot').click();
     await expect.poll(() => agent.read('prompt')).toMatch(/work.txt:2.*Spell it out.*And add a test/s);
+  });
+
+  test('remarks and a draft follow their code, and a draft outlives its file', async () => {
+    const { box, issue, run } = await withAgent('printf "one\\ntwo\\nthree\\n" > work.txt');
+    await run();
+    const tree = new Sandbox(box.path(`worktrees/${issue}`));
+    const page = await open(box, `/issues/${issue}`);
+    const reread = () => page.evaluate(() => dispatchEvent(new Event('focus')));
+    await page.getByText('+two').click();
+    await page.keyboard.type('Spell it out');
+    await button(page, 'Add remark').click();
+    await page.locator('.diff article.note').waitFor();
+    await page.getByText('+three').click();
+    await page.keyboard.type('Half');
+    writeCode(tree, 'work.txt', 'new\nnewer\none\ntwo\nthree\n');
+    await reread();
+    await textOf(page.locator('.lines')).toMatch(/newer.*\+two.*Spell it out.*\+three\s+Cancel/s);
+    await page.keyboard.type(' a thought');
+    writeCode(tree, 'work.txt', 'other\n');
+    await reread();
+    await textOf(panelOf(page)).toContain('work.txt:3 has left the diff');
+    await page.keyboard.type('.');
+    await button(page, 'Add remark').click();
+    await expect.poll(() => box.markdown(issue)).toMatch(/work.txt:3`: Half a thought\.\s+three/);
+  });
+
+  test('Merge asks about what was typed, and keeps it', async () => {
+    const { box, issue, run } = await withAgent('echo one > work.txt');
+    await run();
+    const page = await open(box, `/issues/${issue}`);
+    await page.getByText('+one').click();
+    await page.keyboard.type('On the line');
+    await page.getByLabel('Remark for the agent').fill('On the whole');
+    const asked = page.waitForEvent('dialog').then(async (dialog) => (await dialog.accept(), dialog.message()));
+    await button(page, 'Merge into main').click();
+    expect(await asked).toContain('2 remarks');
+    await textOf(page.getByRole('status')).toContain('Merged');
+    expect(box.markdown(issue)).toMatch(/closed.*On the line.*On the whole/s);
+  });
+
+  test('after Dispatch below a long body, the run is in view', async () => {
+    const { box, issue } = await withAgent('true');
+    await box.ok('issue update', issue, '-d', 'Filler.\n\n'.repeat(80));
+    const page = await open(box.commit(), `/issues/${issue}`);
+    await button(page, 'Dispatch another').click();
+    await textOf(page.locator('.outcome')).toContain('another failed');
+    expect((await page.locator('.outcome').boundingBox()).y).toBeGreaterThan(0);
   });
 
   test('work that conflicts goes back with its conflict', async () => {

@@ -112,6 +112,25 @@ describe.runIf(hasBrowser())('a slip on the board loses nothing', () => {
     await expect.poll(() => box.markdown(spec)).toContain('Because');
   });
 
+  test('a reply keeps the caret when its line goes, and a comment that a click moves says so', async () => {
+    const { box, spec, path } = await withSpec();
+    await box.ok('feedback add', spec, '--line', 5, '-c', 'Why?');
+    const page = await open(box, path);
+    await button(page, 'Reply').click();
+    await page.keyboard.type('This');
+    box.edit(spec, (text) => text.replace(/\n\nDelta four.\s*$/, '\n'));
+    await textOf(page.locator('.margin .note header')).toContain('Stale');
+    await page.keyboard.type(' and more');
+    expect(await page.getByLabel('Your answer').inputValue()).toBe('This and more');
+
+    await page.locator('.body').getByText('Alpha one.').click();
+    await page.keyboard.type('Vague');
+    await page.locator('.body').getByText('Beta two.').click();
+    await textOf(page.getByRole('status')).toContain('now on line 2');
+    await button(page, 'Undo').click();
+    await textOf(page.locator('.composer header')).toBe('On line 1');
+  });
+
   test('a field is saved once it is corrected, and an emptied dialog forgets its spec', async () => {
     const { box, path } = await withSpec();
     const id = await box.issue('Work');

@@ -46,6 +46,8 @@ function refuseNewFaults(view: View, path: string, before: string, after: string
   throw new SudocodeError('invalid_value', `Line ${error.span.line + 1}: ${error.message}`, 'Nothing was saved.');
 }
 
+const SIDES = { ours: 'what you typed', theirs: 'the file on disk' };
+
 export type RawSave =
   | { saved: true; changed: boolean; merged: boolean; warnings?: string[] }
   /** The file changed meanwhile in the same place. `both` holds the two versions between markers. */
@@ -57,7 +59,7 @@ export async function saveRawMarkdown(project: Project, typed: string, base: str
     const file = fileOf(transaction, typed);
     const stored = decode(file.bytes);
     const current = withLf(stored);
-    const { text: both, clash } = mergeText(withLf(base), withLf(text), current);
+    const { text: both, clash } = mergeText(withLf(base), withLf(text), current, { markers: { names: () => SIDES } });
     const merged = current !== withLf(base);
     if (both === current) return { saved: true, changed: false, merged };
     const marker = firstClash(text);

@@ -47,7 +47,7 @@ function onShortcut(event: KeyboardEvent): void {
   const target = document.querySelector<HTMLElement>(`[aria-keyshortcuts="${CSS.escape(event.key)}"]`);
   if (!target) return;
   event.preventDefault();
-  target.focus();
+  target.focus({ preventScroll: true });
   target.click();
 }
 

@@ -1,4 +1,4 @@
-import { clip, oneLine, plural, someOf } from '../../../model/wording.js';
+import { clip, linesOnlyIn, oneLine, plural, someOf } from '../../../model/wording.js';
 import type { SpecTrace } from '../../../operations/tracing/trace-spec.js';
 import type { TracedRequirement } from '../../../operations/tracing/trace.js';
 import type { RequirementState } from '../../../planning/trace.js';
@@ -21,8 +21,7 @@ const operations = () => import('../../../operations/tracing/trace-spec.js');
 /** The lines that only one version has. */
 export function wordsChange(look: Look, before: string | null, after: string, indent: string): Lines {
   const only = (text: string, other: string, mark: string, colour: Colour) => {
-    const known = new Set(other.split('\n').map((line) => line.trim()));
-    const lines = text.split('\n').filter((line) => line.trim() && !known.has(line.trim()));
+    const lines = linesOnlyIn(text, other);
     const more = lines.length - MOST_LINES_SHOWN;
     return [
       lines

@@ -1,3 +1,4 @@
+import { linesOnlyIn } from '../../../model/wording.js';
 import type { Page } from '../../../operations/board/entity-page.js';
 import { change, entityApi } from '../shared/api.js';
 import { tell, useAction } from '../shared/notices.js';
@@ -28,8 +29,12 @@ export function ChangedRequirement({ spec, requirement }: { spec: string; requir
       </header>
       {was && (
         <div class="suggested">
-          <div class="removed">{was}</div>
-          <div class="added">{text}</div>
+          {linesOnlyIn(was, text).map((each) => (
+            <div class="removed">{each}</div>
+          ))}
+          {linesOnlyIn(text, was).map((each) => (
+            <div class="added">{each}</div>
+          ))}
         </div>
       )}
       <footer>

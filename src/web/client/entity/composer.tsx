@@ -1,9 +1,9 @@
 import { FEEDBACK_TYPES } from '../../../model/entity.js';
 import { change, entityApi } from '../shared/api.js';
+import { useDraftBox } from '../shared/focus.js';
 import { tell, useAction } from '../shared/notices.js';
 import { Select, labelled, submitOnEnter, submitting } from '../shared/parts.js';
 import { rangeWords, type Range } from './margin.js';
-import { useFocus } from './note.js';
 
 export interface Comment {
   /** 0 for the whole document. `seen` is the body in which it was counted. */
@@ -15,6 +15,8 @@ export interface Comment {
   /** What should stand in place of the line. */
   replace?: string | undefined;
 }
+
+const placeOf = (comment: Comment) => (comment.line ? rangeWords(rangeOfComment(comment)) : 'the whole document');
 
 export const rangeOfComment = ({ line, endLine = line }: Comment): Range => [line, endLine];
 
@@ -37,21 +39,26 @@ export function commentOn(seen: string, line: number, extend: boolean, before: C
   return { content: '', type: 'comment', ...before, replace, line, endLine: undefined, seen };
 }
 
-export function Composer({
-  id,
-  comment,
-  onChange,
-}: {
+/** A click on another line may have been a slip. */
+export function tellOfMove(before: Comment | null, after: Comment, undo: () => void): void {
+  if (before?.content && before.line !== after.line) tell(`Your comment is now on ${placeOf(after)}.`, { undo });
+}
+
+interface ComposerProps {
   id: string;
   comment: Comment;
+  /** How often a line has been chosen on this visit. Each time, it takes the focus. */
+  choices: number;
   onChange: (next: Comment | null) => void;
-}) {
+}
+
+export function Composer({ id, comment, choices, onChange }: ComposerProps) {
   const { line, endLine, seen, content, type, replace } = comment;
   const original = linesOf(comment);
   const isTyped = Boolean(content) || hasReplacement(comment);
   const replaces = type === 'suggestion' && line > 0;
   const [busy, act] = useAction();
-  const box = useFocus<HTMLTextAreaElement>(`${line} ${endLine}`, !isTyped || document.activeElement !== document.body);
+  const box = useDraftBox(`comment ${id}`, choices);
   const add = async () => {
     const { undo } = await change('POST', entityApi(id, '/feedback'), {
       content,
@@ -76,10 +83,10 @@ export function Composer({
       onKeyDown={onKeyDown}
       onSubmit={submitting(() => busy || send())}
     >
-      <header>On {line ? rangeWords(rangeOfComment(comment)) : 'the whole document'}</header>
+      <header>On {placeOf(comment)}</header>
       {line > 0 && <blockquote>{original}</blockquote>}
       <textarea
-        ref={box}
+        {...box}
         aria-label="Your comment"
         required={!(replaces && hasReplacement(comment))}
         rows={3}

@@ -7,9 +7,9 @@ import { change, entityApi } from '../shared/api.js';
 import { useDraft } from '../shared/drafts.js';
 import { tell, useAction } from '../shared/notices.js';
 import { ChangedRequirement } from './changed-requirement.js';
-import { Composer, commentOn, rangeOfComment, type Comment } from './composer.js';
-import { alignNotes, linesIn, markLines, type Range } from './margin.js';
-import { Note, useIsOpen } from './note.js';
+import { Composer, commentOn, rangeOfComment, tellOfMove, type Comment } from './composer.js';
+import { alignNotes, linesIn, markLines, markNotes, type Range } from './margin.js';
+import { Note, useAnswering, useIsOpen } from './note.js';
 import { Outline } from './outline.js';
 import { useReAnchor } from './re-anchor.js';
 
@@ -19,6 +19,17 @@ const MOST_UNFOLDED = 2;
 const rangeOf = ({ location }: FeedbackRecord): Range[] =>
   location?.line ? [[location.line, location.end_line!]] : [];
 
+/** Answers which line a note stands beside. One that is being answered stays there when its text goes. */
+function useLineOf(isAnswering: (item: FeedbackRecord) => boolean): (item: FeedbackRecord) => number | undefined {
+  const lines = useRef(new Map<string, number>()).current;
+  return (item) => {
+    const { id, location } = item;
+    if (location?.line) lines.set(id, location.line);
+    else if (!isAnswering(item)) lines.delete(id);
+    return lines.get(id);
+  };
+}
+
 /** A body with its feedback in the margin. A line is chosen by a click, or by the arrows and Enter. */
 export function AnnotatedBody({ page }: { page: Page }) {
   const { summary, content, mentioned, linked, requirements } = page;
@@ -26,6 +37,10 @@ export function AnnotatedBody({ page }: { page: Page }) {
   const [text, margin] = [useRef<HTMLDivElement>(null), useRef<HTMLElement>(null)];
   const [comment, setComment] = useDraft<Comment>(`comment ${id}`);
   const [cursor, setCursor] = useState(0);
+  const [choices, setChoices] = useState(0);
+  const answering = useAnswering().split(' ');
+  const isAnswering = (item: FeedbackRecord) => answering.includes(item.id);
+  const lineOf = useLineOf(isAnswering);
   const [, act] = useAction();
   const moving = useReAnchor(content);
   // Before any work, that every requirement is unplanned is no news.
@@ -38,6 +53,7 @@ export function AnnotatedBody({ page }: { page: Page }) {
     markLines(text.current!, 'noted', open.flatMap(rangeOf));
     markLines(text.current!, 'chosen', chosen ? [chosen] : []);
     markLines(text.current!, 'cursor', cursor ? [[cursor, cursor]] : []);
+    markNotes(margin.current!, comment?.line ?? 0);
     const align = () => alignNotes(text.current!, margin.current!);
     const observer = new ResizeObserver(() => requestAnimationFrame(() => text.current && align()));
     for (const element of [text.current!, ...margin.current!.children]) observer.observe(element);
@@ -45,8 +61,13 @@ export function AnnotatedBody({ page }: { page: Page }) {
     return () => observer.disconnect();
   });
 
-  const choose = (line: number, extend = false) =>
-    moving.isOn && line ? moving.choose(line, extend) : setComment(commentOn(content, line, extend, comment));
+  const choose = (line: number, extend = false) => {
+    if (moving.isOn && line) return moving.choose(line, extend);
+    const next = commentOn(content, line, extend, comment);
+    if (!extend) tellOfMove(comment, next, () => setComment(comment));
+    setComment(next);
+    setChoices(choices + 1);
+  };
   const tick = async (line: number, done: boolean) => {
     const seen = content.split('\n')[line - 1];
     const { answer, undo } = await change<{ text: string }>('POST', entityApi(id, '/tick'), { line, seen, done });
@@ -78,21 +99,22 @@ export function AnnotatedBody({ page }: { page: Page }) {
       key={item.id}
       item={item}
       mentioned={mentioned}
+      beside={lineOf(item)}
       onAnchor={(line) => (moving.start(item, line), text.current!.focus({ preventScroll: true }))}
       onHover={(isOver) => markLines(text.current!, 'pointed', isOver ? rangeOf(item) : [])}
     />
   );
-  const composer = comment && <Composer key="new" id={id} comment={comment} onChange={setComment} />;
+  const composer = comment && <Composer key="new" id={id} comment={comment} choices={choices} onChange={setComment} />;
   const beside = [
     ...requirements
       .filter(({ state }) => state === 'changed')
       .map((each) => ({ line: each.line, view: <ChangedRequirement key={each.label} spec={id} requirement={each} /> })),
-    ...open.flatMap((item) => rangeOf(item).map(([line]) => ({ line, view: noteOf(item) }))),
+    ...open.filter(lineOf).map((item) => ({ line: lineOf(item)!, view: noteOf(item) })),
     ...(comment?.line ? [{ line: comment.line, view: composer }] : []),
   ];
   const above = (words: string, items: FeedbackRecord[]) =>
     items.length > 0 && (
-      <details class="loose-notes" open={items.length <= MOST_UNFOLDED || undefined}>
+      <details class="loose-notes" open={items.length <= MOST_UNFOLDED || items.some(isAnswering) || undefined}>
         <summary>
           {plural(items.length, 'note')} {words}
         </summary>
@@ -116,7 +138,7 @@ export function AnnotatedBody({ page }: { page: Page }) {
       )}
       {above(
         'on text that is gone',
-        open.filter(({ location }) => location && !location.line),
+        open.filter((item) => item.location && !lineOf(item)),
       )}
       <div class="split">
         <div

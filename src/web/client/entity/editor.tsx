@@ -4,7 +4,7 @@ import { entityApi, request, useData } from '../shared/api.js';
 import { drafts, useDraft } from '../shared/drafts.js';
 import { Banner, tell, useAction } from '../shared/notices.js';
 import { lazy, Pending, submitting } from '../shared/parts.js';
-import { go } from '../shared/router.js';
+import { address, go } from '../shared/router.js';
 
 const SourceBox = lazy(async () => (await import('./source-box.js')).SourceBox);
 
@@ -59,6 +59,7 @@ export function Editor({ id, back }: { id: string; back: string }) {
       <SourceBox
         id={id}
         text={text}
+        line={Number(address.get().searchParams.get('line'))}
         onInput={(typed) => (setDraft(typed === base ? null : { base, text: typed }), setClash(null))}
         onSave={() => busy || save(base)}
       />

@@ -7,12 +7,13 @@ import { entityApi, useData } from '../shared/api.js';
 import { drafts, useDraft } from '../shared/drafts.js';
 import { Banner } from '../shared/notices.js';
 import { Pending, Section } from '../shared/parts.js';
-import { lastAddress, pathOf, useTitle } from '../shared/router.js';
+import { go, lastAddress, pathOf, useTitle } from '../shared/router.js';
 import type { Comment } from './composer.js';
 import { AnnotatedBody } from './document.js';
 import { Editor } from './editor.js';
 import { Fields } from './fields.js';
 import { History } from './history.js';
+import { lineInView } from './margin.js';
 import { Note, useIsOpen } from './note.js';
 import { Relations } from './relations.js';
 import { PriorWork, SpecIssues } from './spec-work.js';
@@ -120,6 +121,12 @@ export function EntityPage({ id, editing }: { id: string; editing: boolean }) {
       </>
     );
   const { summary, ancestors, problem } = page;
+  const editInPlace = (event: Event) => {
+    const line = lineInView();
+    if (!line) return;
+    event.preventDefault();
+    go(`${pathOf(summary)}/edit?line=${line + summary.body_offset}`);
+  };
   return (
     <article class="page">
       <div class="line spread">
@@ -135,7 +142,13 @@ export function EntityPage({ id, editing }: { id: string; editing: boolean }) {
           </span>
         </nav>
         {!editing && (
-          <a class="button" href={`${pathOf(summary)}/edit`} aria-keyshortcuts="e" title="Shortcut: e">
+          <a
+            class="button"
+            href={`${pathOf(summary)}/edit`}
+            aria-keyshortcuts="e"
+            title="Shortcut: e"
+            onClick={editInPlace}
+          >
             {hasDraft ? 'Go on editing' : 'Edit markdown'}
           </a>
         )}

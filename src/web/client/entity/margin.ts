@@ -17,6 +17,21 @@ export function markLines(text: HTMLElement, name: string, ranges: Range[]): voi
     if (ranges.some(([first, last]) => first <= line && line <= last)) piece.classList.add(name);
 }
 
+/** The first line that is at least partly in the window. */
+export function lineInView(): number | undefined {
+  const text = document.querySelector<HTMLElement>('.body');
+  const isScrolled = text && text.getBoundingClientRect().top < 0;
+  return isScrolled ? piecesOf(text).find(({ piece }) => piece.getBoundingClientRect().bottom > 0)?.line : undefined;
+}
+
+/** Marks the notes on one line. Where there is no room for a margin, they show over the page while that line is chosen. */
+export function markNotes(margin: HTMLElement, line: number): void {
+  for (const note of margin.querySelectorAll<HTMLElement>(':scope > .note')) {
+    const { beside, until = beside } = note.dataset;
+    note.toggleAttribute('data-chosen', Number(beside) <= line && line <= Number(until));
+  }
+}
+
 /** Puts each note level with its line or, where that place is taken, just below the one before. */
 export function alignNotes(text: HTMLElement, margin: HTMLElement): void {
   const notes = [...margin.querySelectorAll<HTMLElement>(':scope > .note')];

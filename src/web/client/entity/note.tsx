@@ -1,4 +1,4 @@
-import { useLayoutEffect, useRef } from 'preact/hooks';
+import { useState } from 'preact/hooks';
 import { guessKind } from '../../../model/kinds.js';
 import { findMentions } from '../../../model/mentions.js';
 import { clip, oneLine, quoted } from '../../../model/wording.js';
@@ -6,6 +6,7 @@ import type { FeedbackRecord } from '../../../operations/feedback/records.js';
 import { Markdown } from '../prose/markdown.js';
 import { change } from '../shared/api.js';
 import { drafts, useDraft } from '../shared/drafts.js';
+import { useDraftBox } from '../shared/focus.js';
 import { tell, useAction } from '../shared/notices.js';
 import { dateOf, InFlight, label, submitting, type Named } from '../shared/parts.js';
 import { issuePath, pathOf } from '../shared/router.js';
@@ -13,9 +14,12 @@ import { rangeWords } from './margin.js';
 
 export const feedbackApi = (id: string, action: string) => `/feedback/${encodeURIComponent(id)}/${action}`;
 
+/** Markdown as one plain line. */
+const gistOf = (text: string) => oneLine(text.replace(/^#+ (.*)$/gm, '$1:').replace(/[*`]+/g, ''));
+
 /** A few words that tell an item from its neighbours. */
 export const nameOf = ({ feedback_type, content, replace }: FeedbackRecord) =>
-  `the ${feedback_type} ${quoted(clip(oneLine(content || (replace ?? '')), 50))}`;
+  `the ${feedback_type} ${quoted(clip(gistOf(content || (replace ?? '')), 50))}`;
 
 /** The items to which an answer is being typed, joined by spaces. */
 export const useAnswering = () =>
@@ -29,18 +33,6 @@ export function useIsOpen(): (item: FeedbackRecord) => boolean {
   return ({ id, dismissed }) => !dismissed || answering.includes(id);
 }
 
-/** Takes the focus whenever `when` changes. A draft from an earlier visit is not `wanted` to, or the page would jump. */
-export function useFocus<T extends HTMLElement>(when: unknown, wanted: boolean) {
-  const ref = useRef<T>(null);
-  useLayoutEffect(() => {
-    const element = wanted ? ref.current : null;
-    element?.focus({ preventScroll: true });
-    // By the next frame the margin has put it in its place.
-    requestAnimationFrame(() => element?.closest('.note')?.scrollIntoView({ block: 'nearest' }));
-  }, [when]);
-  return ref;
-}
-
 interface NoteProps {
   item: FeedbackRecord;
   mentioned: Named[];
@@ -50,6 +42,8 @@ interface NoteProps {
   isElsewhere?: boolean;
   /** An agent waits for the answer, so the box for it is open. */
   isAsking?: boolean;
+  /** The line that it stands beside in a margin. */
+  beside?: number | undefined;
 }
 
 const LONG_CHARS = 400;
@@ -68,6 +62,13 @@ function sendOnEnter(event: KeyboardEvent): void {
   if (event.key !== 'Enter' || event.shiftKey || event.isComposing || !box.matches('textarea')) return;
   event.preventDefault();
   box.form!.requestSubmit();
+}
+
+const documentOf = ({ to_id }: FeedbackRecord) => pathOf({ id: to_id, kind: guessKind(to_id) });
+
+function linkToLines(item: FeedbackRecord) {
+  const { line, end_line } = item.location ?? {};
+  return line ? { href: `${documentOf(item)}#L${line}`, text: label(rangeWords([line, end_line!])) } : null;
 }
 
 function Subject({ item: { location, diff, replace, dismissed } }: { item: FeedbackRecord }) {
@@ -99,24 +100,24 @@ function Subject({ item: { location, diff, replace, dismissed } }: { item: Feedb
   );
 }
 
-export function Note({ item, mentioned, onAnchor, onHover, isElsewhere, isAsking }: NoteProps) {
+export function Note({ item, mentioned, onAnchor, onHover, isElsewhere, isAsking, beside }: NoteProps) {
   const { id, feedback_type, content, from_id, agent, location, dismissed, dismiss_comment } = item;
   const [answer, setAnswer] = useDraft<string>(`answer ${id}`);
   const [busy, act] = useAction();
-  const input = useFocus<HTMLTextAreaElement>(answer === null, answer === '');
+  const [replyClicks, setReplyClicks] = useState(0);
+  const input = useDraftBox(`answer ${id}`, replyClicks);
   const isStale = location?.status === 'stale' && !dismissed;
   const other = isElsewhere ? item.to_id : from_id;
   const guess = isStale && location.suggestion;
-  const document = pathOf({ id: item.to_id, kind: guessKind(item.to_id) });
-  const place = location?.line
-    ? { href: `${document}#L${location.line}`, text: label(rangeWords([location.line, location.end_line!])) }
-    : null;
+  const place = linkToLines(item);
   const send = (action: keyof typeof DONE, body?: object) => () =>
     act(async () => {
       const { answer: after, undo } = await change<FeedbackRecord>('POST', feedbackApi(id, action), body);
       if (body) setAnswer(null);
       const filed = action === 'issue' && findMentions(after.replies.at(-1)!.content)[0]!.to;
-      const link = filed ? { href: issuePath(filed), text: filed } : (place ?? { href: document, text: item.to_id });
+      const link = filed
+        ? { href: issuePath(filed), text: filed }
+        : (linkToLines(after) ?? { href: documentOf(item), text: item.to_id });
       // What was typed comes back with the item.
       const undoAll = undo && (() => undo().then(() => body && answer && setAnswer(answer)));
       tell(`${DONE[action]} ${nameOf(item)}.`, { link, undo: undoAll });
@@ -124,6 +125,10 @@ export function Note({ item, mentioned, onAnchor, onHover, isElsewhere, isAsking
   const cancel = () => {
     setAnswer(null);
     if (answer) tell('Discarded what you typed.', { undo: () => setAnswer(answer) });
+  };
+  const startReply = () => {
+    setAnswer('');
+    setReplyClicks(replyClicks + 1);
   };
   const link = (name: string, onClick: () => void, title?: string) => (
     <button class="link" type="button" disabled={busy} title={title} onClick={onClick}>
@@ -138,7 +143,8 @@ export function Note({ item, mentioned, onAnchor, onHover, isElsewhere, isAsking
   return (
     <article
       class={`note is-${dismissed ? 'closed' : feedback_type}`}
-      data-beside={location?.line ?? 0}
+      data-beside={beside}
+      data-until={location?.end_line}
       onMouseEnter={() => onHover?.(true)}
       onMouseLeave={() => onHover?.(false)}
     >
@@ -159,7 +165,7 @@ export function Note({ item, mentioned, onAnchor, onHover, isElsewhere, isAsking
       <Subject item={item} />
       {content.length > LONG_CHARS ? (
         <details class="long">
-          <summary>{content.replace(/[#*`]+/g, '').slice(0, LONG_CHARS / 2)}… </summary>
+          <summary>{gistOf(content).slice(0, LONG_CHARS / 2)}… </summary>
           {text}
         </details>
       ) : (
@@ -180,7 +186,7 @@ export function Note({ item, mentioned, onAnchor, onHover, isElsewhere, isAsking
         >
           <textarea
             rows={1}
-            ref={input}
+            {...input}
             required
             aria-label="Your answer"
             placeholder="Your answer"
@@ -202,7 +208,7 @@ export function Note({ item, mentioned, onAnchor, onHover, isElsewhere, isAsking
           )}
           {dismissed
             ? link('Reopen', send('reopen'))
-            : [link('Reply', () => setAnswer('')), closers, link('Make issue', send('issue'))]}
+            : [link('Reply', startReply), closers, link('Make issue', send('issue'))]}
           {onAnchor &&
             !item.where &&
             guess &&

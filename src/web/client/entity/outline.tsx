@@ -8,7 +8,9 @@ export function Outline({ headings }: { headings: Heading[] }) {
   const close = ({ currentTarget }: Event) => (currentTarget as Element).closest('details')!.removeAttribute('open');
   return (
     <details class="outline" onKeyDown={(event) => event.key === 'Escape' && close(event)}>
-      <summary class="button">Outline</summary>
+      <summary class="button" title="Outline" aria-label="Outline">
+        ☰
+      </summary>
       <nav class="popup" aria-label="Outline" onClick={close}>
         {headings.map(({ level, text, slug }) => (
           <a href={`#${slug}`} style={{ '--depth': level - top }}>

@@ -56,6 +56,11 @@ async function choices(id: string, { state: { doc }, pos, explicit }: Completion
   );
 }
 
+function showLine(view: EditorView, line: number): void {
+  const anchor = view.state.doc.line(Math.min(Math.floor(line), view.state.doc.lines)).from;
+  view.dispatch({ selection: { anchor }, effects: EditorView.scrollIntoView(anchor, { y: 'start' }) });
+}
+
 /** Shows the first clash, if the text has one. */
 function showClash(view: EditorView): void {
   const anchor = view.state.doc.toString().search(/^<{7}/m);
@@ -67,13 +72,15 @@ function showClash(view: EditorView): void {
 interface SourceProps {
   id: string;
   text: string;
+  /** Where it opens, counted from 1. */
+  line: number;
   onInput: (text: string) => void;
   onSave: () => void;
 }
 
 /** CodeMirror, with what the language server knows. */
 export function SourceBox(props: SourceProps) {
-  const { id, text } = props;
+  const { id, text, line } = props;
   const [host, view, latest] = [useRef<HTMLDivElement>(null), useRef<EditorView>(null), useRef(props)];
   latest.current = props;
   useLayoutEffect(() => {
@@ -100,6 +107,7 @@ export function SourceBox(props: SourceProps) {
         LOOK,
       ],
     });
+    if (line > 1) showLine(view.current, line);
     showClash(view.current);
     return () => view.current!.destroy();
   }, []);

@@ -1,6 +1,6 @@
 import type { RunOutcome } from '../../../operations/runs/outcome.js';
 import { WithCode } from '../shared/notices.js';
-import { withoutEscapes } from './run-log.js';
+import { Log } from './run-log.js';
 
 /** Each follows the agent's name. */
 const HEADLINES: Record<RunOutcome['state'], string> = {
@@ -21,7 +21,7 @@ export function Outcome({ outcome }: { outcome: RunOutcome }) {
       <p>
         <strong>{headlineOf(outcome)}</strong> {cause && state !== 'blocked' && <WithCode text={cause} />}
       </p>
-      {details && <pre class="log">{withoutEscapes(details.replace(/^The check .*:\n\n/, ''))}</pre>}
+      {details && <Log text={details.replace(/^The check .*:\n\n/, '')} />}
     </div>
   );
 }

@@ -1,4 +1,5 @@
 import { useRef, useState } from 'preact/hooks';
+import { plural } from '../../../model/wording.js';
 import type { WorkState } from '../../../operations/runs/background-runs.js';
 import type { MergedWorktree } from '../../../operations/worktrees/merge-worktree.js';
 import { entityApi, request } from '../shared/api.js';
@@ -6,14 +7,17 @@ import { useDraft } from '../shared/drafts.js';
 import { tell, useAction } from '../shared/notices.js';
 import { Select } from '../shared/parts.js';
 import { headlineOf } from './outcome.js';
+import { sendAll, typedOn, unsent } from './typed.js';
 
 export const isRunning = ({ stoppable, worktree }: WorkState) => stoppable || Boolean(worktree?.running);
 export const canStart = ({ scope }: WorkState) => scope.some(({ waiting }) => !waiting);
+export const canSendBack = (state: WorkState) =>
+  Boolean(state.worktree) && state.agents.length > 0 && canStart(state) && !isRunning(state);
 
 /** Dispatch, stop, send back, discard and merge. The blue button is the step that the outcome calls for. */
 export function WorkActions({ state }: { state: WorkState }) {
   const { id, agents, worktree, outcome, target, stoppable } = state;
-  const [remark, setRemark] = useDraft<string>(`send back ${id}`);
+  const [remark, setRemark] = useDraft<string>(typedOn(id, null).draft);
   const [chosen, setChosen] = useState('');
   const [isActing, act] = useAction();
   // Until the next state comes, this one does not show the run that was just started.
@@ -24,17 +28,25 @@ export function WorkActions({ state }: { state: WorkState }) {
   const agent = chosen || agents.find((name) => name === outcome?.agent) || agents[0];
   const isFinished = (outcome?.state ?? worktree?.status) === 'needs_review';
   const post = <T,>(action: string, body?: object) => request<T>('POST', entityApi(id, `/${action}`), body);
-  const button = (name: string, look: string, action: () => Promise<unknown>, question?: string | false) => (
-    <button class={look} disabled={busy} onClick={() => (!question || confirm(question)) && act(action)}>
+  // What was typed goes with each of these: to the agent, or at least onto the issue.
+  const button = (name: string, look: string, action: () => Promise<unknown>, isSure = () => true) => (
+    <button class={look} disabled={busy} onClick={() => isSure() && act(() => sendAll(state).then(action))}>
       {name}
     </button>
   );
+  const asking = (doubt: string | false, question: string) => () => {
+    const { length } = unsent(state);
+    const typed =
+      length > 0 && `No agent has seen ${plural(length, 'remark')} that you typed. That is saved as feedback.`;
+    const reasons = [doubt, typed].filter(Boolean);
+    return !reasons.length || confirm([...reasons, question].join('\n\n'));
+  };
   const dispatch = async () => {
-    if (remark?.trim()) await post('feedback', { content: remark });
-    setRemark(null);
     await post('dispatch', { agent });
     setOutdated(latest.current);
     tell(`${worktree ? `Sent ${id} back to` : `Gave ${id} to`} ${agent}.`);
+    // An issue's own run leads its page.
+    if (!worktree && state.scope.every((issue) => issue.id === id)) scrollTo(0, 0);
   };
   const merge = async () => {
     const { branch, commit, warnings } = await post<MergedWorktree>('merge');
@@ -42,12 +54,21 @@ export function WorkActions({ state }: { state: WorkState }) {
   };
   const discard = () => post('discard').then(() => tell(`Discarded the work on ${id}.`));
 
-  if (isRunning(state)) return <div class="actions">{stoppable && button('Stop', '', () => post('stop'))}</div>;
+  if (isRunning(state))
+    return (
+      <div class="actions">
+        {stoppable && (
+          <button disabled={busy} onClick={() => act(() => post('stop'))}>
+            Stop
+          </button>
+        )}
+      </div>
+    );
   const mayDispatch = agent && canStart(state);
   const doubt = outcome ? headlineOf(outcome) : `${id} has not been handed in.`;
   return (
     <div class="stack">
-      {mayDispatch && worktree && (
+      {canSendBack(state) && (
         <textarea
           aria-label="Remark for the agent"
           placeholder={`What should ${agent} change? It also gets the open feedback on this issue.`}
@@ -56,7 +77,13 @@ export function WorkActions({ state }: { state: WorkState }) {
         />
       )}
       <div class="actions wrap">
-        {worktree && button('Discard', 'quiet', discard, `Discard the work on ${worktree.branch} for good?`)}
+        {worktree &&
+          button(
+            'Discard',
+            'quiet',
+            discard,
+            asking('This cannot be undone.', `Discard the work on ${worktree.branch} for good?`),
+          )}
         {mayDispatch && agents.length > 1 && (
           <Select name="Agent" value={agent} choices={agents} onChange={setChosen} />
         )}
@@ -68,7 +95,7 @@ export function WorkActions({ state }: { state: WorkState }) {
             `Merge into ${target}`,
             isFinished ? 'primary' : '',
             merge,
-            !isFinished && `${doubt}\n\nMerge its work into ${target} and close ${id} all the same?`,
+            asking(!isFinished && doubt, `Merge its work into ${target} and close ${id} all the same?`),
           )}
       </div>
     </div>

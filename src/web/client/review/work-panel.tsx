@@ -1,14 +1,17 @@
 import { plural } from '../../../model/wording.js';
 import type { Page } from '../../../operations/board/entity-page.js';
 import type { WorkState } from '../../../operations/runs/background-runs.js';
-import { Note } from '../entity/note.js';
+import { Note, useIsOpen } from '../entity/note.js';
 import type { Loaded } from '../shared/api.js';
+import { useDraft } from '../shared/drafts.js';
 import { Banner, WithCode } from '../shared/notices.js';
 import { EntityLink, Section, State } from '../shared/parts.js';
-import { Diff } from './diff.js';
+import { Counts, Diff } from './diff.js';
 import { Outcome } from './outcome.js';
+import { rowOf, rowsOf, type FileChange } from './remarks.js';
 import { RunLog } from './run-log.js';
-import { WorkActions, canStart, isRunning } from './work-actions.js';
+import { RemarkBox, typedOn, useTypedOnLines } from './typed.js';
+import { WorkActions, canSendBack, canStart, isRunning } from './work-actions.js';
 
 function invitation(state: WorkState): string {
   if (!canStart(state))
@@ -18,14 +21,32 @@ function invitation(state: WorkState): string {
     : 'To dispatch an agent from here, add one: `sudocode config set agents.claude {}`';
 }
 
+/** What was typed for a line or a run that has since gone. */
+function Strays({ state }: { state: WorkState }) {
+  const { id, worktree } = state;
+  const whole = typedOn(id, null);
+  const [remark] = useDraft<string>(whole.draft);
+  const strays = useTypedOnLines(id).filter(({ line }) => {
+    const file = worktree?.changes.find(({ path }) => path === line.path);
+    return !file || !rowOf(rowsOf(file), line);
+  });
+  return [...strays, ...(remark !== null && !canSendBack(state) ? [whole] : [])].map((typed) => (
+    <RemarkBox key={typed.draft} id={id} typed={typed} />
+  ));
+}
+
+const sumOf = (changes: FileChange[], count: 'added' | 'removed') =>
+  changes.reduce((sum, file) => sum + file[count], 0);
+
 /** An issue's run: how it ended and why, what to do next, and then its change. */
 export function WorkPanel({ page, run }: { page: Page; run: Loaded<WorkState> }) {
   const { summary, feedback, mentioned } = page;
   const { id } = summary;
+  const isOpen = useIsOpen();
   const { data: state, error } = run;
   if (!state) return <Banner problem={error?.code !== 'offline' && error} />;
   const { worktree, outcome, questions, scope } = state;
-  if (summary.status === 'closed' && !worktree) return <RunLog id={id} open={false} />;
+  if (summary.status === 'closed' && !worktree) return [<Strays state={state} />, <RunLog id={id} open={false} />];
   const children = scope.filter((issue) => issue.id !== id);
   return (
     <Section title="Worktree">
@@ -34,8 +55,8 @@ export function WorkPanel({ page, run }: { page: Page; run: Loaded<WorkState> })
           <span class="line wrap">
             <State state={isRunning(state) ? 'running' : (outcome?.state ?? worktree.status)} />
             <code>{worktree.branch}</code>
-            {plural(worktree.files, 'file')} <span class="plus">+{worktree.added}</span>{' '}
-            <span class="minus">−{worktree.removed}</span>
+            {plural(worktree.changes.length, 'file')}{' '}
+            <Counts added={sumOf(worktree.changes, 'added')} removed={sumOf(worktree.changes, 'removed')} />
           </span>
         )}
         {!worktree && !isRunning(state) && (
@@ -60,9 +81,10 @@ export function WorkPanel({ page, run }: { page: Page; run: Loaded<WorkState> })
             ))}
           </div>
         )}
+        <Strays state={state} />
         <WorkActions state={state} />
       </div>
-      {worktree && <Diff id={id} changes={worktree.changes} remarks={feedback.filter((item) => !item.dismissed)} />}
+      {worktree && <Diff id={id} changes={worktree.changes} remarks={feedback.filter(isOpen)} mentioned={mentioned} />}
       <RunLog id={id} open={outcome?.state !== 'needs_review' && !outcome?.details && Boolean(worktree)} />
     </Section>
   );

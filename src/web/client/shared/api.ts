@@ -26,7 +26,8 @@ function listen(): Promise<never> {
   const tell = (news: News) => (hear(news), tabs.postMessage(news));
   const source = new EventSource('/api/events');
   source.onmessage = ({ data }) => tell(data as Topic);
-  source.onerror = () => tell('error');
+  // Leaving the page ends the stream too, and that is no news.
+  source.onerror = () => setTimeout(() => source.readyState !== source.OPEN && tell('error'), 1000);
   source.onopen = () => tell('open');
   return new Promise(() => {});
 }

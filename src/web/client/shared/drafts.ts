@@ -18,9 +18,9 @@ export function setDraft(key: string, value: unknown): void {
   if (value === null) next.delete(key);
   else next.set(key, value);
   drafts.set(next);
-  // What is too large to keep there is still on the page.
+  // An empty box is not worth keeping. What is too large to keep is still on the page.
   unlessFailing(() =>
-    value === null ? localStorage.removeItem(PREFIX + key) : localStorage.setItem(PREFIX + key, JSON.stringify(value)),
+    value ? localStorage.setItem(PREFIX + key, JSON.stringify(value)) : localStorage.removeItem(PREFIX + key),
   );
 }
 

@@ -2,6 +2,8 @@
 
 interface Place {
   top: number;
+  /** Until the page is this high again, something above may still be missing. */
+  height: number;
   /** Of each box that scrolls by itself, in order. */
   boxes: [left: number, top: number][];
   /** The link that had the focus. */
@@ -30,6 +32,7 @@ for (const name of ['wheel', 'keydown', 'pointerdown']) addEventListener(name, (
 export function notePlace(url: URL): void {
   const place: Place = {
     top: scrollY,
+    height: document.body.scrollHeight,
     boxes: boxes().map(({ scrollLeft, scrollTop }) => [scrollLeft, scrollTop]),
     focus: document.activeElement?.closest('main a')?.getAttribute('href') ?? null,
   };
@@ -58,11 +61,10 @@ export function restorePlace(url: URL): void {
   keepTrying(() => {
     const link = place.focus && document.querySelector<HTMLElement>(`main a[href="${CSS.escape(place.focus)}"]`);
     if (link) link.focus({ preventScroll: true });
-    scrollTo(0, place.top);
     const found = boxes();
     found.forEach((box, i) => box.scrollTo(...(place.boxes[i] ?? [0, 0])));
-    return (link || !place.focus) && found.length === place.boxes.length && Math.abs(scrollY - place.top) < 2
-      ? true
-      : false;
+    const isWhole = found.length === place.boxes.length && document.body.scrollHeight === place.height;
+    scrollTo(0, place.top);
+    return isWhole && Boolean(link ?? !place.focus);
   });
 }

@@ -1,0 +1,113 @@
+import type { WorkState } from '../../../operations/runs/background-runs.js';
+import { feedbackApi } from '../entity/note.js';
+import { change, entityApi, request } from '../shared/api.js';
+import { drafts, setDraft, useDraft } from '../shared/drafts.js';
+import { useDraftBox } from '../shared/focus.js';
+import { tell, useAction, WithCode } from '../shared/notices.js';
+import { submitOnEnter, submitting } from '../shared/parts.js';
+import { placeOf, readRemark, remarkOn, type DiffLine } from './remarks.js';
+
+// What a reviewer has typed about a run, and not sent yet.
+
+/** A draft, and the line that it was typed on. Null is the run as a whole. */
+export interface Typed {
+  draft: string;
+  line: DiffLine | null;
+}
+
+const lineDrafts = (id: string) => `remark ${id} `;
+
+export const typedOn = (id: string, line: DiffLine | null): Typed => ({
+  draft: line ? lineDrafts(id) + remarkOn(line, '') : `send back ${id}`,
+  line,
+});
+
+const typedOnLines = (id: string, all = drafts.get()) =>
+  [...all.keys()]
+    .filter((draft) => draft.startsWith(lineDrafts(id)))
+    .flatMap((draft) => {
+      const remark = readRemark(draft.slice(lineDrafts(id).length));
+      return remark ? { draft, line: remark.line } : [];
+    });
+
+/** The lines of an issue's diff that have a box open. */
+export function useTypedOnLines(id: string) {
+  drafts.use((all) => JSON.stringify(typedOnLines(id, all)));
+  return typedOnLines(id);
+}
+
+const textOf = (draft: string) => ((drafts.get().get(draft) as string | undefined) ?? '').trim();
+const contentOf = ({ draft, line }: Typed) => (line ? remarkOn(line, textOf(draft)) : textOf(draft));
+
+/** Each answer and remark, with the request that sends it. */
+export function unsent({ id, questions }: WorkState) {
+  const answers = questions.map((item) => {
+    const draft = `answer ${item.id}`;
+    return { draft, path: feedbackApi(item.id, 'reply'), content: textOf(draft) };
+  });
+  const remarks = [...typedOnLines(id), typedOn(id, null)].map((typed) => ({
+    draft: typed.draft,
+    path: entityApi(id, '/feedback'),
+    content: contentOf(typed),
+  }));
+  return [...answers, ...remarks].filter(({ draft }) => textOf(draft));
+}
+
+export async function sendAll(state: WorkState): Promise<void> {
+  for (const { draft, path, content } of unsent(state)) {
+    await request('POST', path, { content });
+    setDraft(draft, null);
+  }
+}
+
+interface BoxProps {
+  id: string;
+  typed: Typed;
+  /** The line as the diff has it now. Without one, the box says what it was typed on. */
+  now?: DiffLine | null;
+  /** It takes the focus whenever this becomes another truthy value. */
+  asked?: unknown;
+}
+
+export function RemarkBox({ id, typed: { draft, line }, now, asked }: BoxProps) {
+  const [text, setText] = useDraft<string>(draft);
+  const [busy, act] = useAction();
+  const box = useDraftBox(draft, asked);
+  const target = now ?? line;
+  const send = async () => {
+    const { undo } = await change('POST', entityApi(id, '/feedback'), { content: contentOf({ draft, line: target }) });
+    setText(null);
+    tell(`Left a remark on ${target ? placeOf(target) : id}.`, { undo });
+  };
+  return (
+    <form
+      class="note stack"
+      onKeyDown={(event) => (event.key === 'Escape' && !text ? setText(null) : submitOnEnter(event))}
+      onSubmit={submitting(() => busy || act(send))}
+    >
+      {!now && (
+        <header>
+          <span>
+            <WithCode text={line ? `Not added yet, and ${placeOf(line)} has left the diff` : 'Not sent yet'} />
+          </span>
+        </header>
+      )}
+      {!now && line?.code && <blockquote>{line.code}</blockquote>}
+      <textarea
+        {...box}
+        required
+        aria-label={line ? 'Remark on this line' : 'Remark on the run'}
+        value={text ?? ''}
+        onInput={(event) => setText(event.currentTarget.value)}
+      />
+      <div class="actions">
+        <button type="button" onClick={() => (!text || confirm('Discard what you typed?')) && setText(null)}>
+          Cancel
+        </button>
+        <button class="primary" disabled={busy}>
+          Add remark
+        </button>
+      </div>
+    </form>
+  );
+}
