@@ -107,6 +107,8 @@ export async function buildProgram(argv: string[], io: Io, run: Runner): Promise
     });
   addOptions(program, GLOBAL_OPTIONS);
 
+  if (argv.length === 1 && /^(-V|--version)$/.test(argv[0]!)) return program.version(packageVersion());
+
   const [name = '', ...words] = commandWords(argv);
   const group = GROUPS.find(({ names }) => names.split(' ').includes(name));
   const wantsAll = !group || argv.slice(0, argv.indexOf(name)).some((word) => /^(-h|--help|-V|--version)$/.test(word));

@@ -15,7 +15,7 @@ import { whyStale } from '../feedback/records.js';
 import { byAge, scopesIn } from '../planning/issues-of-spec.js';
 import { readinessIn } from '../planning/ready.js';
 import type { Project } from '../project.js';
-import { issuesImplementing } from '../tracing/met.js';
+import { issuesImplementing, supersessions } from '../tracing/met.js';
 import { Past } from '../tracing/past.js';
 import { changedWords, tracedSpecs, traceOf } from '../tracing/trace.js';
 import { FAULTS, isMeantAsId, reporter, type Finding, type Report } from './findings.js';
@@ -175,9 +175,12 @@ function approvedSpecs({ view, report, live }: Survey): Finding[] {
 /** One finding for a spec, however many of its requirements changed. */
 function changedRequirements({ view, report, project }: Survey): Finding[] {
   const past = new Past(project.repo);
+  const replaced = supersessions(view);
   return tracedSpecs(view).flatMap((spec) => {
     if (issuesImplementing(view, spec.id).every(isUnfinished)) return [];
-    const changed = traceOf(view, view.entity(spec)!, past).requirements.filter(({ state }) => state === 'changed');
+    const changed = traceOf(view, view.entity(spec)!, past, replaced).requirements.filter(
+      ({ state }) => state === 'changed',
+    );
     const hint = `\`sudocode spec trace ${spec.id}\` shows how. Accept it, or file a follow-up.`;
     return changed[0] ? report(spec, changed[0].line, 'changed_requirement', changedWords(spec.id, changed), hint) : [];
   });

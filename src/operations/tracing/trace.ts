@@ -65,8 +65,8 @@ function atClosing(issue: Entity, id: string, today: Wording, past: Past): Print
   return printsOf(today.isLabelled ? citedBy(issue, items) : items);
 }
 
-/** `spec` may be an editor's unsaved version. */
-export function traceOf(view: View, spec: Entity, past: Past): Trace {
+/** `spec` may be an editor's unsaved version. A caller that traces many specs passes `replaced`, which reads them all. */
+export function traceOf(view: View, spec: Entity, past: Past, replaced = supersessions(view)): Trace {
   const today = requirementsOf(spec.content);
   const accepted = readPrints(spec.extra.accepted);
   const unknown: string[] = [];
@@ -91,7 +91,7 @@ export function traceOf(view: View, spec: Entity, past: Past): Trace {
     met: new Map([...printsOf(acceptedWhole ? acceptedWhole.items : []), ...(whole === today.print ? [] : accepted)]),
   });
 
-  const superseded = supersessions(view).get(spec.id) ?? [];
+  const superseded = replaced.get(spec.id) ?? [];
   const replacing = new Map(today.items.map((item) => [item.key, supersederOf(superseded, item)]));
   const standings = standingsOf(today.items, work, (key) => replacing.get(key) !== null);
   const place = view.find(spec.id, 'spec') ?? { id: spec.id, path: null };
