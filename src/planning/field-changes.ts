@@ -4,7 +4,7 @@ import { BOOKKEEPING, changedFields, fieldValue, type Entity, type Feedback } fr
 import { replacementOf } from '../model/feedback.js';
 import { sameJson, type Json } from '../model/json.js';
 import { linkKey } from '../model/links.js';
-import { clip, oneLine, quoted } from '../model/wording.js';
+import { clip, oneLine } from '../model/wording.js';
 
 /** A value that changed; or, for the body and for lists, the lines or items that came and went. */
 export type FieldChange =
@@ -28,8 +28,6 @@ const LISTS: Record<string, (entity: Entity) => string[]> = {
   tags: ({ tags }) => tags,
   links: ({ links }) => links.map(linkKey),
   feedback: ({ feedback }) => feedback.map(feedbackText),
-  conflicts: ({ conflicts }) =>
-    conflicts.map(({ field, kept, other }) => `a merge kept ${field} ${quoted(kept)} over ${quoted(other)}`),
 };
 
 /** They say nothing to a reader. */

@@ -39,7 +39,7 @@ test('it goes stale with its text, and revives when the edit is undone', async (
   const { box, spec, location } = await commented();
   box.edit(spec, replacing(`${LINE}\n`, ''));
   expect(await box.ok('feedback stale')).toMatch(/STALE.*relocate \w+ --line \d/s);
-  expect((await box.json('status')).feedback).toEqual({ open: 1, requests: 1, stale: 1 });
+  expect((await box.json('status')).feedback).toEqual({ open: 1, requests: 1, unanswered: 1, stale: 1 });
   box.git('checkout -q .');
   expect(await location()).toMatchObject({ status: 'valid', line: 3 });
 });

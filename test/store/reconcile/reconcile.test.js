@@ -123,6 +123,7 @@ describe('with git', () => {
     const box = origin.commit().clone();
     expect(await box.titles()).toEqual(['By hand']);
     expect((await box.json('status')).out_of_step).toEqual([id]);
+    expect(await box.ok('status')).not.toContain('Needs attention');
     expect([(await box.run('sync --status')).code, box.dirty()]).toEqual([1, '']);
     await box.ok('sync');
     expect([box.record(id).title, (await box.run('sync --status')).code]).toEqual(['By hand', 0]);
