@@ -20,7 +20,8 @@ const EXTERNAL = [
 ];
 
 // esbuild makes a chunk of each set of files that the same commands share. That is forty for one command, and each
-// costs a lookup. So whatever is loaded on demand imports all of a group, if it reaches one of the group's `signs` or it has none.
+// costs a lookup. So a module that is loaded on demand, and reaches one of a group's `signs`, imports all of the group.
+// Every such module imports a group that has no signs.
 const GROUPS = [
   {
     files: ['src/cli/run.ts', 'src/operations/planning/ready.ts', 'src/operations/entities/records.ts'],

@@ -56,9 +56,9 @@ export function commitEverything(cwd: string, message: string): void {
     git(cwd, ['commit', '-q', '-F', '-'], message);
 }
 
-/** Commits what has changed in one folder, and nothing else. It does nothing during a merge. */
+/** Commits what has changed in one folder, and nothing else. */
 export function commitFolder(cwd: string, folder: string, message: string): void {
-  if (commitNamed(cwd, 'MERGE_HEAD') || !dirtyFiles(cwd).some((path) => path.startsWith(`${folder}/`))) return;
+  if (!dirtyFiles(cwd).some((path) => path.startsWith(`${folder}/`))) return;
   git(cwd, ['add', '-A', '--', literal(folder)]);
   git(cwd, ['commit', '-q', '-F', '-', '--', literal(folder)], message);
 }

@@ -93,12 +93,15 @@ describe.runIf(hasBrowser())('reviewing a run on the board', () => {
     const page = await open(box, `/issues/${issue}`);
     await page.getByText('+one').click();
     await page.keyboard.type('On the line');
+    writeCode(new Sandbox(box.path(`worktrees/${issue}`)), 'work.txt', 'zero\none\n');
+    await page.evaluate(() => dispatchEvent(new Event('focus')));
+    await page.getByText('+zero').waitFor();
     await page.getByLabel('Remark for the agent').fill('On the whole');
     const asked = page.waitForEvent('dialog').then(async (dialog) => (await dialog.accept(), dialog.message()));
     await button(page, 'Merge into main').click();
     expect(await asked).toContain('2 remarks');
     await textOf(page.getByRole('status')).toContain('Merged');
-    expect(box.markdown(issue)).toMatch(/closed.*On the line.*On the whole/s);
+    expect(box.markdown(issue)).toMatch(/closed.*work.txt:2`: On the line.*On the whole/s);
   });
 
   test('after Dispatch below a long body, the run is in view', async () => {

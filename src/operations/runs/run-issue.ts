@@ -1,5 +1,5 @@
 import type { Tokens } from '../../agents/agent-events.js';
-import { commitFolder } from '../../git/commits.js';
+import { branchOf, commitFolder, unmergedFiles } from '../../git/commits.js';
 import { SudocodeError, explain } from '../../model/errors.js';
 import { packageText } from '../../model/package-files.js';
 import { clip, place, plural, someOf } from '../../model/wording.js';
@@ -53,6 +53,20 @@ const log =
     }
   };
 
+/** So that a push of a blocked agent's branch carries its question to other machines. Its code may be half done. */
+function commitQuestion({ project, worktree }: Job, there: Project): void {
+  const { id, path, branch } = worktree;
+  const warn = (reason: string) =>
+    project.warn({ message: `What blocks ${id} is not committed, so a push will not carry it.`, hint: reason });
+  if (branchOf(path) !== branch || there.repo!.isMidOperation() || unmergedFiles(path).length)
+    return warn(`Its worktree has left ${branch}, or git is in the middle of something there.`);
+  try {
+    commitFolder(path, there.repo!.prefix, `Note what blocks ${id}`);
+  } catch (error) {
+    warn(explain(error).message);
+  }
+}
+
 async function runAgent(job: Job, there: Project, checks: Check[], setback: Setback | null, asTester = false) {
   const { project, worktree, signal } = job;
   const agent = asTester ? job.tester! : job.agent;
@@ -65,7 +79,7 @@ async function runAgent(job: Job, there: Project, checks: Check[], setback: Setb
       .replaceAll('<id>', () => worktree.id),
     tests &&
       `A tester wrote ${tests.files.join(', ')}. Make those tests pass; a change to them is shown to the reviewer.`,
-    `You are on the branch ${worktree.branch}. Whatever is said above to be there is your own work.`,
+    `Your branch is ${worktree.branch}. A status there, under "Elsewhere", is this run's, and not another agent's.`,
     job.resumed &&
       'An earlier attempt was cut short or sent back. See what it left with `git status` and `git log`, answer any open feedback, and go on from there.',
     setback && `## The last attempt did not pass\n\n${setback.details}`,
@@ -89,12 +103,7 @@ async function runAgent(job: Job, there: Project, checks: Check[], setback: Setb
   if (tokens) job.spend(tokens);
   if (failure) throw new SudocodeError('agent', `${agent.name} ${failure}.`, KEPT);
   if ((await issueIn(project, worktree))?.status !== 'blocked') return;
-  // So that a push of its branch carries its question to other machines. Its code may be half done.
-  try {
-    commitFolder(worktree.path, project.repo!.prefix, `Note what blocks ${worktree.id}`);
-  } catch (error) {
-    project.warn(explain(error));
-  }
+  commitQuestion(job, there);
   throw new SudocodeError('agent', `${agent.name} marked it blocked.`, KEPT);
 }
 

@@ -71,8 +71,10 @@ async function runOne(
       if (!setback) await squashOntoBranch(project, await worktreeOf(project, id));
       return setback;
     });
+  let hasStarted = false;
   try {
     const worktree = await inTurn(() => startWorktree(project, id, plan.agent.name, { run: 'started' }));
+    hasStarted = true;
     const { hasCode, verified, changedTests } = await workOn({
       ...plan,
       project,
@@ -93,7 +95,7 @@ async function runOne(
   } catch (error) {
     const { code, message: reason, hint } = explain(error);
     // Another machine was quicker to claim it, and nothing went wrong.
-    if (code === 'claimed') return ending({ outcome: 'waiting', reason });
+    if (code === 'claimed' && !hasStarted) return ending({ outcome: 'waiting', reason });
     const worktree = !signal?.aborted && unlessFailing(() => findWorktree(project, id));
     if (worktree) unlessFailing(() => addNotes(folderOf(project, worktree), { failure: reason }));
     return ending(signal?.aborted ? { outcome: 'interrupted' } : { outcome: 'failed', reason, hint });

@@ -62,7 +62,7 @@ export class Snapshot {
 
   /** Whether every file is as it was when `saved` was packed. */
   static isUnchanged(dir: string, saved: PackedSnapshot): boolean {
-    // Git changes the JSONL along with the markdown, so after a checkout this spares the scan.
+    // A checkout nearly always changes a JSONL file too, and then the answer needs no look at the markdown.
     const jsonl = KINDS.flatMap((kind) => lstat(`${dir}/${jsonlPath(kind)}`) ?? []);
     const isSaved = (stats: fs.Stats) => saved.stats.includes(Buffer.from(new Float64Array(signature(stats)).buffer));
     return jsonl.every(isSaved) && !Snapshot.scan(dir).changedSince(saved).length;

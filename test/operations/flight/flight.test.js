@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { BIN, Sandbox, legacyIssue, replacing } from '../../support/sandbox.js';
 import { ask, planned, publish, teamOf, threads } from '../../support/team.js';
-import { addScript, readCode, startWorktree, writeCode } from '../../support/work.js';
+import { addFields, addScript, readCode, startWorktree, writeCode } from '../../support/work.js';
 
 async function takenOnABranch(...flags) {
   const { box, spec, ids } = await planned(...flags);
@@ -141,6 +141,22 @@ test("a push of a blocked agent's branch carries its question, and none of its h
   us.git('fetch -q');
   expect([await threads(us), await us.ready()]).toEqual([['Which port?'], [ids[1]]]);
   expect(us.git('ls-tree --name-only', `origin/sudocode/${ids[0]}`)).toBe('.sudocode\n');
+});
+
+test('nothing is committed for a blocked agent that has left its branch, and run says so', async () => {
+  const { box, ids } = await planned();
+  await addScript(box, 'agents.strays', `git switch -qc side; node ${BIN} issue update ${ids[0]} -s blocked`);
+  expect((await box.run('run', ids[0], '--agent', 'strays')).err).toContain('a push will not carry it');
+  expect(box.git('rev-list --count main..side')).toBe('0\n');
+});
+
+test('a run whose claim is taken from it after it began has failed', async () => {
+  const { box, ids } = await planned();
+  addFields(box, ids[0], 'checks: ["false"]');
+  const script = `node ${BIN} issue update ${ids[0]} -s needs_review; node ${BIN} -C ${box.dir} claim ${ids[0]} --force`;
+  await addScript(box.commit(), 'agents.bot', script);
+  const { out } = await box.run('--json run', ids[0], '--agent', 'bot');
+  expect(JSON.parse(out).issues).toMatchObject([{ outcome: 'failed', reason: expect.stringContaining('is taken') }]);
 });
 
 test('run says how to hand over an issue that is claimed here, and where a blocker stands', async () => {

@@ -54,6 +54,7 @@ function renderStatus(cli: Cli, state: Status, verbose: boolean): Lines {
   const shown = verbose ? elsewhere : elsewhere.slice(0, 12);
   const row = (label: string, text: string) => `${look.bold(label.padEnd(9))} ${text}`;
   const problems = attention(cli, state);
+  const unanswered = feedback.unanswered < feedback.requests ? ` (${feedback.unanswered} unanswered)` : '';
   return [
     row('Specs', totalsLine(look, specs)),
     row('Issues', totalsLine(look, issues)),
@@ -64,7 +65,7 @@ function renderStatus(cli: Cli, state: Status, verbose: boolean): Lines {
     row(
       'Feedback',
       feedback.open
-        ? `${feedback.open} open: ${plural(feedback.requests, 'request')}${feedback.unanswered < feedback.requests ? ` (${feedback.unanswered} unanswered)` : ''}, ${plural(feedback.stale, 'stale anchor')}`
+        ? `${feedback.open} open: ${plural(feedback.requests, 'request')}${unanswered}, ${plural(feedback.stale, 'stale anchor')}`
         : 'none open',
     ),
     verbose &&

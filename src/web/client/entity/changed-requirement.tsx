@@ -7,6 +7,9 @@ import { issuePath } from '../shared/router.js';
 /** Beside a requirement that was reworded after its work was done. */
 export function ChangedRequirement({ spec, requirement }: { spec: string; requirement: Page['requirements'][number] }) {
   const { label, line, text, was, issues } = requirement;
+  // If its lines only changed places, all of them show.
+  const differing = (own: string, other: string) =>
+    linesOnlyIn(own, other).length || linesOnlyIn(other, own).length ? linesOnlyIn(own, other) : own.split('\n');
   const [busy, act] = useAction();
   const accept = async () => {
     const { undo } = await change('POST', entityApi(spec, '/accept'), { label });
@@ -29,10 +32,10 @@ export function ChangedRequirement({ spec, requirement }: { spec: string; requir
       </header>
       {was && (
         <div class="suggested">
-          {linesOnlyIn(was, text).map((each) => (
+          {differing(was, text).map((each) => (
             <div class="removed">{each}</div>
           ))}
-          {linesOnlyIn(text, was).map((each) => (
+          {differing(text, was).map((each) => (
             <div class="added">{each}</div>
           ))}
         </div>

@@ -16,7 +16,7 @@ export interface Comment {
   replace?: string | undefined;
 }
 
-const placeOf = (comment: Comment) => (comment.line ? rangeWords(rangeOfComment(comment)) : 'the whole document');
+const subjectOf = (comment: Comment) => (comment.line ? rangeWords(rangeOfComment(comment)) : 'the whole document');
 
 export const rangeOfComment = ({ line, endLine = line }: Comment): Range => [line, endLine];
 
@@ -41,7 +41,7 @@ export function commentOn(seen: string, line: number, extend: boolean, before: C
 
 /** A click on another line may have been a slip. */
 export function tellOfMove(before: Comment | null, after: Comment, undo: () => void): void {
-  if (before?.content && before.line !== after.line) tell(`Your comment is now on ${placeOf(after)}.`, { undo });
+  if (before?.content && before.line !== after.line) tell(`Your comment is now on ${subjectOf(after)}.`, { undo });
 }
 
 interface ComposerProps {
@@ -83,7 +83,7 @@ export function Composer({ id, comment, choices, onChange }: ComposerProps) {
       onKeyDown={onKeyDown}
       onSubmit={submitting(() => busy || send())}
     >
-      <header>On {placeOf(comment)}</header>
+      <header>On {subjectOf(comment)}</header>
       {line > 0 && <blockquote>{original}</blockquote>}
       <textarea
         {...box}

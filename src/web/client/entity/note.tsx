@@ -14,6 +14,8 @@ import { rangeWords } from './margin.js';
 
 export const feedbackApi = (id: string, action: string) => `/feedback/${encodeURIComponent(id)}/${action}`;
 
+export const answerDraft = (id: string) => `answer ${id}`;
+
 /** Markdown as one plain line. */
 const gistOf = (text: string) => oneLine(text.replace(/^#+ (.*)$/gm, '$1:').replace(/[*`]+/g, ''));
 
@@ -102,10 +104,10 @@ function Subject({ item: { location, diff, replace, dismissed } }: { item: Feedb
 
 export function Note({ item, mentioned, onAnchor, onHover, isElsewhere, isAsking, beside }: NoteProps) {
   const { id, feedback_type, content, from_id, agent, location, dismissed, dismiss_comment } = item;
-  const [answer, setAnswer] = useDraft<string>(`answer ${id}`);
+  const [answer, setAnswer] = useDraft<string>(answerDraft(id));
   const [busy, act] = useAction();
   const [replyClicks, setReplyClicks] = useState(0);
-  const input = useDraftBox(`answer ${id}`, replyClicks);
+  const input = useDraftBox(answerDraft(id), replyClicks);
   const isStale = location?.status === 'stale' && !dismissed;
   const other = isElsewhere ? item.to_id : from_id;
   const guess = isStale && location.suggestion;

@@ -27,7 +27,10 @@ export function rowsOf({ path, patch }: FileChange): Row[] {
   let after = 0;
   return patch.split('\n').map((text) => {
     const hunk = /^@@ -(\d+)\S* \+(\d+)/.exec(text);
-    if (hunk) [before, after] = [Number(hunk[1]), Number(hunk[2])];
+    if (hunk) {
+      before = Number(hunk[1]);
+      after = Number(hunk[2]);
+    }
     const kind = KINDS[text[0]!];
     if (!kind) return { kind: 'hunk', text, line: null };
     const isRemoved = kind === 'removed';
@@ -50,11 +53,15 @@ export function readRemark(content: string): { line: DiffLine; text: string } | 
   return path ? { line: { path, number: Number(number), isRemoved: Boolean(removed), code }, text } : null;
 }
 
-/** The nearest row that still reads as that line did. A blank line must be where it was. */
+/** The row that still reads as that line did: in its place, or else the only one, unless it has no word to know it by. */
 export function rowOf(rows: Row[], { path, number, isRemoved, code }: DiffLine): Row | undefined {
-  const distance = ({ line }: Row) => Math.abs(line!.number - number);
-  return rows
-    .filter(({ line }) => line?.path === path && line.isRemoved === isRemoved && line.code === code)
-    .filter((row) => code || distance(row) === 0)
-    .sort((a, b) => distance(a) - distance(b))[0];
+  const alike = rows.filter(({ line }) => line?.path === path && line.isRemoved === isRemoved && line.code === code);
+  const inPlace = alike.find(({ line }) => line!.number === number);
+  return inPlace ?? (alike.length === 1 && /\w/.test(code) ? alike[0] : undefined);
+}
+
+/** Where a line stands in the diff now. Null once it has left it. */
+export function lineNow(changes: FileChange[], line: DiffLine): DiffLine | null {
+  const file = changes.find(({ path }) => path === line.path);
+  return (file && rowOf(rowsOf(file), line)?.line) ?? null;
 }

@@ -1,11 +1,12 @@
+import type { FeedbackRecord } from '../../../operations/feedback/records.js';
 import type { WorkState } from '../../../operations/runs/background-runs.js';
-import { feedbackApi } from '../entity/note.js';
-import { change, entityApi, request } from '../shared/api.js';
+import { answerDraft, feedbackApi } from '../entity/note.js';
+import { change, entityApi } from '../shared/api.js';
 import { drafts, setDraft, useDraft } from '../shared/drafts.js';
 import { useDraftBox } from '../shared/focus.js';
 import { tell, useAction, WithCode } from '../shared/notices.js';
 import { submitOnEnter, submitting } from '../shared/parts.js';
-import { placeOf, readRemark, remarkOn, type DiffLine } from './remarks.js';
+import { lineNow, placeOf, readRemark, remarkOn, type DiffLine } from './remarks.js';
 
 // What a reviewer has typed about a run, and not sent yet.
 
@@ -37,27 +38,32 @@ export function useTypedOnLines(id: string) {
 }
 
 const textOf = (draft: string) => ((drafts.get().get(draft) as string | undefined) ?? '').trim();
-const contentOf = ({ draft, line }: Typed) => (line ? remarkOn(line, textOf(draft)) : textOf(draft));
 
-/** Each answer and remark, with the request that sends it. */
-export function unsent({ id, questions }: WorkState) {
-  const answers = questions.map((item) => {
-    const draft = `answer ${item.id}`;
-    return { draft, path: feedbackApi(item.id, 'reply'), content: textOf(draft) };
-  });
-  const remarks = [...typedOnLines(id), typedOn(id, null)].map((typed) => ({
-    draft: typed.draft,
+/** Each remark, and each answer to a question or to the issue's `feedback`, with the request that sends it. */
+export function unsent({ id, questions, worktree }: WorkState, feedback: FeedbackRecord[]) {
+  const answers = [...new Set([...questions, ...feedback].map((item) => item.id))].map((item) => ({
+    draft: answerDraft(item),
+    path: feedbackApi(item, 'reply'),
+    line: null,
+  }));
+  const remarks = [...typedOnLines(id), typedOn(id, null)].map(({ draft, line }) => ({
+    draft,
     path: entityApi(id, '/feedback'),
-    content: contentOf(typed),
+    line: line && (lineNow(worktree?.changes ?? [], line) ?? line),
   }));
   return [...answers, ...remarks].filter(({ draft }) => textOf(draft));
 }
 
-export async function sendAll(state: WorkState): Promise<void> {
-  for (const { draft, path, content } of unsent(state)) {
-    await request('POST', path, { content });
-    setDraft(draft, null);
-  }
+/** What is typed while it is on its way stays in the box. */
+async function sendOne(path: string, typed: Typed) {
+  const sent = textOf(typed.draft);
+  const result = await change('POST', path, { content: typed.line ? remarkOn(typed.line, sent) : sent });
+  if (textOf(typed.draft) === sent) setDraft(typed.draft, null);
+  return result;
+}
+
+export async function sendAll(all: ReturnType<typeof unsent>): Promise<void> {
+  for (const { path, ...typed } of all) await sendOne(path, typed);
 }
 
 interface BoxProps {
@@ -75,8 +81,7 @@ export function RemarkBox({ id, typed: { draft, line }, now, asked }: BoxProps) 
   const box = useDraftBox(draft, asked);
   const target = now ?? line;
   const send = async () => {
-    const { undo } = await change('POST', entityApi(id, '/feedback'), { content: contentOf({ draft, line: target }) });
-    setText(null);
+    const { undo } = await sendOne(entityApi(id, '/feedback'), { draft, line: target });
     tell(`Left a remark on ${target ? placeOf(target) : id}.`, { undo });
   };
   return (

@@ -1,5 +1,6 @@
 import { useRef, useState } from 'preact/hooks';
 import { plural } from '../../../model/wording.js';
+import type { FeedbackRecord } from '../../../operations/feedback/records.js';
 import type { WorkState } from '../../../operations/runs/background-runs.js';
 import type { MergedWorktree } from '../../../operations/worktrees/merge-worktree.js';
 import { entityApi, request } from '../shared/api.js';
@@ -15,7 +16,7 @@ export const canSendBack = (state: WorkState) =>
   Boolean(state.worktree) && state.agents.length > 0 && canStart(state) && !isRunning(state);
 
 /** Dispatch, stop, send back, discard and merge. The blue button is the step that the outcome calls for. */
-export function WorkActions({ state }: { state: WorkState }) {
+export function WorkActions({ state, feedback }: { state: WorkState; feedback: FeedbackRecord[] }) {
   const { id, agents, worktree, outcome, target, stoppable } = state;
   const [remark, setRemark] = useDraft<string>(typedOn(id, null).draft);
   const [chosen, setChosen] = useState('');
@@ -30,12 +31,16 @@ export function WorkActions({ state }: { state: WorkState }) {
   const post = <T,>(action: string, body?: object) => request<T>('POST', entityApi(id, `/${action}`), body);
   // What was typed goes with each of these: to the agent, or at least onto the issue.
   const button = (name: string, look: string, action: () => Promise<unknown>, isSure = () => true) => (
-    <button class={look} disabled={busy} onClick={() => isSure() && act(() => sendAll(state).then(action))}>
+    <button
+      class={look}
+      disabled={busy}
+      onClick={() => isSure() && act(() => sendAll(unsent(state, feedback)).then(action))}
+    >
       {name}
     </button>
   );
   const asking = (doubt: string | false, question: string) => () => {
-    const { length } = unsent(state);
+    const { length } = unsent(state, feedback);
     const typed =
       length > 0 && `No agent has seen ${plural(length, 'remark')} that you typed. That is saved as feedback.`;
     const reasons = [doubt, typed].filter(Boolean);

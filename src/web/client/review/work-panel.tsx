@@ -8,7 +8,7 @@ import { Banner, WithCode } from '../shared/notices.js';
 import { EntityLink, Section, State } from '../shared/parts.js';
 import { Counts, Diff } from './diff.js';
 import { Outcome } from './outcome.js';
-import { rowOf, rowsOf, type FileChange } from './remarks.js';
+import { lineNow, type FileChange } from './remarks.js';
 import { RunLog } from './run-log.js';
 import { RemarkBox, typedOn, useTypedOnLines } from './typed.js';
 import { WorkActions, canSendBack, canStart, isRunning } from './work-actions.js';
@@ -26,10 +26,7 @@ function Strays({ state }: { state: WorkState }) {
   const { id, worktree } = state;
   const whole = typedOn(id, null);
   const [remark] = useDraft<string>(whole.draft);
-  const strays = useTypedOnLines(id).filter(({ line }) => {
-    const file = worktree?.changes.find(({ path }) => path === line.path);
-    return !file || !rowOf(rowsOf(file), line);
-  });
+  const strays = useTypedOnLines(id).filter(({ line }) => !lineNow(worktree?.changes ?? [], line));
   return [...strays, ...(remark !== null && !canSendBack(state) ? [whole] : [])].map((typed) => (
     <RemarkBox key={typed.draft} id={id} typed={typed} />
   ));
@@ -82,7 +79,7 @@ export function WorkPanel({ page, run }: { page: Page; run: Loaded<WorkState> })
           </div>
         )}
         <Strays state={state} />
-        <WorkActions state={state} />
+        <WorkActions state={state} feedback={feedback} />
       </div>
       {worktree && <Diff id={id} changes={worktree.changes} remarks={feedback.filter(isOpen)} mentioned={mentioned} />}
       <RunLog id={id} open={outcome?.state !== 'needs_review' && !outcome?.details && Boolean(worktree)} />
