@@ -160,7 +160,7 @@ describe.runIf(hasBrowser())('reading on the board', () => {
   });
 
   test('a reload and the editor keep the place, also under a banner that comes late', async () => {
-    const { box, spec } = await withBody(`${filler(100)}The middle.\n\n${filler(100)}`);
+    const { box, spec } = await withBody(`\`\`\`\n<<<<<<< HEAD\n\`\`\`\n\n${filler(100)}The middle.\n\n${filler(100)}`);
     box.write('issues/broken.md', '---\nid: [\n---\n');
     const page = await open(box, `/specs/${spec}`);
     await textOf(page.getByRole('alert')).toContain('1 problem');
@@ -175,6 +175,20 @@ describe.runIf(hasBrowser())('reading on the board', () => {
     await page.keyboard.press('Control+Enter');
     await page.locator('.body').getByText('Here: The middle.').waitFor();
     await expect.poll(() => scrollOf(page)).toBe(top);
+  });
+
+  test('text that comes in above moves neither the line in view nor the comment on it', async () => {
+    const parts = Array.from({ length: 80 }, (_, n) => `## Part ${n}\n\n- Point ${n}.\n\n\`\`\`\ncode ${n}\n\`\`\``);
+    const { box, spec } = await withBody(`Start.\n\n${parts.join('\n\n')}`);
+    const page = await open(box, `/specs/${spec}`);
+    const line = page.locator('.body').getByText('Point 40.');
+    await line.click();
+    await page.keyboard.type('Vague');
+    await textOf(page.locator('.composer header')).toBe('On line 325');
+    const { y } = await line.boundingBox();
+    box.edit(spec, replacing('Start.', 'Start.\n\nNew.\n\n- Newer.'));
+    await textOf(page.locator('.composer header')).toBe('On line 329');
+    await expect.poll(async () => Math.abs((await line.boundingBox()).y - y)).toBeLessThan(2);
   });
 
   test("in a narrow window, a chosen line's notes come to the reader", async () => {

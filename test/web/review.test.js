@@ -58,9 +58,11 @@ describe.runIf(hasBrowser())('reviewing a run on the board', () => {
     await page.keyboard.type('Spell it out');
     await button(page, 'Add remark').click();
     await textOf(page.locator('.diff article.note')).toContain('Spell it out');
+    await button(page.locator('.diff'), 'Reply').click();
+    await page.keyboard.type('In words');
     await page.getByLabel('Remark for the agent').fill('And add a test');
     await button(page, 'Send back to bot').click();
-    await expect.poll(() => agent.read('prompt')).toMatch(/work.txt:2.*Spell it out.*And add a test/s);
+    await expect.poll(() => agent.read('prompt')).toMatch(/work.txt:2.*Spell it out.*In words.*And add a test/s);
   });
 
   test('remarks and a draft follow their code, and a draft outlives its file', async () => {
@@ -81,7 +83,9 @@ describe.runIf(hasBrowser())('reviewing a run on the board', () => {
     await page.keyboard.type(' a thought');
     writeCode(tree, 'work.txt', 'other\n');
     await reread();
-    await textOf(panelOf(page)).toContain('work.txt:3 has left the diff');
+    await textOf(panelOf(page)).toMatch(
+      /work.txt:3 has left the diff.*1 remark on code that has changed.*Spell it out/s,
+    );
     await page.keyboard.type('.');
     await button(page, 'Add remark').click();
     await expect.poll(() => box.markdown(issue)).toMatch(/work.txt:3`: Half a thought\.\s+three/);

@@ -27,6 +27,15 @@ const linesOf = ({ seen, line, endLine = line }: Comment) =>
     .join('\n');
 const hasReplacement = (comment: Comment) => comment.replace !== undefined && comment.replace !== linesOf(comment);
 
+/** The comment in a body that has changed under it. Unless its lines stand in one place only, the server finds them later. */
+export function followed(comment: Comment | null, body: string): Comment | null {
+  if (!comment?.line || comment.seen === body) return comment;
+  const [before, ...after] = `\n${body}\n`.split(`\n${linesOf(comment)}\n`);
+  if (after.length !== 1) return comment;
+  const line = before!.split('\n').length;
+  return { ...comment, seen: body, line, endLine: comment.endLine && comment.endLine + line - comment.line };
+}
+
 /** The comment once a line is chosen. A replacement was typed for its own lines, so only their range can change. */
 export function commentOn(seen: string, line: number, extend: boolean, before: Comment | null): Comment {
   const replace = before && hasReplacement(before) ? before.replace : undefined;

@@ -7,7 +7,7 @@ import { change, entityApi } from '../shared/api.js';
 import { useDraft } from '../shared/drafts.js';
 import { tell, useAction } from '../shared/notices.js';
 import { ChangedRequirement } from './changed-requirement.js';
-import { Composer, commentOn, rangeOfComment, tellOfMove, type Comment } from './composer.js';
+import { Composer, commentOn, followed, rangeOfComment, tellOfMove, type Comment } from './composer.js';
 import { alignNotes, linesIn, markLines, markNotes, type Range } from './margin.js';
 import { Note, useAnswering, useIsOpen } from './note.js';
 import { Outline } from './outline.js';
@@ -35,7 +35,8 @@ export function AnnotatedBody({ page }: { page: Page }) {
   const { summary, content, mentioned, linked, requirements } = page;
   const { id } = summary;
   const [text, margin] = [useRef<HTMLDivElement>(null), useRef<HTMLElement>(null)];
-  const [comment, setComment] = useDraft<Comment>(`comment ${id}`);
+  const [draft, setComment] = useDraft<Comment>(`comment ${id}`);
+  const comment = followed(draft, content);
   const [cursor, setCursor] = useState(0);
   const [choices, setChoices] = useState(0);
   const answering = useAnswering().split(' ');
@@ -104,7 +105,14 @@ export function AnnotatedBody({ page }: { page: Page }) {
       onHover={(isOver) => markLines(text.current!, 'pointed', isOver ? rangeOf(item) : [])}
     />
   );
-  const composer = comment && <Composer key="new" id={id} comment={comment} choices={choices} onChange={setComment} />;
+  const onCompose = (next: Comment | null) => {
+    setComment(next);
+    if (next) return;
+    // The arrows go on from that line.
+    setCursor(comment!.line);
+    text.current?.focus({ preventScroll: true });
+  };
+  const composer = comment && <Composer key="new" id={id} comment={comment} choices={choices} onChange={onCompose} />;
   const beside = [
     ...requirements
       .filter(({ state }) => state === 'changed')

@@ -11,7 +11,7 @@ const SourceBox = lazy(async () => (await import('./source-box.js')).SourceBox);
 /** The file as text. Until the first key is pressed it follows the disk; from then on it is the user's. */
 export function Editor({ id, back }: { id: string; back: string }) {
   const loaded = useData<{ text: string }>(entityApi(id, '/markdown'));
-  const [draft, setDraft] = useDraft<{ base: string; text: string }>(`markdown ${id}`);
+  const [draft, setDraft] = useDraft<{ base: string; text: string; line?: number }>(`markdown ${id}`);
   const [clash, setClash] = useState<{ current: string; both: string } | null>(null);
   const [busy, act] = useAction();
   const { base, text } = draft ?? { base: loaded.data?.text, text: loaded.data?.text };
@@ -59,8 +59,8 @@ export function Editor({ id, back }: { id: string; back: string }) {
       <SourceBox
         id={id}
         text={text}
-        line={Number(address.get().searchParams.get('line'))}
-        onInput={(typed) => (setDraft(typed === base ? null : { base, text: typed }), setClash(null))}
+        line={draft?.line ?? Number(address.get().searchParams.get('line'))}
+        onInput={(typed, line) => (setDraft(typed === base ? null : { base, text: typed, line }), setClash(null))}
         onSave={() => busy || save(base)}
       />
       <div class="actions">

@@ -61,9 +61,9 @@ function showLine(view: EditorView, line: number): void {
   view.dispatch({ selection: { anchor }, effects: EditorView.scrollIntoView(anchor, { y: 'start' }) });
 }
 
-/** Shows the first clash, if the text has one. */
+/** Shows the first clash that a merge of ours left. A spec about git may have other markers as examples. */
 function showClash(view: EditorView): void {
-  const anchor = view.state.doc.toString().search(/^<{7}/m);
+  const anchor = view.state.doc.toString().search(/^<{7,} .*\((ours|sudocode)\)$/m);
   if (anchor >= 0)
     view.dispatch({ selection: { anchor }, effects: EditorView.scrollIntoView(anchor, { y: 'center' }) });
   view.focus();
@@ -74,7 +74,7 @@ interface SourceProps {
   text: string;
   /** Where it opens, counted from 1. */
   line: number;
-  onInput: (text: string) => void;
+  onInput: (text: string, line: number) => void;
   onSave: () => void;
 }
 
@@ -102,13 +102,14 @@ export function SourceBox(props: SourceProps) {
         EditorView.lineWrapping,
         EditorView.contentAttributes.of({ 'aria-label': 'Markdown' }),
         EditorView.updateListener.of(({ docChanged, state }) => {
-          if (docChanged && state.doc.toString() !== latest.current.text) latest.current.onInput(state.doc.toString());
+          if (docChanged && state.doc.toString() !== latest.current.text)
+            latest.current.onInput(state.doc.toString(), state.doc.lineAt(state.selection.main.head).number);
         }),
         LOOK,
       ],
     });
-    if (line > 1) showLine(view.current, line);
     showClash(view.current);
+    if (line > 1) showLine(view.current, line);
     return () => view.current!.destroy();
   }, []);
   useLayoutEffect(() => {

@@ -1,5 +1,5 @@
 import type { Token } from 'markdown-it';
-import { h, type ComponentChildren } from 'preact';
+import { cloneElement, h, type ComponentChildren, type VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
 import { unlessFailing } from '../../../model/errors.js';
 import { anyMention } from '../../../model/mentions.js';
@@ -165,6 +165,25 @@ function tree(tokens: Token[], scene: Scene): ComponentChildren[] {
   return open[0]!.children;
 }
 
+/** Keyed by its text, a block stays the same element when others come before it, so the browser keeps it in view. */
+function keyedBlocks(text: string, tokens: Token[], scene: Scene): VNode[] {
+  const lines = text.split('\n');
+  const sources = tokens.flatMap(({ level, map }) =>
+    level === 0 && map
+      ? lines
+          .slice(...map)
+          .join('\n')
+          .trimEnd()
+      : [],
+  );
+  const repeats = new Map<string, number>();
+  return (tree(tokens, scene) as VNode[]).map((block, i) => {
+    const source = sources[i]!;
+    repeats.set(source, (repeats.get(source) ?? 0) + 1);
+    return cloneElement(block, { key: `${repeats.get(source)} ${source}` });
+  });
+}
+
 /** Every piece of the `view` carries `data-line`, the line of the text that it came from. */
 export function useMarkdown(text: string, mentioned: Named[], source?: Source) {
   return useMemo(() => {
@@ -176,7 +195,7 @@ export function useMarkdown(text: string, mentioned: Named[], source?: Source) {
       blockLine: 1,
       requirements: new Set(source?.requirements),
     };
-    return { headings, view: <div class="prose">{tree(tokens, scene)}</div> };
+    return { headings, view: <div class="prose">{keyedBlocks(text, tokens, scene)}</div> };
   }, [text, JSON.stringify([mentioned, source])]);
 }
 

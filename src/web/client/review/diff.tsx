@@ -12,7 +12,7 @@ const MOST_UNFOLDED_LINES = 400;
 
 interface DiffProps {
   id: string;
-  /** The open feedback on the issue. A remark whose line is gone shows only above the issue's body. */
+  /** The open feedback on the issue. Those that are remarks on a line show there. */
   remarks: FeedbackRecord[];
   mentioned: Named[];
 }

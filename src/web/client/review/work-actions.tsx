@@ -21,7 +21,7 @@ export function WorkActions({ state, feedback }: { state: WorkState; feedback: F
   const [remark, setRemark] = useDraft<string>(typedOn(id, null).draft);
   const [chosen, setChosen] = useState('');
   const [isActing, act] = useAction();
-  // Until the next state comes, this one does not show the run that was just started.
+  // Until the next state comes, this one does not show what was just done.
   const [outdated, setOutdated] = useState<WorkState>();
   const busy = isActing || outdated === state;
   const latest = useRef(state);
@@ -30,12 +30,13 @@ export function WorkActions({ state, feedback }: { state: WorkState; feedback: F
   const isFinished = (outcome?.state ?? worktree?.status) === 'needs_review';
   const post = <T,>(action: string, body?: object) => request<T>('POST', entityApi(id, `/${action}`), body);
   // What was typed goes with each of these: to the agent, or at least onto the issue.
+  const perform = async (action: () => Promise<unknown>) => {
+    await sendAll(unsent(state, feedback));
+    await action();
+    setOutdated(latest.current);
+  };
   const button = (name: string, look: string, action: () => Promise<unknown>, isSure = () => true) => (
-    <button
-      class={look}
-      disabled={busy}
-      onClick={() => isSure() && act(() => sendAll(unsent(state, feedback)).then(action))}
-    >
+    <button class={look} disabled={busy} onClick={() => isSure() && act(() => perform(action))}>
       {name}
     </button>
   );
@@ -48,7 +49,6 @@ export function WorkActions({ state, feedback }: { state: WorkState; feedback: F
   };
   const dispatch = async () => {
     await post('dispatch', { agent });
-    setOutdated(latest.current);
     tell(`${worktree ? `Sent ${id} back to` : `Gave ${id} to`} ${agent}.`);
     // An issue's own run leads its page.
     if (!worktree && state.scope.every((issue) => issue.id === id)) scrollTo(0, 0);

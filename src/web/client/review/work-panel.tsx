@@ -8,7 +8,7 @@ import { Banner, WithCode } from '../shared/notices.js';
 import { EntityLink, Section, State } from '../shared/parts.js';
 import { Counts, Diff } from './diff.js';
 import { Outcome } from './outcome.js';
-import { lineNow, type FileChange } from './remarks.js';
+import { lineNow, readRemark, type FileChange } from './remarks.js';
 import { RunLog } from './run-log.js';
 import { RemarkBox, typedOn, useTypedOnLines } from './typed.js';
 import { WorkActions, canSendBack, canStart, isRunning } from './work-actions.js';
@@ -44,6 +44,11 @@ export function WorkPanel({ page, run }: { page: Page; run: Loaded<WorkState> })
   if (!state) return <Banner problem={error?.code !== 'offline' && error} />;
   const { worktree, outcome, questions, scope } = state;
   if (summary.status === 'closed' && !worktree) return [<Strays state={state} />, <RunLog id={id} open={false} />];
+  const remarks = feedback.filter(isOpen);
+  const outdated = remarks.filter(({ content }) => {
+    const remark = readRemark(content);
+    return worktree && remark && !lineNow(worktree.changes, remark.line);
+  });
   const children = scope.filter((issue) => issue.id !== id);
   return (
     <Section title="Worktree">
@@ -81,7 +86,17 @@ export function WorkPanel({ page, run }: { page: Page; run: Loaded<WorkState> })
         <Strays state={state} />
         <WorkActions state={state} feedback={feedback} />
       </div>
-      {worktree && <Diff id={id} changes={worktree.changes} remarks={feedback.filter(isOpen)} mentioned={mentioned} />}
+      {outdated.length > 0 && (
+        <details class="loose-notes" open>
+          <summary>{plural(outdated.length, 'remark')} on code that has changed</summary>
+          <div>
+            {outdated.map((item) => (
+              <Note key={item.id} item={item} mentioned={mentioned} />
+            ))}
+          </div>
+        </details>
+      )}
+      {worktree && <Diff id={id} changes={worktree.changes} remarks={remarks} mentioned={mentioned} />}
       <RunLog id={id} open={outcome?.state !== 'needs_review' && !outcome?.details && Boolean(worktree)} />
     </Section>
   );
