@@ -28,9 +28,11 @@ test.each(fc.sample(fc.noBias(fc.nat()), seeded(3)))(
       }));
     });
     const neighbours = (me) => places.filter(({ fetched }) => fetched === me.fetched);
-    const known = (me) => [
-      ...new Set([...neighbours(me).map(({ has }) => has), ...me.fetched.values()].flatMap((events) => [...events])),
-    ];
+    const known = (me) => {
+      const events = [...neighbours(me).map(({ has }) => has), ...me.fetched.values()].flatMap((each) => [...each]);
+      // An answer brings its question along.
+      return [...new Set([...events, ...events.flatMap(({ to }) => to ?? [])])];
+    };
     const openIn = (events) => events.filter((event) => event.id && !events.some(({ resolves }) => resolves === event));
     const bring = (flag) => async (me) => {
       const other = pick([...me.fetched.keys()]);

@@ -11,7 +11,7 @@ import { lineNow, placeOf, readRemark, remarkOn, type DiffLine } from './remarks
 // What a reviewer has typed about a run, and not sent yet.
 
 /** A draft, and the line that it was typed on. Null is the run as a whole. */
-export interface Typed {
+interface Typed {
   draft: string;
   line: DiffLine | null;
 }
