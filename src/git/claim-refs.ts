@@ -5,7 +5,7 @@ import { isObject, type Json } from '../model/json.js';
 import type { Repository } from '../store/repository.js';
 import { describeCommits } from './branches.js';
 import { CLAIM_REFS, readRefs } from './refs.js';
-import { git, tryGit } from './run.js';
+import { git, gitSetting, tryGit } from './run.js';
 
 // A shared claim is a ref on the remote. Its commit has no files, and its subject says who took the issue, and where.
 
@@ -80,7 +80,7 @@ function moveRef({ root }: Repository, remote: string, id: string, expected: str
 /** Returns the claim's commit. It throws when someone else was first, unless that is the claim to be `replaced`. */
 export function pushClaim(repo: Repository, remote: string, id: string, agent: string, replaced = ''): string {
   // An agent's name does not say whom to ask about its claim.
-  const owner = String(tryGit(repo.root, ['config', 'user.name']).stdout).trim();
+  const owner = gitSetting(repo.root, 'user.name');
   const where = owner && owner !== agent ? `${owner}'s ${hostname()}` : hostname();
   const subject = JSON.stringify({ id, agent, where, clone: cloneName(repo) });
   const tree = git(repo.root, ['mktree'], '').trim();

@@ -54,6 +54,9 @@ export function gitFailure(args: string[], said: string, isInstalled = true): Su
   return new SudocodeError('git', `git ${command} failed: ${said}`, hint);
 }
 
+/** One of git's settings, or '' where it is not set. */
+export const gitSetting = (cwd: string, key: string) => tryGit(cwd, ['config', key]).stdout.toString().trim();
+
 /** The fields of `-z` output. */
 export const fields = (output: Buffer | string) => output.toString().split('\0').filter(Boolean);
 

@@ -1,7 +1,7 @@
 import { ownerIn } from '../../agents/gh-target.js';
 import { GitHub } from '../../agents/gh.js';
 import { branchOf, dirtyFiles } from '../../git/commits.js';
-import { git, tryGit } from '../../git/run.js';
+import { git, gitSetting } from '../../git/run.js';
 import type { Entity } from '../../model/entity.js';
 import { SudocodeError } from '../../model/errors.js';
 import { canonical } from '../../model/json.js';
@@ -59,8 +59,8 @@ async function publish(project: Project, there: Project, id: string, verified: V
     const whole = (each: (typeof issues)[number]) => view.entity(each)!;
     return { title: commitMessage(entity), body: describe(github, issues.map(whole), specs.map(whole), verified) };
   });
-  const configured = (key: string) => tryGit(there.root, ['config', key]).stdout.toString().trim();
-  const remote = configured(`branch.${head}.pushRemote`) || configured('remote.pushDefault') || 'origin';
+  const remote =
+    gitSetting(there.root, `branch.${head}.pushRemote`) || gitSetting(there.root, 'remote.pushDefault') || 'origin';
   git(there.root, ['push', '-q', '--no-follow-tags', '--', remote, `refs/heads/${head}:refs/heads/${head}`]);
 
   // The branch may be in a fork.

@@ -75,7 +75,12 @@ function byFiles(
 function readSpec(view: View, id: string) {
   const { content, extra } = view.entity({ kind: 'spec', id })!;
   const answered = feedbackIn(view, { target: id, status: 'all' }).filter((item) => threadOf(item).length > 0);
-  return { ...requirementsOf(content), answered, accepted: readPrints(extra.accepted) };
+  return {
+    ...requirementsOf(content),
+    answered,
+    accepted: readPrints(extra.accepted),
+    superseded: supersessions(view).get(id) ?? [],
+  };
 }
 
 function reasonsOf(
@@ -86,9 +91,8 @@ function reasonsOf(
 ) {
   const entity = view.entity(issue)!;
   const specs = specsImplementedBy(view, issue);
-  const superseded = supersessions(view);
   const requirements = specs.flatMap((spec) => {
-    const { isLabelled, items, answered, accepted } = specOf(spec.id);
+    const { isLabelled, items, answered, accepted, superseded } = specOf(spec.id);
     const met = readMet(entity.extra.met).get(spec.id);
     return (isLabelled ? citedBy(entity, items) : []).map((item) => {
       const { key, label, line, text, print } = item;
@@ -100,7 +104,7 @@ function reasonsOf(
         line,
         text,
         reworded: (met?.get(key) ?? print) !== print && accepted.get(key) !== print,
-        superseded_by: supersederOf(superseded.get(spec.id) ?? [], item),
+        superseded_by: supersederOf(superseded, item),
         feedback: answered
           .filter(isOnIt)
           .map((each) => ({ id: each.id, content: each.content, replies: threadOf(each) })),

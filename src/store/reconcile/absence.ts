@@ -15,16 +15,7 @@ import type { Changeset } from '../changeset.js';
 import { lstat } from '../files/disk.js';
 import type { Removal, Repository, StoredFile } from '../repository.js';
 import { History } from '../versions/history.js';
-
-/** What is known about the file of a line that has none. */
-interface Absence {
-  /** Git tracked the file, and it was removed after the line last changed. */
-  removalIsWitnessed(): boolean;
-  /** This checkout had the file, and it went while its line was not committed. */
-  wentBeforeAnyCommit(): boolean;
-  /** The history that would tell is cut off, or git refuses to read it. */
-  gitCannotTell(): boolean;
-}
+import type { Absence } from './decide.js';
 
 export const idOfFile = (kind: Kind, { path, bytes }: StoredFile) =>
   unlessRefused(() => readMarkdown(decode(bytes), kind, path, () => '').entity.id) ?? '';

@@ -14,6 +14,16 @@ export interface FileAndLines {
   lines: LineReading[];
 }
 
+/** What is known about the file of a line that has none. */
+export interface Absence {
+  /** Git tracked the file, and it was removed after the line last changed. */
+  removalIsWitnessed(): boolean;
+  /** This checkout had the file, and it went while its line was not committed. */
+  wentBeforeAnyCommit(): boolean;
+  /** The history that would tell is cut off, or git refuses to read it. */
+  gitCannotTell(): boolean;
+}
+
 /** What the rarer cases need to know. Each is found out only when it is asked for. */
 export interface Evidence {
   markdownIsIgnored(): boolean;
@@ -22,7 +32,7 @@ export interface Evidence {
   jsonlIsIgnored(): boolean;
   /** Whether its file was ever in this checkout. */
   fileWasSeen(): boolean;
-  absence(line: LineReading): Record<'removalIsWitnessed' | 'wentBeforeAnyCommit' | 'gitCannotTell', () => boolean>;
+  absence(line: LineReading): Absence;
   /** A commit that lacked its file removed its line, and the file says no more than that line did. */
   wasDeletedAsALine(file: Reading): boolean;
   /** The two as they stood in the last commit that touched the file. */

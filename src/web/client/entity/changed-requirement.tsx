@@ -4,12 +4,17 @@ import { change, entityApi } from '../shared/api.js';
 import { tell, useAction } from '../shared/notices.js';
 import { issuePath } from '../shared/router.js';
 
+/** If its lines only changed places, all of them count. */
+function differingLines(was: string, text: string) {
+  const removed = linesOnlyIn(was, text);
+  const added = linesOnlyIn(text, was);
+  return removed.length || added.length ? { removed, added } : { removed: was.split('\n'), added: text.split('\n') };
+}
+
 /** Beside a requirement that was reworded after its work was done. */
 export function ChangedRequirement({ spec, requirement }: { spec: string; requirement: Page['requirements'][number] }) {
   const { label, line, text, was, issues } = requirement;
-  // If its lines only changed places, all of them show.
-  const differing = (own: string, other: string) =>
-    linesOnlyIn(own, other).length || linesOnlyIn(other, own).length ? linesOnlyIn(own, other) : own.split('\n');
+  const { removed, added } = differingLines(was ?? '', text);
   const [busy, act] = useAction();
   const accept = async () => {
     const { undo } = await change('POST', entityApi(spec, '/accept'), { label });
@@ -32,10 +37,10 @@ export function ChangedRequirement({ spec, requirement }: { spec: string; requir
       </header>
       {was && (
         <div class="suggested">
-          {differing(was, text).map((each) => (
+          {removed.map((each) => (
             <div class="removed">{each}</div>
           ))}
-          {differing(text, was).map((each) => (
+          {added.map((each) => (
             <div class="added">{each}</div>
           ))}
         </div>

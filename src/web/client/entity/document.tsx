@@ -9,7 +9,7 @@ import { tell, useAction } from '../shared/notices.js';
 import { ChangedRequirement } from './changed-requirement.js';
 import { Composer, commentOn, followed, rangeOfComment, tellOfMove, type Comment } from './composer.js';
 import { alignNotes, linesIn, markLines, markNotes, type Range } from './margin.js';
-import { Note, useAnswering, useIsOpen } from './note.js';
+import { Note, useIsAnswering, useIsOpen } from './note.js';
 import { Outline } from './outline.js';
 import { useReAnchor } from './re-anchor.js';
 
@@ -39,8 +39,7 @@ export function AnnotatedBody({ page }: { page: Page }) {
   const comment = followed(draft, content);
   const [cursor, setCursor] = useState(0);
   const [choices, setChoices] = useState(0);
-  const answering = useAnswering().split(' ');
-  const isAnswering = (item: FeedbackRecord) => answering.includes(item.id);
+  const isAnswering = useIsAnswering();
   const lineOf = useLineOf(isAnswering);
   const [, act] = useAction();
   const moving = useReAnchor(content);

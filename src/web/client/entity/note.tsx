@@ -29,10 +29,15 @@ export const useAnswering = () =>
     [...all].flatMap(([key, text]) => (text && key.startsWith('answer ') ? key.slice('answer '.length) : [])).join(' '),
   );
 
+export function useIsAnswering(): (item: FeedbackRecord) => boolean {
+  const answering = useAnswering().split(' ');
+  return ({ id }) => answering.includes(id);
+}
+
 /** An item counts as open while an answer to it is being typed, even if someone closes it meanwhile. */
 export function useIsOpen(): (item: FeedbackRecord) => boolean {
-  const answering = useAnswering().split(' ');
-  return ({ id, dismissed }) => !dismissed || answering.includes(id);
+  const isAnswering = useIsAnswering();
+  return (item) => !item.dismissed || isAnswering(item);
 }
 
 interface NoteProps {
