@@ -3,6 +3,31 @@ const PURE = ['model', 'formats', 'merge', 'anchors', 'planning', 'importers'];
 const LAYERS = [...PURE, 'store', 'git', 'agents', 'operations', 'http'];
 const FRONT_ENDS = ['cli', 'mcp', 'web', 'lsp', 'tui'];
 
+// The floors of src/operations/, lowest first. A floor too may import only those before it.
+const FLOORS = [
+  'project',
+  'flight',
+  'lookup',
+  'claims',
+  'threads',
+  'requirements',
+  'closing',
+  'entities',
+  'feedback',
+  'search',
+  'sync',
+  'planning',
+  'tracing',
+  'importing',
+  'doctor',
+  'editing',
+  'worktrees',
+  'github',
+  'runs',
+  'board',
+  'workspace',
+].map((name) => `operations/${name}`);
+
 const folders = (names) => `^src/(${names.join('|')})/`;
 const forbid = (name, from, to) => ({ name, severity: 'error', from, to });
 
@@ -16,6 +41,14 @@ module.exports = {
         { path: folders([...LAYERS.slice(index + 1), ...FRONT_ENDS]) },
       ),
     ),
+    ...FLOORS.map((floor, index) =>
+      forbid(
+        'an-operation-imports-only-lower-floors',
+        { path: folders([floor]) },
+        { path: '^src/operations/', pathNot: folders(FLOORS.slice(0, index + 1)) },
+      ),
+    ),
+    forbid('every-operation-has-a-floor', { path: '^src/operations/', pathNot: folders(FLOORS) }, {}),
     forbid('this-layer-is-pure', { path: folders(PURE) }, { path: '^(fs|os|net|http|process)$' }),
     forbid('only-one-module-opens-sqlite', { pathNot: '^src/store/cache/sqlite' }, { path: 'sqlite3' }),
     forbid(

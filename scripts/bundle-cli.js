@@ -24,7 +24,7 @@ const EXTERNAL = [
 // Every such module imports a group that has no signs.
 const GROUPS = [
   {
-    files: ['src/cli/run.ts', 'src/operations/planning/ready.ts', 'src/operations/entities/records.ts'],
+    files: ['src/cli/run.ts', 'src/operations/planning/ready.ts', 'src/operations/lookup/records.ts'],
   },
   {
     signs: [

@@ -6,7 +6,7 @@ import { SudocodeError, inFile } from '../model/errors.js';
 import { LIMITS, megabytes } from '../model/limits.js';
 import { terminalSafe, terminalSafeData } from '../model/terminal-safe.js';
 import { place } from '../model/wording.js';
-import { openProject, type ProjectOptions } from '../operations/project.js';
+import { openProject, type ProjectOptions } from '../operations/project/project.js';
 import type { Warning } from '../store/options.js';
 import type { Io } from './io.js';
 import type { Look } from './render/look.js';

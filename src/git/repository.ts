@@ -51,12 +51,13 @@ export function findRepository(dir: string): Repository | null {
       /^(.*)[\\/]\.sudocode[\\/]worktrees[\\/][^\\/]+$/.exec(root);
     if (home) tryGit(home[1]!, ['worktree', 'repair', root]);
     const gitDir = stats?.isFile() ? pointer(marker) : marker;
-    if (stats && fs.existsSync(join(gitDir, 'HEAD'))) return new Checkout(root, fs.realpathSync.native(gitDir), dir);
+    if (stats && fs.existsSync(join(gitDir, 'HEAD')))
+      return new GitRepository(root, fs.realpathSync.native(gitDir), dir);
     if (dirname(root) === root) return null;
   }
 }
 
-class Checkout implements Repository {
+class GitRepository implements Repository {
   readonly commonDir: string;
   readonly prefix: string;
 

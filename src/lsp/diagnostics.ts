@@ -1,7 +1,7 @@
 import { DiagnosticSeverity, type Diagnostic } from 'vscode-languageserver';
 import type { DraftFinding, Thread } from '../operations/editing/examine-draft.js';
 import type { RequirementMark } from '../operations/editing/requirement-marks.js';
-import { needsAnswer, whyStale } from '../operations/feedback/records.js';
+import { needsAnswer, whyStale } from '../operations/threads/records.js';
 import { rangeOf } from './workspaces.js';
 
 export const findingDiagnostic = ({ span, severity, code, message }: DraftFinding): Diagnostic => ({

@@ -4,7 +4,7 @@ import { clip, oneLine, plural } from '../model/wording.js';
 import { choicesAt } from '../operations/editing/complete.js';
 import { idAt, type Draft } from '../operations/editing/draft.js';
 import { usesOf } from '../operations/editing/look-up.js';
-import { workOf } from '../operations/planning/issues-of-spec.js';
+import { workOf } from '../operations/lookup/family.js';
 import { boxesOf } from '../operations/planning/progress.js';
 import { tally } from '../planning/tasks/checklist.js';
 import type { Summary, View } from '../store/cache/view.js';

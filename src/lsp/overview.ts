@@ -1,7 +1,7 @@
 import { oneLine } from '../model/wording.js';
-import { listFeedback } from '../operations/feedback/list-feedback.js';
+import { listFeedback } from '../operations/threads/list-feedback.js';
 import { startable } from '../operations/planning/claim.js';
-import type { Project } from '../operations/project.js';
+import type { Project } from '../operations/project/project.js';
 import { uriOf } from './workspaces.js';
 
 /** What an editor's side panel lists: the work that can start, and the questions that wait for a person. */

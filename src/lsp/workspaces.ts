@@ -9,9 +9,9 @@ import { watchWork, type Topic } from '../operations/board/watch-worktrees.js';
 import { draftOf, type Draft, type Span } from '../operations/editing/draft.js';
 import { observing } from '../operations/editing/through-editor.js';
 import { inFlight } from '../operations/flight/in-flight.js';
-import { openProject, type Project } from '../operations/project.js';
+import { openProject, type Project } from '../operations/project/project.js';
 import { watch } from '../operations/sync/watch.js';
-import { Past } from '../operations/tracing/past.js';
+import { Past } from '../operations/requirements/past.js';
 import type { View } from '../store/cache/view.js';
 
 export const rangeOf = ({ line, start, end }: Span): Range => ({

@@ -5,8 +5,8 @@ import * as z from 'zod';
 import { SudocodeError, messageOf } from '../model/errors.js';
 import { packagePath } from '../model/package-files.js';
 import { quoted } from '../model/wording.js';
-import type { Project } from '../operations/project.js';
-import { programSetting } from '../operations/workspace/settings.js';
+import type { Project } from '../operations/project/project.js';
+import { programSetting } from '../operations/project/settings.js';
 import { workspaceOf, type Workspace } from '../operations/workspace/library.js';
 import type { Tool } from './tool.js';
 

@@ -5,7 +5,7 @@ import { once } from '../model/collections.js';
 import { explain, usageError } from '../model/errors.js';
 import { packageText, packageVersion } from '../model/package-files.js';
 import { place, quoted } from '../model/wording.js';
-import { openProject, siblingProject, type ProjectOptions } from '../operations/project.js';
+import { openProject, siblingProject, type ProjectOptions } from '../operations/project/project.js';
 import type { Warning } from '../store/options.js';
 import { coerced } from './coerce.js';
 import { pluginTools } from './plugins.js';

@@ -2,7 +2,7 @@ import { Writable } from 'node:stream';
 import { StdioServerTransport } from '@modelcontextprotocol/sdk/server/stdio.js';
 import { messageOf } from '../model/errors.js';
 import { LIMITS } from '../model/limits.js';
-import type { ProjectOptions } from '../operations/project.js';
+import type { ProjectOptions } from '../operations/project/project.js';
 import { serverMaker } from './server.js';
 
 /** Answers that are under way get this long once the client has gone. A plugin's timer must not keep us alive. */

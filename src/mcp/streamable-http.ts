@@ -2,7 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { StreamableHTTPServerTransport } from '@modelcontextprotocol/sdk/server/streamableHttp.js';
 import { listenOnLoopback, type Listening } from '../http/loopback.js';
 import { LIMITS } from '../model/limits.js';
-import type { ProjectOptions } from '../operations/project.js';
+import type { ProjectOptions } from '../operations/project/project.js';
 import { serverMaker } from './server.js';
 
 const USUAL_PORT = 3100;

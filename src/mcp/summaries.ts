@@ -1,6 +1,6 @@
 import { clip } from '../model/wording.js';
 import type { Details } from '../operations/entities/show.js';
-import { mattersTo, threadOf, type FeedbackRecord } from '../operations/feedback/records.js';
+import { mattersTo, threadOf, type FeedbackRecord } from '../operations/threads/records.js';
 import type { Summary } from '../store/cache/view.js';
 
 // What agents are sent: no empty keys, and nothing whose size has no bound.

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { memoize } from '../model/collections.js';
-import type { Project } from '../operations/project.js';
+import type { Project } from '../operations/project/project.js';
 
 export interface Tool {
   name: string;

@@ -12,7 +12,7 @@ import { update } from '../operations/entities/update.js';
 import { applyFeedback } from '../operations/feedback/act-on-feedback.js';
 import { addFeedback, dismissFeedback, markResolved, replyToFeedback } from '../operations/feedback/write-feedback.js';
 import { claim, release } from '../operations/planning/claim.js';
-import type { Project } from '../operations/project.js';
+import type { Project } from '../operations/project/project.js';
 import { PRIORITY } from './read-tools.js';
 import { bodyOf, feedbackSummary, summaryOf, withoutEmpty } from './summaries.js';
 import { maybeCount, maybeFlag, maybeOneOf, maybeText, text, writing } from './tool.js';

@@ -1,3 +1,4 @@
+import type { Json } from '../model/json.js';
 import { edgesOf, type Edges } from './dependencies.js';
 
 export interface Work {
@@ -113,3 +114,9 @@ export function planWaves(work: Work[]): Waves {
     stuck: work.map(({ id }) => id).filter((id) => !placed.has(id)),
   };
 }
+
+/** The `files:` of an issue: a list, or one text with commas. */
+export const filesFrom = (value: Json | undefined) =>
+  (typeof value === 'string' ? value.split(',') : [value ?? []].flat()).flatMap((file) =>
+    typeof file === 'string' ? file.trim() || [] : [],
+  );

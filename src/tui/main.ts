@@ -3,7 +3,7 @@ import { render, useInput, type Instance, type Key } from 'ink';
 import { createElement } from 'react';
 import { watchWork } from '../operations/board/watch-worktrees.js';
 import { editFile } from '../operations/entities/open-in-editor.js';
-import { openProject, type ProjectOptions } from '../operations/project.js';
+import { openProject, type ProjectOptions } from '../operations/project/project.js';
 import { watch } from '../operations/sync/watch.js';
 import { press, type Terminal } from './keys.js';
 import { Model } from './model.js';

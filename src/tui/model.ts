@@ -5,9 +5,9 @@ import { oneLine } from '../model/wording.js';
 import { listNamed, paneOf } from '../operations/board/lists.js';
 import { doctor } from '../operations/doctor/doctor.js';
 import type { Finding } from '../operations/doctor/findings.js';
-import { listFeedback } from '../operations/feedback/list-feedback.js';
-import type { FeedbackRecord } from '../operations/feedback/records.js';
-import type { Project } from '../operations/project.js';
+import { listFeedback } from '../operations/threads/list-feedback.js';
+import type { FeedbackRecord } from '../operations/threads/records.js';
+import type { Project } from '../operations/project/project.js';
 
 export const TABS = ['ready', 'blocked', 'all', 'specs', 'feedback', 'doctor', 'agents'] as const;
 export const SORTS = ['usual', 'priority', 'status', 'title', 'updated'] as const;

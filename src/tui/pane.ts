@@ -3,7 +3,7 @@ import { stateOf } from '../model/closing.js';
 import { elsewhereWords } from '../model/flight.js';
 import { terminalSafeData } from '../model/terminal-safe.js';
 import { place } from '../model/wording.js';
-import type { FeedbackRecord } from '../operations/feedback/records.js';
+import type { FeedbackRecord } from '../operations/threads/records.js';
 import { EDGE_WORDS } from '../planning/link-tree.js';
 import { checkboxesIn } from '../planning/tasks/checklist.js';
 import type { Model } from './model.js';

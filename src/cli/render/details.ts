@@ -7,7 +7,7 @@ import { elsewhereWords } from '../../model/flight.js';
 import { isObject, type Json } from '../../model/json.js';
 import { clip, oneLine, plural, quoted } from '../../model/wording.js';
 import type { Details } from '../../operations/entities/show.js';
-import { mattersTo } from '../../operations/feedback/records.js';
+import { mattersTo } from '../../operations/threads/records.js';
 import { approvalOf } from '../../planning/approval.js';
 import { describeCheck, readChecks } from '../../planning/checks.js';
 import { EDGE_WORDS } from '../../planning/link-tree.js';

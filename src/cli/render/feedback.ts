@@ -1,6 +1,6 @@
 import { groupBy } from '../../model/collections.js';
 import { plural } from '../../model/wording.js';
-import { needsAnswer, whyStale, type FeedbackRecord } from '../../operations/feedback/records.js';
+import { needsAnswer, whyStale, type FeedbackRecord } from '../../operations/threads/records.js';
 import type { Summary } from '../../store/cache/view.js';
 import type { Cli, Lines } from '../context.js';
 import { timeText } from './entities.js';

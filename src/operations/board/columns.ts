@@ -11,14 +11,14 @@ import { checklistsOf, hasDigests } from '../../store/cache/digests.js';
 import { idsWithText } from '../../store/cache/find-text.js';
 import type { Summary, View } from '../../store/cache/view.js';
 import { liveClaims } from '../../store/local/claims.js';
-import { resolveId } from '../entities/resolve-id.js';
-import { brief } from '../entities/show.js';
+import { takenError } from '../claims/local-claims.js';
 import { close, update } from '../entities/update.js';
-import { readAround } from '../flight/in-flight.js';
-import { byUrgency, scopesIn } from '../planning/issues-of-spec.js';
-import { takenError } from '../planning/local-claims.js';
-import { readinessIn, readyIn } from '../planning/ready.js';
-import type { Project } from '../project.js';
+import { readWithFlight } from '../flight/in-flight.js';
+import { byUrgency, scopesIn } from '../lookup/family.js';
+import { readinessIn, readyIn } from '../lookup/readiness.js';
+import { brief } from '../lookup/records.js';
+import { resolveId } from '../lookup/resolve-id.js';
+import type { Project } from '../project/project.js';
 import { outcomeOf } from '../runs/outcome.js';
 
 /** The last is shown only while something is deferred. */
@@ -123,11 +123,11 @@ function boardIn(project: Project, view: View, { q = '', tag, assignee, type, sp
 export type Board = ReturnType<typeof boardIn>;
 
 export const board = (project: Project, filter: BoardFilter): Promise<Board> =>
-  readAround(project, (view) => boardIn(project, view, filter), hasDigests('issue'));
+  readWithFlight(project, (view) => boardIn(project, view, filter), hasDigests('issue'));
 
 /** Sets the status that puts an issue in a column, or says why it would not stay there. */
 export async function move(project: Project, typed: string, column: Column) {
-  const { id, isWaiting } = await readAround(project, (view) => {
+  const { id, isWaiting } = await readWithFlight(project, (view) => {
     const { id, status, elsewhere } = resolveId(view, typed, 'issue');
     const claim = liveClaims(project.repo).get(id);
     if (claim && !claim.here && status !== 'closed')

@@ -5,18 +5,19 @@ import { isUnfinished } from '../../model/kinds.js';
 import { findMentions } from '../../model/mentions.js';
 import { hasDigests } from '../../store/cache/digests.js';
 import type { Summary, View } from '../../store/cache/view.js';
-import { resolveId } from '../entities/resolve-id.js';
-import { brief, detailsIn } from '../entities/show.js';
-import { listFeedback, type FeedbackFilter } from '../feedback/list-feedback.js';
-import { threadOf, type FeedbackRecord } from '../feedback/records.js';
-import { readAround } from '../flight/in-flight.js';
-import { byUrgency, scopesIn, workOf } from '../planning/issues-of-spec.js';
+import { detailsIn } from '../entities/show.js';
+import { readWithFlight } from '../flight/in-flight.js';
+import { byUrgency, scopesIn, workOf } from '../lookup/family.js';
+import { readinessIn } from '../lookup/readiness.js';
+import { brief } from '../lookup/records.js';
+import { resolveId } from '../lookup/resolve-id.js';
 import { planIn } from '../planning/plan.js';
 import { progressIn } from '../planning/progress.js';
-import { readinessIn } from '../planning/ready.js';
-import type { Project } from '../project.js';
-import { Past } from '../tracing/past.js';
-import { traceOf } from '../tracing/trace.js';
+import type { Project } from '../project/project.js';
+import { Past } from '../requirements/past.js';
+import { traceOf } from '../requirements/trace.js';
+import { listFeedback, type FeedbackFilter } from '../threads/list-feedback.js';
+import { threadOf, type FeedbackRecord } from '../threads/records.js';
 import { standingIn } from './columns.js';
 
 /** The specs and issues that the texts mention, or that the feedback does. */
@@ -75,7 +76,7 @@ function pageIn(project: Project, view: View, summary: Summary) {
 export type Page = ReturnType<typeof pageIn>;
 
 export const page = (project: Project, typed: string): Promise<Page> =>
-  readAround(project, (view) => pageIn(project, view, resolveId(view, typed)), hasDigests('spec'));
+  readWithFlight(project, (view) => pageIn(project, view, resolveId(view, typed)), hasDigests('spec'));
 
 /** More than this can be neither laid out quickly nor read. */
 const MOST_NODES = 250;
@@ -118,7 +119,7 @@ export type Dependencies = ReturnType<typeof dependenciesIn>;
 
 /** The unfinished issues or, for a spec, all of its own; and who waits for whom. */
 export const dependencies = (project: Project, spec?: string): Promise<Dependencies> =>
-  readAround(project, (view) => dependenciesIn(project, view, spec ? resolveId(view, spec) : null));
+  readWithFlight(project, (view) => dependenciesIn(project, view, spec ? resolveId(view, spec) : null));
 
 /** The feedback queue, with what its texts mention. */
 export async function inbox(project: Project, filter: FeedbackFilter) {
@@ -128,7 +129,7 @@ export async function inbox(project: Project, filter: FeedbackFilter) {
 
 /** Each spec with its progress and its tags. */
 export const specList = (project: Project, withArchived: boolean) =>
-  readAround(
+  readWithFlight(
     project,
     (view) => {
       const tags = new Map(view.list({ kind: 'spec' }).map((spec) => [spec.id, spec.tags]));

@@ -3,8 +3,8 @@ import { dirname, extname, isAbsolute, join, relative, sep } from 'node:path';
 import { ignoredAmong } from '../../git/commits.js';
 import { SudocodeError, unlessFailing } from '../../model/errors.js';
 import { readBytes } from '../../store/files/disk.js';
-import { resolveId } from '../entities/resolve-id.js';
-import type { Project } from '../project.js';
+import { resolveId } from '../lookup/resolve-id.js';
+import type { Project } from '../project/project.js';
 
 const MOST_BYTES = 20_000_000;
 const TYPES: Record<string, string> = {

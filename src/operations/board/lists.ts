@@ -3,9 +3,9 @@ import { liveClaims } from '../../store/local/claims.js';
 import { readRunLog } from '../../store/local/runs.js';
 import { detailsIn } from '../entities/show.js';
 import { inFlight } from '../flight/in-flight.js';
-import { byUrgency, workOf } from '../planning/issues-of-spec.js';
-import { blockedIn, readinessIn, readyIn } from '../planning/ready.js';
-import type { Project } from '../project.js';
+import { byUrgency, workOf } from '../lookup/family.js';
+import { blockedIn, readinessIn, readyIn } from '../lookup/readiness.js';
+import type { Project } from '../project/project.js';
 
 type ListName = 'ready' | 'blocked' | 'all' | 'specs' | 'agents';
 

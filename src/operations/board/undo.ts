@@ -4,8 +4,8 @@ import type { View } from '../../store/cache/view.js';
 import { Store } from '../../store/store.js';
 import type { Change, Transaction } from '../../store/transaction.js';
 import { refuseCycles } from '../entities/save.js';
-import { withClaims } from '../planning/local-claims.js';
-import type { Project } from '../project.js';
+import { withClaims } from '../claims/local-claims.js';
+import type { Project } from '../project/project.js';
 
 const MOST_KEPT = 100;
 

@@ -4,7 +4,7 @@ import { join, relative, sep } from 'node:path';
 import { otherCheckouts } from '../../git/refs.js';
 import { explain, unlessFailing } from '../../model/errors.js';
 import type { Repository } from '../../store/repository.js';
-import type { Project } from '../project.js';
+import type { Project } from '../project/project.js';
 
 export type Topic = 'change' | 'commit' | 'log';
 

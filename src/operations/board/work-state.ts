@@ -1,13 +1,13 @@
 import { branchOf } from '../../git/commits.js';
 import { clip } from '../../model/wording.js';
-import { resolveId } from '../entities/resolve-id.js';
-import { brief } from '../entities/show.js';
-import { questionsOf } from '../feedback/list-feedback.js';
 import { inFlight } from '../flight/in-flight.js';
-import type { Project } from '../project.js';
+import { brief } from '../lookup/records.js';
+import { resolveId } from '../lookup/resolve-id.js';
+import type { Project } from '../project/project.js';
 import { configuredNames } from '../runs/configured-agents.js';
 import { outcomeOf } from '../runs/outcome.js';
-import { survey, whyWaiting } from '../runs/plan-run.js';
+import { whyWaiting, workToRun } from '../runs/plan-run.js';
+import { questionsOf } from '../threads/list-feedback.js';
 import { describeWorktree, findWorktree, flightForStarting, patchOf, type Worktree } from '../worktrees/worktrees.js';
 
 const MOST_DIFF_CHARS = 300_000;
@@ -40,7 +40,7 @@ export async function workState(project: Project, typed: string) {
   const { id, ...found } = await project.store.read((stored) => {
     const view = stored.seeing(forStarting);
     const { id } = resolveId(view, typed, 'issue');
-    const { scope, startable } = survey(project, view, id);
+    const { scope, startable } = workToRun(project, view, id);
     const why = whyWaiting(project, view);
     return {
       id,

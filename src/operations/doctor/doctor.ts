@@ -6,11 +6,11 @@ import { LOCAL_CONFIG, SHARED_CONFIG, readConfigFile } from '../../store/files/c
 import { FOLDER } from '../../store/files/layout.js';
 import { withShortFeedback } from '../feedback/shorten.js';
 import { surveyOf } from '../flight/in-flight.js';
-import type { Survey } from '../flight/survey.js';
-import type { Project } from '../project.js';
+import type { Survey } from '../flight/find-flight.js';
+import type { Project } from '../project/project.js';
 import { errorsIn } from './errors.js';
 import { reporter, type Finding } from './findings.js';
-import { halfCommittedMessage, halfCommittedMoves } from './half-committed.js';
+import { halfCommittedMessage, halfCommittedMoves } from '../sync/half-committed.js';
 import { warningsIn } from './warnings.js';
 
 function fileErrors({ dir }: Project, unmerged: string[]): Finding[] {

@@ -3,9 +3,9 @@ import { jsonlPath } from '../../model/kinds.js';
 import { blockerEdges, edgesOf, findCycles } from '../../planning/dependencies.js';
 import { View, type Summary } from '../../store/cache/view.js';
 import { StoredFiles } from '../../store/stored-files.js';
-import { readinessIn } from '../planning/ready.js';
-import { unresolvedIn } from '../planning/status.js';
-import type { Project } from '../project.js';
+import { readinessIn } from '../lookup/readiness.js';
+import type { Project } from '../project/project.js';
+import { unresolvedIn } from '../sync/unresolved.js';
 import { FAULTS, reporter, type Finding } from './findings.js';
 
 const repeatedLines = (files: StoredFiles) =>

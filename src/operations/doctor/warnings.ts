@@ -10,17 +10,17 @@ import type { Readiness } from '../../planning/readiness.js';
 import { titleKey } from '../../planning/similarity.js';
 import type { Summary, View } from '../../store/cache/view.js';
 import { StoredFiles } from '../../store/stored-files.js';
-import { feedbackIn } from '../feedback/list-feedback.js';
-import { whyStale } from '../feedback/records.js';
-import { byAge, scopesIn } from '../planning/issues-of-spec.js';
-import { readinessIn } from '../planning/ready.js';
-import type { Project } from '../project.js';
-import { issuesImplementing, supersessions } from '../tracing/met.js';
-import { Past } from '../tracing/past.js';
-import { changedWords, tracedSpecs, traceOf } from '../tracing/trace.js';
+import { byAge, issuesImplementing, scopesIn } from '../lookup/family.js';
+import { readinessIn } from '../lookup/readiness.js';
+import type { Project } from '../project/project.js';
+import { supersessions } from '../requirements/met.js';
+import { Past } from '../requirements/past.js';
+import { changedWords, tracedSpecs, traceOf } from '../requirements/trace.js';
+import { feedbackIn } from '../threads/list-feedback.js';
+import { whyStale } from '../threads/records.js';
 import { FAULTS, isMeantAsId, reporter, type Finding, type Report } from './findings.js';
 
-interface Survey {
+interface Examined {
   project: Project;
   view: View;
   readiness: Readiness;
@@ -31,7 +31,7 @@ interface Survey {
   live: Summary[];
 }
 
-function linksToNothing({ view, report, byId, live }: Survey): Finding[] {
+function linksToNothing({ view, report, byId, live }: Examined): Finding[] {
   return live.flatMap((entity) => {
     const { id, kind, parent } = entity;
     const dangling = view.linksFrom(id).filter(({ target }) => !byId.has(target));
@@ -53,7 +53,7 @@ function linksToNothing({ view, report, byId, live }: Survey): Finding[] {
   });
 }
 
-function duplicates({ view, report, live }: Survey): Finding[] {
+function duplicates({ view, report, live }: Examined): Finding[] {
   const specs = groupBy(view.linksOfType('implements'), ({ source }) => source);
   // "Write tests" under two parents is two pieces of work.
   const placeOf = ({ id, parent }: Summary) =>
@@ -83,7 +83,7 @@ function duplicates({ view, report, live }: Survey): Finding[] {
   });
 }
 
-function staleAnchors({ view, report, live }: Survey): Finding[] {
+function staleAnchors({ view, report, live }: Examined): Finding[] {
   const targets = new Map(live.map((entity) => [entity.id, entity]));
   return feedbackIn(view, { status: 'stale' }).flatMap(({ id, to_id, location, content }) => {
     const [target, line] = [targets.get(to_id), location!.suggestion?.line ?? null];
@@ -100,7 +100,7 @@ function staleAnchors({ view, report, live }: Survey): Finding[] {
   });
 }
 
-function badDeferrals({ report, live }: Survey): Finding[] {
+function badDeferrals({ report, live }: Examined): Finding[] {
   return live
     .filter(({ defer_until }) => defer_until && Number.isNaN(deferralEnd(defer_until)))
     .map((issue) => {
@@ -109,7 +109,7 @@ function badDeferrals({ report, live }: Survey): Finding[] {
     });
 }
 
-function oddStates({ view, readiness: { waits }, report, all, byId, live }: Survey): Finding[] {
+function oddStates({ view, readiness: { waits }, report, all, byId, live }: Examined): Finding[] {
   const waiting = new Set(waits.map(({ waiter }) => waiter));
   const openChildren = groupBy(
     live.filter(({ kind }) => kind === 'issue'),
@@ -158,7 +158,7 @@ function oddStates({ view, readiness: { waits }, report, all, byId, live }: Surv
   ];
 }
 
-function approvedSpecs({ view, report, live }: Survey): Finding[] {
+function approvedSpecs({ view, report, live }: Examined): Finding[] {
   const scope = scopesIn(view);
   return live
     .filter(({ status }) => status === 'approved')
@@ -173,7 +173,7 @@ function approvedSpecs({ view, report, live }: Survey): Finding[] {
 }
 
 /** One finding for a spec, however many of its requirements changed. */
-function changedRequirements({ view, report, project }: Survey): Finding[] {
+function changedRequirements({ view, report, project }: Examined): Finding[] {
   const past = new Past(project.repo);
   const replaced = supersessions(view);
   return tracedSpecs(view).flatMap((spec) => {
@@ -186,7 +186,7 @@ function changedRequirements({ view, report, project }: Survey): Finding[] {
   });
 }
 
-function badChecks({ view, report, byId }: Survey): Finding[] {
+function badChecks({ view, report, byId }: Examined): Finding[] {
   return [...view.extraOfUnfinished('checks')].flatMap(([id, value]) => {
     try {
       return readChecks(value, `The checks of ${id}`).flatMap(() => []);
@@ -198,7 +198,7 @@ function badChecks({ view, report, byId }: Survey): Finding[] {
 
 /** What is probably a mistake, among the specs and issues that are still in play. */
 export function warningsIn(view: View, files: StoredFiles, all: Summary[], project: Project): Finding[] {
-  const survey = {
+  const examined = {
     project,
     view,
     readiness: readinessIn(view, project),
@@ -216,5 +216,5 @@ export function warningsIn(view: View, files: StoredFiles, all: Summary[], proje
     approvedSpecs,
     changedRequirements,
     badChecks,
-  ].flatMap((rule) => rule(survey));
+  ].flatMap((rule) => rule(examined));
 }

@@ -51,7 +51,7 @@ export function valueSpan(lines: string[], line: number): Span {
 }
 
 /** Blanks one faulty key after another, so that a half-typed line costs only itself. */
-function readAround(original: string[], path: string, id: string) {
+function readWithFlight(original: string[], path: string, id: string) {
   const [lines, kind] = [original.with(0, original[0]!.replace(/^\ufeff/, '')), kindOfPath(path)];
   const opening = lines.findIndex((line) => line.trim());
   const end = lines[opening]?.startsWith('---') ? lines.findIndex((line, i) => i > opening && /^---/.test(line)) : -1;
@@ -94,7 +94,7 @@ function idsInHead(lines: string[], offset: number): IdUse[] {
 export function draftOf(view: View, path: string, text: string): Draft {
   const lines = splitLines(text);
   const known = view.inFilesNamed(`/${path.split('/').at(-1)}`).find((each) => each.path === path);
-  const { entity, offset, errors } = readAround(lines, path, known?.id ?? 'this file');
+  const { entity, offset, errors } = readWithFlight(lines, path, known?.id ?? 'this file');
   const mentions = findMentions(lines.slice(offset).join('\n')).map(({ to, type, line, column }): IdUse => ({
     id: to,
     role: 'mention',

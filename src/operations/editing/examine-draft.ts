@@ -8,10 +8,10 @@ import { ordering } from '../../model/links.js';
 import { readPriority, readStatus, wordsFor } from '../../model/values.js';
 import type { View } from '../../store/cache/view.js';
 import { FAULTS, isMeantAsId } from '../doctor/findings.js';
-import { nearIds } from '../entities/resolve-id.js';
-import { ancestorsOf } from '../entities/save.js';
-import { feedbackRecordOf, type FeedbackRecord } from '../feedback/records.js';
-import { threadsAbout } from '../feedback/threads.js';
+import { ancestorsOf } from '../lookup/family.js';
+import { nearIds } from '../lookup/resolve-id.js';
+import { feedbackRecordOf, type FeedbackRecord } from '../threads/records.js';
+import { threadsAbout } from '../threads/threads.js';
 import { keyAt, valueSpan, type Draft, type IdUse, type Span } from './draft.js';
 
 export interface DraftFinding {

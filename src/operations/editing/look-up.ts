@@ -3,7 +3,7 @@ import { unlessFailing } from '../../model/errors.js';
 import { LIMITS } from '../../model/limits.js';
 import type { View } from '../../store/cache/view.js';
 import { readBytes } from '../../store/files/disk.js';
-import type { Project } from '../project.js';
+import type { Project } from '../project/project.js';
 import { draftOf, type Span } from './draft.js';
 
 /** Every place that names an entity. `unsaved` is the text of the open files, by path. */

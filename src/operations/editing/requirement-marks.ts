@@ -1,7 +1,7 @@
 import { clip, oneLine, someOf } from '../../model/wording.js';
 import { View } from '../../store/cache/view.js';
-import { Past } from '../tracing/past.js';
-import { traceOf } from '../tracing/trace.js';
+import { Past } from '../requirements/past.js';
+import { traceOf } from '../requirements/trace.js';
 import type { Draft, Span } from './draft.js';
 
 export interface RequirementMark {

@@ -5,7 +5,7 @@ import type { View } from '../../store/cache/view.js';
 import { inside } from '../../store/files/disk.js';
 import { Store } from '../../store/store.js';
 import type { Transaction } from '../../store/transaction.js';
-import type { Project } from '../project.js';
+import type { Project } from '../project/project.js';
 
 /** The files that an editor has open, by path, and the way to change them. */
 export interface Editor {

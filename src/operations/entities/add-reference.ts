@@ -3,10 +3,10 @@ import type { Kind } from '../../model/kinds.js';
 import { findMentions } from '../../model/mentions.js';
 import { readChoice } from '../../model/values.js';
 import { oneLine } from '../../model/wording.js';
-import { findLine } from './find-line.js';
+import { findLine } from '../lookup/find-line.js';
 import { checkedLink } from './link.js';
-import type { Project } from '../project.js';
-import { resolveEntity } from './resolve-id.js';
+import type { Project } from '../project/project.js';
+import { resolveEntity } from '../lookup/resolve-id.js';
 import { save } from './save.js';
 
 export interface ReferenceOptions {

@@ -15,7 +15,7 @@ import {
 } from '../../model/values.js';
 import type { View } from '../../store/cache/view.js';
 import { checkedLink } from './link.js';
-import { resolveId } from './resolve-id.js';
+import { resolveId } from '../lookup/resolve-id.js';
 
 /** The outcome is what the changes say, by a flag, a status such as `wontfix` or a reason in our own form. A remark changes none. */
 function withOutcome(

@@ -5,10 +5,10 @@ import { randomId, randomUuid } from '../../model/ids.js';
 import { RULES, type Kind } from '../../model/kinds.js';
 import type { Summary } from '../../store/cache/rows.js';
 import type { Transaction } from '../../store/transaction.js';
-import { withClaims } from '../planning/local-claims.js';
-import type { Project } from '../project.js';
+import { withClaims } from '../claims/local-claims.js';
+import type { Project } from '../project/project.js';
 import { withChanges } from './apply-changes.js';
-import { recordOf, type EntityRecord } from './records.js';
+import { recordOf, type EntityRecord } from '../lookup/records.js';
 import { save } from './save.js';
 
 export function newEntity(project: Project, transaction: Transaction, kind: Kind): Entity {

@@ -3,8 +3,8 @@ import { sameJson } from '../../model/json.js';
 import { LINK_NAMES, asLinkType, ordering, type Link, type LinkType } from '../../model/links.js';
 import { invalid } from '../../model/values.js';
 import type { LinkRow, View } from '../../store/cache/view.js';
-import type { Project } from '../project.js';
-import { matchingIds, resolveEntity, resolveId } from './resolve-id.js';
+import type { Project } from '../project/project.js';
+import { matchingIds, resolveEntity, resolveId } from '../lookup/resolve-id.js';
 import { save } from './save.js';
 
 const isParentChild = (type: string | undefined) => /^parent[-_]child$/i.test(type ?? '');

@@ -7,11 +7,11 @@ import { searchTerms } from '../../planning/search-terms.js';
 import { idsWithText } from '../../store/cache/find-text.js';
 import type { Summary, View } from '../../store/cache/view.js';
 import { liveClaims } from '../../store/local/claims.js';
-import { readAround } from '../flight/in-flight.js';
-import { byAge, workOf } from '../planning/issues-of-spec.js';
-import { blockedIn, readinessIn, readyIn } from '../planning/ready.js';
-import type { Project } from '../project.js';
-import { resolveId } from './resolve-id.js';
+import { readWithFlight } from '../flight/in-flight.js';
+import { byAge, workOf } from '../lookup/family.js';
+import { blockedIn, readinessIn, readyIn } from '../lookup/readiness.js';
+import { resolveId } from '../lookup/resolve-id.js';
+import type { Project } from '../project/project.js';
 
 export interface ListFilter {
   /** One status or several with commas, or `all`. Issues also take `deferred`, `wont_do` and `duplicate`. */
@@ -66,7 +66,7 @@ export function list<T>(
   const since = timeFrom(project, filter.since);
   const stale = timeFrom(project, filter.stale);
   const order = ORDERS[readChoice(filter.sort ?? (stale ? 'oldest' : 'priority'), 'an order', SORTS)];
-  return readAround(project, (view) => {
+  return readWithFlight(project, (view) => {
     const readiness = once(() => readinessIn(view, project));
     const wanted = status?.split(',').filter(() => status.toLowerCase() !== 'all') ?? [];
     const tests = wanted.map((typed): ((item: Summary) => boolean) => {

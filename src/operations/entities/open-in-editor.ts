@@ -4,9 +4,9 @@ import { changedFields } from '../../model/entity.js';
 import { SudocodeError } from '../../model/errors.js';
 import type { Kind } from '../../model/kinds.js';
 import { place } from '../../model/wording.js';
-import type { Project } from '../project.js';
-import { resolveId } from './resolve-id.js';
-import { programSetting } from '../workspace/settings.js';
+import type { Project } from '../project/project.js';
+import { resolveId } from '../lookup/resolve-id.js';
+import { programSetting } from '../project/settings.js';
 
 function editorOf(project: Project, hasTerminal: boolean): string {
   const { env } = project;

@@ -1,5 +1,5 @@
 import { CLOSING_KEYS, OUTCOME_KEY } from '../../model/closing.js';
-import { entityKey, withField, type Entity } from '../../model/entity.js';
+import { withField, type Entity } from '../../model/entity.js';
 import { SudocodeError } from '../../model/errors.js';
 import { isOver, isUnfinished } from '../../model/kinds.js';
 import { linkKey, ordering, type Link } from '../../model/links.js';
@@ -9,19 +9,7 @@ import { blockerEdges, pathBetween } from '../../planning/dependencies.js';
 import { readinessOf } from '../../planning/readiness.js';
 import type { Summary, View } from '../../store/cache/view.js';
 import type { Transaction } from '../../store/transaction.js';
-
-/** Nearest first. Stops at a parent that is missing, or at a cycle. */
-export function ancestorsOf(view: View, start: { id: string; parent: string | null }): Summary[] {
-  const found = new Map<string, Summary>();
-  for (
-    let next = start.parent && view.find(start.parent);
-    next && !found.has(entityKey(next));
-    next = next.parent && view.find(next.parent)
-  ) {
-    found.set(entityKey(next), next);
-  }
-  return [...found.values()];
-}
+import { ancestorsOf } from '../lookup/family.js';
 
 /** A mention that was outranked made no wait, so storing the same link is news. */
 function newLinks(before: Entity | null, after: Entity): Link[] {

@@ -4,24 +4,14 @@ import type { InFlight } from '../../model/flight.js';
 import { guessKind, type Kind } from '../../model/kinds.js';
 import type { LinkRow, Summary, View } from '../../store/cache/view.js';
 import { liveClaims } from '../../store/local/claims.js';
-import { feedbackAround } from '../feedback/list-feedback.js';
-import { issuesInFlight, notesInFlight, readAround } from '../flight/in-flight.js';
-import { byAge } from '../planning/issues-of-spec.js';
-import type { Project } from '../project.js';
-import type { IssueCommit } from '../tracing/evidence.js';
-import { supersessions } from '../tracing/met.js';
-import { recordOf, type EntityRecord } from './records.js';
-import { resolveId } from './resolve-id.js';
-import { ancestorsOf } from './save.js';
-
-export const brief = ({ id, kind, title, status, closed_as, elsewhere }: Summary) => ({
-  id,
-  kind,
-  title,
-  status,
-  ...(closed_as && { closed_as }),
-  ...(elsewhere && { elsewhere }),
-});
+import { issuesInFlight, notesInFlight, readWithFlight } from '../flight/in-flight.js';
+import { ancestorsOf, byAge } from '../lookup/family.js';
+import { brief, recordOf, type EntityRecord } from '../lookup/records.js';
+import { resolveId } from '../lookup/resolve-id.js';
+import type { Project } from '../project/project.js';
+import type { IssueCommit } from '../requirements/issue-commits.js';
+import { supersessions } from '../requirements/met.js';
+import { feedbackOnAndFrom } from '../threads/list-feedback.js';
 
 /** sudocode 0.2's shape, with the title and status of the other end. */
 function relationship(view: View, self: Summary, row: LinkRow) {
@@ -56,7 +46,7 @@ export function detailsIn(project: Project, view: View, summary: Summary) {
       outgoing: view.linksFrom(summary.id).flatMap((row) => relationship(view, summary, row)),
       incoming: view.linksTo(summary.id).flatMap((row) => relationship(view, summary, row)),
     },
-    feedback: feedbackAround(view, summary.id),
+    feedback: feedbackOnAndFrom(view, summary.id),
     claim: claim && !claim.here && summary.status !== 'closed' ? claim : null,
     notes: notesInFlight(view, entity),
     superseded: (summary.kind === 'spec' && supersessions(view).get(summary.id)) || [],
@@ -90,13 +80,13 @@ function detailsInFlight(view: View, { issue, where, at }: InFlight<'issue'>): D
 }
 
 export async function show(project: Project, id: string, kind?: Kind): Promise<Details> {
-  const details = await readAround(project, (view) => {
+  const details = await readWithFlight(project, (view) => {
     const filed = kind !== 'spec' && issuesInFlight(view).find((fact) => fact.id === id);
     return filed ? detailsInFlight(view, filed) : detailsIn(project, view, resolveId(view, id, kind));
   });
   const { summary, where } = details;
   if (!project.repo || summary.kind !== 'issue' || where) return details;
-  const { commitsOfIssue } = await import('../tracing/evidence.js');
+  const { commitsOfIssue } = await import('../requirements/issue-commits.js');
   return { ...details, commits: commitsOfIssue(project.repo, summary) };
 }
 

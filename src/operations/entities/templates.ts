@@ -5,7 +5,7 @@ import { SudocodeError, inFile } from '../../model/errors.js';
 import { RULES, type Kind } from '../../model/kinds.js';
 import { quoted } from '../../model/wording.js';
 import { templatesOf } from '../../store/files/templates.js';
-import type { Project } from '../project.js';
+import type { Project } from '../project/project.js';
 
 export const templateNames = (project: Project) => [...templatesOf(project.dir).keys()].sort();
 

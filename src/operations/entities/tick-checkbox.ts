@@ -2,8 +2,8 @@ import { SudocodeError } from '../../model/errors.js';
 import type { Kind } from '../../model/kinds.js';
 import { clip, oneLine, quoted } from '../../model/wording.js';
 import { checkboxesIn, sameLabel, tally, withMark, type Checkbox } from '../../planning/tasks/checklist.js';
-import type { Project } from '../project.js';
-import { resolveEntity } from './resolve-id.js';
+import type { Project } from '../project/project.js';
+import { resolveEntity } from '../lookup/resolve-id.js';
 
 const LIKE_A_LABEL = /^[a-z]{0,6}-?\d[\d.]*$/i;
 

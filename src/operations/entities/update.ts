@@ -7,13 +7,13 @@ import { isUnfinished, type Kind } from '../../model/kinds.js';
 import { readStatus } from '../../model/values.js';
 import { quoted } from '../../model/wording.js';
 import type { LinkRow, Summary } from '../../store/cache/view.js';
-import { withClaims } from '../planning/local-claims.js';
-import { readinessIn } from '../planning/ready.js';
-import type { Project } from '../project.js';
+import { withClaims } from '../claims/local-claims.js';
+import type { WorkDone } from '../closing/finishing.js';
+import { readinessIn } from '../lookup/readiness.js';
+import { recordOf, type EntityRecord } from '../lookup/records.js';
+import { namedInFull, resolveEntity, resolveId } from '../lookup/resolve-id.js';
+import type { Project } from '../project/project.js';
 import { withChanges } from './apply-changes.js';
-import type { WorkDone } from './finishing.js';
-import { recordOf, type EntityRecord } from './records.js';
-import { namedInFull, resolveEntity, resolveId } from './resolve-id.js';
 import { reopenWaiters, save } from './save.js';
 
 export interface Updated {
@@ -28,7 +28,7 @@ export interface Updated {
 
 interface UpdateChanges extends Changes {
   /** By id, the checks that passed, or null where they failed. */
-  evidence?: Map<string, JsonObject | null> | undefined;
+  passes?: Map<string, JsonObject | null> | undefined;
   /** The words that the work was done to, for work that is handed in. */
   met?: string | undefined;
   /** Where the work was done, if not in this checkout. */
@@ -66,7 +66,7 @@ export async function updateAll(
   const mayApprove =
     kind !== 'issue' && unlessRefused(() => readStatus('spec', byKind.spec.status ?? '')) === 'approved';
   const flight = mayApprove ? await (await import('../flight/in-flight.js')).inFlight(project) : [];
-  const finish = mayFinish ? (await import('./finishing.js')).finishing(project, flight) : null;
+  const finish = mayFinish ? (await import('../closing/finishing.js')).finishing(project, flight) : null;
   return withClaims(project, (claims) =>
     project.store.writeThen(
       (transaction) => {
@@ -77,8 +77,7 @@ export async function updateAll(
           const [before, changes] = [view.entity(target)!, byKind[target.kind]];
           refuseIfChanged(before, changes);
           let changed = withChanges(transaction, before, changes);
-          if (changes.evidence?.has(before.id))
-            changed = withField(changed, 'verified', changes.evidence.get(before.id)!);
+          if (changes.passes?.has(before.id)) changed = withField(changed, 'verified', changes.passes.get(before.id)!);
           if (changes.met) changed = withField(changed, 'met', changes.met);
           const after = save(transaction, finish?.entity(transaction, before, changed, changes) ?? changed);
           claims.follow(before, after, now);
@@ -112,7 +111,7 @@ export async function update(
   return (await updateAll(project, [id], kind, changes))[0]!;
 }
 
-export type Closing = Pick<UpdateChanges, 'reason' | 'wontDo' | 'duplicateOf' | 'evidence' | 'work'>;
+export type Closing = Pick<UpdateChanges, 'reason' | 'wontDo' | 'duplicateOf' | 'passes' | 'work'>;
 
 /** Closes issues and completes specs. Setting that status through `updateAll` does the same. */
 export const close = (project: Project, ids: string[], kind: Kind | undefined, closing: Closing = {}) =>

@@ -4,10 +4,10 @@ import { SudocodeError } from '../../model/errors.js';
 import { replacementOf, repliesOf } from '../../model/feedback.js';
 import { clip, oneLine } from '../../model/wording.js';
 import { newEntity } from '../entities/create.js';
-import { resolveEntity } from '../entities/resolve-id.js';
+import { resolveEntity } from '../lookup/resolve-id.js';
 import { save } from '../entities/save.js';
-import type { Project } from '../project.js';
-import { authorOf } from '../workspace/author.js';
+import type { Project } from '../project/project.js';
+import { authorOf } from '../project/author.js';
 import { changeFeedback, inState, withReply } from './write-feedback.js';
 
 /** The body with a suggestion applied where its lines are now. */

@@ -10,14 +10,14 @@ import { sameJson } from '../../model/json.js';
 import { readChoice, readName, readText } from '../../model/values.js';
 import type { FeedbackRow } from '../../store/cache/view.js';
 import type { Transaction } from '../../store/transaction.js';
-import { findLine } from '../entities/find-line.js';
-import { resolveEntity } from '../entities/resolve-id.js';
+import { findLine } from '../lookup/find-line.js';
+import { resolveEntity } from '../lookup/resolve-id.js';
 import { inFlight } from '../flight/in-flight.js';
-import type { Project } from '../project.js';
-import { authorOf } from '../workspace/author.js';
-import { resolveFeedback } from './list-feedback.js';
-import { feedbackRecords, type FeedbackRecord } from './records.js';
-import { feedbackRows } from './threads.js';
+import type { Project } from '../project/project.js';
+import { authorOf } from '../project/author.js';
+import { resolveFeedback } from '../threads/list-feedback.js';
+import { feedbackRecords, type FeedbackRecord } from '../threads/records.js';
+import { feedbackRows } from '../threads/threads.js';
 
 /** A line of the body, counted from 1, or text that is on exactly one line. `endLine` makes it a range. */
 export interface Place {

@@ -11,9 +11,9 @@ import { Snapshot } from '../../store/files/snapshot.js';
 import { releasedStatuses } from '../../store/local/claims.js';
 import { recalled, remember } from '../../store/local/remembered.js';
 import type { Repository } from '../../store/repository.js';
-import type { Project } from '../project.js';
-import { setting } from '../workspace/settings.js';
-import type { Survey, WorktreeState } from './survey.js';
+import type { Project } from '../project/project.js';
+import { setting } from '../project/settings.js';
+import type { Survey, WorktreeState } from './find-flight.js';
 
 // The one way to work in flight, for every front end. While nothing has moved, it starts no process.
 
@@ -55,7 +55,7 @@ export async function surveyOf(project: Project): Promise<Survey> {
   const state = JSON.stringify([refs.head, refs.ref, [...refs.tips], worktrees, oldest, remotes]);
   const last = recalled<Survey & { state: string }>(repo, LAST_SURVEY);
   if (last?.state === state) return last;
-  const found = (await import('./survey.js')).survey(repo, refs, worktrees, oldest);
+  const found = (await import('./find-flight.js')).survey(repo, refs, worktrees, oldest);
   remember(repo, LAST_SURVEY, { ...found, state });
   return found;
 }
@@ -83,7 +83,7 @@ export async function inFlight(project: Project): Promise<InFlight[]> {
 }
 
 /** `store.read`, with a view that also sees the work in flight. */
-export async function readAround<T>(
+export async function readWithFlight<T>(
   project: Project,
   query: (view: View) => T,
   isEnough?: (view: View) => boolean,

@@ -8,8 +8,8 @@ import { readTime } from '../../model/values.js';
 import type { View } from '../../store/cache/view.js';
 import { writeOrPreview } from '../../store/policy.js';
 import { save } from '../entities/save.js';
-import type { Project } from '../project.js';
-import { metBy } from '../tracing/met.js';
+import type { Project } from '../project/project.js';
+import { metBy } from '../requirements/met.js';
 import {
   linked,
   markOf,

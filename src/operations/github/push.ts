@@ -2,9 +2,9 @@ import { GitHub, isRefusal, type GitHubIssue } from '../../agents/gh.js';
 import type { Entity } from '../../model/entity.js';
 import { SudocodeError, explain } from '../../model/errors.js';
 import type { JsonObject } from '../../model/json.js';
-import { resolveId } from '../entities/resolve-id.js';
-import { byAge, workOf } from '../planning/issues-of-spec.js';
-import type { Project } from '../project.js';
+import { resolveId } from '../lookup/resolve-id.js';
+import { byAge, workOf } from '../lookup/family.js';
+import type { Project } from '../project/project.js';
 import { refuseOverLimits } from './limits.js';
 import {
   linked,

@@ -11,7 +11,7 @@ import type { Entity } from '../../model/entity.js';
 import { SudocodeError, unlessFailing } from '../../model/errors.js';
 import { writeOrPreview } from '../../store/policy.js';
 import { Store } from '../../store/store.js';
-import type { Project } from '../project.js';
+import type { Project } from '../project/project.js';
 import { fileOf, identify, placesIn } from './identify.js';
 import { sourceFiles, textOf } from './source-files.js';
 import { untakenPackages, untakenTasks } from './untaken.js';

@@ -14,10 +14,10 @@ import type { Summary, View } from '../../store/cache/view.js';
 import { writeOrPreview } from '../../store/policy.js';
 import type { Transaction } from '../../store/transaction.js';
 import { newEntity } from '../entities/create.js';
-import { resolveId } from '../entities/resolve-id.js';
+import { resolveId } from '../lookup/resolve-id.js';
 import { inFlight } from '../flight/in-flight.js';
-import type { Project } from '../project.js';
-import { byAge } from './issues-of-spec.js';
+import type { Project } from '../project/project.js';
+import { byAge } from '../lookup/family.js';
 
 interface BreakdownOptions {
   /** A task list kept apart from the spec. */

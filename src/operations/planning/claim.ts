@@ -5,15 +5,15 @@ import { someOf } from '../../model/wording.js';
 import type { Readiness } from '../../planning/readiness.js';
 import type { Summary, View } from '../../store/cache/view.js';
 import { endClaims, liveClaims, releaseStatuses, type Claim } from '../../store/local/claims.js';
-import { recordOf, type EntityRecord } from '../entities/records.js';
-import { resolveEntity, resolveId } from '../entities/resolve-id.js';
+import { refuseIfElsewhere, takenError, withClaims } from '../claims/local-claims.js';
+import { ClaimsRemote } from '../claims/shared-claims.js';
 import { save } from '../entities/save.js';
-import { inFlight, readAround, surveyOf } from '../flight/in-flight.js';
-import { ClaimsRemote } from '../flight/shared-claims.js';
-import type { Project } from '../project.js';
-import { authorOf } from '../workspace/author.js';
-import { refuseIfElsewhere, takenError, withClaims } from './local-claims.js';
-import { obstacleWords, readinessIn, readyIn } from './ready.js';
+import { inFlight, readWithFlight, surveyOf } from '../flight/in-flight.js';
+import { obstacleWords, readinessIn, readyIn } from '../lookup/readiness.js';
+import { recordOf, type EntityRecord } from '../lookup/records.js';
+import { resolveEntity, resolveId } from '../lookup/resolve-id.js';
+import { authorOf } from '../project/author.js';
+import type { Project } from '../project/project.js';
 
 /** Throws if another branch or machine has the issue. */
 function refuseIfInFlight(project: Project, { id, elsewhere }: Pick<Summary, 'id' | 'elsewhere'>): void {
@@ -135,4 +135,4 @@ export async function release(
 
 /** The issues that `claim` could take, the best first. */
 export const startable = (project: Project) =>
-  readAround(project, (view) => claimable(view, readinessIn(view, project), liveClaims(project.repo)));
+  readWithFlight(project, (view) => claimable(view, readinessIn(view, project), liveClaims(project.repo)));

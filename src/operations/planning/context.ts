@@ -7,20 +7,20 @@ import { withinBudget, type Part } from '../../planning/budget.js';
 import { describeCheck } from '../../planning/checks.js';
 import { citedBy } from '../../planning/citations.js';
 import { requirementsOf } from '../../planning/requirements.js';
+import { filesFrom } from '../../planning/waves.js';
 import { hasDigests } from '../../store/cache/digests.js';
 import type { Summary, View } from '../../store/cache/view.js';
 import { notesOf } from '../../store/local/worktree-notes.js';
-import { resolveId } from '../entities/resolve-id.js';
-import { ancestorsOf } from '../entities/save.js';
-import { feedbackIn } from '../feedback/list-feedback.js';
-import { mattersTo, threadOf, type FeedbackRecord } from '../feedback/records.js';
-import { issuesInFlight, notesInFlight, readAround } from '../flight/in-flight.js';
-import type { Project } from '../project.js';
-import { checksOf } from '../runs/checks-of.js';
+import { checksOf } from '../closing/checks-of.js';
+import { issuesInFlight, notesInFlight, readWithFlight } from '../flight/in-flight.js';
+import { ancestorsOf, specsOf } from '../lookup/family.js';
+import { readinessIn } from '../lookup/readiness.js';
+import { resolveId } from '../lookup/resolve-id.js';
+import type { Project } from '../project/project.js';
+import { supersederOf, supersessions, type Superseded } from '../requirements/met.js';
 import { similarIn } from '../search/similar.js';
-import { supersederOf, supersessions, type Superseded } from '../tracing/met.js';
-import { filesFrom } from './plan.js';
-import { readinessIn } from './ready.js';
+import { feedbackIn } from '../threads/list-feedback.js';
+import { mattersTo, threadOf, type FeedbackRecord } from '../threads/records.js';
 
 const CONTEXT_CHARS = 24_000;
 const LEAST_CHARS = 200;
@@ -29,17 +29,6 @@ const MOST_ANCESTORS = 10;
 const named = (item: Summary) =>
   `${item.id} ${clip(oneLine(item.title), 200)}${item.status ? ` (${stateOf(item)}${item.elsewhere?.map(({ status, where }) => `; ${status} on ${where}`).join('') ?? ''})` : ''}`;
 const indented = (text: string) => text.trim().replaceAll('\n', '\n  ');
-
-/** The specs that an issue or one of its ancestors implements. */
-export function specsOf(view: View, issue: Summary): Summary[] {
-  const links = [issue, ...ancestorsOf(view, issue).slice(0, MOST_ANCESTORS)].flatMap(({ id }) => view.linksFrom(id));
-  const targets = (type: string) =>
-    view
-      .findAll(links.filter((link) => link.type === type).map(({ target }) => target))
-      .filter(({ kind }) => kind === 'spec');
-  // Many issues only mention their spec.
-  return targets('implements').length ? targets('implements') : targets('references');
-}
 
 function feedbackLine(item: FeedbackRecord): string {
   const { id, feedback_type, to_id, from_id, location, content, replace, dismissed, resolved } = item;
@@ -211,7 +200,7 @@ function partsOf(project: Project, view: View, issue: Summary): Part[] {
 export function context(project: Project, typed: string, maxChars = CONTEXT_CHARS) {
   if (maxChars < LEAST_CHARS)
     throw usageError(`A context needs at least ${LEAST_CHARS} characters.`, 'Give a larger budget, or none.');
-  return readAround(
+  return readWithFlight(
     project,
     (view) => {
       const issue = resolveId(view, typed, 'issue');

@@ -4,9 +4,9 @@ import { invalid, readStatus, readTime } from '../../model/values.js';
 import { DAY_MS, flowOf, inDays, mondayOf, shareOf, timeOf } from '../../planning/flow.js';
 import { liveClaims } from '../../store/local/claims.js';
 import { firstTriesSince } from '../../store/local/runs.js';
-import { resolveId } from '../entities/resolve-id.js';
-import type { Project } from '../project.js';
-import { workOf } from './issues-of-spec.js';
+import { resolveId } from '../lookup/resolve-id.js';
+import type { Project } from '../project/project.js';
+import { workOf } from '../lookup/family.js';
 
 const MOST_DAYS = 3660;
 

@@ -2,9 +2,9 @@ import type { Kind } from '../../model/kinds.js';
 import { blockerEdges, findCycles } from '../../planning/dependencies.js';
 import { forestOf, treeAround, type Branch, type Edge } from '../../planning/link-tree.js';
 import type { Summary } from '../../store/cache/view.js';
-import type { Project } from '../project.js';
-import { resolveId } from '../entities/resolve-id.js';
-import { specsFirst } from './issues-of-spec.js';
+import type { Project } from '../project/project.js';
+import { resolveId } from '../lookup/resolve-id.js';
+import { specsFirst } from '../lookup/family.js';
 
 export interface GraphOptions {
   from?: string | undefined;

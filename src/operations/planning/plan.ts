@@ -1,16 +1,15 @@
 import { groupBy } from '../../model/collections.js';
-import type { Json } from '../../model/json.js';
 import { isUnfinished } from '../../model/kinds.js';
 import { blockerEdges, edgesOf, findCycles, reachable } from '../../planning/dependencies.js';
 import type { Readiness } from '../../planning/readiness.js';
-import { planWaves } from '../../planning/waves.js';
+import { filesFrom, planWaves } from '../../planning/waves.js';
 import type { Summary, View } from '../../store/cache/view.js';
-import { resolveId } from '../entities/resolve-id.js';
-import { brief } from '../entities/show.js';
-import { readAround } from '../flight/in-flight.js';
-import type { Project } from '../project.js';
-import { byUrgency, scopesIn } from './issues-of-spec.js';
-import { readinessIn } from './ready.js';
+import { readWithFlight } from '../flight/in-flight.js';
+import { byUrgency, scopesIn } from '../lookup/family.js';
+import { readinessIn } from '../lookup/readiness.js';
+import { brief } from '../lookup/records.js';
+import { resolveId } from '../lookup/resolve-id.js';
+import type { Project } from '../project/project.js';
 
 export interface PlannedIssue extends Pick<Summary, 'id' | 'title' | 'status' | 'priority' | 'assignee' | 'elsewhere'> {
   /** Unfinished issues, and specs that are not approved yet. */
@@ -31,12 +30,6 @@ export interface Plan {
   deferred: PlannedIssue[];
   cycles: string[][];
 }
-
-/** The `files:` of an issue: a list, or one text with commas. */
-export const filesFrom = (value: Json | undefined) =>
-  (typeof value === 'string' ? value.split(',') : [value ?? []].flat()).flatMap((file) =>
-    typeof file === 'string' ? file.trim() || [] : [],
-  );
 
 export function planIn(view: View, readiness: Readiness, spec: Summary | null): Plan {
   const blockers = blockerEdges(readiness.waits);
@@ -86,6 +79,6 @@ export function planIn(view: View, readiness: Readiness, spec: Summary | null): 
 }
 
 export const plan = (project: Project, typed?: string): Promise<Plan> =>
-  readAround(project, (view) =>
+  readWithFlight(project, (view) =>
     planIn(view, readinessIn(view, project), typed === undefined ? null : resolveId(view, typed)),
   );

@@ -4,11 +4,11 @@ import { isUnfinished } from '../../model/kinds.js';
 import { clip, oneLine } from '../../model/wording.js';
 import type { Summary } from '../../store/cache/rows.js';
 import { liveClaims } from '../../store/local/claims.js';
-import { feedbackIn } from '../feedback/list-feedback.js';
-import { threadOf } from '../feedback/records.js';
-import { issuesInFlight, notesInFlight, readAround } from '../flight/in-flight.js';
-import type { Project } from '../project.js';
-import { readinessIn, readyIn } from './ready.js';
+import { issuesInFlight, notesInFlight, readWithFlight } from '../flight/in-flight.js';
+import { readinessIn, readyIn } from '../lookup/readiness.js';
+import type { Project } from '../project/project.js';
+import { feedbackIn } from '../threads/list-feedback.js';
+import { threadOf } from '../threads/records.js';
 import { statusIn } from './status.js';
 
 const SHOWN = 8;
@@ -18,7 +18,7 @@ type UnderWay = Pick<Summary, 'id' | 'title' | 'status' | 'assignee'> & { where?
 
 /** A briefing that stays short however large the workspace is. */
 export function prime(project: Project) {
-  return readAround(project, (view) => {
+  return readWithFlight(project, (view) => {
     const status = statusIn(project, view);
     const claimed = status.claims.map(({ id, title, agent }) => ({
       id,

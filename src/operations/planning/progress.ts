@@ -7,14 +7,14 @@ import { tasksIn } from '../../planning/tasks/task-list.js';
 import type { Task } from '../../planning/tasks/task.js';
 import { checklistsOf, hasDigests } from '../../store/cache/digests.js';
 import type { Summary, View } from '../../store/cache/view.js';
-import { resolveId } from '../entities/resolve-id.js';
-import { brief } from '../entities/show.js';
-import { feedbackRows } from '../feedback/threads.js';
-import { readAround } from '../flight/in-flight.js';
-import type { Project } from '../project.js';
-import { Past } from '../tracing/past.js';
-import { traceOf } from '../tracing/trace.js';
-import { byUrgency, scopesIn, workOf } from './issues-of-spec.js';
+import { readWithFlight } from '../flight/in-flight.js';
+import { byUrgency, scopesIn, workOf } from '../lookup/family.js';
+import { brief } from '../lookup/records.js';
+import { resolveId } from '../lookup/resolve-id.js';
+import type { Project } from '../project/project.js';
+import { Past } from '../requirements/past.js';
+import { traceOf } from '../requirements/trace.js';
+import { feedbackRows } from '../threads/threads.js';
 
 export interface SpecProgress extends Pick<Summary, 'id' | 'title' | 'status' | 'archived'> {
   /** How many of the listed specs are above it. */
@@ -104,10 +104,10 @@ export function progressIn(view: View, top: Summary | null, withArchived = top !
 }
 
 export const allProgress = (project: Project) =>
-  readAround(project, (view) => progressIn(view, null), hasDigests('spec'));
+  readWithFlight(project, (view) => progressIn(view, null), hasDigests('spec'));
 
 export function specProgress(project: Project, typed: string) {
-  return readAround(
+  return readWithFlight(
     project,
     (view) => {
       const spec = resolveId(view, typed, 'spec');

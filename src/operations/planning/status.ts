@@ -1,40 +1,18 @@
 import { hasDriver } from '../../git/merge-driver-config.js';
-import { firstClash } from '../../merge/markers.js';
 import type { ClosedAs } from '../../model/closing.js';
 import { countBy } from '../../model/collections.js';
-import { openConflicts, type Conflict } from '../../model/entity.js';
 import { isAnswered } from '../../model/feedback.js';
 import { ofType } from '../../model/flight.js';
 import { RULES, type Kind } from '../../model/kinds.js';
 import type { View } from '../../store/cache/view.js';
 import { liveClaims } from '../../store/local/claims.js';
-import { halfCommittedMoves } from '../doctor/half-committed.js';
-import { feedbackRows, stillInInbox } from '../feedback/threads.js';
-import { readAround } from '../flight/in-flight.js';
-import type { Project } from '../project.js';
-import { rewordedSpecs } from '../tracing/reworded.js';
-import { blockedIn, readinessIn, readyIn } from './ready.js';
-
-export interface Unresolved {
-  id: string;
-  path: string | null;
-  /** The line of the file where two versions of the text stand between markers. */
-  clash_line: number | null;
-  conflicts: Conflict[];
-}
-
-export function unresolvedIn(view: View): Unresolved[] {
-  return view.unresolved().map((summary) => {
-    const entity = view.entity(summary)!;
-    const line = firstClash(entity.content);
-    return {
-      id: summary.id,
-      path: summary.path,
-      clash_line: line && line + summary.body_offset,
-      conflicts: openConflicts(entity),
-    };
-  });
-}
+import { readWithFlight } from '../flight/in-flight.js';
+import { blockedIn, readinessIn, readyIn } from '../lookup/readiness.js';
+import type { Project } from '../project/project.js';
+import { rewordedSpecs } from '../requirements/reworded.js';
+import { halfCommittedMoves } from '../sync/half-committed.js';
+import { unresolvedIn } from '../sync/unresolved.js';
+import { feedbackRows, stillInInbox } from '../threads/threads.js';
 
 function totals(view: View, kind: Kind) {
   const rows = view.counts().filter((row) => row.kind === kind);
@@ -101,14 +79,17 @@ export function statusIn(project: Project, view: View) {
 export type Status = ReturnType<typeof statusIn>;
 
 export const status = (project: Project) =>
-  readAround(project, (view) => ({ ...statusIn(project, view), uncommitted_files: halfCommittedMoves(project, view) }));
+  readWithFlight(project, (view) => ({
+    ...statusIn(project, view),
+    uncommitted_files: halfCommittedMoves(project, view),
+  }));
 
 export type FullStatus = Awaited<ReturnType<typeof status>>;
 
 const WEEK_MS = 7 * 24 * 3600 * 1000;
 
 export function stats(project: Project) {
-  return readAround(project, (view) => {
+  return readWithFlight(project, (view) => {
     const { specs, issues } = statusIn(project, view);
     const links = view.links();
     const since = new Date(project.now().getTime() - WEEK_MS).toISOString();

@@ -4,8 +4,8 @@ import { SudocodeError } from '../../model/errors.js';
 import { isObject, own, type JsonObject } from '../../model/json.js';
 import { quoted } from '../../model/wording.js';
 import { readDuration } from '../../planning/checks.js';
-import type { Project } from '../project.js';
-import { programSetting } from '../workspace/settings.js';
+import type { Project } from '../project/project.js';
+import { programSetting } from '../project/settings.js';
 
 /** An agent or a reviewer. */
 export interface Program {

@@ -1,6 +1,6 @@
 import { isRunning } from '../../store/local/runs.js';
 import { notesOf, ownWorktreeDir } from '../../store/local/worktree-notes.js';
-import type { Project } from '../project.js';
+import type { Project } from '../project/project.js';
 
 export interface RunOutcome {
   /** `cut_short` is a run that was stopped, or that crashed. */

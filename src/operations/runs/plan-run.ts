@@ -5,17 +5,17 @@ import { someOf } from '../../model/wording.js';
 import type { Summary, View } from '../../store/cache/view.js';
 import { liveClaims } from '../../store/local/claims.js';
 import { notesOf } from '../../store/local/worktree-notes.js';
-import { resolveId } from '../entities/resolve-id.js';
-import { ClaimsRemote } from '../flight/shared-claims.js';
+import { ClaimsRemote } from '../claims/shared-claims.js';
+import { checksOf } from '../closing/checks-of.js';
+import { workOf } from '../lookup/family.js';
+import { obstacleWords, readinessIn } from '../lookup/readiness.js';
+import { resolveId } from '../lookup/resolve-id.js';
 import { claimable } from '../planning/claim.js';
-import { workOf } from '../planning/issues-of-spec.js';
 import { planIn } from '../planning/plan.js';
-import { obstacleWords, readinessIn } from '../planning/ready.js';
-import { repoOf, type Project } from '../project.js';
+import { repoOf, type Project } from '../project/project.js';
 import { PROTECTED, targetBranch } from '../worktrees/merge-worktree.js';
 import { refuseUncommitted } from '../worktrees/start-worktree.js';
 import { flightForStarting, folderOf, worktreesIn } from '../worktrees/worktrees.js';
-import { checksOf } from './checks-of.js';
 import { agentNamed } from './configured-agents.js';
 import { reviewerNames } from './review.js';
 
@@ -37,7 +37,7 @@ export interface RunOptions {
 }
 
 /** The issues in scope that are unfinished, and those of them that can start or resume now, best first. */
-export function survey(project: Project, view: View, target: string) {
+export function workToRun(project: Project, view: View, target: string) {
   const scope = workOf(view, target).filter(isUnfinished);
   const [ids, readiness] = [scope.map(({ id }) => id), readinessIn(view, project)];
   const worktrees = worktreesIn(project.repo, ids);
@@ -88,7 +88,7 @@ export async function planRun(project: Project, typed: string, options: RunOptio
   return project.store.read((stored) => {
     const view = stored.seeing(flight);
     const target = resolveId(view, typed);
-    const { scope, startable, unstarted } = survey(project, view, target.id);
+    const { scope, startable, unstarted } = workToRun(project, view, target.id);
     if (!workOf(view, target.id).length)
       throw new SudocodeError(
         'nothing_ready',

@@ -7,20 +7,20 @@ import type { Check } from '../../planning/checks.js';
 import { findingLine, isSerious } from '../../planning/review-findings.js';
 import { appendRunLog, noteFirstTry } from '../../store/local/runs.js';
 import { addNotes, notesOf } from '../../store/local/worktree-notes.js';
-import { resolveEntity } from '../entities/resolve-id.js';
+import { resolveEntity } from '../lookup/resolve-id.js';
 import { update } from '../entities/update.js';
 import { context } from '../planning/context.js';
-import { siblingProject, type Project } from '../project.js';
-import { metBy } from '../tracing/met.js';
+import { siblingProject, type Project } from '../project/project.js';
+import { metBy } from '../requirements/met.js';
 import { commitLeftovers, commitMessage } from '../worktrees/merge-worktree.js';
 import { prepareWorktree } from '../worktrees/prepare-worktree.js';
 import { issueIn, unmergedWork, type Worktree } from '../worktrees/worktrees.js';
 import { askProgram } from './ask-program.js';
-import { catchUp, finishMerge, isBehind, type Setback } from './catch-up.js';
-import { checksOf } from './checks-of.js';
+import { mergeBaseBranch, finishMerge, isBehind, type Setback } from './merge-base-branch.js';
+import { checksOf } from '../closing/checks-of.js';
 import type { Program } from './configured-agents.js';
 import { changedTests, review } from './review.js';
-import { evidenceOf, runChecks, type Verified } from './verify.js';
+import { passRecords, runChecks, type Verified } from '../worktrees/verify.js';
 
 export interface Job {
   project: Project;
@@ -164,7 +164,7 @@ export async function workOn(job: Job): Promise<{ hasCode: boolean; verified: Ve
     if (status === 'in_progress') met = await metAtHome();
     await update(there, id, 'issue', {
       status,
-      evidence: evidenceOf(there, passed),
+      passes: passRecords(there, passed),
       ...(status === 'needs_review' && { met }),
     });
     addNotes(there.dir, { run: status === 'in_progress' ? 'started' : 'finished' });
@@ -183,7 +183,7 @@ export async function workOn(job: Job): Promise<{ hasCode: boolean; verified: Ve
   const checkCombined = async (): Promise<Setback | null> => {
     while (isBehind(project, there)) {
       say('the branch has moved; merging it in');
-      const conflict = await catchUp(project, there);
+      const conflict = await mergeBaseBranch(project, there);
       if (conflict) return conflict;
       await prepareWorktree(project, worktree, { signal, onOutput: log(job), again: true });
       const verified = await verify();
@@ -204,7 +204,7 @@ export async function workOn(job: Job): Promise<{ hasCode: boolean; verified: Ve
   let setback = finishMerge(there);
   if (!setback && !isFinished && notesOf(there.dir).conflict && isBehind(project, there)) {
     commitLeftovers(worktree, commitMessage(issue));
-    setback = await catchUp(project, there);
+    setback = await mergeBaseBranch(project, there);
   }
   if (!isFinished) addNotes(there.dir, { conflict: null });
   for (let attempt = isFinished ? 0 : 1; attempt <= retries + 1; attempt++) {

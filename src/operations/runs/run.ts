@@ -1,19 +1,18 @@
 import type { Tokens } from '../../agents/agent-events.js';
-import { SudocodeError, explain, unlessFailing } from '../../model/errors.js';
+import { explain, SudocodeError, unlessFailing } from '../../model/errors.js';
 import { isUnfinished } from '../../model/kinds.js';
 import { someOf } from '../../model/wording.js';
-import { filesOverlap } from '../../planning/waves.js';
+import { filesFrom, filesOverlap } from '../../planning/waves.js';
 import { appendRunLog, hasRunLog, runLogPath, takeRunLock } from '../../store/local/runs.js';
 import { addNotes } from '../../store/local/worktree-notes.js';
-import { questionsOf } from '../feedback/list-feedback.js';
-import { readAround } from '../flight/in-flight.js';
+import { readWithFlight } from '../flight/in-flight.js';
 import { branchPullRequest, worktreePullRequest } from '../github/pull-request.js';
-import { filesFrom } from '../planning/plan.js';
-import type { Project } from '../project.js';
+import type { Project } from '../project/project.js';
+import { questionsOf } from '../threads/list-feedback.js';
 import { squashOntoBranch, targetBranch } from '../worktrees/merge-worktree.js';
 import { startWorktree } from '../worktrees/start-worktree.js';
 import { findWorktree, flightForStarting, folderOf, worktreeOf } from '../worktrees/worktrees.js';
-import { survey, whyWaiting, type RunOptions, type RunPlan } from './plan-run.js';
+import { whyWaiting, workToRun, type RunOptions, type RunPlan } from './plan-run.js';
 import { workOn, type Job } from './run-issue.js';
 
 export interface RunResult {
@@ -120,7 +119,7 @@ export async function run(project: Project, plan: RunPlan, options: RunOptions) 
       const view = stored.seeing(flight);
       const files = view.extraOfUnfinished('files');
       // Issues that agents file on the way are left for a person to look at first.
-      return survey(project, view, plan.id)
+      return workToRun(project, view, plan.id)
         .startable.map(({ id }) => ({ id, files: filesFrom(files.get(id)) }))
         .filter(({ id }) => titles.has(id) && !endings.has(id) && !running.has(id))
         .find((issue) => ![...running.values()].some((other) => filesOverlap(issue.files, other.files)));
@@ -142,7 +141,7 @@ export async function run(project: Project, plan: RunPlan, options: RunOptions) 
     await Promise.all([...running.values()].map(({ done }) => done));
   }
 
-  const issues = await readAround(project, (view) =>
+  const issues = await readWithFlight(project, (view) =>
     [...titles].flatMap(([id, title]): RunResult | [] => {
       const [ending, issue] = [endings.get(id), view.find(id, 'issue')];
       const start = { id, title, reason: null, hint: null, log: hasRunLog(project.dir, id) ? runLogPath(id) : null };

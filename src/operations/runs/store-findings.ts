@@ -13,7 +13,7 @@ import {
 import type { Transaction } from '../../store/transaction.js';
 import type { FeedbackRow } from '../../store/cache/view.js';
 import { giveFeedback } from '../feedback/write-feedback.js';
-import type { Project } from '../project.js';
+import type { Project } from '../project/project.js';
 
 /** A model seldom repeats itself word for word. */
 const SAME_AGAIN = 0.6;

@@ -1,6 +1,6 @@
 import type { Kind } from '../../model/kinds.js';
 import { clip, oneLine } from '../../model/wording.js';
-import type { Project } from '../project.js';
+import type { Project } from '../project/project.js';
 
 export type Candidate = [value: string, description: string];
 

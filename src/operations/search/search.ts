@@ -6,7 +6,7 @@ import { clip, oneLine } from '../../model/wording.js';
 import { folded, highlighted, searchTerms, snippetOf, type Snippet } from '../../planning/search-terms.js';
 import { findText, type Found } from '../../store/cache/find-text.js';
 import type { View } from '../../store/cache/view.js';
-import type { Project } from '../project.js';
+import type { Project } from '../project/project.js';
 
 export interface SearchOptions {
   /** `spec`, `issue` or `feedback`. */

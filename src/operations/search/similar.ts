@@ -4,12 +4,12 @@ import { goalOf } from '../../planning/sections.js';
 import { rankBySimilarity, termsOf } from '../../planning/similarity.js';
 import { hasDigests, specTerms } from '../../store/cache/digests.js';
 import type { Summary, View } from '../../store/cache/view.js';
-import { matchingIds, namedInFull, resolveId } from '../entities/resolve-id.js';
-import { feedbackIn } from '../feedback/list-feedback.js';
-import type { FeedbackRecord } from '../feedback/records.js';
-import { scopesIn } from '../planning/issues-of-spec.js';
-import type { Project } from '../project.js';
-import { setting } from '../workspace/settings.js';
+import { matchingIds, namedInFull, resolveId } from '../lookup/resolve-id.js';
+import { feedbackIn } from '../threads/list-feedback.js';
+import type { FeedbackRecord } from '../threads/records.js';
+import { scopesIn } from '../lookup/family.js';
+import type { Project } from '../project/project.js';
+import { setting } from '../project/settings.js';
 
 export interface PriorWork {
   matches: {

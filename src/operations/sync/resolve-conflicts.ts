@@ -8,8 +8,8 @@ import { forgetUnstaged } from '../../store/conflicts/unstaged.js';
 import { ignoresJsonl } from '../../store/files/scaffold.js';
 import type { Transaction } from '../../store/transaction.js';
 import { History } from '../../store/versions/history.js';
-import { unresolvedIn, type Unresolved } from '../planning/status.js';
-import type { Project } from '../project.js';
+import type { Project } from '../project/project.js';
+import { unresolvedIn, type Unresolved } from './unresolved.js';
 
 export interface Resolved {
   /** False while a person still has to settle something. */

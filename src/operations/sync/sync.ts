@@ -5,7 +5,7 @@ import { writeOrPreview } from '../../store/policy.js';
 import type { Observed } from '../../store/reconcile/observe.js';
 import type { Problem } from '../../store/cache/problems.js';
 import type { Step, Winner } from '../../store/reconcile/plan.js';
-import type { Project } from '../project.js';
+import type { Project } from '../project/project.js';
 
 export interface SyncOptions {
   /** An absolute path: only what this file holds. */

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import chokidar from 'chokidar';
 import { explain } from '../../model/errors.js';
 import type { Step } from '../../store/reconcile/plan.js';
-import type { Project } from '../project.js';
+import type { Project } from '../project/project.js';
 
 /** Long enough for an editor's write-and-rename to finish. */
 const QUIET_MS = 80;

@@ -11,13 +11,12 @@ import { oneLine } from '../../model/wording.js';
 import type { EntityChange } from '../../planning/flight.js';
 import { rewordedBetween } from '../../planning/requirements.js';
 import { History } from '../../store/versions/history.js';
-import { brief } from '../entities/show.js';
-import { feedbackIn } from '../feedback/list-feedback.js';
-import { readAround } from '../flight/in-flight.js';
+import { readWithFlight } from '../flight/in-flight.js';
 import { readWorktree } from '../flight/read-sources.js';
-import { byAge } from '../planning/issues-of-spec.js';
-import { repoOf, type Project } from '../project.js';
-import { specsImplementedBy } from './met.js';
+import { byAge, specsImplementedBy } from '../lookup/family.js';
+import { brief } from '../lookup/records.js';
+import { repoOf, type Project } from '../project/project.js';
+import { feedbackIn } from '../threads/list-feedback.js';
 
 // What has happened since a commit or a time. It compares two states, and does not walk the log.
 
@@ -44,7 +43,7 @@ export function stateAt(project: Project, since: string): string {
 export function digest(project: Project, since: string) {
   const base = stateAt(project, since);
   const history = memoize((kind: Kind) => new History(project.repo!, kind, new Map()));
-  return readAround(project, (view) => {
+  return readWithFlight(project, (view) => {
     const changes = readWorktree(project.dir, base).changes.flatMap(({ before, after: { kind, id } }) => {
       const after = view.entity({ kind, id });
       // Before a change of layout, only the JSONL had it.

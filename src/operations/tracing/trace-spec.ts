@@ -4,14 +4,13 @@ import { clip, quoted, someOf } from '../../model/wording.js';
 import { keyOf, requirementsOf } from '../../planning/requirements.js';
 import { printsText, readPrints, WHOLE, type Prints, type RequirementState } from '../../planning/trace.js';
 import { create } from '../entities/create.js';
-import type { EntityRecord } from '../entities/records.js';
-import { resolveEntity, resolveId } from '../entities/resolve-id.js';
-import { brief } from '../entities/show.js';
-import type { Project } from '../project.js';
-import { commitsOfIssues } from './evidence.js';
-import { Past } from './past.js';
-import { rewordedSpecs } from './reworded.js';
-import { tracedSpecs, traceOf } from './trace.js';
+import { brief, type EntityRecord } from '../lookup/records.js';
+import { resolveEntity, resolveId } from '../lookup/resolve-id.js';
+import type { Project } from '../project/project.js';
+import { commitsOfIssues } from '../requirements/issue-commits.js';
+import { Past } from '../requirements/past.js';
+import { rewordedSpecs } from '../requirements/reworded.js';
+import { tracedSpecs, traceOf } from '../requirements/trace.js';
 
 const STATES: RequirementState[] = ['done', 'changed', 'planned', 'unplanned', 'superseded'];
 

@@ -9,19 +9,19 @@ import { plural, shellWord } from '../../model/wording.js';
 import { citedBy } from '../../planning/citations.js';
 import { requirementsOf } from '../../planning/requirements.js';
 import { readMet, readPrints } from '../../planning/trace.js';
-import { filesOverlap } from '../../planning/waves.js';
+import { filesFrom, filesOverlap } from '../../planning/waves.js';
 import type { Summary } from '../../store/cache/rows.js';
 import { View } from '../../store/cache/view.js';
 import { lstat } from '../../store/files/disk.js';
 import type { Repository } from '../../store/repository.js';
-import { brief } from '../entities/show.js';
-import { feedbackIn } from '../feedback/list-feedback.js';
-import { threadOf, type FeedbackRecord } from '../feedback/records.js';
-import { filesFrom } from '../planning/plan.js';
-import { repoOf, type Project } from '../project.js';
-import { EVIDENCE, evidenceIn, type Evidence } from './evidence.js';
-import { specsImplementedBy, supersederOf, supersessions } from './met.js';
-import { Past } from './past.js';
+import { specsImplementedBy } from '../lookup/family.js';
+import { brief } from '../lookup/records.js';
+import { repoOf, type Project } from '../project/project.js';
+import { issuesOfCommit, LINK_STRENGTHS, type CommitLink } from '../requirements/issue-commits.js';
+import { supersederOf, supersessions } from '../requirements/met.js';
+import { Past } from '../requirements/past.js';
+import { feedbackIn } from '../threads/list-feedback.js';
+import { threadOf, type FeedbackRecord } from '../threads/records.js';
 
 // From a line of code to the reason for it.
 
@@ -60,7 +60,7 @@ function byFiles(
   view: View,
   paths: string[],
   writtenAt: number,
-): { id: string; evidence: Evidence }[] {
+): { id: string; evidence: CommitLink }[] {
   const local = paths.map((path) => relative(project.root, join(project.repo!.root, path)).split(sep).join('/'));
   return [...view.extraOf('issue', 'files')].flatMap(([id, value]) => {
     const { status, closed_as, created_at } = view.find(id, 'issue')!;
@@ -87,7 +87,7 @@ function reasonsOf(
   view: View,
   specOf: (id: string) => ReturnType<typeof readSpec>,
   issue: Summary,
-  evidence: Evidence[],
+  evidence: CommitLink[],
 ) {
   const entity = view.entity(issue)!;
   const specs = specsImplementedBy(view, issue);
@@ -135,10 +135,10 @@ export async function why(project: Project, typed: string, cwd = project.root) {
     const specOf = memoize((id: string) => readSpec(view, id));
     const paths = [...new Set([path, ...blamed.map((each) => each.path)])];
     const found = [
-      ...known.flatMap((commit) => evidenceIn(view, past, commit)),
+      ...known.flatMap((commit) => issuesOfCommit(view, past, commit)),
       ...byFiles(project, view, paths, writtenAt),
     ];
-    found.sort((a, b) => EVIDENCE.indexOf(a.evidence.type) - EVIDENCE.indexOf(b.evidence.type));
+    found.sort((a, b) => LINK_STRENGTHS.indexOf(a.evidence.type) - LINK_STRENGTHS.indexOf(b.evidence.type));
     return [...groupBy(found, ({ id }) => id)].flatMap(([id, all]) => {
       const issue = view.find(id, 'issue');
       return issue

@@ -12,8 +12,8 @@ import {
 } from '../../store/files/config.js';
 import { ignoreLocalConfig } from '../../store/files/scaffold.js';
 import { takeWriteLock } from '../../store/local/write-lock.js';
-import type { Project } from '../project.js';
-import { LOCAL_ONLY, checkedSetting } from './settings.js';
+import type { Project } from '../project/project.js';
+import { LOCAL_ONLY, checkedSetting } from '../project/settings.js';
 
 const PERSONAL = [...LOCAL_ONLY, 'author'];
 

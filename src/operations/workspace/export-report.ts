@@ -4,9 +4,9 @@ import { KINDS, type Kind } from '../../model/kinds.js';
 import { LINK_TYPES } from '../../model/links.js';
 import { oneLine } from '../../model/wording.js';
 import type { View } from '../../store/cache/view.js';
-import { feedbackIn } from '../feedback/list-feedback.js';
-import type { Project } from '../project.js';
-import { recordsOf } from '../entities/records.js';
+import { feedbackIn } from '../threads/list-feedback.js';
+import type { Project } from '../project/project.js';
+import { recordsOf } from '../lookup/records.js';
 
 export const REPORT_FORMATS = ['json', 'csv', 'markdown'];
 

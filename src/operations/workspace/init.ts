@@ -12,7 +12,7 @@ import {
   stopIgnoringJsonl,
   stopIgnoringMarkdown,
 } from '../../store/files/scaffold.js';
-import { projectAt, type ProjectOptions } from '../project.js';
+import { projectAt, type ProjectOptions } from '../project/project.js';
 import { addAttributes } from '../sync/merge-driver.js';
 
 export interface InitOptions {

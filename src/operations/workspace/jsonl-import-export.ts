@@ -10,7 +10,7 @@ import { sameJson } from '../../model/json.js';
 import { KINDS, jsonlPath, type Kind } from '../../model/kinds.js';
 import { LIMITS } from '../../model/limits.js';
 import { readBytes } from '../../store/files/disk.js';
-import type { Project } from '../project.js';
+import type { Project } from '../project/project.js';
 
 const isOwnFolder = (project: Project, folder: string) =>
   fs.existsSync(folder) && fs.realpathSync.native(folder) === project.dir;

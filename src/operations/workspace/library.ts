@@ -3,16 +3,17 @@ import type { Kind } from '../../model/kinds.js';
 import { create } from '../entities/create.js';
 import { link, unlink } from '../entities/link.js';
 import { list, type ListFilter } from '../entities/list.js';
-import { recordOf, recordsOf, type EntityRecord } from '../entities/records.js';
-import { resolveId } from '../entities/resolve-id.js';
 import { update } from '../entities/update.js';
-import { listFeedback, type FeedbackFilter } from '../feedback/list-feedback.js';
-import type { FeedbackRecord } from '../feedback/records.js';
 import { addFeedback, type NewFeedback } from '../feedback/write-feedback.js';
-import { readAround } from '../flight/in-flight.js';
+import { readWithFlight } from '../flight/in-flight.js';
+import { readyMarks, type ReadyFilter } from '../lookup/readiness.js';
+import { recordOf, recordsOf, type EntityRecord } from '../lookup/records.js';
+import { resolveId } from '../lookup/resolve-id.js';
 import { claim, release } from '../planning/claim.js';
-import { ready, readyMarks, type ReadyFilter } from '../planning/ready.js';
-import { openProject, type Project } from '../project.js';
+import { ready } from '../planning/ready.js';
+import { openProject, type Project } from '../project/project.js';
+import { listFeedback, type FeedbackFilter } from '../threads/list-feedback.js';
+import type { FeedbackRecord } from '../threads/records.js';
 
 /** Every call sees the files as they are, and holds nothing open afterwards. Failures are `SudocodeError`s. */
 export interface Workspace {
@@ -41,7 +42,7 @@ export const workspaceOf = (project: Project): Workspace => ({
       items.map((item) => ({ ...recordOf(view, item), ...readyMarks(item) })),
     ),
   list: (kind, filter = {}) => list(project, kind, filter, (items, view) => recordsOf(view, items)),
-  get: (id) => readAround(project, (view) => recordOf(view, resolveId(view, id))),
+  get: (id) => readWithFlight(project, (view) => recordOf(view, resolveId(view, id))),
   create: (kind, fields) => create(project, kind, fields),
   update: async (id, changes) => (await update(project, id, undefined, changes)).record,
   link: async (from, to, type) => void (await link(project, from, to, type)),

@@ -9,7 +9,7 @@ import { SudocodeError, inFile } from '../../model/errors.js';
 import { LIMITS } from '../../model/limits.js';
 import { readChoice } from '../../model/values.js';
 import { readBytes } from '../../store/files/disk.js';
-import type { Project } from '../project.js';
+import type { Project } from '../project/project.js';
 import { SETUP_NAMES } from './setup-names.js';
 
 export interface SetupOptions {

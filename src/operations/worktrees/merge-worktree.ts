@@ -18,10 +18,10 @@ import { SudocodeError, unlessRefused } from '../../model/errors.js';
 import { clip, oneLine, someOf } from '../../model/wording.js';
 import type { Summary } from '../../store/cache/view.js';
 import { addNotes, notesOf } from '../../store/local/worktree-notes.js';
-import type { WorkDone } from '../entities/finishing.js';
-import { repoOf, siblingProject, type Project } from '../project.js';
-import { specsImplementedBy } from '../tracing/met.js';
-import { advanceCheckout } from './advance-checkout.js';
+import type { WorkDone } from '../closing/finishing.js';
+import { specsImplementedBy } from '../lookup/family.js';
+import { advanceCheckout } from '../project/advance-checkout.js';
+import { repoOf, siblingProject, type Project } from '../project/project.js';
 import { inScratch, squashed } from './squash-in-scratch.js';
 import {
   branchFor,
@@ -160,8 +160,8 @@ export async function squashOntoBranch(
   };
   const landed = lastLanded(project, worktree);
   // Carries any hand edit into both copies, so that both are merged alike.
-  const catchUp = () => project.store.read(() => {});
-  await catchUp();
+  const syncHandEdits = () => project.store.read(() => {});
+  await syncHandEdits();
   if (landed?.tip === tip) return { ...finish({ commit: landed.commit, unblocked: [], warnings: [] }), already: true };
 
   const work = await workIn(project, worktree);
@@ -173,7 +173,7 @@ export async function squashOntoBranch(
     );
     const { commit } = squash;
     addNotes(folderOf(project, worktree), { squashes: [...(landed ? [landed] : []), { tip, commit }] });
-    await catchUp();
+    await syncHandEdits();
     if (!advanceCheckout({ ...project, repo: project.repo! }, parent, commit)) continue;
     runPostMergeHook(root);
     await issueIn(project, worktree);

@@ -7,8 +7,8 @@ import { SudocodeError } from '../../model/errors.js';
 import { isObject } from '../../model/json.js';
 import { inside, lstat } from '../../store/files/disk.js';
 import { addNotes, notesOf } from '../../store/local/worktree-notes.js';
-import { siblingProject, type Project } from '../project.js';
-import { isCommand, programSetting } from '../workspace/settings.js';
+import { siblingProject, type Project } from '../project/project.js';
+import { isCommand, programSetting } from '../project/settings.js';
 import type { Worktree } from './worktrees.js';
 
 const INCLUDE = '.worktreeinclude';

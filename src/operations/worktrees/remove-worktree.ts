@@ -13,8 +13,8 @@ import { isWorkspace } from '../../store/files/layout.js';
 import { Transaction } from '../../store/transaction.js';
 import { tellingPaths, type Differences } from '../../store/versions/differences.js';
 import { readWorktree } from '../flight/read-sources.js';
-import { ClaimsRemote } from '../flight/shared-claims.js';
-import type { Project } from '../project.js';
+import { ClaimsRemote } from '../claims/shared-claims.js';
+import type { Project } from '../project/project.js';
 import {
   branchFor,
   dropWithItsBranch,

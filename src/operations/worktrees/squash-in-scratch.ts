@@ -5,9 +5,9 @@ import { addScratchWorktree, commitScratch, dropWorktree, gitWorktrees, stageMer
 import { SudocodeError } from '../../model/errors.js';
 import { someOf } from '../../model/wording.js';
 import { localFolder } from '../../store/files/disk.js';
-import type { WorkDone } from '../entities/finishing.js';
+import type { WorkDone } from '../closing/finishing.js';
 import { close, type Updated } from '../entities/update.js';
-import { siblingProject, type Project } from '../project.js';
+import { siblingProject, type Project } from '../project/project.js';
 import { resolveConflicts } from '../sync/resolve-conflicts.js';
 import type { Worktree } from './worktrees.js';
 

@@ -5,7 +5,7 @@ import { addWorktree, dropWorktree, lockOf } from '../../git/worktrees.js';
 import { memoize, once } from '../../model/collections.js';
 import { SudocodeError } from '../../model/errors.js';
 import { sameJson } from '../../model/json.js';
-import { RULES, isUnfinished, jsonlPath, type Kind } from '../../model/kinds.js';
+import { isUnfinished, jsonlPath, RULES, type Kind } from '../../model/kinds.js';
 import { shellWord, someOf } from '../../model/wording.js';
 import type { Summary, View } from '../../store/cache/view.js';
 import { hiddenFolder, lstat } from '../../store/files/disk.js';
@@ -13,15 +13,14 @@ import { liveClaims } from '../../store/local/claims.js';
 import { addNotes, notesOf, type WorktreeNotes } from '../../store/local/worktree-notes.js';
 import { takeLock } from '../../store/local/write-lock.js';
 import { History } from '../../store/versions/history.js';
-import { resolveId } from '../entities/resolve-id.js';
-import { ancestorsOf } from '../entities/save.js';
+import { ClaimsRemote } from '../claims/shared-claims.js';
 import { update } from '../entities/update.js';
-import { readAround } from '../flight/in-flight.js';
-import { ClaimsRemote } from '../flight/shared-claims.js';
+import { readWithFlight } from '../flight/in-flight.js';
+import { ancestorsOf, specsOf } from '../lookup/family.js';
+import { resolveId } from '../lookup/resolve-id.js';
 import { claim, refuseUnlessReady } from '../planning/claim.js';
-import { specsOf } from '../planning/context.js';
-import { repoOf, siblingProject, type Project } from '../project.js';
-import { authorOf } from '../workspace/author.js';
+import { authorOf } from '../project/author.js';
+import { repoOf, siblingProject, type Project } from '../project/project.js';
 import {
   branchFor,
   dropWithItsBranch,
@@ -126,7 +125,7 @@ export async function startWorktree(
   notes: WorktreeNotes = {},
 ): Promise<Worktree & { created: boolean }> {
   const { root } = repoOf(project);
-  const { id } = await readAround(project, (view) => resolveId(view, typed, 'issue'));
+  const { id } = await readWithFlight(project, (view) => resolveId(view, typed, 'issue'));
   const start = { agent: agentName ?? authorOf(project), notes, remote: once(() => ClaimsRemote.of(project)) };
   const lock = takeLock(project.dir, `local/start-${uniqueName(id)}.lock`);
   try {

@@ -23,9 +23,9 @@ import { isRunning } from '../../store/local/runs.js';
 import { notesOf } from '../../store/local/worktree-notes.js';
 import type { Repository } from '../../store/repository.js';
 import { History } from '../../store/versions/history.js';
-import { resolveId } from '../entities/resolve-id.js';
+import { resolveId } from '../lookup/resolve-id.js';
 import { inFlight } from '../flight/in-flight.js';
-import { repoOf, siblingProject, type Project } from '../project.js';
+import { repoOf, siblingProject, type Project } from '../project/project.js';
 
 /** The worktree that `worktree start` made for an issue. */
 export interface Worktree extends GitWorktree {

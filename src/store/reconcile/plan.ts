@@ -4,7 +4,7 @@ import { editedFields, travelsAlone } from '../../formats/seal.js';
 import { changedFields, type Entity, type Ref } from '../../model/entity.js';
 import { sameJson } from '../../model/json.js';
 import { decide, oneLineOf, type Answer, type Evidence } from './decide.js';
-import type { Checkout } from './evidence.js';
+import type { Surroundings } from './surroundings.js';
 import type { Observed } from './observe.js';
 
 type Action = 'create' | 'update' | 'delete';
@@ -63,7 +63,7 @@ function answerFor(observed: Observed, line: LineReading | null, evidence: Evide
 }
 
 /** A read never dirties a clean checkout, nor one that git is in the middle of changing. */
-function whatAReadWrites(observed: Observed, checkout: Checkout, evidence: Evidence) {
+function whatAReadWrites(observed: Observed, checkout: Surroundings, evidence: Evidence) {
   const gitIsAtWork = checkout.gitIsAtWork();
   const { file, lines, fileChanged } = observed;
   if (checkout.markdownIsIgnored()) {
@@ -81,7 +81,7 @@ function whatAReadWrites(observed: Observed, checkout: Checkout, evidence: Evide
 /** Says what an entity is now, and what to write. */
 export function plan(
   observed: Observed,
-  checkout: Checkout,
+  checkout: Surroundings,
   evidence: Evidence,
   now: string,
   options: ReconcileOptions,

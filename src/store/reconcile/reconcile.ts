@@ -5,7 +5,7 @@ import type { Changeset } from '../changeset.js';
 import { reopenedIn } from '../local/claims.js';
 import type { Repository } from '../repository.js';
 import { apply, type LineToWrite } from './apply.js';
-import { checkoutOf, needsHistory } from './evidence.js';
+import { surroundingsOf, needsHistory } from './surroundings.js';
 import { observe, type Observed } from './observe.js';
 import { plan, type ReconcileOptions, type Step } from './plan.js';
 
@@ -46,15 +46,15 @@ export function reconcile(
   const { writesFiles } = options;
   const all = observe(changeset, paths, options.rereadsAll);
   const together = all.length > AT_ONCE ? null : all.map((read) => read());
-  const checkouts = memoize((kind: Kind) => checkoutOf(kind, changeset, repo, together));
+  const surroundingsOfKind = memoize((kind: Kind) => surroundingsOf(kind, changeset, repo, together));
   // Asked before the first turn has brought some files back.
-  if (!together) for (const kind of KINDS) checkouts(kind).folderIsGone();
+  if (!together) for (const kind of KINDS) surroundingsOfKind(kind).folderIsGone();
   const result: Reconciled = { examined: all.length, steps: [], reopened: [], undecided: [] };
   const lines: LineToWrite[] = [];
   for (const batch of together ? [together] : inTurns(all)) {
     const planned = batch.map((one) => {
-      const checkout = checkouts(one.kind);
-      return plan(one, checkout, checkout.evidenceFor(one, batch), changeset.now, options);
+      const surroundings = surroundingsOfKind(one.kind);
+      return plan(one, surroundings, surroundings.evidenceFor(one, batch), changeset.now, options);
     });
     const changes = planned.map(({ observed, entity, byHand }) => ({
       before: observed.lastAnswer,

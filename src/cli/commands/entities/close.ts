@@ -2,7 +2,7 @@ import { stateOf, type ClosedAs } from '../../../model/closing.js';
 import { SOMEDAY } from '../../../model/deferral.js';
 import type { Kind } from '../../../model/kinds.js';
 import { plural, someOf } from '../../../model/wording.js';
-import type { EntityRecord } from '../../../operations/entities/records.js';
+import type { EntityRecord } from '../../../operations/lookup/records.js';
 import type { ChangesByKind, Updated } from '../../../operations/entities/update.js';
 import type { Summary } from '../../../store/cache/view.js';
 import type { CommandSpec } from '../../command.js';
@@ -80,11 +80,11 @@ export const closeCommands = (kind?: Kind): CommandSpec[] => [
     examples: [under(kind, 'close i-7x9mq2 --reason "Tokens are stored hashed."')],
     async run(cli, ids: string[], { wontDo, duplicateOf, ...options }: CloseFlags) {
       const reason = [options.reason, options.comment].filter(Boolean).join('\n\n');
-      const evidence = options.verify ? await (await import('../runs/verify.js')).evidenceFor(cli, ids) : undefined;
-      if (evidence === null) return;
+      const passes = options.verify ? await (await import('../runs/verify.js')).passesFor(cli, ids) : undefined;
+      if (passes === null) return;
       report(
         cli,
-        await (await operations()).close(cli.project(), ids, kind, { reason, wontDo, duplicateOf, evidence }),
+        await (await operations()).close(cli.project(), ids, kind, { reason, wontDo, duplicateOf, passes }),
         () => 'Closed',
       );
     },

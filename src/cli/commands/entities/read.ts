@@ -36,7 +36,7 @@ export const listCommand = (kind: Kind): CommandSpec => ({
   async run(cli, { tag, limit, fields, ...filter }: ListFilter & { tag?: string[]; limit: number; fields?: string[] }) {
     const [{ list }, { recordsOf }] = await Promise.all([
       import('../../../operations/entities/list.js'),
-      import('../../../operations/entities/records.js'),
+      import('../../../operations/lookup/records.js'),
     ]);
     const { items, records } = await list(cli.project(), kind, { ...filter, tags: tag }, (all, view) => {
       const items = cli.limited(all, limit);

@@ -1,7 +1,7 @@
 import { InvalidArgumentError } from 'commander';
 import { usageError } from '../../../model/errors.js';
-import { listFeedback, showFeedback, type FeedbackFilter } from '../../../operations/feedback/list-feedback.js';
-import type { FeedbackRecord } from '../../../operations/feedback/records.js';
+import { listFeedback, showFeedback, type FeedbackFilter } from '../../../operations/threads/list-feedback.js';
+import type { FeedbackRecord } from '../../../operations/threads/records.js';
 import type { Place } from '../../../operations/feedback/write-feedback.js';
 import { limitOption, type CommandSpec, type OptionSpec } from '../../command.js';
 import type { Cli } from '../../context.js';

@@ -2,8 +2,8 @@ import readline from 'node:readline';
 import { explain } from '../../../model/errors.js';
 import { editFile } from '../../../operations/entities/open-in-editor.js';
 import { applyFeedback, issueFromFeedback, titleFor } from '../../../operations/feedback/act-on-feedback.js';
-import { listFeedback, showFeedback, type FeedbackFilter } from '../../../operations/feedback/list-feedback.js';
-import type { FeedbackRecord } from '../../../operations/feedback/records.js';
+import { listFeedback, showFeedback, type FeedbackFilter } from '../../../operations/threads/list-feedback.js';
+import type { FeedbackRecord } from '../../../operations/threads/records.js';
 import {
   dismissFeedback,
   markResolved,

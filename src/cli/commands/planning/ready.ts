@@ -1,21 +1,14 @@
 import type { Kind } from '../../../model/kinds.js';
 import { terminalSafeData } from '../../../model/terminal-safe.js';
 import { chain, plural } from '../../../model/wording.js';
-import { recordOf } from '../../../operations/entities/records.js';
-import {
-  TYPE_NAMES,
-  blocked,
-  kindOrType,
-  ready,
-  readyMarks,
-  type ReadyFilter,
-  type ReadyItem,
-} from '../../../operations/planning/ready.js';
+import { readyMarks, type ReadyFilter, type ReadyItem } from '../../../operations/lookup/readiness.js';
+import { recordOf } from '../../../operations/lookup/records.js';
+import { blocked, kindOrType, ready, TYPE_NAMES } from '../../../operations/planning/ready.js';
 import type { Summary } from '../../../store/cache/rows.js';
 import type { View } from '../../../store/cache/view.js';
 import { commaList, limitOption, oneOf, type CommandSpec, type OptionSpec } from '../../command.js';
 import type { Cli, Lines } from '../../context.js';
-import { ENTITY_FIELDS, FIELDS_OPTION, fieldLines, withFields } from '../../fields.js';
+import { ENTITY_FIELDS, fieldLines, FIELDS_OPTION, withFields } from '../../fields.js';
 import { elsewhereText, entityTable, mention, priorityText } from '../../render/entities.js';
 
 const ofKind = <T extends { kind: Kind }>(items: T[], kind: Kind) => items.filter((item) => item.kind === kind);

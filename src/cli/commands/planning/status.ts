@@ -1,5 +1,5 @@
 import { chain, plural, quoted, someOf } from '../../../model/wording.js';
-import { halfCommittedMessage } from '../../../operations/doctor/half-committed.js';
+import { halfCommittedMessage } from '../../../operations/sync/half-committed.js';
 import { stats, status, type FullStatus, type Status } from '../../../operations/planning/status.js';
 import type { CommandSpec } from '../../command.js';
 import type { Cli, Lines } from '../../context.js';

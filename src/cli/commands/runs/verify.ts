@@ -1,7 +1,7 @@
 import { stripVTControlCharacters } from 'node:util';
 import type { Kind } from '../../../model/kinds.js';
 import { oneLine, place, plural } from '../../../model/wording.js';
-import { evidenceOf, verify, type Verified } from '../../../operations/runs/verify.js';
+import { passRecords, verify, type Verified } from '../../../operations/worktrees/verify.js';
 import { commaList, type CommandSpec } from '../../command.js';
 import { stoppable, type Cli } from '../../context.js';
 import { terminalSafe } from '../../../model/terminal-safe.js';
@@ -23,10 +23,10 @@ async function verifyAloud(cli: Cli, typed: string, kind?: Kind): Promise<Verifi
 }
 
 /** For `issue close --verify`. Null, after saying so, when a check fails. */
-export async function evidenceFor(cli: Cli, ids: string[]) {
+export async function passesFor(cli: Cli, ids: string[]) {
   const all: Verified[] = [];
   for (const id of ids) all.push(await verifyAloud(cli, id, 'issue'));
-  if (all.every(({ passed }) => passed)) return evidenceOf(cli.project(), all);
+  if (all.every(({ passed }) => passed)) return passRecords(cli.project(), all);
   cli.answer(
     all.map((each) => ({ ...each, success: false })),
     () => ['A check failed, so nothing was closed.'],

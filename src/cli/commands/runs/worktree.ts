@@ -1,7 +1,7 @@
 import { relative } from 'node:path';
 import { terminalSafe } from '../../../model/terminal-safe.js';
 import { plural, someOf } from '../../../model/wording.js';
-import { siblingProject } from '../../../operations/project.js';
+import { siblingProject } from '../../../operations/project/project.js';
 import { removeWorktree } from '../../../operations/worktrees/remove-worktree.js';
 import { listWorktrees, patchOf, worktreeOf } from '../../../operations/worktrees/worktrees.js';
 import type { CommandSpec } from '../../command.js';

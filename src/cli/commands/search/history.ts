@@ -1,7 +1,7 @@
 import { groupBy } from '../../../model/collections.js';
 import { usageError } from '../../../model/errors.js';
 import { clip, plural, quoted } from '../../../model/wording.js';
-import { history, recentHistory, type HistoryEntry } from '../../../operations/search/history.js';
+import { history, recentHistory, type HistoryEntry } from '../../../operations/tracing/history.js';
 import type { FieldChange } from '../../../planning/field-changes.js';
 import { limitOption, type CommandSpec } from '../../command.js';
 import type { Lines } from '../../context.js';

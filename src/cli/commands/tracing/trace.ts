@@ -1,6 +1,6 @@
 import { clip, linesOnlyIn, oneLine, plural, someOf } from '../../../model/wording.js';
 import type { SpecTrace } from '../../../operations/tracing/trace-spec.js';
-import type { TracedRequirement } from '../../../operations/tracing/trace.js';
+import type { TracedRequirement } from '../../../operations/requirements/trace.js';
 import type { RequirementState } from '../../../planning/trace.js';
 import type { CommandSpec } from '../../command.js';
 import { Cli, type Lines } from '../../context.js';

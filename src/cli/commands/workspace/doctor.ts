@@ -2,7 +2,7 @@ import { groupBy } from '../../../model/collections.js';
 import { plural } from '../../../model/wording.js';
 import { doctor } from '../../../operations/doctor/doctor.js';
 import type { Finding } from '../../../operations/doctor/findings.js';
-import type { Project } from '../../../operations/project.js';
+import type { Project } from '../../../operations/project/project.js';
 import { oneOf, type CommandSpec } from '../../command.js';
 import type { Cli, Lines } from '../../context.js';
 

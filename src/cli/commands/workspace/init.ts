@@ -3,7 +3,7 @@ import { SudocodeError } from '../../../model/errors.js';
 import { isObject, type Json } from '../../../model/json.js';
 import { changeSetting } from '../../../operations/workspace/change-setting.js';
 import type { InitOptions } from '../../../operations/workspace/init.js';
-import { allSettings, setting } from '../../../operations/workspace/settings.js';
+import { allSettings, setting } from '../../../operations/project/settings.js';
 import type { CommandSpec, OptionSpec } from '../../command.js';
 import type { Cli } from '../../context.js';
 

@@ -1,7 +1,7 @@
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { plural, quoted } from '../../../model/wording.js';
 import type { Page } from '../../../operations/board/entity-page.js';
-import type { FeedbackRecord } from '../../../operations/feedback/records.js';
+import type { FeedbackRecord } from '../../../operations/threads/records.js';
 import { useMarkdown } from '../prose/markdown.js';
 import { change, entityApi } from '../shared/api.js';
 import { useDraft } from '../shared/drafts.js';

@@ -1,5 +1,5 @@
 import { useState } from 'preact/hooks';
-import type { RawSave } from '../../../operations/entities/raw-markdown.js';
+import type { RawSave } from '../../../operations/editing/raw-markdown.js';
 import { entityApi, request, useData } from '../shared/api.js';
 import { drafts, useDraft } from '../shared/drafts.js';
 import { Banner, tell, useAction } from '../shared/notices.js';

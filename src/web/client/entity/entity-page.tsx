@@ -1,6 +1,6 @@
 import { isObject, type Json } from '../../../model/json.js';
 import type { Page } from '../../../operations/board/entity-page.js';
-import type { WorkState } from '../../../operations/runs/background-runs.js';
+import type { WorkState } from '../../../operations/board/background-runs.js';
 import { Markdown } from '../prose/markdown.js';
 import { WorkPanel } from '../review/work-panel.js';
 import { entityApi, useData } from '../shared/api.js';

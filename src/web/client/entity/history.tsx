@@ -1,5 +1,5 @@
 import { clip, plural } from '../../../model/wording.js';
-import type { HistoryEntry } from '../../../operations/search/history.js';
+import type { HistoryEntry } from '../../../operations/tracing/history.js';
 import type { FieldChange } from '../../../planning/field-changes.js';
 import { entityApi, useData } from '../shared/api.js';
 import { Section, dateOf, label } from '../shared/parts.js';

@@ -1,7 +1,7 @@
 import { groupBy } from '../../../model/collections.js';
 import { FEEDBACK_TYPES } from '../../../model/entity.js';
 import type { inbox } from '../../../operations/board/entity-page.js';
-import type { FeedbackRecord } from '../../../operations/feedback/records.js';
+import type { FeedbackRecord } from '../../../operations/threads/records.js';
 import { useData } from '../shared/api.js';
 import { Empty, EntityLink, Pending, Section, Select, labelled } from '../shared/parts.js';
 import { go, useTitle, withQuery } from '../shared/router.js';

@@ -2,7 +2,7 @@ import { useState } from 'preact/hooks';
 import { guessKind } from '../../../model/kinds.js';
 import { findMentions } from '../../../model/mentions.js';
 import { clip, oneLine, quoted } from '../../../model/wording.js';
-import type { FeedbackRecord } from '../../../operations/feedback/records.js';
+import type { FeedbackRecord } from '../../../operations/threads/records.js';
 import { Markdown } from '../prose/markdown.js';
 import { change } from '../shared/api.js';
 import { drafts, useDraft } from '../shared/drafts.js';

@@ -1,5 +1,5 @@
 import { useState } from 'preact/hooks';
-import type { FeedbackRecord } from '../../../operations/feedback/records.js';
+import type { FeedbackRecord } from '../../../operations/threads/records.js';
 import { change } from '../shared/api.js';
 import { tell, useAction } from '../shared/notices.js';
 import { rangeWords, type Range } from './margin.js';

@@ -1,6 +1,6 @@
 import { useMemo, useState } from 'preact/hooks';
 import { groupBy } from '../../../model/collections.js';
-import type { FeedbackRecord } from '../../../operations/feedback/records.js';
+import type { FeedbackRecord } from '../../../operations/threads/records.js';
 import { Note } from '../entity/note.js';
 import { useColoured } from '../prose/code.js';
 import { setDraft } from '../shared/drafts.js';

@@ -1,4 +1,4 @@
-import type { WorkState } from '../../../operations/runs/background-runs.js';
+import type { WorkState } from '../../../operations/board/background-runs.js';
 
 // A remark on a line of a diff is ordinary feedback. Its text starts with the line's place, and ends by quoting the line.
 

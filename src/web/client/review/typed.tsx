@@ -1,5 +1,5 @@
-import type { FeedbackRecord } from '../../../operations/feedback/records.js';
-import type { WorkState } from '../../../operations/runs/background-runs.js';
+import type { FeedbackRecord } from '../../../operations/threads/records.js';
+import type { WorkState } from '../../../operations/board/background-runs.js';
 import { answerDraft, feedbackApi } from '../entity/note.js';
 import { change, entityApi } from '../shared/api.js';
 import { drafts, setDraft, useDraft } from '../shared/drafts.js';

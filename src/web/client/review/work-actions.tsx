@@ -1,7 +1,7 @@
 import { useRef, useState } from 'preact/hooks';
 import { plural } from '../../../model/wording.js';
-import type { FeedbackRecord } from '../../../operations/feedback/records.js';
-import type { WorkState } from '../../../operations/runs/background-runs.js';
+import type { FeedbackRecord } from '../../../operations/threads/records.js';
+import type { WorkState } from '../../../operations/board/background-runs.js';
 import type { MergedWorktree } from '../../../operations/worktrees/merge-worktree.js';
 import { entityApi, request } from '../shared/api.js';
 import { useDraft } from '../shared/drafts.js';

@@ -1,6 +1,6 @@
 import { plural } from '../../../model/wording.js';
 import type { Page } from '../../../operations/board/entity-page.js';
-import type { WorkState } from '../../../operations/runs/background-runs.js';
+import type { WorkState } from '../../../operations/board/background-runs.js';
 import { Note, useIsOpen } from '../entity/note.js';
 import type { Loaded } from '../shared/api.js';
 import { useDraft } from '../shared/drafts.js';

@@ -5,7 +5,7 @@ import { unlessFailing } from '../../model/errors.js';
 import { LIMITS } from '../../model/limits.js';
 import { someOf } from '../../model/wording.js';
 import { readBytes } from '../../store/files/disk.js';
-import type { Project } from '../project.js';
+import type { Project } from '../project/project.js';
 import { conflictsLeft } from '../worktrees/squash-in-scratch.js';
 
 /** Why the work is not done, for a person and for the agent. */
@@ -22,7 +22,7 @@ const conflictIn = (files: string[]): Setback => ({
 export const isBehind = (project: Project, there: Project) => !isAncestor(there.root, headOf(project.root)!, 'HEAD');
 
 /** Merges the branch into the worktree, which has what the checks need. A conflict is left there for the agent. */
-export async function catchUp(project: Project, there: Project): Promise<Setback | null> {
+export async function mergeBaseBranch(project: Project, there: Project): Promise<Setback | null> {
   stageMerge(there.repo!.root, headOf(project.root)!, '--no-commit');
   const conflicts = await conflictsLeft(there);
   return conflicts.length ? conflictIn(conflicts) : finishMerge(there);

@@ -43,7 +43,7 @@ const asGitPrints = (path: string) => path.normalize('NFC');
  * What reconcile needs to know about one kind beyond its files and lines. Git starts only when it is asked,
  * and then about the files of `all` or, when they are too many to hold, about the whole folder.
  */
-export function checkoutOf(kind: Kind, changeset: Changeset, repo: Repository | null, all: Observed[] | null) {
+export function surroundingsOf(kind: Kind, changeset: Changeset, repo: Repository | null, all: Observed[] | null) {
   const { sources, bases } = changeset;
   const { folder } = RULES[kind];
   const mtime = memoize((path: string) => lstat(join(sources.dir, path))?.mtimeMs ?? 0);
@@ -117,4 +117,4 @@ export function checkoutOf(kind: Kind, changeset: Changeset, repo: Repository | 
   };
 }
 
-export type Checkout = ReturnType<typeof checkoutOf>;
+export type Surroundings = ReturnType<typeof surroundingsOf>;

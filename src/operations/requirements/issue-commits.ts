@@ -11,24 +11,24 @@ import { Past } from './past.js';
 // The one rule for which commits are an issue's, which `why`, `show` and `spec trace` share.
 
 /** Strongest first: the commit names the issue, moves its status, or is on a merged branch that did; or `files:` has the path. */
-export const EVIDENCE = ['named', 'moved', 'branch', 'files'] as const;
+export const LINK_STRENGTHS = ['named', 'moved', 'branch', 'files'] as const;
 
-export interface Evidence {
-  type: (typeof EVIDENCE)[number];
+export interface CommitLink {
+  type: (typeof LINK_STRENGTHS)[number];
   /** The commit that shows it. */
   commit: string | null;
   detail: string;
 }
 
-export type IssueCommit = Pick<CommitInfo, 'commit' | 'subject' | 'time'> & { evidence: Evidence['type'] };
+export type IssueCommit = Pick<CommitInfo, 'commit' | 'subject' | 'time'> & { evidence: CommitLink['type'] };
 
 const wordsIn = (message: string) => new Set(message.match(/[\p{L}\p{N}][\p{L}\p{N}_-]*(?:\.\d+)*/gu));
 
 /** The issues that a commit was made for, each with what shows that. */
-export function evidenceIn(view: View, past: Past, commit: CommitInfo): { id: string; evidence: Evidence }[] {
+export function issuesOfCommit(view: View, past: Past, commit: CommitInfo): { id: string; evidence: CommitLink }[] {
   const branch = mergedBranchOf(past.repo!.root, commit.commit);
   const rest = branch?.commits.filter((each) => each.commit !== commit.commit) ?? [];
-  const named = (commits: CommitInfo[], type: Evidence['type'], detail: string) =>
+  const named = (commits: CommitInfo[], type: CommitLink['type'], detail: string) =>
     commits.flatMap((each) =>
       view.findAll(wordsIn(each.message)).map(({ id }) => ({ id, evidence: { type, commit: each.commit, detail } })),
     );
@@ -63,7 +63,7 @@ export function commitsOfIssues({ root }: Repository, movers: Map<string, string
   return new Map(
     [...movers].map(([id, commits]) => {
       const found = new Map<string, IssueCommit>();
-      const add = (evidence: Evidence['type'], some: CommitInfo[]) => {
+      const add = (evidence: CommitLink['type'], some: CommitInfo[]) => {
         for (const { commit, subject, time } of some)
           if (!found.has(commit)) found.set(commit, { commit, subject, time, evidence });
       };

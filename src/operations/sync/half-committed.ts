@@ -3,7 +3,7 @@ import { kindOfPath, KINDS, RULES } from '../../model/kinds.js';
 import type { View } from '../../store/cache/view.js';
 import { idOfFile } from '../../store/reconcile/absence.js';
 import type { Removal } from '../../store/repository.js';
-import type { Project } from '../project.js';
+import type { Project } from '../project/project.js';
 
 /** Files that were moved, where git has the removal of the old name and not the new one. Other clones take that for a deletion. */
 export function halfCommittedMoves({ repo }: Project, view: View): { id: string; path: string }[] {

@@ -2,6 +2,7 @@ import { toRecord } from '../../formats/jsonl.js';
 import { OUTCOME_KEY } from '../../model/closing.js';
 import type { Json } from '../../model/json.js';
 import type { Kind } from '../../model/kinds.js';
+import type { Summary } from '../../store/cache/rows.js';
 import type { View } from '../../store/cache/view.js';
 
 /** A spec or issue as `--json` prints it: the keys of its JSONL line, your own included, and a few more. */
@@ -40,3 +41,12 @@ export function recordOf(view: View, { id, kind }: { id: string; kind: Kind }): 
 }
 
 export const recordsOf = (view: View, items: { id: string; kind: Kind }[]) => items.map((item) => recordOf(view, item));
+
+export const brief = ({ id, kind, title, status, closed_as, elsewhere }: Summary) => ({
+  id,
+  kind,
+  title,
+  status,
+  ...(closed_as && { closed_as }),
+  ...(elsewhere && { elsewhere }),
+});

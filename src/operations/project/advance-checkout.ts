@@ -17,7 +17,7 @@ import { advanceNote } from '../../store/local/advance-note.js';
 import { takeWriteLock } from '../../store/local/write-lock.js';
 import type { Repository } from '../../store/repository.js';
 
-interface Checkout {
+interface Advancing {
   dir: string;
   repo: Repository;
   now: () => Date;
@@ -41,7 +41,7 @@ interface Note {
 }
 
 /** How the user's uncommitted version of a workspace file, and its staged one, look on top of the new commit. */
-function carried({ dir, repo }: Checkout, commit: string, whole: string): Carried | null {
+function carried({ dir, repo }: Advancing, commit: string, whole: string): Carried | null {
   const path = whole.slice(repo.prefix.length + 1);
   if (!whole.startsWith(`${repo.prefix}/`) || !(isEntityPath(path) || KINDS.map(jsonlPath).includes(path))) return null;
   const [base, theirs, staged] = ['HEAD', commit, ''].map((revision) => repo.read(revision, [path])[0]);
@@ -63,7 +63,7 @@ function carried({ dir, repo }: Checkout, commit: string, whole: string): Carrie
 }
 
 /** Takes the noted steps to their end. It may run any number of times, and needs the write lock. */
-function settle({ dir, repo, now }: Checkout, { commit, files }: Note): void {
+function settle({ dir, repo, now }: Advancing, { commit, files }: Note): void {
   const hasMoved = isAncestor(repo.root, commit, 'HEAD');
   const batch = new FileBatch(dir, now());
   for (const { path, staged, committed, restaged, ...texts } of files) {
@@ -82,7 +82,7 @@ function settle({ dir, repo, now }: Checkout, { commit, files }: Note): void {
 }
 
 /** For a command that finds the note of another, which was killed or is still at work. */
-export function finishAdvance(checkout: Checkout): void {
+export function finishAdvance(checkout: Advancing): void {
   const lock = takeWriteLock(checkout.dir);
   try {
     const text = unlessFailing(() => fs.readFileSync(advanceNote(checkout.repo), 'utf8'));
@@ -96,7 +96,7 @@ export function finishAdvance(checkout: Checkout): void {
  * Moves the checkout from `parent` to its child `commit`, keeping whatever is not committed. Returns false when HEAD has moved.
  * Git alone would refuse whenever the user has touched any issue, since all of them share one JSONL file.
  */
-export function advanceCheckout(checkout: Checkout, parent: string, commit: string): boolean {
+export function advanceCheckout(checkout: Advancing, parent: string, commit: string): boolean {
   const { repo } = checkout;
   const lock = takeWriteLock(checkout.dir);
   try {

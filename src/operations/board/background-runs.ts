@@ -1,12 +1,12 @@
 import { SudocodeError, explain } from '../../model/errors.js';
 import { quoted } from '../../model/wording.js';
 import { readRunLog } from '../../store/local/runs.js';
-import { workState } from '../board/work-state.js';
-import { resolveId } from '../entities/resolve-id.js';
-import type { Project } from '../project.js';
-import { configuredNames } from './configured-agents.js';
-import { planRun } from './plan-run.js';
-import { run } from './run.js';
+import { workState } from './work-state.js';
+import { resolveId } from '../lookup/resolve-id.js';
+import type { Project } from '../project/project.js';
+import { configuredNames } from '../runs/configured-agents.js';
+import { planRun } from '../runs/plan-run.js';
+import { run } from '../runs/run.js';
 
 /** Runs that go on in the background of a server, by issue id. */
 export class Dispatcher {

@@ -2,7 +2,7 @@ import { gitSetting } from '../../git/run.js';
 import { unlessRefused } from '../../model/errors.js';
 import { readName } from '../../model/values.js';
 import { LOCAL_CONFIG, readConfigFile, settingAt } from '../../store/files/config.js';
-import type { Project } from '../project.js';
+import type { Project } from './project.js';
 
 function loginName(): string {
   try {

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { findRepository } from '../git/repository.js';
-import { SudocodeError } from '../model/errors.js';
-import type { Random } from '../model/ids.js';
+import { findRepository } from '../../git/repository.js';
+import { SudocodeError } from '../../model/errors.js';
+import type { Random } from '../../model/ids.js';
 import {
   FOLDER,
   findWorkspace,
@@ -10,11 +10,11 @@ import {
   noWorkspace,
   realFolder,
   refuseLinkedFolder,
-} from '../store/files/layout.js';
-import { advanceNote } from '../store/local/advance-note.js';
-import type { Warning } from '../store/options.js';
-import type { Repository } from '../store/repository.js';
-import { Store } from '../store/store.js';
+} from '../../store/files/layout.js';
+import { advanceNote } from '../../store/local/advance-note.js';
+import type { Warning } from '../../store/options.js';
+import type { Repository } from '../../store/repository.js';
+import { Store } from '../../store/store.js';
 
 export interface ProjectOptions {
   cwd: string;
@@ -58,7 +58,7 @@ export function projectAt(dir: string, options: Omit<ProjectOptions, 'cwd'>): Pr
   const repo = findRepository(dir);
   async function finishGitSteps(): Promise<void> {
     if (!repo || !fs.existsSync(advanceNote(repo))) return;
-    (await import('./worktrees/advance-checkout.js')).finishAdvance({ dir, repo, now });
+    (await import('./advance-checkout.js')).finishAdvance({ dir, repo, now });
   }
   const store = new Store({ dir, repo, cachePath: db, now, warn, progress, beforeWrite, finishGitSteps });
   return { dir, root: dirname(dir), repo, store, here, env, now, random, warn };

@@ -4,11 +4,11 @@ import { SudocodeError } from '../../model/errors.js';
 import type { JsonObject } from '../../model/json.js';
 import { isUnfinished, type Kind } from '../../model/kinds.js';
 import type { Check } from '../../planning/checks.js';
-import { resolveEntity } from '../entities/resolve-id.js';
+import { resolveEntity } from '../lookup/resolve-id.js';
 import { update } from '../entities/update.js';
-import { siblingProject, type Project } from '../project.js';
-import { findWorktree } from '../worktrees/worktrees.js';
-import { checksOf, codePrint } from './checks-of.js';
+import { siblingProject, type Project } from '../project/project.js';
+import { findWorktree } from './worktrees.js';
+import { checksOf, codePrint } from '../closing/checks-of.js';
 
 interface VerifyOptions {
   /** The result is to be recorded in this checkout. */
@@ -64,13 +64,13 @@ export async function verify(project: Project, typed: string, kind: Kind | undef
   const isNews = result.passed ? !options.toClose && isUnfinished(entity) : true;
   if (entity.kind === 'issue' && isNews && !options.signal?.aborted)
     await update(there, entity.id, 'issue', {
-      evidence: result.passed ? evidenceOf(there, [result]) : new Map([[entity.id, null]]),
+      passes: result.passed ? passRecords(there, [result]) : new Map([[entity.id, null]]),
     });
   return result;
 }
 
 /** By id, what an issue keeps under `verified:`. */
-export function evidenceOf(project: Project, passed: Verified[]): Map<string, JsonObject> {
+export function passRecords(project: Project, passed: Verified[]): Map<string, JsonObject> {
   const commit = project.repo && commitNamed(project.root, 'HEAD');
   const code = passed.length > 0 && codePrint(project.dir);
   const when = {

@@ -3,8 +3,8 @@ import { findRepository } from '../../git/repository.js';
 import type { Entity } from '../../model/entity.js';
 import { unlessRefused } from '../../model/errors.js';
 import { readChecks, type Check } from '../../planning/checks.js';
-import type { Project } from '../project.js';
-import { setting } from '../workspace/settings.js';
+import type { Project } from '../project/project.js';
+import { setting } from '../project/settings.js';
 
 const gateOf = (project: Project): Check[] => readChecks(setting(project, 'gate'), 'The gate setting');
 

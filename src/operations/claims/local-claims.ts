@@ -1,7 +1,7 @@
 import type { Entity } from '../../model/entity.js';
 import { SudocodeError } from '../../model/errors.js';
 import { endClaims, takeClaim, type Claim } from '../../store/local/claims.js';
-import type { Project } from '../project.js';
+import type { Project } from '../project/project.js';
 
 export function takenError(
   id: string,

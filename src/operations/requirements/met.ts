@@ -1,44 +1,13 @@
 import { addTo } from '../../model/collections.js';
 import type { Entity } from '../../model/entity.js';
 import { unlessRefused } from '../../model/errors.js';
-import { compareText } from '../../model/json.js';
 import { readList } from '../../model/values.js';
 import { keyOf, requirementsOf, type Requirement } from '../../planning/requirements.js';
 import { metText, printsFor } from '../../planning/trace.js';
-import type { Summary } from '../../store/cache/rows.js';
 import { View } from '../../store/cache/view.js';
-import { ancestorsOf } from '../entities/save.js';
-import { byAge } from '../planning/issues-of-spec.js';
+import { specsImplementedBy } from '../lookup/family.js';
 
-// Which issues are the work of which spec, and what closing one records. None of it asks git.
-
-/** The specs that an issue, or one of its ancestors, implements. */
-export function specsImplementedBy(view: View, issue: { id: string; parent: string | null }): Summary[] {
-  const links = [issue, ...ancestorsOf(view, issue)].flatMap(({ id }) => view.linksFrom(id));
-  return view
-    .findAll(links.filter(({ type }) => type === 'implements').map(({ target }) => target))
-    .filter(({ kind }) => kind === 'spec');
-}
-
-/** Those that implement it, and their sub-issues, in the order of closing. A child spec has requirements of its own. */
-export function issuesImplementing(view: View, id: string): Summary[] {
-  const found = new Map(
-    view
-      .findAll(
-        view
-          .linksTo(id)
-          .filter(({ type }) => type === 'implements')
-          .map(({ source }) => source),
-      )
-      .map((issue) => [issue.id, issue]),
-  );
-  for (const issue of found.values()) for (const child of view.children(issue.id)) found.set(child.id, child);
-  return [...found.values()]
-    .filter(
-      ({ kind, archived, status, closed_as }) => kind === 'issue' && !closed_as && (!archived || status === 'closed'),
-    )
-    .sort((a, b) => compareText(a.closed_at ?? '~', b.closed_at ?? '~') || byAge(a, b));
-}
+// What closing an issue records of its specs, and which requirements are superseded. None of it asks git.
 
 /** The value of `met:` for an issue that is finished now. `bodies` are the specs of the checkout that did the work. */
 export function metBy(view: View, issue: Entity, bodies?: Map<string, string>): string | null {

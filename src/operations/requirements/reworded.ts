@@ -3,7 +3,8 @@ import { citedBy } from '../../planning/citations.js';
 import { readMet, readPrints, standingsOf, WHOLE, type Work } from '../../planning/trace.js';
 import { View } from '../../store/cache/view.js';
 import { wordingOf } from '../../store/cache/wordings.js';
-import { issuesImplementing, supersederOf, supersessions } from './met.js';
+import { issuesImplementing } from '../lookup/family.js';
+import { supersederOf, supersessions } from './met.js';
 
 /**
  * The specs that were reworded after their work was done, by what closings recorded. It never asks git, so it passes

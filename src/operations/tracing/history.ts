@@ -15,8 +15,8 @@ import { KINDS, RULES, jsonlPath, kindOfPath, type Kind } from '../../model/kind
 import { fieldChanges, sharedChanges, type FieldChange } from '../../planning/field-changes.js';
 import type { Repository } from '../../store/repository.js';
 import { History } from '../../store/versions/history.js';
-import { resolveId } from '../entities/resolve-id.js';
-import { repoOf, type Project } from '../project.js';
+import { resolveId } from '../lookup/resolve-id.js';
+import { repoOf, type Project } from '../project/project.js';
 
 /** The commit's own keys are null for what is not committed yet. */
 export interface HistoryEntry extends Record<keyof Commit, string | null> {
@@ -150,9 +150,7 @@ function logOf(project: Project): { repo: Repository; log: Log | null } {
 
 /** Null where all of history is meant. */
 async function commitAt(project: Project, since: string | undefined): Promise<string | null> {
-  return since === undefined
-    ? null
-    : commitNamed(project.root, (await import('../tracing/digest.js')).stateAt(project, since));
+  return since === undefined ? null : commitNamed(project.root, (await import('./digest.js')).stateAt(project, since));
 }
 
 /** Every change to one entity, oldest first. The id of a deleted one works when it is typed whole. */

@@ -14,8 +14,8 @@ import {
 } from '../../planning/trace.js';
 import { View } from '../../store/cache/view.js';
 import type { Wording } from '../../store/cache/wordings.js';
-import { byUrgency } from '../planning/issues-of-spec.js';
-import { issuesImplementing, supersederOf, supersessions } from './met.js';
+import { byUrgency, issuesImplementing } from '../lookup/family.js';
+import { supersederOf, supersessions } from './met.js';
 import { Past } from './past.js';
 
 export interface TracedRequirement {

@@ -16,16 +16,15 @@ import type { Summary } from '../../store/cache/rows.js';
 import { View } from '../../store/cache/view.js';
 import { notesOf, ownWorktreeDir } from '../../store/local/worktree-notes.js';
 import { Transaction } from '../../store/transaction.js';
-import { feedbackIn } from '../feedback/list-feedback.js';
-import { workOf } from '../planning/issues-of-spec.js';
-import type { Project } from '../project.js';
-import { checksOf, codePrint } from '../runs/checks-of.js';
-import { metBy } from '../tracing/met.js';
-import { Past } from '../tracing/past.js';
-import { changedWords, traceOf } from '../tracing/trace.js';
-import { authorOf } from '../workspace/author.js';
-import { setting } from '../workspace/settings.js';
-import { ancestorsOf } from './save.js';
+import { ancestorsOf, workOf } from '../lookup/family.js';
+import { authorOf } from '../project/author.js';
+import type { Project } from '../project/project.js';
+import { setting } from '../project/settings.js';
+import { metBy } from '../requirements/met.js';
+import { Past } from '../requirements/past.js';
+import { changedWords, traceOf } from '../requirements/trace.js';
+import { feedbackIn } from '../threads/list-feedback.js';
+import { checksOf, codePrint } from './checks-of.js';
 
 // What closing an issue, and approving or completing a spec, records, refuses and warns of. `updateAll` calls it,
 // so it holds whichever front end asks.

@@ -9,7 +9,7 @@ import {
   readConfigFile,
   settingAt,
 } from '../../store/files/config.js';
-import type { Project } from '../project.js';
+import type { Project } from './project.js';
 
 /** These name programs to run, so a repository must never be able to set them. */
 export const LOCAL_ONLY = ['editor', 'agents', 'reviewers', 'plugins', 'worktree'];

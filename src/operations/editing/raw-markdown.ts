@@ -6,9 +6,9 @@ import { explain, SudocodeError, unlessRefused } from '../../model/errors.js';
 import { LIMITS, megabytes } from '../../model/limits.js';
 import { View, type Summary } from '../../store/cache/view.js';
 import { Transaction } from '../../store/transaction.js';
-import { findingsIn } from '../editing/typed-text.js';
-import type { Project } from '../project.js';
-import { resolveId } from './resolve-id.js';
+import { findingsIn } from './typed-text.js';
+import type { Project } from '../project/project.js';
+import { resolveId } from '../lookup/resolve-id.js';
 
 // A text box has one kind of line ending, whatever the file has.
 const withLf = (text: string) => text.replace(/\r\n?/g, '\n');

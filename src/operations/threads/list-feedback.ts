@@ -4,14 +4,14 @@ import { isAnswered } from '../../model/feedback.js';
 import { readChoice, readName } from '../../model/values.js';
 import { quoted, someOf } from '../../model/wording.js';
 import type { FeedbackRow, View } from '../../store/cache/view.js';
-import { matchingIds, nearIds, resolveId } from '../entities/resolve-id.js';
-import { readAround } from '../flight/in-flight.js';
-import type { Project } from '../project.js';
+import { matchingIds, nearIds, resolveId } from '../lookup/resolve-id.js';
+import { readWithFlight } from '../flight/in-flight.js';
+import type { Project } from '../project/project.js';
 import { feedbackRecords, needsAnswer, type FeedbackRecord } from './records.js';
 import { feedbackRows, stillInInbox, threadIds } from './threads.js';
 
 /** The feedback that an entity got, and that it gave to others. */
-export function feedbackAround(view: View, id: string): FeedbackRecord[] {
+export function feedbackOnAndFrom(view: View, id: string): FeedbackRecord[] {
   const given = feedbackRows(view, { source: id }).filter(({ item }) => item.target !== id);
   return [...feedbackRecords(view, feedbackRows(view, { target: id })), ...feedbackRecords(view, given)];
 }
@@ -60,7 +60,7 @@ export function feedbackIn(
 /** As a queue, unanswered requests come first. Programs get the order of the documents, which they rely on. */
 export async function listFeedback(project: Project, filter: FeedbackFilter, asQueue = false) {
   const newsIn = filter.since === undefined ? null : (await import('./since.js')).newsSince(project, filter.since);
-  return readAround(project, (view) => {
+  return readWithFlight(project, (view) => {
     const items = feedbackIn(view, filter, newsIn?.(view));
     if (asQueue) items.sort((a, b) => +needsAnswer(b) - +needsAnswer(a));
     return { items, targets: view.findAll(items.map((item) => item.to_id)) };
@@ -91,7 +91,7 @@ export function resolveFeedback(view: View, typed: string): FeedbackRow {
 }
 
 export function showFeedback(project: Project, typed: string) {
-  return readAround(project, (view) => {
+  return readWithFlight(project, (view) => {
     const row = resolveFeedback(view, typed);
     const target = view.find(row.item.target);
     return { item: feedbackRecords(view, [row])[0]!, target, body: target ? view.entity(target)!.content : '' };
@@ -100,4 +100,4 @@ export function showFeedback(project: Project, typed: string) {
 
 /** The requests that wait for an answer, and that the work on an issue made: as that issue, or on it from elsewhere. */
 export const questionsOf = (view: View, id: string) =>
-  feedbackAround(view, id).filter((item) => needsAnswer(item) && (item.from_id === id || Boolean(item.where)));
+  feedbackOnAndFrom(view, id).filter((item) => needsAnswer(item) && (item.from_id === id || Boolean(item.where)));

@@ -8,7 +8,7 @@ import type { Kind } from '../../model/kinds.js';
 import { invalid } from '../../model/values.js';
 import type { FeedbackRow, View } from '../../store/cache/view.js';
 import { History } from '../../store/versions/history.js';
-import type { Project } from '../project.js';
+import type { Project } from '../project/project.js';
 
 const messagesOf = (item: Feedback) => [{ content: item.content, created_at: item.created_at }, ...repliesOf(item)];
 

@@ -13,8 +13,8 @@ import { oneLine, quoted } from '../../model/wording.js';
 import type { Summary } from '../../store/cache/rows.js';
 import type { Repository } from '../../store/repository.js';
 import { History } from '../../store/versions/history.js';
-import { repoOf, type Project } from '../project.js';
-import { setting } from '../workspace/settings.js';
+import { repoOf, type Project } from '../project/project.js';
+import { setting } from '../project/settings.js';
 
 /** The remote that `claims.remote` names, through which machines that share no disk take turns. */
 export class ClaimsRemote {
