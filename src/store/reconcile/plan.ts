@@ -7,6 +7,8 @@ import { decide, oneLineOf, type Answer, type Evidence } from './decide.js';
 import type { Surroundings } from './surroundings.js';
 import type { Observed } from './observe.js';
 
+// What to write for one entity, once `decide` has said what it is. `plan`, at the end, takes the steps in their order.
+
 type Action = 'create' | 'update' | 'delete';
 export type Winner = 'markdown' | 'jsonl';
 
@@ -62,85 +64,140 @@ function answerFor(observed: Observed, line: LineReading | null, evidence: Evide
   return decide(observed, evidence);
 }
 
+/** An entity as it was found, and as it is to be. */
+interface Case {
+  observed: Observed;
+  /** Its lines as one. */
+  line: LineReading | null;
+  answer: Answer;
+  /** Where its file would be, if a sparse checkout leaves that out. */
+  sparsePath: string | undefined;
+  surroundings: Surroundings;
+  evidence: Evidence;
+}
+
+/** Something that holds, or does not, for each of an entity's two sides. */
+type Sides = Record<'file' | 'line', boolean>;
+const NEITHER: Sides = { file: false, line: false };
+const BOTH: Sides = { file: true, line: true };
+
+/** A file that a person has just made, and that has yet to get its id and its other keys. */
+function isNewNote({ observed: { file }, line, answer, evidence }: Case): boolean {
+  if (!file || !answer.entity) return false;
+  if (!file.hasId) return true;
+  return !file.whole && !line && !evidence.base() && !evidence.jsonlIsGone();
+}
+
+function fileIsStale(found: Case): boolean {
+  const { file, fileIsDamaged } = found.observed;
+  const { entity } = found.answer;
+  if (found.sparsePath) return false;
+  if (!file) return !fileIsDamaged && entity !== null;
+  return isNewNote(found) || !sameJson(withUnstatedFrom(file, entity), entity);
+}
+
+/**
+ * A line that agrees with its file under an outdated seal would undo a later return to the sealed value.
+ * So would one that came without its file, so it is sealed anew when the file takes it in.
+ */
+function sealIsStale({ observed, line, surroundings }: Case, fileTakesItIn: boolean): boolean {
+  if (!observed.file || !line?.seal) return false;
+  const isUntrue = editedFields(line, line.seal).length > 0 || (fileTakesItIn && travelsAlone(line));
+  return isUntrue && !surroundings.markdownIsIgnored();
+}
+
+function lineIsStale(found: Case, fileTakesItIn: boolean): boolean {
+  const { observed, line, answer } = found;
+  if (answer.isUndecided) return false;
+  if (observed.lines.length > 1) return true;
+  if (line && idIn(line.record) !== observed.id) return true;
+  return !sameJson(line?.entity ?? null, answer.entity) || sealIsStale(found, fileTakesItIn);
+}
+
+/** Nothing is written over a damaged file, nor beside a damaged line until the entity changes. */
+function waitsForRepair({ observed, answer }: Case, stale: Sides): boolean {
+  if (observed.fileIsDamaged && stale.file) return true;
+  return observed.lineIsDamaged && sameJson(observed.lastAnswer ?? answer.entity, answer.entity);
+}
+
 /** A read never dirties a clean checkout, nor one that git is in the middle of changing. */
-function whatAReadWrites(observed: Observed, checkout: Surroundings, evidence: Evidence) {
-  const gitIsAtWork = checkout.gitIsAtWork();
+function whatAReadWrites({ observed, surroundings, evidence }: Case): Sides {
   const { file, lines, fileChanged } = observed;
-  if (checkout.markdownIsIgnored()) {
+  if (surroundings.markdownIsIgnored()) {
     const base = evidence.base()?.entity;
     const isEdited = !base || !sameJson(file && withUnstatedFrom(file, base), base);
-    return { file: true, line: !gitIsAtWork && (isEdited || checkout.jsonlIsUncommitted()) };
+    return { file: true, line: !surroundings.gitIsAtWork() && (isEdited || surroundings.jsonlIsUncommitted()) };
   }
-  if (gitIsAtWork) return { file: false, line: false };
+  if (surroundings.gitIsAtWork()) return NEITHER;
   // A stash leaves a new file behind and takes its line. Writing that back would stop the stash from popping.
-  const isEdited = fileChanged && !(file?.whole && !lines.length) && checkout.fileIsUncommitted(observed);
-  const both = isEdited || (file?.hasId !== false && checkout.jsonlIsUncommitted());
-  return { file: both, line: both };
+  const mayBeStashed = Boolean(file?.whole) && !lines.length;
+  if (fileChanged && !mayBeStashed && surroundings.fileIsUncommitted(observed)) return BOTH;
+  return file?.hasId !== false && surroundings.jsonlIsUncommitted() ? BOTH : NEITHER;
+}
+
+/** Which of the stale sides are written now. */
+function writesFor(found: Case, stale: Sides, options: ReconcileOptions): Sides {
+  if (!(stale.file || stale.line) || waitsForRepair(found, stale)) return NEITHER;
+  const allowed = options.writesAll(found.observed) ? BOTH : whatAReadWrites(found);
+  return { file: stale.file && allowed.file, line: stale.line && allowed.line };
+}
+
+/** A side that comes back is news only where this checkout had the entity, and git would have kept that side. */
+function noteFor({ observed, line, answer, surroundings }: Case): Step['note'] {
+  const note = answer.note ?? null;
+  if (note !== 'restored') return note;
+  return !observed.lastAnswer || (!line && surroundings.jsonlIsIgnored()) ? null : note;
+}
+
+function stepFor(found: Case, entity: Entity | null, stale: Sides, writes: Sides): Step {
+  const { observed, line, answer, sparsePath } = found;
+  const { kind, id, file, fileRow, lastPath } = observed;
+  const outdated = [stale.file && file && withUnstatedFrom(file, answer.entity), stale.line && line?.entity];
+  return {
+    kind,
+    id,
+    path: fileRow?.path ?? sparsePath ?? lastPath,
+    markdown: stale.file ? actionFor(Boolean(file), entity) : null,
+    jsonl: stale.line ? actionFor(Boolean(line), entity) : null,
+    fields: [...new Set(outdated.flatMap((old) => (old && entity ? changedFields(old, entity) : [])))],
+    deferred: stale.file !== writes.file || stale.line !== writes.line,
+    note: noteFor(found),
+  };
 }
 
 /** Says what an entity is now, and what to write. */
 export function plan(
   observed: Observed,
-  checkout: Surroundings,
+  surroundings: Surroundings,
   evidence: Evidence,
   now: string,
   options: ReconcileOptions,
 ): Planned {
-  const { kind, id, file, fileRow, lines, lastAnswer } = observed;
-  const line = oneLineOf(lines, evidence);
-  const sparsePath = line && !file ? checkout.sparsePath(id) : undefined;
-  const answer: Answer = sparsePath
-    ? { entity: line!.entity }
-    : answerFor(observed, line, evidence, options.winner(observed));
-  let { entity } = answer;
+  // 1. What it is. Where its file is only left out, the line is all there is.
+  const line = oneLineOf(observed.lines, evidence);
+  const sparsePath = line && !observed.file ? surroundings.sparsePath(observed.id) : undefined;
+  const answer = sparsePath ? { entity: line!.entity } : answerFor(observed, line, evidence, options.winner(observed));
+  const found: Case = { observed, line, answer, sparsePath, surroundings, evidence };
 
-  const isNewNote =
-    file && entity && (!file.hasId || (!file.whole && !line && !evidence.base() && !evidence.jsonlIsGone()));
-  const fileSays = file && withUnstatedFrom(file, entity);
-  const staleFile =
-    !sparsePath && (file || !observed.fileIsDamaged) && (Boolean(isNewNote) || !sameJson(fileSays, entity));
-  // A line that agrees with its file under an outdated seal would undo a later return to the sealed value.
-  // So would one that came without its file, so it is sealed anew when the file takes it in.
-  const isSealUntrue = line?.seal && (editedFields(line, line.seal).length || (staleFile && travelsAlone(line)));
-  const staleSeal = () => file && isSealUntrue && !checkout.markdownIsIgnored();
-  const untidy = lines.length > 1 || (line !== null && idIn(line.record) !== id);
-  const isUndecided = Boolean(answer.isUndecided);
-  const staleLine = !isUndecided && (untidy || !sameJson(line?.entity ?? null, entity) || Boolean(staleSeal()));
+  // 2. Which sides say something else.
+  const file = fileIsStale(found);
+  const stale = { file, line: lineIsStale(found, file) };
 
-  const isBlocked =
-    (observed.fileIsDamaged && staleFile) || (observed.lineIsDamaged && sameJson(lastAnswer ?? entity, entity));
-  const writes =
-    isBlocked || !(staleFile || staleLine)
-      ? { file: false, line: false }
-      : options.writesAll(observed)
-        ? { file: true, line: true }
-        : whatAReadWrites(observed, checkout, evidence);
-  if (isNewNote && writes.file) entity = { ...entity!, created_at: entity!.created_at ?? now };
+  // 3. Which of those this command may write.
+  const writes = writesFor(found, stale, options);
+  const isBorn = writes.file && isNewNote(found);
+  const entity = isBorn ? { ...answer.entity!, created_at: answer.entity!.created_at ?? now } : answer.entity;
 
-  const outdated = [staleFile && fileSays, staleLine && line?.entity];
-  const step: Step = {
-    kind,
-    id,
-    path: fileRow?.path ?? sparsePath ?? observed.lastPath,
-    markdown: staleFile ? actionFor(Boolean(file), entity) : null,
-    jsonl: staleLine ? actionFor(Boolean(line), entity) : null,
-    fields: [...new Set(outdated.flatMap((old) => (old && entity ? changedFields(old, entity) : [])))],
-    deferred: Boolean(staleFile && !writes.file) || (staleLine && !writes.line),
-    note:
-      answer.note === 'restored' && (!lastAnswer || (!line && checkout.jsonlIsIgnored()))
-        ? null
-        : (answer.note ?? null),
-  };
   return {
-    step,
+    step: stepFor(found, entity, stale, writes),
     observed,
     entity,
     line,
-    writesFile: Boolean(staleFile) && writes.file,
-    writesLine: staleLine && writes.line,
+    writesFile: writes.file,
+    writesLine: writes.line,
     isSparse: Boolean(sparsePath),
-    isUndecided,
-    byHand: () => staleLine && observed.fileChanged && checkout.fileIsUncommitted(observed),
-    needsBase: () => !checkout.hasGit || checkout.markdownIsIgnored(),
+    isUndecided: Boolean(answer.isUndecided),
+    byHand: () => stale.line && observed.fileChanged && surroundings.fileIsUncommitted(observed),
+    needsBase: () => !surroundings.hasGit || surroundings.markdownIsIgnored(),
   };
 }
