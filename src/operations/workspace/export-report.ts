@@ -1,12 +1,12 @@
 import { toCsv } from '../../formats/csv.js';
-import type { Entity } from '../../model/entity.js';
-import { KINDS, type Kind } from '../../model/kinds.js';
+import type { Entity, Ref } from '../../model/entity.js';
+import type { Kind } from '../../model/kinds.js';
 import { LINK_TYPES } from '../../model/links.js';
 import { oneLine } from '../../model/wording.js';
 import type { View } from '../../store/cache/view.js';
-import { feedbackIn } from '../threads/list-feedback.js';
+import { recordOf } from '../lookup/records.js';
 import type { Project } from '../project/project.js';
-import { recordsOf } from '../lookup/records.js';
+import { feedbackIn } from '../threads/list-feedback.js';
 
 export const REPORT_FORMATS = ['json', 'csv', 'markdown'];
 
@@ -60,20 +60,30 @@ function markdownOf(view: View, entity: Entity): string {
   return `${parts.filter(Boolean).join('\n\n')}\n`;
 }
 
-/** The whole workspace, or one kind, as one document. */
-export function exportReport(project: Project, format: string, only?: Kind): Promise<string> {
-  return project.store.read((view) => {
-    const refsOf = (kind: Kind) => (only && only !== kind ? [] : view.ids(kind).map((id) => ({ kind, id })));
-    if (format === 'json')
-      return `${JSON.stringify({ specs: recordsOf(view, refsOf('spec')), issues: recordsOf(view, refsOf('issue')) }, null, 2)}\n`;
-    const entities = KINDS.toReversed()
-      .flatMap(refsOf)
-      .map((ref) => view.entity(ref)!);
-    if (format === 'markdown') return entities.map((entity) => markdownOf(view, entity)).join('\n---\n\n');
-    const head = [...SCALARS, 'updated_at', 'tags', ...LINK_TYPES.map((type) => type.replace('-', '_')), 'content'];
-    return toCsv([
-      head,
-      ...entities.map((entity) => [...fieldsOf(view, entity).map(([, value]) => value), entity.content]),
-    ]);
-  });
+/** As `JSON.stringify` would indent it, a record at a time. */
+function* jsonPieces(view: View, lists: Record<string, Ref[]>): Generator<string> {
+  for (const [i, [name, refs]] of Object.entries(lists).entries()) {
+    yield `${i ? ',' : '{'}\n  "${name}": [`;
+    for (const [n, ref] of refs.entries())
+      yield `${n ? ',' : ''}\n${JSON.stringify(recordOf(view, ref), null, 2)}`.replaceAll('\n', '\n    ');
+    yield refs.length ? '\n  ]' : ']';
+  }
+  yield '\n}\n';
 }
+
+function* piecesOf(view: View, format: string, only?: Kind): Generator<string> {
+  const refsOf = (kind: Kind) => (only && only !== kind ? [] : view.ids(kind).map((id) => ({ kind, id })));
+  const lists = { specs: refsOf('spec'), issues: refsOf('issue') };
+  if (format === 'json') return yield* jsonPieces(view, lists);
+  if (format === 'csv')
+    yield toCsv([[...SCALARS, 'updated_at', 'tags', ...LINK_TYPES.map((type) => type.replace('-', '_')), 'content']]);
+  for (const [n, ref] of [...lists.specs, ...lists.issues].entries()) {
+    const entity = view.entity(ref)!;
+    if (format === 'markdown') yield `${n ? '\n---\n\n' : ''}${markdownOf(view, entity)}`;
+    else yield toCsv([[...fieldsOf(view, entity).map(([, value]) => value), entity.content]]);
+  }
+}
+
+/** The whole workspace, or one kind, as one document. It comes in pieces, since one text would take several times its size. */
+export const exportReport = (project: Project, format: string, only?: Kind): Promise<Buffer[]> =>
+  project.store.read((view) => Array.from(piecesOf(view, format, only), (piece) => Buffer.from(piece)));

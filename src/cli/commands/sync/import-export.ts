@@ -27,13 +27,21 @@ async function exportDocument(cli: Cli, { output, graph, type, ...flags }: Expor
   if (!formats.includes(format))
     throw usageError(`With${graph ? '' : 'out'} --graph, the format is one of ${formats.join(', ')}.`);
   if (graph && type) throw usageError('--graph draws both kinds, so it cannot go with --type.');
-  const text = graph
-    ? await graphText(cli, { all: true }, format, PLAIN)
+  const pieces = graph
+    ? [Buffer.from(await graphText(cli, { all: true }, format, PLAIN))]
     : await exportReport(cli.project(), format, type);
-  if (output === undefined || output === '-')
-    return cli.io.stdout(cli.io.columns === null ? text : terminalSafe(text.replaceAll('\r\n', '\n')));
+  if (output === undefined || output === '-') {
+    const shown = (text: string) => (cli.io.columns === null ? text : terminalSafe(text.replaceAll('\r\n', '\n')));
+    return pieces.forEach((piece) => cli.io.stdout(shown(piece.toString())));
+  }
   // Excel takes a file without this mark for the local code page.
-  fs.writeFileSync(resolve(cli.cwd, output), format === 'csv' ? `\ufeff${text}` : text);
+  const mark = Buffer.from(format === 'csv' ? '\ufeff' : '');
+  const file = fs.openSync(resolve(cli.cwd, output), 'w');
+  try {
+    for (const piece of [mark, ...pieces]) fs.writeFileSync(file, piece);
+  } finally {
+    fs.closeSync(file);
+  }
   cli.answer({ success: true, output: resolve(cli.cwd, output), format }, (safe) => [`Wrote ${safe.output}`]);
 }
 
