@@ -52,6 +52,7 @@ CREATE TABLE entities (
   closed_at TEXT,
   closed_as TEXT,
   defer_until TEXT,
+  started_at TEXT,
   path TEXT,
   body_offset INTEGER NOT NULL,
   UNIQUE (id, kind)
@@ -60,7 +61,7 @@ CREATE INDEX entities_by_parent ON entities (parent) WHERE parent IS NOT NULL;
 -- Every column, so that `ready` reads a few pages and not one for each issue.
 CREATE INDEX entities_unfinished ON entities (
   kind, status, archived, id, uuid, title, priority, type, assignee, parent, tags, created_at, updated_at, closed_at, path,
-  body_offset, unfinished, closed_as, defer_until
+  body_offset, unfinished, closed_as, defer_until, started_at
 ) WHERE unfinished;
 CREATE INDEX entities_by_status ON entities (kind, status, archived, closed_as);
 CREATE INDEX entities_unresolved ON entities (id) WHERE unresolved;

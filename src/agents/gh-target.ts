@@ -1,4 +1,4 @@
-import { tryGit } from '../git/run.js';
+import { remotesWith, urlOfRemote } from '../git/settings.js';
 import { SudocodeError } from '../model/errors.js';
 
 const HOSTED = /^(?:\w+:\/\/)?(?:[^@/]+@)?([\w-]+(?:\.[\w-]+)*)(?::\d+(?=\/))?[:/]\/?([^/]+\/[^/]+?)(?:\.git)?\/?$/;
@@ -8,22 +8,16 @@ const USUAL_HOST = /(^|[.-])github\.com(?![a-z])|^[^.]*$/i;
 /** The owner in a remote's URL. */
 export const ownerIn = (url: string) => HOSTED.exec(url)?.[2]?.split('/')[0];
 
-const configured = (root: string, key: string) =>
-  tryGit(root, ['config', '--get-regexp', String.raw`^remote\..*\.${key}$`])
-    .stdout.toString()
-    .split('\n')
-    .flatMap((line) => /^remote\.(.*?)\.[\w-]+ /.exec(line)?.[1] ?? []);
-
 /**
  * The host to give gh, if not its default, since `gh api` ignores the remote's.
  * Among several repositories gh prefers `upstream`, and would file private notes on the project that was forked. So that is refused.
  */
 export function hostOfTarget(root: string, env: NodeJS.ProcessEnv): string | undefined {
-  const remotes = [...new Set(configured(root, 'url'))].flatMap((name) => {
-    const [, host, repository] = HOSTED.exec(tryGit(root, ['remote', 'get-url', name]).stdout.toString().trim()) ?? [];
+  const remotes = remotesWith(root, 'url').flatMap((name) => {
+    const [, host, repository] = HOSTED.exec(urlOfRemote(root, name, 'fetch')) ?? [];
     return host ? { name, host: USUAL_HOST.test(host) ? undefined : host, repository: repository!.toLowerCase() } : [];
   });
-  const [chosen] = configured(root, 'gh-resolved');
+  const [chosen] = remotesWith(root, 'gh-resolved');
   const { host } = remotes.find(({ name }) => name === (chosen ?? 'origin')) ?? remotes[0] ?? {};
   const possible = new Set(remotes.filter((remote) => remote.host === host).map(({ repository }) => repository));
   if (possible.size > 1 && !chosen && !env.GH_REPO)

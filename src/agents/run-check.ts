@@ -1,4 +1,5 @@
-import { once } from '../model/collections.js';
+import { fileSearch } from '../git/grep.js';
+import { explain } from '../model/errors.js';
 import { plural } from '../model/wording.js';
 import { describeCheck, type Check } from '../planning/checks.js';
 import { runProcess, type ProcessOptions } from './process.js';
@@ -15,31 +16,15 @@ export interface CheckResult {
 type Options = Omit<ProcessOptions, 'seconds'>;
 type Outcome = Pick<CheckResult, 'failure' | 'output'>;
 
-const GREP_SECONDS = 120;
-
-/** git's grep knows what is ignored, follows no link, and works outside a repository too. */
-async function grep(check: Extract<Check, { grep: string }>, options: Options): Promise<Outcome> {
-  const quietly = { ...options, onOutput: undefined, seconds: GREP_SECONDS };
+async function grep(check: Extract<Check, { grep: string }>, { cwd, signal }: Options): Promise<Outcome> {
   // The check's own pattern is in the workspace, and would always be found there.
-  const exclude = check.in.some((path) => path.includes('.sudocode')) ? [] : [':(exclude).sudocode'];
-  const search = (flags: string[], pattern: string, paths: string[]) =>
-    runProcess(
-      ['git', 'grep', '--no-index', '--no-color', '-I', ...flags, '-e', pattern, '--', ...paths, ...exclude],
-      quietly,
-    );
-  // A git that was built without Perl's expressions has the extended ones.
-  const dialect = once(async () => ((await search(['-qP'], 'x', ['.sudocode/none'])).code === 128 ? '-E' : '-P'));
-
+  const search = fileSearch(cwd, check.in.some((path) => path.includes('.sudocode')) ? [] : ['.sudocode'], signal);
   const lines = new Set<string>();
   for (const path of check.in) {
-    const hasFiles = async (flag: string) => (await search(['-q', flag], '', [path])).code === 0;
-    // Ignored files count only when the path names nothing else, as dist/ does.
-    const hasUnignored = await hasFiles('--exclude-standard');
-    const scope = hasUnignored ? '--exclude-standard' : '--no-exclude-standard';
-    if (!hasUnignored && !(await hasFiles(scope))) return { failure: `found no text in ${path} to search`, output: '' };
-    const { code, failure, stdout, tail } = await search(['-n', scope, await dialect()], check.grep, [path]);
-    if (code !== 0 && code !== 1) return { failure: `could not search (git grep ${failure})`, output: tail };
-    for (const line of stdout.split('\n')) if (line) lines.add(line);
+    const found = await search(check.grep, path).catch(explain);
+    if (!found) return { failure: `found no text in ${path} to search`, output: '' };
+    if (found instanceof Error) return { failure: 'could not search', output: found.message };
+    for (const line of found) lines.add(line);
   }
   const passed = check.count === null ? lines.size > 0 === (check.expect === 'present') : lines.size === check.count;
   const output = [...lines].slice(0, 20).map((line) => line.slice(0, 200));

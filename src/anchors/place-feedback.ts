@@ -20,11 +20,21 @@ export interface Placed extends AnchorLocation {
   anchor: Anchor;
 }
 
-/** The first and last line of each place that has the quote, in any spacing and, failing that, in any letter case. */
-function placesOf(quote: string, lines: string[]): [number, number][] {
+let latest: { body: string; lines: string[]; whole: string; starts: number[] } | undefined;
+
+/** A body on one line, and where in that each of its lines starts. Quotes come in batches, so the last one is kept. */
+function flattened(body: string) {
+  if (latest?.body === body) return latest;
+  const lines = body.split('\n');
   const texts = lines.map(oneLine);
   const starts = [0];
   for (const text of texts) starts.push(starts.at(-1)! + (text ? text.length + 1 : 0));
+  return (latest = { body, lines, whole: texts.filter(Boolean).join(' '), starts });
+}
+
+/** The first and last line of each place that has the quote, in any spacing and, failing that, in any letter case. */
+function placesOf(quote: string, body: string): [number, number][] {
+  const { whole, starts } = flattened(body);
   const lineAt = (offset: number) => starts.findLastIndex((start) => start <= offset) + 1;
   const find = (whole: string, wanted: string) => {
     const found = new Map<number, number>();
@@ -32,14 +42,14 @@ function placesOf(quote: string, lines: string[]): [number, number][] {
       found.set(lineAt(at), lineAt(at + wanted.length - 1));
     return [...found];
   };
-  const [whole, wanted] = [texts.filter(Boolean).join(' '), oneLine(quote)];
+  const wanted = oneLine(quote);
   const exact = find(whole, wanted);
   return exact.length ? exact : find(whole.toLowerCase(), wanted.toLowerCase());
 }
 
 function placeTyped(quote: string, at: unknown, body: string): Omit<Placed, 'text'> {
-  const lines = body.split('\n');
-  const places = placesOf(quote, lines);
+  const { lines } = flattened(body);
+  const places = placesOf(quote, body);
   const anchor = { line_number: Number(at) || 1, line_text: quote };
   const [place] = Number(at)
     ? places.toSorted(([a], [b]) => Math.abs(a - Number(at)) - Math.abs(b - Number(at)))
@@ -63,7 +73,7 @@ function placeTyped(quote: string, at: unknown, body: string): Omit<Placed, 'tex
 
 function placeAnchor(anchor: Anchor, body: string, length = 1, print?: string): Omit<Placed, 'text'> {
   const { line, guess } = search(anchor, body);
-  const lines = line ? body.split('\n').slice(line - 1, line - 1 + length) : [];
+  const lines = line ? flattened(body).lines.slice(line - 1, line - 1 + length) : [];
   const isUnchanged =
     line && linesPrint(lines) === (print ?? linesPrint([anchor.line_text ?? anchor.text_snippet ?? '']));
   return { ...locationAt(anchor, body, line), guess, length, unchanged: isUnchanged ? lines : null, anchor };
@@ -79,7 +89,7 @@ export function placeFeedback(item: Feedback, body: string): Placed | null {
     : short
       ? placeAnchor(short.anchor, body, short.length, short.print)
       : placeTyped(quote, item.extra.at, body);
-  const text = body.split('\n')[(placed.line ?? placed.guess ?? 0) - 1]?.trim() ?? null;
+  const text = flattened(body).lines[(placed.line ?? placed.guess ?? 0) - 1]?.trim() ?? null;
   if (!quote) return { ...placed, text };
   // What the short form leaves out is taken from the body as it is now.
   const { prints_before, prints_after, lookalikes, rivals, ...stored } = placed.anchor;

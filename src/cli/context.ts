@@ -92,13 +92,13 @@ export class Cli {
     this.io.stderr(`${this.look.dim(terminalSafe(message))}\n`);
   }
 
-  warn({ message, hint, path, line = null }: Warning): void {
+  warn({ message, hint, path, line = null, topic }: Warning): void {
     if (path && this.quietAboutFiles) return;
     const text = terminalSafe(
       `${path ? `${place(relative(this.io.cwd, path), line)}: ` : ''}${message}${hint ? ` ${hint}` : ''}`,
     );
-    if (this.warned.has(text)) return;
-    this.warned.add(text);
+    if (this.warned.has(topic ?? text)) return;
+    this.warned.add(topic ?? text);
     if (this.warned.size <= MOST_WARNINGS) this.io.stderr(`${this.look.yellow('warning:')} ${text}\n`);
     if (this.warned.size === MOST_WARNINGS + 1) this.note('There are more warnings; `sudocode doctor` lists them all.');
   }

@@ -10,7 +10,7 @@ export const FIELDS_OPTION: OptionSpec = ['--fields <names>', 'print only these 
 /** What any spec or issue may have. Users' own keys count as well, where some item has them. */
 export const ENTITY_FIELDS =
   `id kind uuid title content status priority type assignee parent_id tags relationships feedback archived
-  archived_at created_at updated_at closed_at close_reason closed_as defer_until files checks file_path elsewhere`.split(
+  archived_at created_at updated_at started_at closed_at close_reason closed_as defer_until files checks file_path elsewhere`.split(
     /\s+/,
   );
 

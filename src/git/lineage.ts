@@ -1,6 +1,6 @@
 import { unlessRefused } from '../model/errors.js';
-import { OFFLINE } from './branches.js';
-import { fields, git, tryGit } from './run.js';
+import type { Repository } from '../store/repository.js';
+import { asInput, FETCH_SECONDS, fields, git, linesOfOutput, literal } from './run.js';
 
 // Where a line of code came from: its commit, and the branch that the commit was merged with.
 
@@ -13,29 +13,50 @@ export interface CommitInfo {
   message: string;
 }
 
-const LOG = ['log', '--no-show-signature', '--no-follow', '--no-notes', '-z', '--format=%H%n%P%n%aN%n%at%n%B'];
+export const COMMIT_LOG = [
+  'log',
+  '--no-show-signature',
+  '--no-follow',
+  '--no-notes',
+  '-z',
+  '--format=%H%n%P%n%aN%n%at%n%B',
+];
 
-/** Newest first. `args` choose the commits, and `input` may name more. */
-export function commitsOf(root: string, args: string[], input?: string[]): CommitInfo[] {
-  const { stdout } = tryGit(
-    root,
-    [...LOG, ...(input ? ['--stdin'] : []), ...args],
-    input && `${input.join('\n')}\n`,
-    OFFLINE,
-  );
-  return fields(stdout).map((entry) => {
+/** Reads what `COMMIT_LOG` prints. */
+export function commitsIn(output: string): CommitInfo[] {
+  return fields(output).map((entry) => {
     const [commit = '', parents = '', author = '', seconds, ...lines] = entry.split('\n');
-    const time = new Date(Number(seconds) * 1000).toISOString();
     return {
       commit,
       parents: parents.split(' ').filter(Boolean),
       author,
-      time,
+      time: new Date(Number(seconds) * 1000).toISOString(),
       subject: lines[0] ?? '',
       message: lines.join('\n'),
     };
   });
 }
+
+/** Newest first, and none before the first commit. */
+const commitsOf = (root: string, args: string[], input?: string[]) =>
+  commitsIn(git(root, [...COMMIT_LOG, '--ignore-missing', ...args], { input: input && asInput(input) }));
+
+/** In the order given. */
+export const commitsNamed = (root: string, hashes: string[]) =>
+  hashes.length ? commitsOf(root, ['--no-walk=unsorted', '--stdin'], hashes) : [];
+
+/** The commits whose message has any of the texts. With none given, all commits. */
+export const commitsMentioning = (root: string, texts: string[]) =>
+  commitsOf(root, ['-F', ...texts.map((text) => `--grep=${text}`), 'HEAD']);
+
+/** The commits, merges apart, that touched a path of the workspace. */
+export const commitsOfPath = ({ root, prefix }: Repository, path: string, since?: string | null) =>
+  commitsOf(root, ['--no-merges', ...(since ? [`--since=${since}`] : []), 'HEAD', '--', literal(`${prefix}/${path}`)]);
+
+/** The commit at which this branch stood at a time. Null if it had none yet. */
+export const commitAtTime = (root: string, time: Date, tip = 'HEAD') =>
+  git(root, ['rev-list', '--ignore-missing', '-1', '--first-parent', `--before=${time.toISOString()}`, tip]).trim() ||
+  null;
 
 interface Blamed {
   /** Null for lines that are not committed. */
@@ -48,9 +69,9 @@ interface Blamed {
 /** The commits that wrote one line of a file, or all of its lines, past renames and changes of spacing. */
 export function blame(root: string, path: string, line: number | null): Blamed[] {
   const args = ['--incremental', '--no-textconv', '-w', '-M', ...(line ? ['-L', `${line},${line}`] : []), '--', path];
+  const run = (more: string[]) => git(root, ['blame', ...more, ...args], { seconds: FETCH_SECONDS });
   // People name a file of commits to ignore in their global settings, and most repositories lack it.
-  const output =
-    unlessRefused(() => git(root, ['blame', ...args])) ?? git(root, ['blame', '--no-ignore-revs-file', ...args]);
+  const output = unlessRefused(() => run([])) ?? run(['--no-ignore-revs-file']);
   const byCommit = new Map<string, Blamed>();
   for (const [, hash, count, name] of output.matchAll(/^([0-9a-f]{40,}) \d+ \d+ (\d+)$[^]*?^filename (.*)$/gm)) {
     const lines = Number(count) + (byCommit.get(hash!)?.lines ?? 0);
@@ -68,7 +89,7 @@ export function mergedBranchOf(
   commit: string,
   tip = 'HEAD',
 ): { merge: CommitInfo; commits: CommitInfo[] } | null {
-  const later = new Set(String(tryGit(root, ['rev-list', '--ancestry-path', `${commit}..${tip}`]).stdout).split('\n'));
+  const later = new Set(linesOfOutput(git(root, ['rev-list', '--ancestry-path', `${commit}..${tip}`])));
   const merge = commitsOf(root, ['--first-parent', `${commit}..${tip}`]).findLast((each) => later.has(each.commit));
   const [main, side] = merge?.parents ?? [];
   if (!merge || !side || main === commit) return null;

@@ -3,7 +3,7 @@ import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { packagePath } from '../model/package-files.js';
 import type { Repository } from '../store/repository.js';
-import { git, tryGit } from './run.js';
+import { git, gitIfAny } from './run.js';
 
 /** The first is sudocode 0.2's name. Markdown has its own, so that a teammate's 0.2 driver is never given any. */
 export const DRIVERS = { jsonl: 'sudocode-jsonl', markdown: 'sudocode-markdown' };
@@ -37,10 +37,10 @@ export function registerDriver(cwd: string, global: boolean): void {
 
 /** Returns whether there was one. */
 export function unregisterDriver(cwd: string, global: boolean): boolean {
-  const remove = (name: string) => tryGit(cwd, ['config', scope(global), '--remove-section', `merge.${name}`]);
-  return Object.values(DRIVERS)
-    .map(remove)
-    .some(({ status }) => status === 0);
+  const isSet = (name: string) => gitIfAny(cwd, ['config', scope(global), '--get-regexp', `^merge\\.${name}\\.`]);
+  const names = Object.values(DRIVERS).filter(isSet);
+  for (const name of names) git(cwd, ['config', scope(global), '--remove-section', `merge.${name}`]);
+  return names.length > 0;
 }
 
 /** Reads the usual config files itself, because `status` should not have to start git. */

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { unlessFailing } from '../model/errors.js';
 import type { Repository } from '../store/repository.js';
-import { tryGit } from './run.js';
+import { git, gitIfAny } from './run.js';
 
 // Refs and worktrees, read from git's files: `ready` should start no process while nothing has moved.
 
@@ -11,6 +11,8 @@ export interface OtherWorktree {
   /** The full name of its branch, if it is on one. */
   ref: string | null;
   head: string;
+  /** It is the checkout that the others were added to. */
+  isMain: boolean;
 }
 
 export interface Refs {
@@ -23,7 +25,9 @@ export interface Refs {
 }
 
 export const CLAIM_REFS = 'refs/sudocode/claims';
-const FOLDERS = ['refs/heads', 'refs/remotes', CLAIM_REFS];
+/** Under this, as `<remote>/<branch>`, is the default branch as it was when the claims were fetched. */
+export const DEFAULT_REFS = 'refs/sudocode/default';
+const FOLDERS = ['refs/heads', 'refs/remotes', 'refs/sudocode'];
 const TIP = /^([0-9a-f]{40,}) (refs\/.*)$/gm;
 
 const textOf = (...path: string[]) => unlessFailing(() => fs.readFileSync(join(...path), 'utf8').trim()) ?? '';
@@ -42,7 +46,7 @@ function tipsOf(repo: Repository): Map<string, string> {
   const { root, commonDir } = repo;
   // A loose ref comes later, and so outranks its packed copy.
   const lines = usesReftable(repo)
-    ? [String(tryGit(root, ['for-each-ref', '--format=%(objectname) %(refname)', ...FOLDERS]).stdout)]
+    ? [git(root, ['for-each-ref', '--format=%(objectname) %(refname)', ...FOLDERS])]
     : [textOf(commonDir, 'packed-refs'), ...FOLDERS.flatMap((folder) => looseRefs(commonDir, folder))];
   const tips = [...lines.join('\n').matchAll(TIP)].map(([, commit, name]) => [name!, commit!] as const);
   return new Map(tips.filter(([name]) => FOLDERS.some((folder) => name.startsWith(`${folder}/`))));
@@ -64,15 +68,14 @@ export function otherCheckouts({ commonDir, gitDir }: Repository): { root: strin
 export function readRefs(repo: Repository): Refs {
   const tips = tipsOf(repo);
   const headOfCheckout = ({ root, gitDir }: { root: string; gitDir: string }) => {
-    const asked =
-      usesReftable(repo) && String(tryGit(root, ['rev-parse', 'HEAD', '--symbolic-full-name', 'HEAD']).stdout);
-    const text = asked || textOf(gitDir, 'HEAD');
+    const asked = () => gitIfAny(root, ['symbolic-ref', '-q', 'HEAD']) ?? git(root, ['rev-parse', 'HEAD']);
+    const text = usesReftable(repo) ? asked() : textOf(gitDir, 'HEAD');
     const ref = /refs\/heads\/.*/.exec(text)?.[0] ?? null;
     return { ref, head: (ref ? tips.get(ref) : /^[0-9a-f]{40,}/.exec(text)?.[0]) ?? null };
   };
   const worktrees = otherCheckouts(repo).flatMap((checkout) => {
     const { ref, head } = headOfCheckout(checkout);
-    return head ? { root: checkout.root, ref, head } : [];
+    return head ? { root: checkout.root, ref, head, isMain: checkout.gitDir === repo.commonDir } : [];
   });
   return { ...headOfCheckout(repo), tips, worktrees };
 }

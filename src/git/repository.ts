@@ -1,11 +1,13 @@
 import fs from 'node:fs';
-import { dirname, join, relative, resolve, sep } from 'node:path';
+import { join } from 'node:path';
 import { unlessFailing } from '../model/errors.js';
-import { literalPattern } from '../model/wording.js';
-import type { Removal, Repository, Stages, StoredFile } from '../store/repository.js';
+import type { Range, Removal, Repository, Stages, StoredFile } from '../store/repository.js';
+import { changedFiles, uncommittedFiles } from './changed-files.js';
+import { commitNamed } from './commits.js';
 import { asCheckedOut } from './filters.js';
-import { lineChanges, PLAIN_DIFF } from './patches.js';
-import { fields, literal, readObjects, tryGit } from './run.js';
+import { touchingLineOf } from './log.js';
+import { fetchedAmong, openObjects, readObjects } from './objects.js';
+import { FETCH_SECONDS, fields, git, gitIfAny, linesOfOutput, literal } from './run.js';
 import { mergeBases, mergeCommits, sideNames, tracesAmong } from './state.js';
 
 /** Files that git keeps while a merge, rebase, cherry-pick, revert or stash pop is unfinished. */
@@ -27,51 +29,28 @@ const RAW = ['--raw', '--no-abbrev', '--no-renames', '--no-relative', '-z', '--d
 const STAGE_NAMES = ['base', 'ours', 'theirs'] as const;
 /** More paths than this could overflow a command line. */
 const MOST_PATHS = 100;
-/** Comparing two versions of a large JSONL file takes git a tenth of a second. */
-const MOST_COMMITS = 100;
 
-const pointer = (file: string) =>
-  resolve(
-    dirname(file),
-    fs
-      .readFileSync(file, 'utf8')
-      .replace(/^gitdir: /, '')
-      .trim(),
-  );
-
-/** The git checkout that holds a workspace folder, found without starting git. */
-export function findRepository(dir: string): Repository | null {
-  for (let root = dirname(dir); ; root = dirname(root)) {
-    const marker = join(root, '.git');
-    const stats = fs.statSync(marker, { throwIfNoEntry: false });
-    // Git links a worktree by absolute paths, which a move of the repository breaks.
-    const home =
-      stats?.isFile() &&
-      !fs.existsSync(pointer(marker)) &&
-      /^(.*)[\\/]\.sudocode[\\/]worktrees[\\/][^\\/]+$/.exec(root);
-    if (home) tryGit(home[1]!, ['worktree', 'repair', root]);
-    const gitDir = stats?.isFile() ? pointer(marker) : marker;
-    if (stats && fs.existsSync(join(gitDir, 'HEAD')))
-      return new GitRepository(root, fs.realpathSync.native(gitDir), dir);
-    if (dirname(root) === root) return null;
-  }
-}
-
-class GitRepository implements Repository {
-  readonly commonDir: string;
-  readonly prefix: string;
-
+/** Answers the store's questions by asking git. */
+export class GitRepository implements Repository {
   constructor(
     readonly root: string,
     readonly gitDir: string,
-    dir: string,
-  ) {
-    const common = join(gitDir, 'commondir');
-    this.commonDir = fs.existsSync(common) ? fs.realpathSync.native(pointer(common)) : gitDir;
-    this.prefix = relative(root, dir).split(sep).join('/');
+    readonly commonDir: string,
+    readonly prefix: string,
+  ) {}
+
+  private output = (...args: string[]) => git(this.root, args, { seconds: FETCH_SECONDS });
+
+  /** No output for a revision that does not exist, as HEAD before the first commit. */
+  private outputAt(revision: string, ...args: string[]): string {
+    try {
+      return this.output(...args);
+    } catch (error) {
+      if (commitNamed(this.root, revision)) throw error;
+      return '';
+    }
   }
 
-  private output = (...args: string[]) => tryGit(this.root, args).stdout.toString();
   private spec = (path: string) => literal(`${this.prefix}/${path}`);
   private local = (path: string) => path.slice(this.prefix.length + 1);
 
@@ -114,13 +93,12 @@ class GitRepository implements Repository {
 
   ignores(path: string): boolean {
     const file = `./${this.prefix}/${path.endsWith('.jsonl') ? path : `${path}/x.md`}`;
-    return tryGit(this.root, ['check-ignore', '-q', '--no-index', '--', file]).status === 0 && !this.indexed(path);
+    return gitIfAny(this.root, ['check-ignore', '-q', '--no-index', '--', file]) !== null && !this.indexed(path);
   }
 
   uncommitted(paths: string[]): Set<string> {
     const args = ['status', '--porcelain', '-z', '-uall', '--ignored', '--no-renames', '--', ...this.specs(paths)];
-    const { status, stdout } = tryGit(this.root, args);
-    return new Set(status === 0 ? fields(stdout).map((entry) => this.local(entry.slice(3))) : paths);
+    return new Set(fields(this.output(...args)).map((entry) => this.local(entry.slice(3))));
   }
 
   read = (revision: string, paths: string[]) =>
@@ -133,7 +111,7 @@ class GitRepository implements Repository {
         paths.map((path) => `${revision || ':0'}:${this.prefix}/${path}`),
       );
     // Git would unpack the folder's tree again for every path.
-    const entries = fields(this.output('ls-tree', '-r', '-z', revision, '--', literal(this.prefix)));
+    const entries = fields(this.outputAt(revision, 'ls-tree', '-r', '-z', revision, '--', literal(this.prefix)));
     const objects = new Map(
       entries.map((entry) => /^\d+ \w+ (\w+)\t(.*)$/s.exec(entry)!).map(([, hash, path]) => [this.local(path!), hash!]),
     );
@@ -146,7 +124,8 @@ class GitRepository implements Repository {
   }
 
   changedSince(revision: string, folder: string): string[] {
-    const output = this.output(
+    const output = this.outputAt(
+      revision,
       'diff-index',
       '--name-only',
       '-z',
@@ -165,7 +144,13 @@ class GitRepository implements Repository {
     ).map(this.local);
 
   commits = () =>
-    this.output('rev-list', '--topo-order', '-n', '20', 'HEAD', '--', literal(this.prefix)).split('\n').filter(Boolean);
+    linesOfOutput(this.outputAt('HEAD', 'rev-list', '--topo-order', '-n', '20', 'HEAD', '--', literal(this.prefix)));
+
+  changedFiles = (ranges: Range[]) => changedFiles(this, ranges);
+  uncommittedFiles = () => uncommittedFiles(this);
+  blobs = (names: string[]) => readObjects(this.root, names);
+  openBlobs = (names: string[]) => openObjects(this.root, names);
+  fetchedAmong = (blobs: string[]) => fetchedAmong(this.root, blobs);
 
   lastCommits(paths: string[]): Map<string, string> {
     const commits = new Map<string, string>();
@@ -200,7 +185,7 @@ class GitRepository implements Repository {
 
   commitsOfLine(path: string, id: string, since?: string) {
     const range = [...HISTORY, ...(since ? [`^${since}`] : [])];
-    const pickaxe = `-G"id" ?: ?"${literalPattern(id)}"`;
+
     const log = this.output(
       ...LOG,
       '--no-merges',
@@ -208,7 +193,7 @@ class GitRepository implements Repository {
       '--no-textconv',
       '--reverse',
       '--format=%H %at',
-      pickaxe,
+      touchingLineOf(id),
       ...range,
       '--',
       this.spec(path),
@@ -223,19 +208,10 @@ class GitRepository implements Repository {
     });
   }
 
-  recentLineChanges(path: string) {
-    const args = [
-      ...PLAIN_DIFF,
-      '--no-merges',
-      '-n',
-      String(MOST_COMMITS),
-      '-p',
-      '-U0',
-      '--diff-filter=M',
-      '--format=',
-      ...HISTORY,
-    ];
-    return lineChanges(this.output(...LOG, ...args, '--', this.spec(path)));
+  recentEdits(path: string, most: number): Range[] {
+    const args = ['--no-merges', '-n', String(most), '--no-renames', '--diff-filter=M', '--format=%H %P', ...HISTORY];
+    const lines = linesOfOutput(this.output(...LOG, ...args, '--', this.spec(path)));
+    return lines.map((line) => line.split(' ')).map(([tip, base]) => ({ base: base!, tip: tip! }));
   }
 
   /** Each match holds a blob's name, then its path. */
@@ -247,11 +223,8 @@ class GitRepository implements Repository {
     return matches.map(([, , path], i) => (blobs[i] ? { path: this.local(path!), bytes: blobs[i] } : null));
   }
 
-  removedFiles(folder: string): Removal[] | null {
-    const head = tryGit(this.root, ['rev-parse', '-q', '--verify', 'HEAD']);
-    // The status is 1 before the first commit.
-    if (head.status !== 0 && head.status !== 1) return null;
-    const raw = (...args: string[]) => this.output(...args, ...RAW, '--', this.spec(folder));
+  removedFiles(folder: string): Removal[] {
+    const raw = (...args: string[]) => this.outputAt('HEAD', ...args, ...RAW, '--', this.spec(folder));
     const log = raw('-c', 'log.diffMerges=separate', ...LOG, '-m', '--format=%x01%H %P', ...HISTORY);
     const entries = [raw('diff-index', 'HEAD') + raw('diff-files'), ...log.split('\x01')].flatMap((entry) => {
       const [commit = null, ...parents] = /^[0-9a-f ]+/.exec(entry)?.[0].split(' ') ?? [];
@@ -266,7 +239,9 @@ class GitRepository implements Repository {
   }
 
   hasLine = (commit: string, folder: string, line: string) =>
-    this.output('grep', '-h', '-F', '-e', line, commit, '--', this.spec(folder)).split(/\r?\n/).includes(line);
+    git(this.root, ['grep', '-h', '-F', '-e', line, commit, '--', this.spec(folder)], { answers: [1] })
+      .split(/\r?\n/)
+      .includes(line);
 
   untracked = (folder: string) =>
     fields(this.output('ls-files', '-z', '--others', '--exclude-standard', '--', this.spec(folder))).map(this.local);
@@ -283,7 +258,7 @@ class GitRepository implements Repository {
     const merging = fs.existsSync(join(this.gitDir, 'MERGE_HEAD'));
     const sides = merging
       ? ['HEAD', 'MERGE_HEAD']
-      : this.output('rev-list', '--parents', '--merges', '-n', '1', 'HEAD').trim().split(' ').slice(1);
-    return (sides.length > 1 && this.output('merge-base', ...sides).trim()) || null;
+      : this.outputAt('HEAD', 'rev-list', '--parents', '--merges', '-n', '1', 'HEAD').trim().split(' ').slice(1);
+    return sides.length > 1 ? gitIfAny(this.root, ['merge-base', ...sides]) : null;
   }
 }

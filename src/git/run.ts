@@ -1,4 +1,8 @@
-import { SudocodeError } from '../model/errors.js';
+import { SudocodeError, codeOf, messageOf } from '../model/errors.js';
+import { waitFor } from '../model/heartbeat.js';
+import { isOffline, NeedsFetch } from '../store/offline.js';
+
+// The one place that starts git. A call returns only if git ended with a status that the caller expects.
 
 /** Inside a hook, these would point git at the wrong checkout or index. */
 const LOCATING = /^GIT_(DIR|WORK_TREE|INDEX_FILE|PREFIX|COMMON_DIR|(LITERAL|GLOB|NOGLOB|ICASE)_PATHSPECS)$/;
@@ -7,79 +11,128 @@ export const gitEnvironment = (env: NodeJS.ProcessEnv): NodeJS.ProcessEnv =>
   Object.fromEntries(Object.entries(env).filter(([name]) => !LOCATING.test(name)));
 
 /** Every call of ours runs with these settings, whatever the user's are. */
-export const SETTINGS = ['core.fsmonitor=false', 'core.quotePath=false', 'i18n.logOutputEncoding=UTF-8'];
+const SETTINGS = ['core.fsmonitor=false', 'core.quotePath=false', 'i18n.logOutputEncoding=UTF-8'];
 
-export const environmentOfCalls = (): NodeJS.ProcessEnv => ({
-  ...gitEnvironment(process.env),
-  GIT_OPTIONAL_LOCKS: '0',
-  GIT_TERMINAL_PROMPT: '0',
-  LANGUAGE: 'en',
-});
+/** Keeps a partial clone from fetching what it lacks. An older git knows only the second variable. */
+const NO_FETCH = { GIT_NO_LAZY_FETCH: '1', GIT_ALLOW_PROTOCOL: '' };
+const LACKS_OBJECT = /promisor remote|lazy fetching disabled|unable to read (tree \(?)?[0-9a-f]{40}/;
 
-export interface GitResult {
-  /** Null when git is not installed. */
+/** The time limit of a call that may fetch old versions in a partial clone. */
+export const FETCH_SECONDS = 600;
+
+interface Call {
+  input?: string | Buffer | undefined;
+  env?: NodeJS.ProcessEnv | undefined;
+  /** The exit statuses besides 0 that are an answer, such as 1 for "no". */
+  answers?: number[];
+  seconds?: number;
+  /** An open file that takes the output, where that may be too large to hold. */
+  into?: number | undefined;
+}
+
+interface Ended {
+  /** Null when git did not start, or did not end by itself. */
   status: number | null;
   stdout: Buffer;
   stderr: string;
 }
 
-/** Runs git and waits. Reconcile holds a lock and a transaction while it asks, so it cannot use simple-git's promises. */
-export function tryGit(cwd: string, args: string[], input?: string | Buffer, env?: NodeJS.ProcessEnv): GitResult {
+const environmentOf = ({ env }: Call): NodeJS.ProcessEnv => ({
+  ...gitEnvironment(process.env),
+  GIT_OPTIONAL_LOCKS: '0',
+  GIT_TERMINAL_PROMPT: '0',
+  LANGUAGE: 'en',
+  ...(isOffline() && NO_FETCH),
+  ...env,
+});
+
+export function gitFailure(args: string[], said: string): SudocodeError {
+  const command = args.find((arg) => /^[a-z][a-z-]+$/.test(arg));
+  if (said.endsWith('git ENOENT'))
+    return new SudocodeError('git', 'Git could not be started.', 'Install git, and put it on the PATH.');
+  return new SudocodeError(
+    'git',
+    `git ${command} failed: ${said}`,
+    'Fix what git reports, then run the command again.',
+  );
+}
+
+const noAnswer = ({ seconds }: Call) => `there was no answer within ${seconds} seconds.`;
+
+function checked(cwd: string, args: string[], call: Call, ended: Ended): Ended {
+  const { status, stdout, stderr } = ended;
+  if (status === 0 || (status !== null && call.answers?.includes(status))) return ended;
+  const failure = gitFailure(args, stderr.trim() || stdout.toString().trim() || `it ended with status ${status}.`);
+  if (!isOffline() || !LACKS_OBJECT.test(stderr)) throw failure;
+  throw new NeedsFetch(failure, () => runGit(cwd, args, { ...call, into: undefined, seconds: FETCH_SECONDS }));
+}
+
+/** Runs git and waits. Reconcile holds a lock and a transaction while it asks, so it cannot use a promise. */
+export function runGit(cwd: string, args: string[], call: Call = {}): Ended {
   // Loaded on demand: a command on an unchanged workspace starts no process.
   const { spawnSync } = process.getBuiltinModule('node:child_process');
-  const result = spawnSync('git', [...SETTINGS.flatMap((setting) => ['-c', setting]), ...args], {
-    cwd,
-    env: { ...environmentOfCalls(), ...env },
-    maxBuffer: 2 ** 31,
-    ...(input !== undefined && { input }),
+  const { status, stdout, stderr, error } = spawnSync(
+    'git',
+    [...SETTINGS.flatMap((setting) => ['-c', setting]), ...args],
+    {
+      cwd,
+      env: environmentOf(call),
+      maxBuffer: 2 ** 31,
+      stdio: ['pipe', call.into ?? 'pipe', 'pipe'],
+      ...(call.seconds && { timeout: call.seconds * 1000 }),
+      ...(call.input !== undefined && { input: call.input }),
+    },
+  );
+  const said = codeOf(error) === 'ETIMEDOUT' ? noAnswer(call) : String(stderr ?? error?.message);
+  return checked(cwd, args, call, { status, stdout: stdout ?? Buffer.alloc(0), stderr: said });
+}
+
+/** What git printed. */
+export const git = (cwd: string, args: string[], call?: Call) => runGit(cwd, args, call).stdout.toString();
+
+/** For a question that git answers with the status 1 when there is no such thing. That gives null. */
+export function gitIfAny(cwd: string, args: string[], call?: Call): string | null {
+  const { status, stdout } = runGit(cwd, args, { ...call, answers: [1] });
+  return status === 0 ? stdout.toString().trim() : null;
+}
+
+type AsyncCall = Pick<Call, 'env' | 'answers' | 'seconds'> & { signal?: AbortSignal | undefined };
+
+/** `runGit` for a call that takes long enough that the event loop should go on meanwhile. */
+export async function runGitAsync(cwd: string, args: string[], call: AsyncCall = {}): Promise<Ended> {
+  const { simpleGit } = await import('simple-git');
+  const env = environmentOf(call);
+  const limit = call.seconds ? AbortSignal.timeout(call.seconds * 1000) : undefined;
+  let ended: Ended | undefined;
+  // simple-git guards against an environment that came from a stranger. This one is the user's own.
+  const client = simpleGit({
+    baseDir: cwd,
+    config: SETTINGS,
+    allowEnvironment: Object.keys(env),
+    allowConfig: ['*'],
+    unsafe: { allowUnsafeConfigEnvCount: true },
+    abort: AbortSignal.any([limit ?? [], call.signal ?? []].flat()),
+    // By itself it takes any status for a success, so long as git prints no error.
+    errors(error, { exitCode, stdOut, stdErr }) {
+      ended = { status: exitCode, stdout: Buffer.concat(stdOut), stderr: Buffer.concat(stdErr).toString() };
+      return error;
+    },
   });
-  return {
-    status: result.status,
-    stdout: result.stdout ?? Buffer.alloc(0),
-    stderr: String(result.stderr ?? result.error?.message),
-  };
+  const thrown = await waitFor(client.env(env).raw(args)).then(() => null, messageOf);
+  if (limit?.aborted) throw gitFailure(args, noAnswer(call));
+  if (ended && ended.status !== null && ended.status >= 0) return checked(cwd, args, call, ended);
+  throw gitFailure(args, /ENOENT/.test(thrown ?? '') ? 'git ENOENT' : (thrown ?? 'it was stopped.'));
 }
 
-export function git(cwd: string, args: string[], input?: string | Buffer, env?: NodeJS.ProcessEnv): string {
-  const { status, stdout, stderr } = tryGit(cwd, args, input, env);
-  if (status === 0) return stdout.toString();
-  throw gitFailure(args, stderr.trim() || stdout.toString().trim(), status !== null);
-}
-
-export function gitFailure(args: string[], said: string, isInstalled = true): SudocodeError {
-  const command = args.find((arg) => /^[a-z][a-z-]+$/.test(arg));
-  const hint = isInstalled
-    ? 'Fix what git reports, then run the command again.'
-    : 'Install git, and put it on the PATH.';
-  return new SudocodeError('git', `git ${command} failed: ${said}`, hint);
-}
-
-/** One of git's settings, or '' where it is not set. */
-export const gitSetting = (cwd: string, key: string) => tryGit(cwd, ['config', key]).stdout.toString().trim();
+export const gitAsync = async (cwd: string, args: string[], call?: AsyncCall) =>
+  (await runGitAsync(cwd, args, call)).stdout.toString();
 
 /** The fields of `-z` output. */
 export const fields = (output: Buffer | string) => output.toString().split('\0').filter(Boolean);
 
+/** The lines of an output, and the input that git takes a line at a time. */
+export const linesOfOutput = (output: string) => output.split('\n').filter(Boolean);
+export const asInput = (lines: string[]) => lines.map((line) => `${line}\n`).join('');
+
 /** A path that git takes as typed, whatever characters it has. */
 export const literal = (path: string) => `:(literal)${path}`;
-
-/** The contents of many objects in one process; null for each that does not exist. */
-export function readObjects(cwd: string, names: string[], env?: NodeJS.ProcessEnv): (Buffer | null)[] {
-  if (!names.length) return [];
-  const { stdout } = tryGit(
-    cwd,
-    ['cat-file', '--batch'],
-    names.map((name) => `${name.replaceAll('\n', '?')}\n`).join(''),
-    env,
-  );
-  let at = 0;
-  return names.map(() => {
-    const end = stdout.indexOf(10, at);
-    const [, type, size] = /^[0-9a-f]+ (\w+) (\d+)$/.exec(stdout.toString('utf8', at, Math.max(at, end))) ?? [];
-    at = end < 0 ? stdout.length : end + 1;
-    if (!size) return null;
-    const bytes = stdout.subarray(at, at + Number(size));
-    at += bytes.length + 1;
-    return type === 'blob' ? bytes : null;
-  });
-}

@@ -1,12 +1,11 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { inBatches } from '../model/collections.js';
-import { SudocodeError, messageOf } from '../model/errors.js';
-import { KINDS, jsonlPath } from '../model/kinds.js';
+import { messageOf, SudocodeError } from '../model/errors.js';
+import { jsonlPath, KINDS } from '../model/kinds.js';
 import type { Repository } from '../store/repository.js';
 import { unmergedFiles } from './commits.js';
-import { gitAsync } from './run-async.js';
-import { fields, git, literal } from './run.js';
+import { fields, git, gitAsync, literal } from './run.js';
 import { tracesAmong } from './state.js';
 
 const CHUNK = 100;

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import type { Side } from '../merge/markers.js';
 import { unlessFailing } from '../model/errors.js';
 import type { MergeCommits, Repository } from '../store/repository.js';
-import { tryGit } from './run.js';
+import { asInput, git, gitIfAny } from './run.js';
 
 // What git is in the middle of, from the traces that it leaves in a checkout's git folder.
 
@@ -12,10 +12,7 @@ type Place = Pick<Repository, 'root' | 'gitDir' | 'commonDir'>;
 /** Under reftable these are refs, and not files. */
 const PSEUDO_REFS = ['AUTO_MERGE', 'REBASE_HEAD', 'CHERRY_PICK_HEAD', 'REVERT_HEAD'];
 
-function answer({ root }: Place, ...args: string[]): string | null {
-  const { status, stdout } = tryGit(root, args);
-  return (status === 0 && stdout.toString().trim()) || null;
-}
+const answer = ({ root }: Place, ...args: string[]) => gitIfAny(root, args) || null;
 
 const commitOf = (place: Place, name: string) => answer(place, 'rev-parse', '-q', '--verify', `${name}^{commit}`);
 const textOf = ({ gitDir }: Place, name: string) =>
@@ -26,7 +23,7 @@ export function tracesAmong(place: Place, names: string[]): string[] {
   const refs = fs.existsSync(join(place.commonDir, 'reftable'))
     ? names.filter((name) => PSEUDO_REFS.includes(name))
     : [];
-  const answers = refs.length ? String(tryGit(place.root, ['cat-file', '--batch-check'], refs.join('\n')).stdout) : '';
+  const answers = refs.length ? git(place.root, ['cat-file', '--batch-check'], { input: asInput(refs) }) : '';
   const isRef = (name: string) => answers !== '' && refs.includes(name) && !answers.includes(`${name} missing`);
   return names.filter((name) => isRef(name) || fs.existsSync(join(place.gitDir, name)));
 }

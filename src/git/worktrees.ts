@@ -1,8 +1,9 @@
 import fs from 'node:fs';
 import { devNull } from 'node:os';
 import { resolve } from 'node:path';
-import { branchOf, commitNamed, headOf, ignoredAmong } from './commits.js';
-import { fields, git, gitFailure, literal, tryGit } from './run.js';
+import { unlessRefused } from '../model/errors.js';
+import { branchOf, commitNamed, headOf, ignoredAmong, unmergedFiles } from './commits.js';
+import { fields, git, gitFailure, gitIfAny, literal, runGit } from './run.js';
 
 export interface GitWorktree {
   path: string;
@@ -12,10 +13,12 @@ export interface GitWorktree {
 
 const entriesOf = (cwd: string) => git(cwd, ['worktree', 'list', '--porcelain']).split('\n\n');
 
+const entryOf = (cwd: string, path: string) =>
+  entriesOf(cwd).find((each) => resolve(/^worktree (.*)/.exec(each)?.[1] ?? '') === path);
+
 /** Why a worktree is locked, which may be ''. Null if it is not. Git locks one as `initializing` while it makes it. */
 export function lockOf(cwd: string, path: string): string | null {
-  const entry = entriesOf(cwd).find((each) => resolve(/^worktree (.*)/.exec(each)?.[1] ?? '') === path);
-  return /^locked ?(.*)$/m.exec(entry ?? '')?.[1] ?? null;
+  return /^locked ?(.*)$/m.exec(entryOf(cwd, path) ?? '')?.[1] ?? null;
 }
 
 /** Those whose folder still exists. */
@@ -33,7 +36,7 @@ export function gitWorktrees(cwd: string): GitWorktree[] {
 export function addWorktree(cwd: string, path: string, branch: string): void {
   const isNew = !commitNamed(cwd, `refs/heads/${branch}`);
   // Git still knows a worktree whose folder was deleted, and would refuse its place and its branch.
-  if (!fs.existsSync(path)) tryGit(cwd, ['worktree', 'remove', '--force', path]);
+  if (!fs.existsSync(path) && entryOf(cwd, path)) git(cwd, ['worktree', 'remove', '--force', path]);
   git(cwd, ['worktree', 'add', '-q', ...(isNew ? ['--no-track', '-b', branch, path, 'HEAD'] : [path, branch])]);
 }
 
@@ -43,7 +46,8 @@ export const dropWorktree = (cwd: string, path: string) => git(cwd, ['worktree',
 /** Deletes a branch that the worktree may be on, and leaves the worktree at its commit. */
 export function dropBranch(cwd: string, { path, head }: GitWorktree, branch: string): void {
   git(path, ['update-ref', '--no-deref', 'HEAD', head]);
-  tryGit(cwd, ['branch', '-q', '-D', branch]);
+  // Git keeps a branch that another worktree is on.
+  gitIfAny(cwd, ['branch', '-q', '-D', branch]);
 }
 
 /** A scratch checkout has none of what hooks rely on, such as installed packages. */
@@ -74,13 +78,14 @@ export function stageMerge(cwd: string, commit: string, how: '--squash' | '--no-
     '--ff',
     commit,
   ];
-  if (tryGit(cwd, args).status !== 0 && !git(cwd, ['ls-files', '--unmerged'])) git(cwd, args);
+  const { status, stdout, stderr } = runGit(cwd, args, { answers: [1] });
+  if (status && !unmergedFiles(cwd).length) throw gitFailure(['merge'], `${stderr}${String(stdout)}`.trim());
 }
 
 export function commitScratch(cwd: string, parent: string, message: string): void {
   git(cwd, ['update-ref', '--no-deref', 'HEAD', parent]);
   git(cwd, ['add', '-A']);
-  git(cwd, [...WITHOUT_HOOKS, 'commit', '-q', '--allow-empty', '-F', '-'], message);
+  git(cwd, [...WITHOUT_HOOKS, 'commit', '-q', '--allow-empty', '-F', '-'], { input: message });
 }
 
 export function fastForward(cwd: string, commit: string): void {
@@ -89,9 +94,9 @@ export function fastForward(cwd: string, commit: string): void {
   if (headOf(cwd) !== commit) throw gitFailure(['merge'], 'it reported success, and did not move the branch.');
 }
 
-/** Apart from the fast-forward, which holds the write lock: a hook may well run sudocode. */
+/** Apart from the fast-forward, which holds the write lock: a hook may well run sudocode. As in git, its failure changes nothing. */
 export const runPostMergeHook = (cwd: string) =>
-  tryGit(cwd, ['hook', 'run', '--ignore-missing', 'post-merge', '--', '0']);
+  unlessRefused(() => git(cwd, ['hook', 'run', '--ignore-missing', 'post-merge', '--', '0']));
 
 /** The ignored files that a file of patterns names. */
 export const includedFiles = (cwd: string, patterns: string) =>
@@ -105,11 +110,10 @@ export const stageFiles = (cwd: string, paths: string[]) =>
 
 /** Stores a file's content as `git add` would, and returns the blob's name. */
 export const storeBlob = (cwd: string, path: string, bytes: Buffer) =>
-  git(cwd, ['hash-object', '-w', '--stdin', `--path=${path}`], bytes).trim();
+  git(cwd, ['hash-object', '-w', '--stdin', `--path=${path}`], { input: bytes }).trim();
 
 /** Puts a blob in the index, and leaves the file alone. */
 export const stageBlob = (cwd: string, path: string, blob: string) =>
   git(cwd, ['update-index', '--add', '--cacheinfo', `100644,${blob},${path}`]);
 
-export const blobNamed = (cwd: string, name: string) =>
-  tryGit(cwd, ['rev-parse', '-q', '--verify', name]).stdout.toString().trim();
+export const blobNamed = (cwd: string, name: string) => gitIfAny(cwd, ['rev-parse', '-q', '--verify', name]) ?? '';

@@ -140,9 +140,7 @@ function actionsAt(view: View, draft: Draft, document: TextDocument, range: Rang
 /** Everything that the user can do. */
 export function serveActions(connection: Connection, workspaces: Workspaces): void {
   connection.onCodeAction(({ textDocument: { uri }, range }) =>
-    workspaces.ask(uri, (draft, view, project) =>
-      actionsAt(view, draft, workspaces.documents.get(uri)!, range, workspaces.pastOf(project)),
-    ),
+    workspaces.ask(uri, (draft, view, _, past) => actionsAt(view, draft, workspaces.documents.get(uri)!, range, past)),
   );
 
   connection.onExecuteCommand(async ({ command, arguments: given }) => {

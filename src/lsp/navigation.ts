@@ -1,5 +1,5 @@
 import { CompletionItemKind, MarkupKind, Range, SymbolKind, type Connection } from 'vscode-languageserver';
-import { elsewhereWords } from '../model/flight.js';
+import { elsewhereWords } from '../model/standing.js';
 import { clip, oneLine, plural } from '../model/wording.js';
 import { choicesAt } from '../operations/editing/complete.js';
 import { idAt, type Draft } from '../operations/editing/draft.js';

@@ -17,9 +17,9 @@ export function serveEditor(): void {
   let client = { showsThreads: false, refreshesHints: false, refreshesLenses: false };
 
   const publish = async ({ uri }: TextDocument) => {
-    const found = await workspaces.ask(uri, (draft, view, project) => ({
+    const found = await workspaces.ask(uri, (draft, view, _, past) => ({
       findings: examineDraft(view, draft),
-      marks: requirementMarks(view, draft, workspaces.pastOf(project)),
+      marks: requirementMarks(view, draft, past),
       threads: threadsOn(view, draft),
     }));
     if (!found) return;

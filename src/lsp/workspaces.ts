@@ -4,14 +4,14 @@ import type { Range, TextDocuments } from 'vscode-languageserver';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import { isEntityPath } from '../formats/file-names.js';
 import { unlessFailing } from '../model/errors.js';
-import type { InFlight } from '../model/flight.js';
+import { NO_OTHERS, type Others } from '../model/flight.js';
 import { watchWork, type Topic } from '../operations/board/watch-worktrees.js';
 import { draftOf, type Draft, type Span } from '../operations/editing/draft.js';
 import { observing } from '../operations/editing/through-editor.js';
-import { inFlight } from '../operations/flight/in-flight.js';
-import { openProject, type Project } from '../operations/project/project.js';
-import { watch } from '../operations/sync/watch.js';
+import { othersIfKnown } from '../operations/flight/in-flight.js';
+import { openProject, orWithoutGit, type Project } from '../operations/project/project.js';
 import { Past } from '../operations/requirements/past.js';
+import { watch } from '../operations/sync/watch.js';
 import type { View } from '../store/cache/view.js';
 
 export const rangeOf = ({ line, start, end }: Span): Range => ({
@@ -26,7 +26,7 @@ export class Workspaces {
   /** By workspace folder. What is in flight is looked at when something there moves, and not at every key. */
   private readonly known = new Map<
     string,
-    { project: Project; flight: Promise<InFlight[]>; past: Past; watched: Promise<unknown> }
+    { project: Project; flight: Promise<Others>; past: Past; watched: Promise<unknown> }
   >();
 
   constructor(
@@ -43,7 +43,7 @@ export class Workspaces {
   }
 
   private follow(project: Project): void {
-    const look = () => inFlight(project).catch(() => []);
+    const look = () => othersIfKnown(project).catch(() => NO_OTHERS);
     const moved = (topic: Topic) => {
       if (topic !== 'change') return;
       Object.assign(this.known.get(project.dir)!, { flight: look(), past: new Past(project.repo) });
@@ -52,8 +52,6 @@ export class Workspaces {
     const watched = Promise.all([watch(project, this.onChange), watchWork(project, moved)]);
     this.known.set(project.dir, { project, flight: watched.then(look), past: new Past(project.repo), watched });
   }
-
-  pastOf = ({ dir }: Project) => this.known.get(dir)!.past;
 
   all = () => [...this.known.values()].map(({ project }) => project);
 
@@ -76,12 +74,17 @@ export class Workspaces {
   }
 
   /** Answers a question about a document as it is now, saved or not. */
-  async ask<T>(uri: string, query: (draft: Draft, view: View, project: Project) => T): Promise<T | null> {
+  async ask<T>(uri: string, query: (draft: Draft, view: View, project: Project, past: Past) => T): Promise<T | null> {
     const [place, text] = [await this.placeOf(uri), this.documents.get(uri)?.getText()];
     if (!place || text === undefined) return null;
     const { project, path } = place;
-    const flight = await this.known.get(project.dir)!.flight;
-    return project.store.recall((view) => query(draftOf(view, path, text), view.seeing(flight), project));
+    const known = this.known.get(project.dir)!;
+    const others = await known.flight;
+    return orWithoutGit(project, ({ repo }) =>
+      project.store.recall((view) =>
+        query(draftOf(view, path, text), view.seeing(others), project, repo ? known.past : new Past(null)),
+      ),
+    );
   }
 }
 

@@ -29,6 +29,7 @@ const INSTRUCTIONS =
 /** Hints are written for a shell; where a tool does the same, it is named instead. */
 const TOOL_FOR_COMMAND: [RegExp, string][] = [
   [/`sudocode (ready|claim|release|link|unlink)`/g, 'the $1 tool'],
+  [/(With|or pass) --here/g, "$1 the claim tool's here: true"],
   [/`sudocode (issue|spec) list`/g, 'the list_$1s tool'],
   [/`sudocode feedback list[^`]*`/g, 'the list_feedback tool'],
   [/`sudocode show \S+ --content`/g, 'show_spec with line_numbers'],
@@ -48,11 +49,13 @@ function argumentsFor(tool: Tool, given: Record<string, unknown> = {}): { worktr
 }
 
 async function call(options: ProjectOptions, tools: Tool[], name: string, given?: Record<string, unknown>) {
-  const warnings = new Set<string>();
-  const warn = ({ path, line = null, message, hint }: Warning) =>
-    warnings.add(`Warning: ${path ? `${place(relative(options.cwd, path), line)}: ` : ''}${message} ${hint ?? ''}`);
+  const warnings = new Map<string, string>();
+  const warn = ({ path, line = null, message, hint, topic }: Warning) => {
+    const text = `Warning: ${path ? `${place(relative(options.cwd, path), line)}: ` : ''}${message} ${hint ?? ''}`;
+    warnings.set(topic ?? text, text);
+  };
   const answer = (text: string): CallToolResult => ({
-    content: [text, ...[...warnings].slice(0, MOST_WARNINGS)].map((each) => ({ type: 'text', text: each })),
+    content: [text, ...[...warnings.values()].slice(0, MOST_WARNINGS)].map((each) => ({ type: 'text', text: each })),
   });
   try {
     const tool = tools.find((each) => each.name === name);

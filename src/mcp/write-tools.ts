@@ -11,7 +11,8 @@ import { tick } from '../operations/entities/tick-checkbox.js';
 import { update } from '../operations/entities/update.js';
 import { applyFeedback } from '../operations/feedback/act-on-feedback.js';
 import { addFeedback, dismissFeedback, markResolved, replyToFeedback } from '../operations/feedback/write-feedback.js';
-import { claim, release } from '../operations/planning/claim.js';
+import { claim } from '../operations/planning/claim.js';
+import { release } from '../operations/planning/release.js';
 import type { Project } from '../operations/project/project.js';
 import { PRIORITY } from './read-tools.js';
 import { bodyOf, feedbackSummary, summaryOf, withoutEmpty } from './summaries.js';
@@ -60,9 +61,13 @@ export const WRITE_TOOLS = [
   writing(
     'claim',
     'Take an issue so that no other agent does.',
-    { issue_id: maybeText('Default: the best ready one'), agent: maybeText('Your name') },
-    async (project, { issue_id, agent }) => {
-      const issue = await claim(project, issue_id, agent);
+    {
+      issue_id: maybeText('Default: the best ready one'),
+      agent: maybeText('Your name'),
+      here: maybeFlag('Skip the remote'),
+    },
+    async (project, { issue_id, agent, here }) => {
+      const issue = await claim({ ...project, here: here ?? project.here }, issue_id, agent);
       return { ...summaryOf(issue), ...bodyOf(issue.content) };
     },
   ),

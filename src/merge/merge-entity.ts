@@ -13,6 +13,7 @@ import { derivedUuid } from '../model/ids.js';
 import { canonical, compareText, isObject, own, sameJson, type Json, type JsonObject } from '../model/json.js';
 import { RULES } from '../model/kinds.js';
 import { linkKey } from '../model/links.js';
+import { keepsClaim, STARTED_KEY, startOf } from '../model/standing.js';
 import { mergeText, type TextOptions } from './merge-text.js';
 
 export interface Merged {
@@ -127,7 +128,11 @@ function mergeBoth(base: Entity | undefined, ours: Entity, theirs: Entity, optio
     threeWay(baseless.includes(key) ? undefined : base?.[key], ours[key], theirs[key], settle);
   const progress = (status: string | null) => RULES[ours.kind].statuses.indexOf(status ?? '');
   const body = mergeText(base?.content ?? null, ours.content, theirs.content, options);
-  const status = field('status', (a, b) => (progress(a) > progress(b) ? a : b));
+  // A release ends the claim that both sides began with, and not one that the other side has made since.
+  const hasNewClaim = (side: Entity) =>
+    keepsClaim(side.status) && startOf(side) !== null && startOf(side) !== (base && startOf(base));
+  const taker = [ours.status, theirs.status].includes('open') && [ours, theirs].find(hasNewClaim);
+  const status = taker ? taker.status : field('status', (a, b) => (progress(a) > progress(b) ? a : b));
   const archived = field('archived', high);
   // When and why it was closed belong to the closing, and go when the other side's reopening wins.
   const reopener = [ours.status, theirs.status].includes('closed') && status !== 'closed';
@@ -150,7 +155,9 @@ function mergeBoth(base: Entity | undefined, ours: Entity, theirs: Entity, optio
     close_reason: reopened ? reopened.close_reason : field('close_reason'),
     feedback: mergeSet([base?.feedback, ours.feedback, theirs.feedback], (item) => item.id, mergeFeedback),
     extra: {
-      ...mergeKeys(baseKeys, ours.extra, theirs.extra, noting),
+      ...mergeKeys(baseKeys, ours.extra, theirs.extra, (key, a, b) =>
+        key === STARTED_KEY ? high(a, b) : noting(key, a, b),
+      ),
       ...(reopened && Object.fromEntries(CLOSING_KEYS.map((key) => [key, reopened.extra[key] ?? null]))),
     },
   };

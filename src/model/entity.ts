@@ -88,7 +88,7 @@ export const FIELDS = Object.keys(blankEntity('issue', '', '')).filter(
 ) as Field[];
 
 /** Set by commands: never worth a conflict, or a line of history. */
-export const BOOKKEEPING = new Set(['uuid', 'created_at', 'closed_at', 'archived_at']);
+export const BOOKKEEPING = new Set(['uuid', 'created_at', 'closed_at', 'archived_at', 'started_at']);
 
 /** Line endings and trailing newlines are not a difference. */
 export function normalBody(text: string): string {

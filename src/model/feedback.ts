@@ -46,3 +46,10 @@ export function normalItem(item: Feedback): Feedback {
   const extra = Object.entries(item.extra).filter(([key, value]) => value !== null && !dropped.includes(key));
   return { ...item, anchor: quote === null || isMoved ? item.anchor : null, extra: Object.fromEntries(extra) };
 }
+
+/** Whether it is closed, how, and why. */
+export const stateFields = ({ dismissed, extra }: Feedback) => [
+  dismissed,
+  extra.resolved ?? null,
+  extra.dismiss_comment ?? null,
+];

@@ -1,16 +1,23 @@
 import type { Entity, Feedback } from './entity.js';
 import type { Reply } from './feedback.js';
-import { compareText } from './json.js';
 import type { Kind } from './kinds.js';
-import { agoText } from './wording.js';
+import type { Holds } from './standing.js';
 
 // Work in flight: what other worktrees and branches have changed, and this checkout has not received. See docs/teams.md.
 
 /** One change to the entity `id`. Its `key` is the same wherever, and by whatever route, the change is held. */
 export type Fact = { kind: Kind; id: string; key: string } & (
-  | { type: 'status'; status: string; assignee: string | null }
+  | {
+      type: 'status';
+      status: string;
+      assignee: string | null;
+      started_at: string | null;
+      /** When the work began or, if it is closed, ended. Null until a status that was typed by hand has its commit's time. */
+      since: string | null;
+    }
   | { type: 'issue'; issue: Entity }
-  | { type: 'note'; text: string }
+  /** `copies` is how often the body has that text by its end, since a note may repeat what is there. */
+  | { type: 'note'; text: string; copies: number }
   | { type: 'wording'; label: string; before: string; after: string }
   | { type: 'feedback'; item: Feedback }
   | { type: 'reply'; thread: string; reply: Reply }
@@ -28,27 +35,17 @@ export interface Source {
 
 export type InFlight<Type extends Fact['type'] = Fact['type']> = Extract<Fact, { type: Type }> & Source;
 
-/** How an issue stands in another place. */
-export type Elsewhere = { where: string; status: string; assignee: string | null; at: string };
-
 export const ofType = <Type extends Fact['type']>(flight: InFlight[], type: Type) =>
   flight.filter((fact): fact is InFlight<Type> => fact.type === type);
 
 /** sudocode 0.2 numbered feedback per clone, so an id alone does not name a thread. */
 export const threadKey = ({ from, target, id }: Pick<Feedback, 'from' | 'target' | 'id'>) => `${from ?? target} ${id}`;
 
-/** The statuses that say something about an issue as it is here. One that is over here is past being taken. */
-export function elsewhereOf(
-  issue: { status: string | null; assignee: string | null; archived: boolean },
-  statuses: InFlight<'status'>[],
-): Elsewhere[] {
-  if (issue.archived || issue.status === 'closed') return [];
-  return statuses
-    .filter(({ status, assignee }) => status !== issue.status || assignee !== issue.assignee)
-    .map(({ where, status, assignee, at }) => ({ where, status, assignee, at }))
-    .sort((a, b) => compareText(b.at, a.at));
+/** All that a checkout knows of other places. */
+export interface Others {
+  flight: InFlight[];
+  /** By issue. It is asked after a command has caught up with the files, since a hand edit may end a claim. */
+  holds: () => Map<string, Holds>;
 }
 
-/** Words such as "in_progress on origin/feat (ana, 2h ago)". */
-export const elsewhereWords = ({ where, status, assignee, at }: Elsewhere, now: Date) =>
-  `${status} on ${where} (${assignee ? `${assignee}, ` : ''}${agoText(at, now)})`;
+export const NO_OTHERS: Others = { flight: [], holds: () => new Map() };

@@ -42,3 +42,6 @@ export function depthExceeds(value: unknown, limit: number): boolean {
   for (const key in value) if (depthExceeds((value as JsonObject)[key], limit - 1)) return true;
   return false;
 }
+
+/** A copy that shares no memory with the text that its strings were cut from, and so lets that text go. */
+export const detached = <T>(value: T) => JSON.parse(JSON.stringify(value)) as T;

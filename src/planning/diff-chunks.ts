@@ -1,3 +1,4 @@
+import { filesOfPatch } from '../formats/patch.js';
 import { compareText } from '../model/json.js';
 
 interface Chunk {
@@ -14,10 +15,7 @@ const kinship = (path: string) =>
 
 /** A patch in parts that a reviewer can read whole. Only a file that is too long for one is split. */
 export function chunksOf(patch: string): Chunk[] {
-  const files = patch.split(/^(?=diff --git )/m).map((text) => {
-    const lines = text.replace(/\n$/, '').split('\n');
-    return { path: / "?b\/(.*?)"?$/.exec(lines[0]!)?.[1] ?? '', lines };
-  });
+  const files = filesOfPatch(patch).map(({ path, head, hunks }) => ({ path, lines: [...head, ...hunks] }));
   const chunks: (Chunk & { length: number })[] = [];
   for (const { path, lines } of files.sort((a, b) => compareText(kinship(a.path), kinship(b.path)))) {
     let hunk = '';

@@ -1,59 +1,74 @@
-import type { Entity } from '../model/entity.js';
-import { normalItem, repliesOf } from '../model/feedback.js';
-import { threadKey, type Fact, type InFlight, type Source } from '../model/flight.js';
+import type { Entity, Feedback } from '../model/entity.js';
+import { normalItem, repliesOf, stateFields } from '../model/feedback.js';
+import { threadKey, type Fact } from '../model/flight.js';
 import { sha1 } from '../model/ids.js';
-import { canonical, compareText, type Json } from '../model/json.js';
+import { canonical, sameJson, type Json } from '../model/json.js';
+import { certainTime, keepsClaim, startOf } from '../model/standing.js';
 import { fingerprint, wordsOf } from './fingerprint.js';
+import { additionsTo, copiesIn } from './notes.js';
 import { rewordedBetween } from './requirements.js';
 
-// Which changes are in flight: a pure function of a source's base, its own version, and what our history has held.
+// What a change to an entity means to other checkouts.
 
 /** An entity in two commits, or in a commit and a checkout. */
-export interface EntityChange {
+export interface Revision {
   before: Entity | null;
   after: Entity;
 }
 
 const TAKEN = ['in_progress', 'blocked', 'needs_review', 'closed'];
 
-const closedKey = (id: string) => `closed ${id}`;
-const withoutTick = (line: string) => line.replace(/\[[ xX]\]/, '').trim();
 const hashOf = (value: Json) => sha1(canonical(value)).slice(0, 12);
 
-function statusFacts({ before, after }: EntityChange): Fact[] {
-  const { kind, id, status, assignee } = after;
-  if (!status || !TAKEN.includes(status) || (before?.status === status && before.assignee === assignee)) return [];
-  const key = status === 'closed' ? closedKey(id) : `${status} ${id} ${assignee ?? ''}`;
-  return [{ kind, id, key, type: 'status', status, assignee }];
-}
+/** A time that a hand edit has merely left in the file is not that of the new status. */
+const newClosingTime = ({ before, after }: Revision) =>
+  after.closed_at === before?.closed_at ? null : certainTime(after.closed_at);
 
-/** The paragraphs that follow what was the last line. */
-function appended(before: string, after: string): string[] {
-  const old = before.split('\n').map(withoutTick).filter(Boolean);
-  const lines = after.split('\n');
-  const known = new Set(old);
-  const end = lines.findLastIndex((line) => known.has(withoutTick(line)));
-  if (old.length && withoutTick(lines[end] ?? '') !== old.at(-1)) return [];
-  return lines
-    .slice(end + 1)
-    .join('\n')
-    .split(/\n{2,}/)
-    .map((text) => text.trim())
-    .filter(Boolean);
-}
+const becomesClosed = (change: Revision) =>
+  change.after.status === 'closed' && (change.before?.status !== 'closed' || newClosingTime(change) !== null);
 
-function issueFacts(change: EntityChange): Fact[] {
+function statusFacts(change: Revision): Fact[] {
   const { before, after } = change;
-  const { kind, id } = after;
-  const notes = before && before.content !== after.content ? appended(before.content, after.content) : [];
+  const { kind, id, status, assignee } = after;
+  if (!status || !TAKEN.includes(status)) return [];
+  const isSameStart = startOf(after) === (before && startOf(before));
+  const started_at = isSameStart && !keepsClaim(before?.status ?? null) ? null : startOf(after);
+  const fact = { kind, id, type: 'status', status, assignee, started_at } as const;
+  if (status === 'closed') {
+    const since = newClosingTime(change);
+    return becomesClosed(change) ? [{ ...fact, key: `closed ${id}${since ? ` ${since}` : ''}`, since }] : [];
+  }
+  if (before?.status === status && before.assignee === assignee && isSameStart) return [];
   return [
-    ...(before ? [] : [{ kind, id, key: `issue ${id}`, type: 'issue', issue: after } as const]),
-    ...statusFacts(change),
-    ...notes.map((text): Fact => ({ kind, id, key: `note ${id} ${hashOf(text)}`, type: 'note', text })),
+    { ...fact, key: `${status} ${id} ${assignee ?? ''}${started_at ? ` ${started_at}` : ''}`, since: started_at },
   ];
 }
 
-function wordingFacts({ before, after }: EntityChange): Fact[] {
+const noteKey = (id: string, text: string) => `note ${id} ${hashOf(text)}`;
+
+function noteFacts({ before, after }: Revision): Fact[] {
+  if (!before || before.content === after.content) return [];
+  const { kind, id } = after;
+  const { notes } = additionsTo(before.content, after.content);
+  return notes.map((text, i) => {
+    const earlier = notes.slice(0, i).filter((each) => each === text).length;
+    const key = `${noteKey(id, text)}${earlier ? ` ${earlier}` : ''}`;
+    return { kind, id, key, type: 'note', text, copies: copiesIn(before.content, text) + earlier + 1 };
+  });
+}
+
+function issueFacts(change: Revision): Fact[] {
+  const { before, after } = change;
+  const { kind, id } = after;
+
+  return [
+    ...(before ? [] : [{ kind, id, key: `issue ${id}`, type: 'issue', issue: after } as const]),
+    ...statusFacts(change),
+    ...noteFacts(change),
+  ];
+}
+
+function wordingFacts({ before, after }: Revision): Fact[] {
   if (!before || before.content === after.content) return [];
   const { kind, id } = after;
   return rewordedBetween(before.content, after.content).map((rewording) => ({
@@ -65,7 +80,15 @@ function wordingFacts({ before, after }: EntityChange): Fact[] {
   }));
 }
 
-function feedbackFacts({ before, after }: EntityChange): Fact[] {
+/** Whether someone closed or reopened it. If an answer had closed it, only its time shows a reopening. */
+function isMarkedAnew(item: Feedback, old: Feedback | undefined): boolean {
+  if (!old) return item.dismissed;
+  const wordsAndPlace = ({ content, anchor, extra }: Feedback) => [content, anchor, extra.quote, extra.at];
+  if (!sameJson(stateFields(item), stateFields(old))) return true;
+  return item.updated_at !== old.updated_at && sameJson(wordsAndPlace(item), wordsAndPlace(old));
+}
+
+function feedbackFacts({ before, after }: Revision): Fact[] {
   const { kind, id } = after;
   const earlier = new Map(before?.feedback.map((item) => [item.id, item]));
   return after.feedback.flatMap((item) => {
@@ -78,7 +101,7 @@ function feedbackFacts({ before, after }: EntityChange): Fact[] {
       .map((reply): Fact => ({ kind, id, key: `reply ${thread} ${hashOf(reply)}`, type: 'reply', thread, reply }));
     const bare = { ...item, extra: { ...item.extra, replies: null } };
     if (!old) facts.unshift({ kind, id, key: `feedback ${thread}`, type: 'feedback', item: normalItem(bare) });
-    if (item.dismissed !== (old?.dismissed ?? false))
+    if (isMarkedAnew(item, old))
       facts.push({
         kind,
         id,
@@ -92,20 +115,59 @@ function feedbackFacts({ before, after }: EntityChange): Fact[] {
 }
 
 /** What a change does that another checkout should know of. */
-export const factsOf = (change: EntityChange): Fact[] => [
+export const factsOf = (change: Revision): Fact[] => [
   ...(change.after.kind === 'issue' ? issueFacts(change) : wordingFacts(change)),
   ...feedbackFacts(change),
 ];
 
-/** `held` has the keys of all that our history did since the base. Closing an issue here ends any status that it has there. */
-export const notArrived = (facts: Fact[], held: Set<string>) =>
-  facts.filter(({ key, type, id }) => !held.has(key) && !(type === 'status' && held.has(closedKey(id))));
+/** The keys of the facts that have arrived once our own history has made this change. */
+export function keysOf(change: Revision): string[] {
+  const { before, after } = change;
+  // A merge may put a note in the place of another paragraph.
+  const isEdited = after.kind === 'issue' && before && before.content !== after.content;
+  const reworded = isEdited ? additionsTo(before.content, after.content).reworded : [];
+  return [...factsOf(change).map(({ key }) => key), ...reworded.map((text) => noteKey(after.id, text))];
+}
 
-/** A change that several sources hold counts once, for a worktree or else for the branch that had it first. */
-export function countedOnce(sources: (Source & { facts: Fact[] })[]): InFlight[] {
-  const ordered = sources.toSorted((a, b) => Number(b.isWorktree) - Number(a.isWorktree) || compareText(a.at, b.at));
-  const byKey = new Map<string, InFlight>();
-  for (const { facts, ...source } of ordered)
-    for (const fact of facts) if (!byKey.has(fact.key)) byKey.set(fact.key, { ...fact, ...source });
-  return [...byKey.values()];
+/** A closing or a release. It ends the claims that began before it, and no later one. */
+export interface Ending {
+  id: string;
+  /** The latest start that it ends, as far as the file tells. */
+  until: string | null;
+  /** Which claims it also ends if they began before its commit: any, or those that have no start of their own. */
+  byCommit: 'any' | 'undated' | null;
+}
+
+const latestOf = (...times: (string | null)[]) =>
+  times
+    .filter((time) => time !== null)
+    .sort()
+    .at(-1) ?? null;
+
+export function endingOf(before: Entity | null, after: Entity | null): Ending | null {
+  const { kind, id } = (after ?? before)!;
+  if (kind !== 'issue') return null;
+  if (!after) return { id, until: null, byCommit: 'any' };
+  if (becomesClosed({ before, after })) {
+    const closed = newClosingTime({ before, after });
+    return { id, until: latestOf(closed, startOf(after)), byCommit: closed ? null : 'any' };
+  }
+  if (after.status !== 'open' || !before) return null;
+  // A release ends the claim that its file had, and not one that took the issue over meanwhile.
+  const hadStart = before.status === 'open' ? null : startOf(before);
+  const leftStart = startOf(after) === startOf(before) ? null : startOf(after);
+  const until = latestOf(hadStart, leftStart);
+  if (until) return { id, until, byCommit: null };
+  return before.status === 'in_progress' ? { id, until: null, byCommit: 'undated' } : null;
+}
+
+/** `committedAt` is in whole seconds, so it is taken for the end of its second. */
+export function ends(
+  { until, byCommit }: Ending,
+  claim: { since: string; isDated: boolean },
+  committedAt: () => string,
+) {
+  if (until !== null && claim.since <= until) return true;
+  if (byCommit === null || (byCommit === 'undated' && claim.isDated)) return false;
+  return Date.parse(claim.since) < Date.parse(committedAt()) + 1000;
 }

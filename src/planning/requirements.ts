@@ -189,7 +189,7 @@ export function requirementsOf(body: string): Requirements {
   };
 }
 
-interface Rewording {
+export interface Rewording {
   label: string;
   before: string;
   after: string;

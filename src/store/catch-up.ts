@@ -1,7 +1,7 @@
 import { isEntityPath } from '../formats/file-names.js';
 import { entityKey } from '../model/entity.js';
 import { SudocodeError, unlessFailing } from '../model/errors.js';
-import { KINDS, jsonlPath } from '../model/kinds.js';
+import { jsonlPath, KINDS } from '../model/kinds.js';
 import { someOf } from '../model/wording.js';
 import type { Cache } from './cache/cache.js';
 import { Changeset } from './changeset.js';
@@ -11,7 +11,7 @@ import { excludePrivateFiles } from './files/scaffold.js';
 import { Snapshot } from './files/snapshot.js';
 import { Sources, type Overlay } from './files/sources.js';
 import type { Bases } from './local/bases.js';
-import { endClaims } from './local/claims.js';
+import { giveBack } from './local/giving-back.js';
 import type { StoreOptions } from './options.js';
 import type { Policy } from './policy.js';
 import { indexAgreeing } from './reconcile/first-run.js';
@@ -86,7 +86,7 @@ export function catchUp(store: StoreOptions, request: CatchUpRequest): CaughtUp 
   const writesFiles = keeps === 'files';
   const isFirstRun = !saved && !overlay.size;
   const paths = isFirstRun ? indexAgreeing(changeset, repo, [...changed], writesFiles) : [...changed];
-  const { examined, steps, reopened, undecided } = reconcile(changeset, repo, paths, {
+  const { examined, steps, givenBack, undecided } = reconcile(changeset, repo, paths, {
     ...choicesOf(request, merge),
     rereadsAll: rereadsAll && Boolean(saved),
     writesFiles,
@@ -102,7 +102,7 @@ export function catchUp(store: StoreOptions, request: CatchUpRequest): CaughtUp 
   if (!writesFiles || foundNothing) return { changeset, steps, unmerged, keeps };
 
   changeset.commit();
-  endClaims(repo, reopened);
+  giveBack(repo, givenBack);
   noticesOf(steps).forEach(store.warn);
   cache.beginWriting();
   return { changeset: new Changeset(store, cache, bases, snapshot, new Sources(dir)), steps, unmerged, keeps };

@@ -1,3 +1,4 @@
+import fs from 'node:fs';
 import { decode, detectEncoding, encode } from '../formats/encoding.js';
 import { idIn } from '../formats/fields.js';
 import { fileNameFor, isSafePath } from '../formats/file-names.js';
@@ -6,7 +7,7 @@ import { bodyOffset, patchMarkdown, readMarkdown, writeMarkdown } from '../forma
 import { markedAlone, sealedLine, sealOf } from '../formats/seal.js';
 import { memoize, once } from '../model/collections.js';
 import type { Entity, Ref } from '../model/entity.js';
-import { SudocodeError, unlessRefused } from '../model/errors.js';
+import { SudocodeError, unlessFailing, unlessRefused } from '../model/errors.js';
 import { sha1 } from '../model/ids.js';
 import { jsonlPath, KINDS, RULES, type Kind } from '../model/kinds.js';
 import { LIMITS, megabytes } from '../model/limits.js';
@@ -19,6 +20,7 @@ import type { Sql } from './cache/sqlite.js';
 import { View } from './cache/view.js';
 import { inside, lstat } from './files/disk.js';
 import { FileBatch } from './files/file-batch.js';
+import { CHANGE_STAMP } from './files/layout.js';
 import { ignoresMarkdown } from './files/scaffold.js';
 import type { Snapshot } from './files/snapshot.js';
 import type { Sources } from './files/sources.js';
@@ -169,6 +171,7 @@ export class Changeset {
     });
     this.batch.commit(this.snapshot, allOrNone);
     this.bases.save();
+    unlessFailing(() => fs.writeFileSync(inside(this.sources.dir, CHANGE_STAMP), this.now));
     // Line numbers of damaged lines may have moved, so such a file is read again.
     for (const { path } of this.view.problems()) if (paths.includes(path)) this.unread.add(path);
     for (const path of this.unread) this.snapshot.record(path, lstat(`${this.sources.dir}/${path}`), false);

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
-import { explain } from '../model/errors.js';
+import { explain, SudocodeError } from '../model/errors.js';
+import { oneLine } from '../model/wording.js';
 import type { View } from './cache/view.js';
 import type { Repository } from './repository.js';
 
@@ -10,6 +11,8 @@ export interface Warning {
   /** A file of the workspace, as an absolute path. */
   path?: string;
   line?: number | null;
+  /** Of the warnings on one topic, a command shows only the first. */
+  topic?: string;
 }
 
 export interface StoreOptions {
@@ -33,3 +36,12 @@ export const cannotWrite = (error: unknown) => ['permission', 'disk'].includes(e
 export function warnOfProblems({ dir, warn }: StoreOptions, view: View): void {
   for (const { path, line, message, hint } of view.problems()) warn({ message, hint, line, path: join(dir, path) });
 }
+
+export const isGitFailure = (error: unknown): error is SudocodeError =>
+  error instanceof SudocodeError && error.code === 'git';
+
+export const gitWarning = ({ message, hint }: SudocodeError): Warning => ({
+  message: `This answer is from this checkout's files alone. ${oneLine(message)}`,
+  hint,
+  topic: 'git',
+});

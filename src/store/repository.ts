@@ -1,3 +1,5 @@
+import type { Bytes } from '../formats/jsonl-file.js';
+
 /** The three versions of a conflicted file in git's index; a side that deleted it is absent. */
 export type Stages = Partial<Record<'base' | 'ours' | 'theirs', Buffer>>;
 
@@ -19,7 +21,27 @@ export interface Removal extends StoredFile {
   isMerge: boolean;
 }
 
-/** What the store asks of git. Paths are relative to the workspace folder. */
+/** What one commit changed since another. */
+export interface Range {
+  /** Null for a commit that has no parent. */
+  base: string | null;
+  tip: string;
+}
+
+/** A workspace file with its blob on each side of a range. A side with no regular file has null. */
+export interface ChangedFile {
+  path: string;
+  before: string | null;
+  after: string | null;
+}
+
+/** Blobs that can be read until they are closed. Null is one that does not exist. */
+export interface OpenBlobs {
+  contents: (Bytes | null)[];
+  close(): void;
+}
+
+/** What the store asks of git. A question throws when git fails. Paths are relative to the workspace folder. */
 export interface Repository {
   /** The top of this checkout. */
   root: string;
@@ -53,15 +75,24 @@ export interface Repository {
   changedSince(revision: string, folder: string): string[];
   /** The workspace files that differ between two commits, with no guess at renames. */
   changedBetween(from: string, to: string): string[];
+  /** For each range, the workspace files that differ. */
+  changedFiles(ranges: Range[]): ChangedFile[][];
+  /** The workspace files that differ from the last commit, or are new and not ignored. */
+  uncommittedFiles(): Omit<ChangedFile, 'after'>[];
+  /** Blobs by their names, in memory or, for large ones, on disk. */
+  blobs(names: string[]): (Buffer | null)[];
+  openBlobs(names: string[]): OpenBlobs;
+  /** Those of the blobs that a partial clone has. */
+  fetchedAmong(blobs: string[]): Set<string>;
   /** Recent commits that touched the workspace, newest first. */
   commits(): string[];
   /** By path, the last commit that touched each file. */
   lastCommits(paths: string[]): Map<string, string>;
   /** The commits after `since`, merges apart, that changed an entity's line. Oldest first, each with when it was made. */
   commitsOfLine(path: string, id: string, since?: string): { commit: string; madeAt: number }[];
-  /** For each of the latest commits that changed a JSONL file, the lines that it took out and put in. */
-  recentLineChanges(path: string): Record<'removed' | 'added', string[]>[];
-  /** The files of a folder that a commit removed, or that git has and the working tree lacks. Null if git fails. */
+  /** The latest commits, merges apart, that edited a file. */
+  recentEdits(path: string, most: number): Range[];
+  /** The files of a folder that a commit removed, or that git has and the working tree lacks. Null if that is not known. */
   removedFiles(folder: string): Removal[] | null;
   /** Whether any file in the folder had this whole line at that commit. */
   hasLine(commit: string, folder: string, line: string): boolean;

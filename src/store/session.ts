@@ -11,13 +11,15 @@ import { writeOverlay } from './files/file-batch.js';
 import { finishInterrupted } from './files/journal.js';
 import { ChangedMeanwhile } from './files/on-disk.js';
 import { Bases } from './local/bases.js';
-import { endClaims, reopenedIn } from './local/claims.js';
+import { giveBack, givenBackIn } from './local/giving-back.js';
 import { takeWriteLock } from './local/write-lock.js';
-import { cannotWrite, warnOfProblems, type StoreOptions } from './options.js';
+import { NeedsFetch, offline } from './offline.js';
+import { cannotWrite, gitWarning, isGitFailure, warnOfProblems, type StoreOptions } from './options.js';
 import { POLICIES, type Policy, type PolicyName } from './policy.js';
 import type { Step } from './reconcile/plan.js';
 import type { StoredFiles } from './stored-files.js';
 import { Transaction } from './transaction.js';
+import { withoutHistory } from './without-git.js';
 
 // A session is one command's passage through the store: catch up with the files, do the work, commit.
 // Only a read that finds nothing changed does without one: see store.ts.
@@ -47,20 +49,37 @@ export type Work<T> = (session: Session) => T;
 type UnderPolicy = Omit<SessionRequest, 'policy'> & { policy: Policy };
 
 const MOST_TRIES = 12;
+const MOST_FETCHES = 100;
 const GIT_WAIT_MS = 1000;
 
 export function runSession<T>(store: StoreOptions, request: SessionRequest, work: Work<T>): T {
   const policy: Policy = POLICIES[request.policy];
   const options = policy.whenUnmerged === 'resolve' ? notingWrites(store) : store;
-  const run = (policy: Policy, use: CacheUse) => untilFilesHoldStill(options, { ...request, policy }, use, work);
+  const run = (policy: Policy, use: CacheUse, repo = store.repo) =>
+    untilFilesHoldStill({ ...options, repo }, { ...request, policy }, use, work);
   try {
     if (policy.keeps === 'nothing') return run(policy, 'rolled-back');
-    return underWriteLock(store, policy, () => run(policy, 'kept'));
+    return fetchingBetweenTries(() => underWriteLock(store, policy, () => run(policy, 'kept')));
   } catch (error) {
     // On a read-only checkout or a full disk, all but a write still gets its answer.
     const isWrite = policy.keeps === 'files' && policy.writesOut === 'all';
     if (cannotWrite(error) && !isWrite) return run({ ...policy, keeps: 'nothing' }, 'copy');
-    throw error;
+    if (!isGitFailure(error) || !store.repo || policy.writesOut === 'all') throw error;
+    const answer = run({ ...policy, keeps: 'nothing' }, 'copy', withoutHistory(store.repo, store.dir));
+    store.warn(gitWarning(error));
+    return answer;
+  }
+}
+
+/** What a partial clone turns out to lack is fetched while the lock is free. */
+function fetchingBetweenTries<T>(locked: () => T): T {
+  for (let tries = 1; ; tries++) {
+    try {
+      return locked();
+    } catch (error) {
+      if (!(error instanceof NeedsFetch) || tries === MOST_FETCHES) throw error;
+      error.fetch();
+    }
   }
 }
 
@@ -78,7 +97,7 @@ function underWriteLock<T>(store: StoreOptions, { keeps }: Policy, run: () => T)
   try {
     if (keeps === 'files' && finishInterrupted(store.dir))
       store.warn({ message: 'An earlier command was cut short, and is now finished.', hint: null });
-    return run();
+    return offline('stop', run);
   } finally {
     lock.close();
   }
@@ -140,6 +159,6 @@ function passThrough<T>(store: StoreOptions, request: CatchUpRequest, work: Work
 
   // 3. Commit. Even a read may have added to the cache, by locating an anchor.
   if (keeps === 'cache') request.cache.commit();
-  if (keeps === 'files') endClaims(store.repo, reopenedIn(transaction.commit()));
+  if (keeps === 'files') giveBack(store.repo, givenBackIn(transaction.commit()));
   return result;
 }

@@ -96,6 +96,8 @@ export class Transaction {
     this.changes.set(key, { kind, id, before, ...options, ...this.changes.get(key), after });
   }
 
+  changesSoFar = (): Change[] => [...this.changes.values()];
+
   /** Works out the new files, and so gives new entities their paths. Nothing may be put afterwards. */
   prepareFiles(): Change[] {
     const changes = [...this.changes.values()];

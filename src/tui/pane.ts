@@ -1,6 +1,6 @@
 import chalk from 'chalk';
 import { stateOf } from '../model/closing.js';
-import { elsewhereWords } from '../model/flight.js';
+import { elsewhereWords } from '../model/standing.js';
 import { terminalSafeData } from '../model/terminal-safe.js';
 import { place } from '../model/wording.js';
 import type { FeedbackRecord } from '../operations/threads/records.js';
@@ -23,7 +23,7 @@ export function paneText({ row, pane, tab, project }: Model, height: number): st
   const { finding, feedback } = terminalSafeData(row) ?? {};
   if (finding) return [chalk.bold(finding.message), '', finding.hint, '', chalk.dim(place(finding.path, finding.line))];
   if (!pane) return feedback ? thread(feedback) : [];
-  const { entity, relationships, children, claim, log } = pane;
+  const { entity, relationships, children, log } = pane;
   const { id, title, priority, assignee, tags, content } = entity;
   const facts = [
     id,
@@ -31,7 +31,6 @@ export function paneText({ row, pane, tab, project }: Model, height: number): st
     `P${priority}`,
     assignee && `@${assignee}`,
     ...tags.map((tag) => `#${tag}`),
-    claim && !pane.summary.elsewhere && 'in a worktree',
     ...(pane.summary.elsewhere ?? []).map((each) => elsewhereWords(each, project.now())),
   ];
   const times = { created: entity.created_at, updated: pane.summary.updated_at, closed: entity.closed_at };

@@ -3,8 +3,8 @@ import { OUTCOME_KEY } from '../../model/closing.js';
 import { groupBy } from '../../model/collections.js';
 import { openConflicts, type Entity } from '../../model/entity.js';
 import { unlessRefused } from '../../model/errors.js';
-import { elsewhereWords } from '../../model/flight.js';
 import { isObject, type Json } from '../../model/json.js';
+import { elsewhereWords, STARTED_KEY } from '../../model/standing.js';
 import { clip, oneLine, plural, quoted } from '../../model/wording.js';
 import type { Details } from '../../operations/entities/show.js';
 import { mattersTo } from '../../operations/threads/records.js';
@@ -35,7 +35,7 @@ function extraText(look: Look, entity: Entity, key: string, value: Json): string
   const approval = key === 'approved' && approvalOf(entity);
   if (approval)
     return `by ${approval.by}, ${timeText(approval.at)}${approval.isCurrent ? '' : look.yellow('; the text has changed since')}`;
-  if (['met', 'accepted', OUTCOME_KEY].includes(key)) return null;
+  if (['met', 'accepted', OUTCOME_KEY, STARTED_KEY].includes(key)) return null;
   if (key === 'checks')
     return (
       unlessRefused(() =>
@@ -59,6 +59,7 @@ function facts(cli: Cli, details: Details): string[] {
   const rows: [string, string | null | false][] = [
     ['created', timeText(entity.created_at)],
     ['updated', summary.updated_at !== entity.created_at && timeText(summary.updated_at)],
+    ['started', entity.status !== 'open' && timeText(summary.started_at)],
     ['closed', timeText(entity.closed_at)],
     ['reason', entity.close_reason],
     ['only on', details.where],

@@ -46,7 +46,7 @@ export function renderFlow(look: Look, flow: Flow): Lines {
     ],
     '',
     figuresOf(flow).map(([name, text]) => `${look.bold(name.padEnd(17))} ${text}`),
-    `${look.bold('In progress'.padEnd(17))} ${in_progress.length ? `${in_progress.length}, the oldest since creation:` : 'none'}`,
+    `${look.bold('In progress'.padEnd(17))} ${in_progress.length ? `${in_progress.length}, the longest under way first:` : 'none'}`,
     in_progress
       .slice(0, MOST_ISSUES)
       .map(({ id, title, age_days }) =>

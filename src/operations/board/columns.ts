@@ -2,7 +2,6 @@ import { groupBy } from '../../model/collections.js';
 import { SOMEDAY } from '../../model/deferral.js';
 import { hasTag } from '../../model/entity.js';
 import { SudocodeError } from '../../model/errors.js';
-import { elsewhereWords } from '../../model/flight.js';
 import { compareText } from '../../model/json.js';
 import { someOf } from '../../model/wording.js';
 import { deferralWords, type Readiness } from '../../planning/readiness.js';
@@ -10,8 +9,7 @@ import { searchTerms } from '../../planning/search-terms.js';
 import { checklistsOf, hasDigests } from '../../store/cache/digests.js';
 import { idsWithText } from '../../store/cache/find-text.js';
 import type { Summary, View } from '../../store/cache/view.js';
-import { liveClaims } from '../../store/local/claims.js';
-import { takenError } from '../claims/local-claims.js';
+import { takenError } from '../claims/taken.js';
 import { close, update } from '../entities/update.js';
 import { readWithFlight } from '../flight/in-flight.js';
 import { byUrgency, scopesIn } from '../lookup/family.js';
@@ -35,34 +33,24 @@ interface BoardFilter {
   limit: number;
 }
 
-/** Answers which column an issue is in, who has it, and what it waits for. */
-export function standingIn(project: Project, readiness: Readiness) {
-  const claims = liveClaims(project.repo);
+function columnOf(state: string | null, { waits, deferral }: ReturnType<Readiness['obstaclesOf']>): Column {
+  if (state !== 'open') return state === 'closed' ? 'done' : (state as Column);
+  return deferral ? 'deferred' : waits.length ? 'blocked' : 'ready';
+}
+
+/** Answers what an issue's card says: its column, who has it, and what it waits for. */
+export function cardStateIn(project: Project, view: View, readiness: Readiness) {
   return (issue: Summary) => {
-    const [claim, { waits, deferral, openChildren }] = [claims.get(issue.id), readiness.obstaclesOf(issue.id)];
-    const blockers = waits.map(({ blocker }) => blocker);
-    const isHeld = claim?.here === false && issue.status !== 'closed';
-    const there =
-      issue.elsewhere?.[0] ?? (isHeld ? { status: 'in_progress', assignee: claim.agent, where: claim.worktree } : null);
-    // Work that is closed elsewhere still has to be merged.
-    const status = there?.status === 'closed' ? 'needs_review' : (there ?? issue).status;
-    const column =
-      status === 'closed'
-        ? 'done'
-        : status === 'open'
-          ? deferral
-            ? 'deferred'
-            : blockers.length
-              ? 'blocked'
-              : 'ready'
-          : status;
+    const { state, holder, place } = view.standingOf(issue);
+    const obstacles = readiness.obstaclesOf(issue.id);
+    const { waits, deferral, openChildren } = obstacles;
     return {
-      column: column as Column,
-      assignee: there?.assignee ?? issue.assignee,
-      elsewhere: there !== null,
-      in_flight: issue.elsewhere?.[0] ?? null,
-      run: there && (outcomeOf(project, issue.id, there.status)?.state ?? null),
-      blockers,
+      column: columnOf(state, obstacles),
+      assignee: holder ?? issue.assignee,
+      elsewhere: place !== null,
+      in_flight: place,
+      run: place && (outcomeOf(project, issue.id, place.status)?.state ?? null),
+      blockers: waits.map(({ blocker }) => blocker),
       through: waits.find((wait) => wait.through)?.through ?? null,
       deferral: deferral && deferralWords(deferral),
       open_children: openChildren.length,
@@ -82,7 +70,7 @@ function matching(view: View, query: string): (issue: Summary) => boolean {
 
 function boardIn(project: Project, view: View, { q = '', tag, assignee, type, spec, limit }: BoardFilter) {
   const readiness = readinessIn(view, project);
-  const [standing, checklists] = [standingIn(project, readiness), checklistsOf(view, 'issue')];
+  const [standing, checklists] = [cardStateIn(project, view, readiness), checklistsOf(view, 'issue')];
   const all = view.list({ kind: 'issue', archived: false }).map((issue) => ({ ...issue, standing: standing(issue) }));
   const inSpec = spec ? new Set(scopesIn(view)(resolveId(view, spec).id).map(({ id }) => id)) : null;
   const shown = all
@@ -90,7 +78,7 @@ function boardIn(project: Project, view: View, { q = '', tag, assignee, type, sp
     .filter((issue) => (!tag || hasTag(issue.tags, tag)) && (!assignee || issue.standing.assignee === assignee))
     .filter((issue) => (!type || issue.type === type) && (!inSpec || inSpec.has(issue.id)));
   const places = new Map(
-    readyIn(view, readiness, new Map(), { kind: 'issue' }).map((item, index) => [item.id, { ...item, index }]),
+    readyIn(view, readiness, { kind: 'issue' }).map((item, index) => [item.id, { ...item, index }]),
   );
   const orders: Partial<Record<Column, typeof byUrgency>> = {
     ready: (a, b) => places.get(a.id)!.index - places.get(b.id)!.index,
@@ -128,15 +116,15 @@ export const board = (project: Project, filter: BoardFilter): Promise<Board> =>
 /** Sets the status that puts an issue in a column, or says why it would not stay there. */
 export async function move(project: Project, typed: string, column: Column) {
   const { id, isWaiting } = await readWithFlight(project, (view) => {
-    const { id, status, elsewhere } = resolveId(view, typed, 'issue');
-    const claim = liveClaims(project.repo).get(id);
-    if (claim && !claim.here && status !== 'closed')
-      throw takenError(id, claim.agent, claim.worktree, 'It moves when that worktree is merged or removed.');
-    if (elsewhere)
-      throw new SudocodeError(
-        'claimed',
-        `${id} is ${elsewhereWords(elsewhere[0]!, project.now())}.`,
-        `It moves when that is merged, or after \`sudocode release ${id}\`.`,
+    const issue = resolveId(view, typed, 'issue');
+    const { id } = issue;
+    const standing = view.standingOf(issue);
+    if (standing.place)
+      throw takenError(
+        project,
+        id,
+        standing,
+        `It moves when that work is merged, or after \`sudocode release ${id}\`.`,
       );
     const { waits, deferral } = readinessIn(view, project).obstaclesOf(id);
     if (column === 'ready' && deferral?.through)

@@ -13,12 +13,12 @@ import { brief } from '../lookup/records.js';
 import { resolveId } from '../lookup/resolve-id.js';
 import { planIn } from '../planning/plan.js';
 import { progressIn } from '../planning/progress.js';
-import type { Project } from '../project/project.js';
+import { orWithoutGit, type Project } from '../project/project.js';
 import { Past } from '../requirements/past.js';
 import { traceOf } from '../requirements/trace.js';
 import { listFeedback, type FeedbackFilter } from '../threads/list-feedback.js';
 import { threadOf, type FeedbackRecord } from '../threads/records.js';
-import { standingIn } from './columns.js';
+import { cardStateIn } from './columns.js';
 
 /** The specs and issues that the texts mention, or that the feedback does. */
 function mentionedIn(view: View, feedback: FeedbackRecord[], ...texts: string[]) {
@@ -41,10 +41,10 @@ function linkedFrom(view: View, from: string, content: string) {
 }
 
 /** Everything that the board shows about one spec or issue, from one state of the workspace. */
-function pageIn(project: Project, view: View, summary: Summary) {
-  const { record, entity, ...details } = detailsIn(project, view, summary);
+function pageIn(project: Project, view: View, past: Past, summary: Summary) {
+  const { record, entity, ...details } = detailsIn(view, summary);
   const readiness = readinessIn(view, project);
-  const standing = standingIn(project, readiness);
+  const standing = cardStateIn(project, view, readiness);
   const row = (issue: Summary) => ({ ...brief(issue), priority: issue.priority, ...standing(issue) });
   const work = () => {
     const { waves, stuck, deferred, critical_path } = planIn(view, readiness, summary);
@@ -66,7 +66,7 @@ function pageIn(project: Project, view: View, summary: Summary) {
     ...{ content, close_reason, extra },
     mentioned: mentionedIn(view, details.feedback, content, close_reason ?? ''),
     linked: linkedFrom(view, summary.path ?? '', content),
-    requirements: summary.kind === 'spec' ? traceOf(view, entity, new Past(project.repo)).requirements : [],
+    requirements: summary.kind === 'spec' ? traceOf(view, entity, past).requirements : [],
     standing: summary.kind === 'issue' ? standing(summary) : null,
     work: summary.kind === 'spec' ? work() : null,
     problem: view.problems().find(({ path }) => path === summary.path) ?? null,
@@ -76,7 +76,13 @@ function pageIn(project: Project, view: View, summary: Summary) {
 export type Page = ReturnType<typeof pageIn>;
 
 export const page = (project: Project, typed: string): Promise<Page> =>
-  readWithFlight(project, (view) => pageIn(project, view, resolveId(view, typed)), hasDigests('spec'));
+  orWithoutGit(project, ({ repo }) =>
+    readWithFlight(
+      project,
+      (view) => pageIn(project, view, new Past(repo), resolveId(view, typed)),
+      hasDigests('spec'),
+    ),
+  );
 
 /** More than this can be neither laid out quickly nor read. */
 const MOST_NODES = 250;
@@ -102,7 +108,7 @@ function dependenciesIn(project: Project, view: View, spec: Summary | null) {
   );
   // The critical path, then what has links, then the rest.
   const shown = new Set([...all].sort((a, b) => Number(linked.has(b)) - Number(linked.has(a))).slice(0, MOST_NODES));
-  const standing = standingIn(project, readiness);
+  const standing = cardStateIn(project, view, readiness);
   return {
     total: all.size,
     nodes: view.findAll(shown).map((issue) => {

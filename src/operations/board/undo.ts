@@ -3,8 +3,8 @@ import { sameJson } from '../../model/json.js';
 import type { View } from '../../store/cache/view.js';
 import { Store } from '../../store/store.js';
 import type { Change, Transaction } from '../../store/transaction.js';
+import { writeStatuses } from '../claims/taking.js';
 import { refuseCycles } from '../entities/save.js';
-import { withClaims } from '../claims/local-claims.js';
 import type { Project } from '../project/project.js';
 
 const MOST_KEPT = 100;
@@ -49,22 +49,21 @@ export class Undo {
     const changes = this.kept.get(token);
     if (!changes)
       throw new SudocodeError('not_found', 'That can no longer be undone.', 'Its history shows what it was.');
-    await withClaims(this.project, (claims) =>
-      this.project.store.write((transaction) => {
-        for (const { kind, id, before, after } of changes.toReversed()) {
-          if (!sameJson(transaction.view.entity({ kind, id }), after))
-            throw new SudocodeError('changed_meanwhile', `${id} has changed since.`, 'Nothing was undone.');
-          if (before) claims.follow(after, transaction.put(before), transaction.now);
-          else transaction.remove({ kind, id });
-        }
-        const { view } = transaction;
-        for (const { id, before, after } of changes) {
-          if (before) refuseCycles(view, after, before);
-          else if (view.linksTo(id).length || view.children(id).length)
-            throw new SudocodeError('changed_meanwhile', `Something links to ${id} by now.`, 'Nothing was undone.');
-        }
-      }),
-    );
+    const putBack = (transaction: Transaction) => {
+      for (const { kind, id, before, after } of changes.toReversed()) {
+        if (!sameJson(transaction.view.entity({ kind, id }), after))
+          throw new SudocodeError('changed_meanwhile', `${id} has changed since.`, 'Nothing was undone.');
+        if (before) transaction.put(before);
+        else transaction.remove({ kind, id });
+      }
+      const { view } = transaction;
+      for (const { id, before, after } of changes) {
+        if (before) refuseCycles(view, after, before);
+        else if (view.linksTo(id).length || view.children(id).length)
+          throw new SudocodeError('changed_meanwhile', `Something links to ${id} by now.`, 'Nothing was undone.');
+      }
+    };
+    await writeStatuses(this.project, putBack, () => {});
     this.kept.delete(token);
   }
 }

@@ -1,111 +1,119 @@
-import {
-  deleteClaim,
-  fetchClaims,
-  pushClaim,
-  remotesOf,
-  sharedClaims,
-  type SharedClaim,
-} from '../../git/claim-refs.js';
-import { commitNamed } from '../../git/commits.js';
-import { readRefs } from '../../git/refs.js';
-import { messageOf, SudocodeError, unlessRefused } from '../../model/errors.js';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { fetchClaims, moveClaimRefs, type RefMove } from '../../git/claim-refs.js';
+import { remotesWith } from '../../git/settings.js';
+import { explain, messageOf, SudocodeError } from '../../model/errors.js';
 import { oneLine, quoted } from '../../model/wording.js';
-import type { Summary } from '../../store/cache/rows.js';
+import { canWriteToGit } from '../../store/local/claims-db.js';
+import { readLocalClaims } from '../../store/local/claims.js';
 import type { Repository } from '../../store/repository.js';
-import { History } from '../../store/versions/history.js';
+import { isLetGo } from '../flight/holds.js';
+import { lookElsewhere } from '../flight/in-flight.js';
 import { repoOf, type Project } from '../project/project.js';
 import { setting } from '../project/settings.js';
 
+const MOST_FETCHES = 5;
+
 /** The remote that `claims.remote` names, through which machines that share no disk take turns. */
 export class ClaimsRemote {
-  /** As of the last fetch. */
-  private claims = new Map<string, SharedClaim>();
-
   private constructor(
+    private readonly project: Project,
     private readonly repo: Repository,
-    private readonly name: string,
+    readonly name: string,
   ) {}
 
-  /** Null when claims are not shared. It throws when the remote cannot be reached. */
+  /** Null when claims are not shared, or git's folder is read-only, so that nothing can be fetched. */
   static of(project: Project): ClaimsRemote | null {
     const name = project.here ? null : setting(project, 'claims.remote');
     if (typeof name !== 'string') return null;
     const repo = repoOf(project);
     // A committed setting must not be able to name a URL.
-    if (!remotesOf(repo).includes(name))
+    if (!remotesWith(repo.root, 'url').includes(name))
       throw new SudocodeError(
         'bad_config',
         `claims.remote is ${quoted(name)}, and this clone has no remote of that name.`,
         'Add it with `git remote add`, or pass --here to claim in this clone only.',
       );
-    const remote = new ClaimsRemote(repo, name);
-    remote.fetch();
-    return remote;
+    return canWriteToGit(repo) ? new ClaimsRemote(project, repo, name) : null;
   }
 
   private failure = (what: string, error: unknown) =>
     new SudocodeError(
       'remote',
-      `${this.name} ${what}: ${oneLine(messageOf(error).replace(/^git \w+ failed: /, ''))}`,
+      `${this.name} ${what}: ${oneLine(messageOf(error).replace(/^git [\w-]+ failed: /, ''))}`,
       'Nothing was changed. With --here, claims count in this clone only.',
     );
 
-  private fetch(): void {
-    try {
-      // Another worktree's fetch may hold the same refs for a moment.
-      const claims = unlessRefused(() => fetchClaims(this.repo, this.name)) ?? fetchClaims(this.repo, this.name);
-      this.claims = new Map(claims.map((claim) => [claim.id, claim]));
-    } catch (error) {
-      throw this.failure('cannot be reached for its claims', error);
+  /** Fetches the claims and the default branch. */
+  async fetch(): Promise<void> {
+    for (let tries = 1; ; tries++) {
+      try {
+        return await fetchClaims(this.repo, this.name);
+      } catch (error) {
+        // Another worktree's fetch may hold the same refs for a moment.
+        const isContested = /cannot lock ref|unable to update local ref|incorrect old value|not our ref/.test(
+          messageOf(error),
+        );
+        if (!isContested || tries === MOST_FETCHES) throw this.failure('cannot be reached for its claims', error);
+        await sleep(50 * tries);
+      }
     }
   }
 
-  claimOf = (id: string) => this.claims.get(id);
+  /** As of the last fetch, ended or not. */
+  claimOf = async (id: string) => (await lookElsewhere(this.project)).shared.find((claim) => claim.id === id);
 
-  /** False when another clone has the issue, or took it first. */
-  take(id: string, agent: string, force = false): boolean {
-    const held = this.claims.get(id);
-    if (held && (held.isOurs || !force)) return held.isOurs;
+  /** False when the ref was no longer where the last fetch saw it. The claims are then fetched again. */
+  async move(move: RefMove): Promise<boolean> {
     try {
-      pushClaim(this.repo, this.name, id, agent, held?.commit);
-      this.claims = new Map(sharedClaims(this.repo, readRefs(this.repo).tips).map((claim) => [claim.id, claim]));
+      await moveClaimRefs(this.repo, this.name, [move]);
       return true;
     } catch (error) {
-      this.fetch();
-      const winner = this.claims.get(id);
-      if (!winner || winner.commit === held?.commit) throw this.failure('refused the claim', error);
-      return winner.isOurs;
+      await this.fetch();
+      const now = (await this.claimOf(move.id))?.commit ?? null;
+      // The answer may have been lost after the server had made the move.
+      if (now === move.to || now !== move.from) return now === move.to;
+      throw this.failure(move.to ? 'refused the claim' : 'did not let the claim go', error);
     }
   }
 
-  release(id: string): void {
-    const claim = this.claims.get(id);
-    try {
-      if (claim) deleteClaim(this.repo, this.name, claim);
-      this.claims.delete(id);
-    } catch (error) {
-      throw this.failure('did not let the claim go', error);
-    }
+  /** Deletes the claims that this clone has let go. */
+  async deleteLetGo(): Promise<void> {
+    const local = readLocalClaims(this.repo);
+    const { shared } = await lookElsewhere(this.project);
+    for (const claim of shared.filter((each) => isLetGo(this.repo, local, each)))
+      await this.move({ id: claim.id, from: claim.commit, to: null });
   }
 
-  /** Anyone may end a claim once its issue's closing is on the remote's default branch. */
-  endFinished(issues: Pick<Summary, 'id' | 'path'>[]): void {
-    const commit = ['HEAD', 'main', 'master']
-      .map((branch) => commitNamed(this.repo.root, `refs/remotes/${this.name}/${branch}`))
-      .find(Boolean);
-    const history = new History(
-      this.repo,
-      'issue',
-      new Map(issues.flatMap(({ id, path }) => (path ? [[path, id]] : []))),
-    );
-    for (const { id, at } of commit ? [...this.claims.values()] : []) {
-      const issue = history.entityAt(commit!, id);
-      // An earlier closing is one that the claimer reopened.
-      if (issue?.status === 'closed' && (issue.closed_at ?? at) >= at) unlessRefused(() => this.release(id));
-    }
+  /** Deletes every claim that is over. They count for nothing anyway, or do so here, so a failure can wait for next time. */
+  async tidy(): Promise<void> {
+    const local = readLocalClaims(this.repo);
+    const { shared } = await lookElsewhere(this.project);
+    const over = shared.filter((claim) => claim.isEnded || isLetGo(this.repo, local, claim));
+    const moves = over.map(({ id, commit }) => ({ id, from: commit, to: null }));
+    if (moves.length) await moveClaimRefs(this.repo, this.name, moves).catch(() => this.fetch());
   }
+}
 
-  get ids(): string[] {
-    return [...this.claims.keys()];
+/** The remote with its claims as they are now. Null as for `ClaimsRemote.of`. */
+export async function openClaimsRemote(project: Project): Promise<ClaimsRemote | null> {
+  const remote = ClaimsRemote.of(project);
+  await remote?.fetch();
+  await remote?.tidy();
+  return remote;
+}
+
+/** Tells the remote of the claims that this clone has given back. That work is done, so a failure is only a warning. */
+export async function tellRemote(project: Project): Promise<void> {
+  const later = 'The next `sudocode claim` in this clone that reaches the remote gives it back there.';
+  try {
+    const remote = ClaimsRemote.of(project);
+    if (remote) return await remote.deleteLetGo();
+    if (!project.here && setting(project, 'claims.remote'))
+      project.warn({
+        message: "Git's folder is read-only, so other machines are not told of this release.",
+        hint: later,
+      });
+  } catch (error) {
+    project.warn({ message: `The shared claim is still there. ${explain(error).message}`, hint: later });
   }
 }

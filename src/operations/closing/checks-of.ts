@@ -1,7 +1,6 @@
-import { workingTree } from '../../git/commits.js';
-import { findRepository } from '../../git/repository.js';
+import { hashOfFiles } from '../../git/diffs.js';
+import { findRepository } from '../../git/find-repository.js';
 import type { Entity } from '../../model/entity.js';
-import { unlessRefused } from '../../model/errors.js';
 import { readChecks, type Check } from '../../planning/checks.js';
 import type { Project } from '../project/project.js';
 import { setting } from '../project/settings.js';
@@ -14,8 +13,8 @@ export const checksOf = (project: Project, entity: Entity): Check[] => [
   ...gateOf(project),
 ];
 
-/** A hash of the code in the checkout that holds this workspace folder, committed or not. Null where git cannot tell. */
+/** A hash of the code in the checkout that holds this workspace folder, committed or not. Null outside git. */
 export function codePrint(dir: string): string | null {
   const repo = findRepository(dir);
-  return repo && unlessRefused(() => workingTree(repo.root, repo.prefix).slice(0, 12));
+  return repo && hashOfFiles(repo.root, repo.prefix).slice(0, 12);
 }

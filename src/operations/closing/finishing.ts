@@ -2,7 +2,7 @@ import type { Changes } from '../../model/changeable.js';
 import { closedAs } from '../../model/closing.js';
 import { withField, type Entity } from '../../model/entity.js';
 import { SudocodeError, unlessRefused } from '../../model/errors.js';
-import type { InFlight } from '../../model/flight.js';
+import type { Others } from '../../model/flight.js';
 import { isObject } from '../../model/json.js';
 import { isUnfinished } from '../../model/kinds.js';
 import { plural, someOf } from '../../model/wording.js';
@@ -39,7 +39,7 @@ export interface WorkDone {
   specs: Map<string, string>;
 }
 
-type Asked = Pick<Changes, 'status'> & { work?: WorkDone | undefined };
+type Asked = Pick<Changes, 'status'> & { work?: WorkDone | undefined; passes?: Map<string, unknown> | undefined };
 
 const isClosingAsDone = (before: Entity, after: Entity) =>
   after.status === 'closed' && before.status !== 'closed' && !closedAs(after);
@@ -50,18 +50,20 @@ function untickedCriteria({ content }: Entity): number {
   ).length;
 }
 
-/** Whether its recorded pass is of today's checks, on today's code. */
-function hasPassed(issue: Entity, checks: Check[], dir: string): boolean {
+/** Whether its recorded pass is of today's checks, on today's code. With no hash, only the command that ran them knows that. */
+function hasPassed(issue: Entity, checks: Check[], dir: string, ranJustNow: boolean): boolean {
   const { verified } = issue.extra;
   if (!isObject(verified) || !Array.isArray(verified.passed)) return false;
   const { passed, code } = verified;
-  return checks.every((check) => passed.includes(describeCheck(check))) && (!code || code === codePrint(dir));
+  if (!checks.every((check) => passed.includes(describeCheck(check)))) return false;
+  return code ? code === codePrint(dir) : ranJustNow;
 }
 
-function closed(project: Project, view: View, before: Entity, issue: Entity, work: WorkDone | undefined): Entity {
+function closed(project: Project, view: View, before: Entity, issue: Entity, { work, passes }: Asked): Entity {
   const rules = work?.rules ?? project;
   const checks = unlessRefused(() => checksOf(rules, issue));
-  const isVerified = checks !== null && hasPassed(issue, checks, work?.dir ?? project.dir);
+  const isVerified =
+    checks !== null && hasPassed(issue, checks, work?.dir ?? project.dir, Boolean(passes?.get(issue.id)));
   if (!isVerified && checks?.length !== 0 && setting(rules, 'require.verified') === true) {
     const command = work ? `sudocode verify ${issue.id}` : `sudocode close ${issue.id} --verify`;
     throw new SudocodeError(
@@ -119,13 +121,13 @@ function completionWarnings(project: Project, view: View, spec: Entity): (string
   ];
 }
 
-/** `flight` is needed only for an approval, whose unanswered requests may be in other worktrees. */
-export function finishing(project: Project, flight: InFlight[]) {
+/** `others` is needed only for an approval, whose unanswered requests may be in other worktrees. */
+export function finishing(project: Project, others: Others) {
   const isApproving = (entity: Entity, { status }: Asked) => entity.status === 'approved' && status !== undefined;
   return {
     /** The entity with what its new status records. It throws where a setting forbids that status. */
     entity({ view, now }: Transaction, before: Entity, after: Entity, asked: Asked): Entity {
-      if (isClosingAsDone(before, after)) return closed(project, view, before, after, asked.work);
+      if (isClosingAsDone(before, after)) return closed(project, view, before, after, asked);
       if (closedAs(after)) return withField(after, 'met', null);
       if (!isApproving(after, asked) || (before.status === 'approved' && approvalOf(before)?.isCurrent)) return after;
       return withField(after, 'approved', {
@@ -140,7 +142,7 @@ export function finishing(project: Project, flight: InFlight[]) {
       const found = isClosingAsDone(before, after)
         ? closingWarnings(project, view, after, asked.work)
         : isApproving(after, asked)
-          ? approvalWarnings(view.seeing(flight), after)
+          ? approvalWarnings(view.seeing(others), after)
           : after.status === 'completed' && before.status !== 'completed'
             ? completionWarnings(project, view, after)
             : [];

@@ -2,15 +2,16 @@ import { explain } from '../../model/errors.js';
 import { compareText } from '../../model/json.js';
 import { jsonlPath } from '../../model/kinds.js';
 import { plural, shellWord, someOf } from '../../model/wording.js';
-import { LOCAL_CONFIG, SHARED_CONFIG, readConfigFile } from '../../store/files/config.js';
+import { LOCAL_CONFIG, readConfigFile, SHARED_CONFIG } from '../../store/files/config.js';
 import { FOLDER } from '../../store/files/layout.js';
+import { save } from '../entities/save.js';
 import { withShortFeedback } from '../feedback/shorten.js';
-import { surveyOf } from '../flight/in-flight.js';
-import type { Survey } from '../flight/find-flight.js';
-import type { Project } from '../project/project.js';
+import type { Findings } from '../flight/find-flight.js';
+import { lookElsewhere } from '../flight/in-flight.js';
+import { orWithoutGit, type Project } from '../project/project.js';
+import { halfCommittedMessage, halfCommittedMoves } from '../sync/half-committed.js';
 import { errorsIn } from './errors.js';
 import { reporter, type Finding } from './findings.js';
-import { halfCommittedMessage, halfCommittedMoves } from '../sync/half-committed.js';
 import { warningsIn } from './warnings.js';
 
 function fileErrors({ dir }: Project, unmerged: string[]): Finding[] {
@@ -40,7 +41,7 @@ function fileErrors({ dir }: Project, unmerged: string[]): Finding[] {
   ];
 }
 
-const brokenSource = ({ where, paths }: Survey['broken'][number]): Finding => ({
+const brokenSource = ({ where, paths }: Findings['broken'][number]): Finding => ({
   severity: 'warning',
   code: 'broken_branch',
   id: null,
@@ -51,8 +52,10 @@ const brokenSource = ({ where, paths }: Survey['broken'][number]): Finding => ({
   fixable: false,
 });
 
-async function examine(project: Project): Promise<Finding[]> {
-  const { broken } = await surveyOf(project);
+const examine = (project: Project) => orWithoutGit(project, findingsOf);
+
+async function findingsOf(project: Project): Promise<Finding[]> {
+  const { broken } = await lookElsewhere(project);
   return project.store.inspect(({ view, files, unmerged }) => {
     const all = view.list().sort((a, b) => compareText(a.id, b.id));
     const errors = [...fileErrors(project, unmerged), ...errorsIn(view, files, all, project)];
@@ -96,7 +99,7 @@ async function mend(project: Project, findings: Finding[]): Promise<void> {
   await project.store.write((transaction) => {
     for (const { id } of findings.filter(({ code }) => code === 'blocked_by_nothing')) {
       const issue = transaction.view.entity({ kind: 'issue', id: id! });
-      if (issue?.status === 'blocked') transaction.put({ ...issue, status: 'open' });
+      if (issue?.status === 'blocked') save(transaction, { ...issue, status: 'open' });
     }
   });
 }

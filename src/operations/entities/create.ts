@@ -5,10 +5,10 @@ import { randomId, randomUuid } from '../../model/ids.js';
 import { RULES, type Kind } from '../../model/kinds.js';
 import type { Summary } from '../../store/cache/rows.js';
 import type { Transaction } from '../../store/transaction.js';
-import { withClaims } from '../claims/local-claims.js';
+import { writeStatuses } from '../claims/taking.js';
+import { recordOf, type EntityRecord } from '../lookup/records.js';
 import type { Project } from '../project/project.js';
 import { withChanges } from './apply-changes.js';
-import { recordOf, type EntityRecord } from '../lookup/records.js';
 import { save } from './save.js';
 
 export function newEntity(project: Project, transaction: Transaction, kind: Kind): Entity {
@@ -47,26 +47,22 @@ export function create(
   options: CreateOptions = {},
 ): Promise<EntityRecord> {
   const { filePath, start } = options;
-  return withClaims(project, (claims) =>
-    project.store.writeThen(
-      (transaction) => {
-        const entity = withChanges(transaction, { ...newEntity(project, transaction, kind), ...start }, fields);
-        const saved = save(transaction, entity, filePath && checkedPath(transaction, kind, filePath));
-        claims.follow(null, saved, transaction.now);
-        return saved;
-      },
-      (entity, view) => {
-        const isTwin = ({ id, title }: Summary) =>
-          id !== entity.id && title.toLowerCase() === entity.title.toLowerCase();
-        const twin =
-          kind === 'issue' && view.list({ kind, unfinished: true, parent: entity.parent ?? undefined }).find(isTwin);
-        if (twin)
-          project.warn({
-            message: `${twin.id} is open, and has the same title.`,
-            hint: `If it is the same work: \`sudocode close ${entity.id} --duplicate-of ${twin.id}\`.`,
-          });
-        return recordOf(view, entity);
-      },
-    ),
+  return writeStatuses(
+    project,
+    (transaction) => {
+      const entity = withChanges(transaction, { ...newEntity(project, transaction, kind), ...start }, fields);
+      return save(transaction, entity, filePath && checkedPath(transaction, kind, filePath));
+    },
+    (entity, view) => {
+      const isTwin = ({ id, title }: Summary) => id !== entity.id && title.toLowerCase() === entity.title.toLowerCase();
+      const twin =
+        kind === 'issue' && view.list({ kind, unfinished: true, parent: entity.parent ?? undefined }).find(isTwin);
+      if (twin)
+        project.warn({
+          message: `${twin.id} is open, and has the same title.`,
+          hint: `If it is the same work: \`sudocode close ${entity.id} --duplicate-of ${twin.id}\`.`,
+        });
+      return recordOf(view, entity);
+    },
   );
 }

@@ -6,7 +6,6 @@ import { impliedByStatus, invalid, readChoice, readName, readPriority, readStatu
 import { searchTerms } from '../../planning/search-terms.js';
 import { idsWithText } from '../../store/cache/find-text.js';
 import type { Summary, View } from '../../store/cache/view.js';
-import { liveClaims } from '../../store/local/claims.js';
 import { readWithFlight } from '../flight/in-flight.js';
 import { byAge, workOf } from '../lookup/family.js';
 import { blockedIn, readinessIn, readyIn } from '../lookup/readiness.js';
@@ -88,7 +87,7 @@ export function list<T>(
     const required = [
       grep?.trim() && idsWithText(view, searchTerms(grep)),
       filter.spec && idsOf(workOf(view, resolveId(view, filter.spec, 'spec').id)),
-      filter.ready && idsOf(readyIn(view, readiness(), liveClaims(project.repo), { kind })),
+      filter.ready && idsOf(readyIn(view, readiness(), { kind })),
       filter.blocked && idsOf(blockedIn(view, readiness()).items),
     ];
     const kept = items

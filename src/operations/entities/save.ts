@@ -1,9 +1,11 @@
 import { CLOSING_KEYS, OUTCOME_KEY } from '../../model/closing.js';
 import { withField, type Entity } from '../../model/entity.js';
 import { SudocodeError } from '../../model/errors.js';
+import { sameJson } from '../../model/json.js';
 import { isOver, isUnfinished } from '../../model/kinds.js';
 import { linkKey, ordering, type Link } from '../../model/links.js';
 import { mentionLinks } from '../../model/mentions.js';
+import { STARTED_KEY } from '../../model/standing.js';
 import { chain } from '../../model/wording.js';
 import { blockerEdges, pathBetween } from '../../planning/dependencies.js';
 import { readinessOf } from '../../planning/readiness.js';
@@ -64,18 +66,22 @@ export function reopenWaiters(transaction: Transaction, waiters: string[]): void
   const readiness = marked.length > 0 && readinessOf(view.unfinished(), view.waits(), new Date(transaction.now));
   // An inherited wait is no reason to stay marked: nothing would clear the mark when it ends.
   const isFree = ({ id }: Summary) => readiness && readiness.obstaclesOf(id).waits.every(({ through }) => through);
-  for (const waiter of marked.filter(isFree)) transaction.put({ ...view.entity(waiter)!, status: 'open' });
+  for (const waiter of marked.filter(isFree)) save(transaction, { ...view.entity(waiter)!, status: 'open' });
 }
 
-/** Without what was true only of a state that it has left: a closing, a pass of its checks, an approval. */
+/** Without what was true only of a state that it has left: a claim, a closing, a pass of its checks, an approval. */
 function withoutOutdated(before: Entity | null, entity: Entity): Entity {
   if (!before || before.status === entity.status) return entity;
   const without = (start: Entity, keys: string[]) => keys.reduce((next, key) => withField(next, key, null), start);
   const isOverBy = (status: string | null) => isOver({ kind: entity.kind, status, archived: false });
   const next = isOverBy(before.status) && !isOverBy(entity.status) ? { ...entity, close_reason: null } : entity;
   if (entity.kind === 'spec') return isUnfinished(next) ? without(next, ['approved']) : next;
-  if (next.status === 'closed') return next;
-  return without(next, next.status === 'needs_review' ? [OUTCOME_KEY] : CLOSING_KEYS);
+  // A start that an open issue has was left there by a hand edit.
+  const hasOldStart =
+    [before.status, next.status].includes('open') && sameJson(before.extra[STARTED_KEY], next.extra[STARTED_KEY]);
+  const issue = hasOldStart ? without(next, [STARTED_KEY]) : next;
+  if (issue.status === 'closed') return issue;
+  return without(issue, issue.status === 'needs_review' ? [OUTCOME_KEY] : CLOSING_KEYS);
 }
 
 /** Saves an entity under the rules that hold for every change: no new cycle, and timestamps that match its state. */

@@ -1,14 +1,13 @@
 import { toRecord } from '../../formats/jsonl.js';
-import { closedAs } from '../../model/closing.js';
 import type { InFlight } from '../../model/flight.js';
 import { guessKind, type Kind } from '../../model/kinds.js';
 import type { LinkRow, Summary, View } from '../../store/cache/view.js';
-import { liveClaims } from '../../store/local/claims.js';
-import { issuesInFlight, notesInFlight, readWithFlight } from '../flight/in-flight.js';
+import { readWithFlight } from '../flight/in-flight.js';
+import { filedElsewhere, notesInFlight, summaryInFlight } from '../lookup/elsewhere.js';
 import { ancestorsOf, byAge } from '../lookup/family.js';
 import { brief, recordOf, type EntityRecord } from '../lookup/records.js';
 import { resolveId } from '../lookup/resolve-id.js';
-import type { Project } from '../project/project.js';
+import { orWithoutGit, type Project } from '../project/project.js';
 import type { IssueCommit } from '../requirements/issue-commits.js';
 import { supersessions } from '../requirements/met.js';
 import { feedbackOnAndFrom } from '../threads/list-feedback.js';
@@ -33,9 +32,9 @@ function relationship(view: View, self: Summary, row: LinkRow) {
   };
 }
 
-export function detailsIn(project: Project, view: View, summary: Summary) {
+export function detailsIn(view: View, summary: Summary) {
   const entity = view.entity(summary)!;
-  const claim = liveClaims(project.repo).get(summary.id);
+  const { claim } = view.standingOf(summary);
   return {
     summary,
     entity,
@@ -47,7 +46,7 @@ export function detailsIn(project: Project, view: View, summary: Summary) {
       incoming: view.linksTo(summary.id).flatMap((row) => relationship(view, summary, row)),
     },
     feedback: feedbackOnAndFrom(view, summary.id),
-    claim: claim && !claim.here && summary.status !== 'closed' ? claim : null,
+    claim: claim && !claim.here ? claim : null,
     notes: notesInFlight(view, entity),
     superseded: (summary.kind === 'spec' && supersessions(view).get(summary.id)) || [],
     /** Only `show` asks git for them. */
@@ -59,18 +58,19 @@ export function detailsIn(project: Project, view: View, summary: Summary) {
 
 export type Details = ReturnType<typeof detailsIn>;
 
-/** An issue that was filed in another place. It has no file here, and so no family or feedback. */
-function detailsInFlight(view: View, { issue, where, at }: InFlight<'issue'>): Details {
+/** An issue that was filed in another place. It has no file here, and so no family. */
+function detailsInFlight(view: View, filed: InFlight<'issue'>): Details {
+  const { issue, where, at } = filed;
   const { kind, status, type } = issue;
   const record = toRecord(issue, { updatedAt: at, find: (id) => view.find(id) });
   return {
-    summary: { ...issue, updated_at: at, closed_as: closedAs(issue), defer_until: null, path: null, body_offset: 0 },
+    summary: summaryInFlight(filed),
     entity: issue,
     record: { ...record, kind, status, type, file_path: null } as EntityRecord,
     ancestors: [],
     children: [],
     relationships: { outgoing: [], incoming: [] },
-    feedback: [],
+    feedback: feedbackOnAndFrom(view, issue.id),
     claim: null,
     notes: [],
     superseded: [],
@@ -81,13 +81,13 @@ function detailsInFlight(view: View, { issue, where, at }: InFlight<'issue'>): D
 
 export async function show(project: Project, id: string, kind?: Kind): Promise<Details> {
   const details = await readWithFlight(project, (view) => {
-    const filed = kind !== 'spec' && issuesInFlight(view).find((fact) => fact.id === id);
-    return filed ? detailsInFlight(view, filed) : detailsIn(project, view, resolveId(view, id, kind));
+    const filed = kind !== 'spec' && filedElsewhere(view, id);
+    return filed ? detailsInFlight(view, filed) : detailsIn(view, resolveId(view, id, kind));
   });
   const { summary, where } = details;
   if (!project.repo || summary.kind !== 'issue' || where) return details;
   const { commitsOfIssue } = await import('../requirements/issue-commits.js');
-  return { ...details, commits: commitsOfIssue(project.repo, summary) };
+  return orWithoutGit(project, ({ repo }) => ({ ...details, commits: repo ? commitsOfIssue(repo, summary) : [] }));
 }
 
 /** What `show --json` prints. */

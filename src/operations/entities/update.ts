@@ -2,13 +2,16 @@ import type { Changes } from '../../model/changeable.js';
 import { once } from '../../model/collections.js';
 import { changedFields, entityKey, fieldValue, withField, type Entity } from '../../model/entity.js';
 import { SudocodeError, unlessRefused } from '../../model/errors.js';
+import { NO_OTHERS } from '../../model/flight.js';
 import type { JsonObject } from '../../model/json.js';
 import { isUnfinished, type Kind } from '../../model/kinds.js';
 import { readStatus } from '../../model/values.js';
 import { quoted } from '../../model/wording.js';
 import type { LinkRow, Summary } from '../../store/cache/view.js';
-import { withClaims } from '../claims/local-claims.js';
+import type { Transaction } from '../../store/transaction.js';
+import { writeStatuses } from '../claims/taking.js';
 import type { WorkDone } from '../closing/finishing.js';
+import { othersIfKnown } from '../flight/in-flight.js';
 import { readinessIn } from '../lookup/readiness.js';
 import { recordOf, type EntityRecord } from '../lookup/records.js';
 import { namedInFull, resolveEntity, resolveId } from '../lookup/resolve-id.js';
@@ -65,40 +68,39 @@ export async function updateAll(
   );
   const mayApprove =
     kind !== 'issue' && unlessRefused(() => readStatus('spec', byKind.spec.status ?? '')) === 'approved';
-  const flight = mayApprove ? await (await import('../flight/in-flight.js')).inFlight(project) : [];
-  const finish = mayFinish ? (await import('../closing/finishing.js')).finishing(project, flight) : null;
-  return withClaims(project, (claims) =>
-    project.store.writeThen(
-      (transaction) => {
-        const { view, now } = transaction;
-        const { waits = [] } = mayFinish ? readinessIn(view, project) : {};
-        const targets = new Map(ids.map((id) => resolveId(view, id, kind)).map((each) => [entityKey(each), each]));
-        const results = [...targets.values()].map((target) => {
-          const [before, changes] = [view.entity(target)!, byKind[target.kind]];
-          refuseIfChanged(before, changes);
-          let changed = withChanges(transaction, before, changes);
-          if (changes.passes?.has(before.id)) changed = withField(changed, 'verified', changes.passes.get(before.id)!);
-          if (changes.met) changed = withField(changed, 'met', changes.met);
-          const after = save(transaction, finish?.entity(transaction, before, changed, changes) ?? changed);
-          claims.follow(before, after, now);
-          return { before, after, changes };
-        });
-        return { results, waits };
-      },
-      ({ results, waits }, view) => {
-        const readiness = once(() => readinessIn(view, project));
-        const freedBy = (id: string) =>
-          view
-            .findAll(waits.filter(({ blocker }) => blocker === id).map(({ waiter }) => waiter))
-            .filter((waiter) => waiter.status === 'open' && !waiter.archived && readiness().isFree(waiter.id));
-        return results.map(({ before, after, changes }) => ({
-          record: recordOf(view, after),
-          changed: changedFields(before, after),
-          unblocked: isUnfinished(after) ? [] : freedBy(after.id),
-          warnings: finish?.warnings(view, before, after, changes) ?? [],
-        }));
-      },
-    ),
+  const others = mayApprove ? await othersIfKnown(project) : NO_OTHERS;
+  const finish = mayFinish ? (await import('../closing/finishing.js')).finishing(project, others) : null;
+  return writeStatuses(
+    project,
+    (transaction) => {
+      const { view } = transaction;
+      const { waits = [] } = mayFinish ? readinessIn(view, project) : {};
+      const targets = new Map(ids.map((id) => resolveId(view, id, kind)).map((each) => [entityKey(each), each]));
+      const results = [...targets.values()].map((target) => {
+        const [before, changes] = [view.entity(target)!, byKind[target.kind]];
+        refuseIfChanged(before, changes);
+        let changed = withChanges(transaction, before, changes);
+        if (changes.passes?.has(before.id)) changed = withField(changed, 'verified', changes.passes.get(before.id)!);
+        if (changes.met) changed = withField(changed, 'met', changes.met);
+        const after = save(transaction, finish?.entity(transaction, before, changed, changes) ?? changed);
+
+        return { before, after, changes };
+      });
+      return { results, waits };
+    },
+    ({ results, waits }, view) => {
+      const readiness = once(() => readinessIn(view, project));
+      const freedBy = (id: string) =>
+        view
+          .findAll(waits.filter(({ blocker }) => blocker === id).map(({ waiter }) => waiter))
+          .filter((waiter) => waiter.status === 'open' && !waiter.archived && readiness().isFree(waiter.id));
+      return results.map(({ before, after, changes }) => ({
+        record: recordOf(view, after),
+        changed: changedFields(before, after),
+        unblocked: isUnfinished(after) ? [] : freedBy(after.id),
+        warnings: finish?.warnings(view, before, after, changes) ?? [],
+      }));
+    },
   );
 }
 
@@ -141,7 +143,7 @@ export interface Deleted {
 }
 
 export function deleteForGood(project: Project, ids: string[], kind?: Kind): Promise<Deleted[]> {
-  return project.store.write((transaction) => {
+  const remove = (transaction: Transaction) => {
     const { view } = transaction;
     const entities = [
       ...new Map(ids.map((id) => resolveEntity(view, id, kind)).map((entity) => [entity.id, entity])).values(),
@@ -158,5 +160,6 @@ export function deleteForGood(project: Project, ids: string[], kind?: Kind): Pro
       ],
       feedback: feedback.length,
     }));
-  });
+  };
+  return writeStatuses(project, remove, (deleted) => deleted);
 }

@@ -3,18 +3,19 @@ import { shortForm } from '../../anchors/short-anchor.js';
 import { answerTo, type ThreadState } from '../../model/answers.js';
 import { FEEDBACK_TYPES, normalBody, type Entity, type Feedback } from '../../model/entity.js';
 import { SudocodeError, usageError } from '../../model/errors.js';
-import { normalItem, replacementOf, repliesOf } from '../../model/feedback.js';
-import type { InFlight } from '../../model/flight.js';
+import { normalItem, replacementOf, repliesOf, stateFields } from '../../model/feedback.js';
+import { NO_OTHERS, type Others } from '../../model/flight.js';
 import { randomUuid } from '../../model/ids.js';
 import { sameJson } from '../../model/json.js';
 import { readChoice, readName, readText } from '../../model/values.js';
-import type { FeedbackRow } from '../../store/cache/view.js';
+import type { FeedbackRow, View } from '../../store/cache/view.js';
 import type { Transaction } from '../../store/transaction.js';
+import { othersOf } from '../flight/in-flight.js';
+import { filedElsewhere } from '../lookup/elsewhere.js';
 import { findLine } from '../lookup/find-line.js';
 import { resolveEntity } from '../lookup/resolve-id.js';
-import { inFlight } from '../flight/in-flight.js';
-import type { Project } from '../project/project.js';
 import { authorOf } from '../project/author.js';
+import type { Project } from '../project/project.js';
 import { resolveFeedback } from '../threads/list-feedback.js';
 import { feedbackRecords, type FeedbackRecord } from '../threads/records.js';
 import { feedbackRows } from '../threads/threads.js';
@@ -113,10 +114,10 @@ export function giveFeedback(transaction: Transaction, id: string, input: NewFee
 const writing = (
   project: Project,
   change: (transaction: Transaction) => Stored,
-  flight: InFlight[] = [],
+  others: Others = NO_OTHERS,
 ): Promise<FeedbackRecord> =>
   project.store.writeThen(change, ({ id, holder }, view) => {
-    const rows = feedbackRows(view.seeing(flight), { id }).filter((row) => row.holder === holder);
+    const rows = feedbackRows(view.seeing(others), { id }).filter((row) => row.holder === holder);
     return feedbackRecords(view, rows)[0]!;
   });
 
@@ -128,11 +129,18 @@ export function addFeedback(project: Project, input: NewFeedback, seen?: string)
 }
 
 const placeOf = ({ anchor, extra }: Feedback) => ({ anchor, quote: extra.quote ?? null, at: extra.at ?? null });
-const stateFields = ({ dismissed, extra }: Feedback) => [
-  dismissed,
-  extra.resolved ?? null,
-  extra.dismiss_comment ?? null,
-];
+
+/**
+ * The entity whose file takes an answer: the one that the question is about. If that is an issue which exists only
+ * elsewhere, it is the issue that asked, or one that the new issue came from. With neither, the new issue is copied here.
+ */
+function keeperOfAnswer(view: View, { target, from }: Feedback): Entity {
+  const filed = filedElsewhere(view, target)?.issue;
+  if (!filed) return resolveEntity(view, target);
+  const near = view.findAll([from ?? [], filed.parent ?? [], filed.links.map(({ to }) => to)].flat());
+  const issue = near.find(({ kind }) => kind === 'issue');
+  return issue ? view.entity(issue)! : filed;
+}
 
 /** Changes a thread. `change` sees all of it, and only what it adds is stored: in the item if that is here, or else as an answer. */
 export async function changeFeedback(
@@ -140,10 +148,10 @@ export async function changeFeedback(
   typed: string,
   change: (row: FeedbackRow, transaction: Transaction) => Feedback,
 ) {
-  const flight = await inFlight(project);
+  const others = await othersOf(project);
   const store = (transaction: Transaction): Stored => {
     const { view, now } = transaction;
-    const row = resolveFeedback(view.seeing(flight), typed);
+    const row = resolveFeedback(view.seeing(others), typed);
     const next = normalItem(change(row, transaction));
     const added = repliesOf(next).slice(repliesOf(row.item).length);
     const changesState = !sameJson(stateFields(next), stateFields(row.item));
@@ -160,14 +168,15 @@ export async function changeFeedback(
       const message = `That feedback is ${row.where ? `on ${row.where}` : 'not in this checkout'}, and can be moved only there.`;
       throw new SudocodeError('elsewhere', message, 'You can reply to it, resolve it or dismiss it here.');
     } else if (added.length || changesState) {
-      const target = resolveEntity(view, next.target);
+      const keeper = keeperOfAnswer(view.seeing(others), next);
       const said = added[0] ?? { agent: authorOf(project), content: '', created_at: now };
       const answer = answerTo(row.item, randomUuid(project.random), said, changesState ? next : null);
-      transaction.put({ ...target, feedback: [...target.feedback, answer] });
+      const from = keeper.id === next.target ? null : keeper.id;
+      transaction.put({ ...keeper, feedback: [...keeper.feedback, { ...answer, from }] });
     }
     return { id: next.id, holder: row.holder };
   };
-  return writing(project, store, flight);
+  return writing(project, store, others);
 }
 
 /** A reply has its own time, and leaves the item's alone. */

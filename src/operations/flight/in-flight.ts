@@ -1,102 +1,74 @@
 import { join } from 'node:path';
-import { readRefs, type OtherWorktree } from '../../git/refs.js';
-import type { Entity } from '../../model/entity.js';
-import { unlessFailing, unlessRefused } from '../../model/errors.js';
-import { ofType, type InFlight } from '../../model/flight.js';
-import { sha1 } from '../../model/ids.js';
-import { View } from '../../store/cache/view.js';
+import { readRefs } from '../../git/refs.js';
+import { unlessRefused } from '../../model/errors.js';
+import { ofType, type InFlight, type Others } from '../../model/flight.js';
+import { filesInPlay } from '../../store/cache/files-in-play.js';
+import type { View } from '../../store/cache/view.js';
 import { lstat } from '../../store/files/disk.js';
-import { isWorkspace, refuseLinkedFolder } from '../../store/files/layout.js';
-import { Snapshot } from '../../store/files/snapshot.js';
-import { releasedStatuses } from '../../store/local/claims.js';
 import { recalled, remember } from '../../store/local/remembered.js';
-import type { Repository } from '../../store/repository.js';
-import type { Project } from '../project/project.js';
+import { offline } from '../../store/offline.js';
+import { orWithoutGit, type Project } from '../project/project.js';
 import { setting } from '../project/settings.js';
-import type { Survey, WorktreeState } from './find-flight.js';
+import type { Findings } from './find-flight.js';
+import { holdsOf } from './holds.js';
+import type { WhichBranches } from './places.js';
+import { worktreeStates } from './worktree-states.js';
 
-// The one way to work in flight, for every front end. While nothing has moved, it starts no process.
+// The one way to what other places have, for every front end. While nothing has moved, it starts no process.
 
 const DAY_MS = 24 * 3600 * 1000;
-const LAST_SURVEY = { name: 'flight', folder: 'gitDir' } as const;
-const NOTHING: Survey = { flight: [], claims: [], broken: [] };
+const LAST_LOOK = { name: 'flight', folder: 'gitDir' } as const;
+const NOTHING: Findings = { flight: [], shared: [], defaultTip: null, broken: [], changedFiles: {} };
 
-function worktreeStates({ prefix }: Repository, worktrees: OtherWorktree[]): WorktreeState[] {
-  // A merge's scratch checkout holds nobody's work.
-  const isScratch = (root: string) => root.includes(join(prefix, 'local', 'merging'));
-  return worktrees.flatMap((worktree) => {
-    const dir = join(worktree.root, prefix);
-    const snapshot =
-      isWorkspace(dir) &&
-      !isScratch(worktree.root) &&
-      unlessFailing(() => Snapshot.scan(refuseLinkedFolder(dir)).pack());
-    return snapshot
-      ? { ...worktree, dir, files: sha1(Buffer.concat([Buffer.from(snapshot.paths), snapshot.stats])) }
-      : [];
-  });
-}
-
-/** The earliest time at which a branch's tip still counts. It moves by whole days, so that an answer lasts a day. */
-function oldestTip(project: Project): string | null {
+function whichBranches(project: Project): WhichBranches {
   const days = Number(unlessRefused(() => setting(project, 'elsewhere.days')) ?? 30);
   const today = Math.floor(project.now().getTime() / DAY_MS);
-  return days ? new Date(Math.max(0, today - days) * DAY_MS).toISOString() : null;
+  const remote = unlessRefused(() => setting(project, 'claims.remote'));
+  return {
+    // It moves by whole days, so that an answer lasts a day.
+    oldest: days ? new Date(Math.max(0, today - days) * DAY_MS).toISOString() : null,
+    claimsRemote: typeof remote === 'string' ? remote : null,
+  };
 }
 
-export async function surveyOf(project: Project): Promise<Survey> {
+/** What other worktrees, branches and machines have. Nothing under `--here`. It throws when git fails. */
+export async function lookElsewhere(project: Project): Promise<Findings> {
   const { repo } = project;
   const refs = repo && !project.here ? readRefs(repo) : null;
-  if (!repo || !refs?.head) return NOTHING;
-  if (!refs.worktrees.length && [...refs.tips.values()].every((tip) => tip === refs.head)) return NOTHING;
+  if (!repo || !refs) return NOTHING;
+  const which = whichBranches(project);
+  const isAlone = !refs.worktrees.length && [...refs.tips.values()].every((tip) => tip === refs.head);
+  if (isAlone && !which.claimsRemote) return NOTHING;
 
-  const worktrees = worktreeStates(repo, refs.worktrees);
-  const oldest = oldestTip(project);
+  const last = recalled<Findings & { state: string }>(repo, LAST_LOOK);
+  const inPlay = refs.worktrees.length ? await project.store.recall(filesInPlay) : [];
+  const worktrees = worktreeStates(repo, refs.worktrees, inPlay, last?.changedFiles ?? {});
   const remotes = lstat(join(repo.commonDir, 'config'))?.mtimeMs;
-  const state = JSON.stringify([refs.head, refs.ref, [...refs.tips], worktrees, oldest, remotes]);
-  const last = recalled<Survey & { state: string }>(repo, LAST_SURVEY);
+  const state = JSON.stringify([refs.head, refs.ref, [...refs.tips], worktrees, which, remotes]);
   if (last?.state === state) return last;
-  const found = (await import('./find-flight.js')).survey(repo, refs, worktrees, oldest);
-  remember(repo, LAST_SURVEY, { ...found, state });
+  const { findFlight } = await import('./find-flight.js');
+  const found = offline('pass over', () => findFlight(repo, refs, worktrees, which));
+  remember(repo, LAST_LOOK, { ...found, state });
   return found;
 }
 
-/** What other places have changed, and this checkout's history has not held. Empty under `--here`. */
-export async function inFlight(project: Project): Promise<InFlight[]> {
-  const { flight, claims } = await surveyOf(project);
-  const taken = new Set(ofType(flight, 'status').map(({ id }) => id));
-  if (!taken.size && !claims.length) return flight;
-  const released = releasedStatuses(project.repo!);
-  const claimed = claims
-    .filter(({ id, isOurs }) => !isOurs && !taken.has(id))
-    .map(({ id, agent, where, at }): InFlight => ({
-      kind: 'issue',
-      id,
-      key: `claim ${id}`,
-      type: 'status',
-      status: 'in_progress',
-      assignee: agent,
-      where,
-      at,
-      isWorktree: false,
-    }));
-  return [...flight.filter(({ key }) => !released.has(key)), ...claimed];
+/** For a write, which must not go on without knowing. `counts` picks the statuses that stand in its way. */
+export async function othersOf(project: Project, counts?: (status: InFlight<'status'>) => boolean): Promise<Others> {
+  const found = await lookElsewhere(project);
+  const statuses = ofType(found.flight, 'status').filter(counts ?? (() => true));
+  return { flight: found.flight, holds: () => holdsOf(project.repo, statuses, found.shared) };
 }
 
-/** `store.read`, with a view that also sees the work in flight. */
+/** For a read, which answers from this checkout if git fails. */
+export const othersIfKnown = (project: Project, counts?: Parameters<typeof othersOf>[1]) =>
+  orWithoutGit(project, ({ repo }) => othersOf({ ...project, here: project.here || !repo }, counts));
+
+/** `store.read`, with a view that also sees the work in flight and the claims. */
 export async function readWithFlight<T>(
   project: Project,
   query: (view: View) => T,
   isEnough?: (view: View) => boolean,
 ): Promise<T> {
-  const flight = await inFlight(project);
-  return project.store.read((view) => query(view.seeing(flight)), isEnough);
+  const others = await othersIfKnown(project);
+  return project.store.read((view) => query(view.seeing(others)), isEnough);
 }
-
-/** The issues that exist only elsewhere. */
-export const issuesInFlight = (view: View) => ofType(view.flight, 'issue').filter(({ id }) => !view.find(id));
-
-/** What others have appended to an issue, and its text here lacks. */
-export const notesInFlight = (view: View, { id, content }: Pick<Entity, 'id' | 'content'>) =>
-  ofType(view.flight, 'note')
-    .filter((note) => note.id === id && !content.includes(note.text))
-    .map(({ text, where, at }) => ({ text, where, at }));

@@ -1,7 +1,7 @@
 import { ownerIn } from '../../agents/gh-target.js';
 import { GitHub } from '../../agents/gh.js';
 import { branchOf, dirtyFiles } from '../../git/commits.js';
-import { git, gitSetting } from '../../git/run.js';
+import { pushBranch } from '../../git/push.js';
 import type { Entity } from '../../model/entity.js';
 import { SudocodeError } from '../../model/errors.js';
 import { canonical } from '../../model/json.js';
@@ -58,12 +58,9 @@ async function publish(project: Project, there: Project, id: string, verified: V
     const whole = (each: (typeof issues)[number]) => view.entity(each)!;
     return { title: commitMessage(entity), body: describe(github, issues.map(whole), specs.map(whole), verified) };
   });
-  const remote =
-    gitSetting(there.root, `branch.${head}.pushRemote`) || gitSetting(there.root, 'remote.pushDefault') || 'origin';
-  git(there.root, ['push', '-q', '--no-follow-tags', '--', remote, `refs/heads/${head}:refs/heads/${head}`]);
+  const url = await pushBranch(there.root, head);
 
   // The branch may be in a fork.
-  const url = git(there.root, ['remote', 'get-url', '--push', remote]).trim();
   const owner = ownerIn(url) ?? github.name.split('/')[0];
   type Pull = { number: number; html_url: string; body: string | null };
   const [open] = await github.send<Pull[]>('GET', `/pulls?state=open&head=${encodeURIComponent(`${owner}:${head}`)}`);

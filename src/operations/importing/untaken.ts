@@ -1,4 +1,4 @@
-import { fields, tryGit } from '../../git/run.js';
+import { visibleFiles } from '../../git/commits.js';
 import type { Item } from '../../importers/harvest.js';
 import { TOOLS, type Tool } from '../../importers/tools.js';
 import { unlessRefused } from '../../model/errors.js';
@@ -35,7 +35,8 @@ export function untakenTasks(view: View, items: Item[]): Untaken[] {
 
 /** The packages of a monorepo that have files of this tool too, and of which nothing has been imported. */
 export function untakenPackages(root: string, tool: Tool, imported: Set<string>): Untaken[] {
-  const paths = fields(tryGit(root, ['ls-files', '-z', '--cached', '--others', '--exclude-standard']).stdout);
+  const paths = // Only a hint depends on it, and outside git there is none.
+    unlessRefused(() => visibleFiles(root)) ?? [];
   const signs: string[] = TOOLS[tool].signs;
   const packages = paths.flatMap((path) =>
     signs.flatMap((sign) => (`${path}/`.includes(`/${sign}/`) ? path.slice(0, `${path}/`.indexOf(`/${sign}/`)) : [])),

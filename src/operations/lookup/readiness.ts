@@ -8,7 +8,6 @@ import { blockerEdges, edgesOf, findCycles, reachable } from '../../planning/dep
 import { deferralWords, readinessOf, type Readiness } from '../../planning/readiness.js';
 import type { Summary } from '../../store/cache/rows.js';
 import type { View } from '../../store/cache/view.js';
-import type { Claim } from '../../store/local/claims.js';
 import type { Project } from '../project/project.js';
 import { setting } from '../project/settings.js';
 import { byAge, scopesIn } from './family.js';
@@ -53,8 +52,9 @@ export function obstacleWords(view: View, readiness: Readiness, id: string): str
   const { waits, deferral } = readiness.obstaclesOf(id);
   if (!waits.length) return deferral && `is ${deferralWords(deferral)}`;
   const named = ({ blocker, through }: (typeof waits)[number]) => {
-    const { status, elsewhere: [there] = [] } = view.find(blocker)!;
-    return `${blocker} (${there ? `${there.status} on ${there.where}` : status})${through ? ` through ${through}` : ''}`;
+    const found = view.find(blocker)!;
+    const there = view.standingOf(found).place;
+    return `${blocker} (${there ? `${there.status} on ${there.where}` : found.status})${through ? ` through ${through}` : ''}`;
   };
   return `waits for ${someOf(waits.map(named))}`;
 }
@@ -78,17 +78,8 @@ export function candidates(
   ].map((items) => items.filter((item) => !(unassigned && item.assignee) && scopes.every((ids) => ids.has(item.id))));
 }
 
-/** Whether another worktree, branch or machine has it. This checkout's own claims show in the status. */
-const isTakenElsewhere = (item: Summary, claims: Map<string, Claim>) =>
-  Boolean(item.elsewhere) || claims.get(item.id)?.here === false;
-
 /** Issues, then specs; each with containers last, then by priority, by how much it unblocks, and by age. */
-export function readyIn(
-  view: View,
-  readiness: Readiness,
-  claims: Map<string, Claim>,
-  filter: ReadyFilter = {},
-): ReadyItem[] {
+export function readyIn(view: View, readiness: Readiness, filter: ReadyFilter = {}): ReadyItem[] {
   const edges = edgesOf(
     readiness.waits,
     (wait) => wait.blocker,
@@ -99,7 +90,7 @@ export function readyIn(
     status === 'approved' ? !view.blockersOf(id).some(readiness.isUnfinished) : readiness.isFree(id);
   const drafts = groupBy(view.waitsForApproval(), ({ waiter }) => waiter);
   return candidates(view, filter).flatMap((all) => {
-    const items = all.filter((item) => isFree(item) && !isTakenElsewhere(item, claims));
+    const items = all.filter((item) => isFree(item) && !view.standingOf(item).place);
     const missing = groupBy(
       items.length ? view.waitsForNothing(items.map(({ id }) => id)) : [],
       ({ waiter }) => waiter,
@@ -136,9 +127,7 @@ export function blockedIn(view: View, readiness: Readiness, filter: Pick<ReadyFi
     .flatMap((item): BlockedItem | [] => {
       const { waits } = readiness.obstaclesOf(item.id);
       const blockers = waits.map(({ blocker, through }) => ({ ...unfinished.get(blocker)!, through }));
-      return blockers.length || [item, ...(item.elsewhere ?? [])].some(({ status }) => status === 'blocked')
-        ? { ...item, blockers }
-        : [];
+      return blockers.length || view.standingOf(item).state === 'blocked' ? { ...item, blockers } : [];
     })
     .sort((a, b) => compareText(a.kind, b.kind) || a.priority - b.priority || byAge(a, b));
   return { items, cycles: findCycles(blockerEdges(readiness.waits)) };

@@ -1,6 +1,6 @@
 import { normalBody, type Entity } from '../../model/entity.js';
-import { SudocodeError, explain } from '../../model/errors.js';
-import type { InFlight } from '../../model/flight.js';
+import { explain, SudocodeError } from '../../model/errors.js';
+import type { Others } from '../../model/flight.js';
 import type { Link } from '../../model/links.js';
 import { chain, place } from '../../model/wording.js';
 import { blockerEdges, findCycles } from '../../planning/dependencies.js';
@@ -14,10 +14,10 @@ import type { Summary, View } from '../../store/cache/view.js';
 import { writeOrPreview } from '../../store/policy.js';
 import type { Transaction } from '../../store/transaction.js';
 import { newEntity } from '../entities/create.js';
-import { resolveId } from '../lookup/resolve-id.js';
-import { inFlight } from '../flight/in-flight.js';
-import type { Project } from '../project/project.js';
+import { othersOf } from '../flight/in-flight.js';
 import { byAge } from '../lookup/family.js';
+import { resolveId } from '../lookup/resolve-id.js';
+import type { Project } from '../project/project.js';
 
 interface BreakdownOptions {
   /** A task list kept apart from the spec. */
@@ -89,7 +89,7 @@ function breakDown(
   project: Project,
   transaction: Transaction,
   spec: Summary,
-  flight: InFlight[],
+  others: Others,
   { from, dryRun, update }: BreakdownOptions,
 ) {
   const { view, now } = transaction;
@@ -104,7 +104,7 @@ function breakDown(
   const existing = madeAlready(view, spec, tasks, source);
   const issues = new Map(existing);
   const differences = new Map(
-    [...existing].map(([task, issue]) => [task, differenceOf(view.seeing(flight), issue, task)]),
+    [...existing].map(([task, issue]) => [task, differenceOf(view.seeing(others), issue, task)]),
   );
   const isUpdated = (task: Task) => update && differences.get(task) === 'outdated';
   for (const [index, task] of tasks.entries()) {
@@ -183,11 +183,11 @@ function refuseCycleThrough(view: View, ids: Set<string>): void {
 
 /** Turns a task list into issues that implement the spec: all of them, or none. */
 export async function breakdown(project: Project, typed: string, options: BreakdownOptions = {}) {
-  const flight = await inFlight(project);
+  const others = await othersOf(project);
   return project.store.session({ policy: writeOrPreview(options.dryRun) }, ({ transaction }) => {
     const spec = resolveId(transaction.view, typed, 'spec');
     try {
-      return breakDown(project, transaction, spec, flight, options);
+      return breakDown(project, transaction, spec, others, options);
     } catch (error) {
       const { code, message, hint, line } = explain(error);
       if (code !== 'bad_tasks') throw error;

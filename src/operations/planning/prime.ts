@@ -3,9 +3,10 @@ import { compareText } from '../../model/json.js';
 import { isUnfinished } from '../../model/kinds.js';
 import { clip, oneLine } from '../../model/wording.js';
 import type { Summary } from '../../store/cache/rows.js';
-import { liveClaims } from '../../store/local/claims.js';
-import { issuesInFlight, notesInFlight, readWithFlight } from '../flight/in-flight.js';
+import { readWithFlight } from '../flight/in-flight.js';
+import { issuesInFlight, notesInFlight } from '../lookup/elsewhere.js';
 import { readinessIn, readyIn } from '../lookup/readiness.js';
+import { underWayIn } from '../lookup/under-way.js';
 import type { Project } from '../project/project.js';
 import { feedbackIn } from '../threads/list-feedback.js';
 import { threadOf } from '../threads/records.js';
@@ -14,24 +15,18 @@ import { statusIn } from './status.js';
 const SHOWN = 8;
 const firstOf = <T>(items: T[]) => ({ total: items.length, items: items.slice(0, SHOWN) });
 
-type UnderWay = Pick<Summary, 'id' | 'title' | 'status' | 'assignee'> & { where?: string; at?: string };
+type Taken = Pick<Summary, 'id' | 'title' | 'status' | 'assignee'> & { where?: string; at?: string };
 
 /** A briefing that stays short however large the workspace is. */
 export function prime(project: Project) {
   return readWithFlight(project, (view) => {
     const status = statusIn(project, view);
-    const claimed = status.claims.map(({ id, title, agent }) => ({
+    const underWay = underWayIn(view).map(({ id, title, standing: { state, holder, place } }): Taken => ({
       id,
       title,
-      status: 'in_progress',
-      assignee: agent,
+      ...(place ?? { status: state, assignee: holder }),
     }));
-    const taken = status.elsewhere.map(({ id, title, elsewhere }) => ({ id, title, ...elsewhere[0]! }));
-    // What says more about an issue comes later, and so replaces the rest.
-    const underWay: UnderWay[] = [
-      ...new Map([...claimed, ...taken, ...status.in_progress].map((issue) => [issue.id, issue])).values(),
-    ].reverse();
-    const ready = readyIn(view, readinessIn(view, project), liveClaims(project.repo), { kind: 'issue' });
+    const ready = readyIn(view, readinessIn(view, project), { kind: 'issue' });
     const requests = feedbackIn(view, { type: 'request', unanswered: true });
     const unfinished = new Set(view.unfinished().map(({ id }) => id));
     const answers = feedbackIn(view, { status: 'all' }, ({ item }) =>

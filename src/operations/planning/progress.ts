@@ -11,7 +11,8 @@ import { readWithFlight } from '../flight/in-flight.js';
 import { byUrgency, scopesIn, workOf } from '../lookup/family.js';
 import { brief } from '../lookup/records.js';
 import { resolveId } from '../lookup/resolve-id.js';
-import type { Project } from '../project/project.js';
+import { activeIn } from '../lookup/under-way.js';
+import { orWithoutGit, type Project } from '../project/project.js';
 import { Past } from '../requirements/past.js';
 import { traceOf } from '../requirements/trace.js';
 import { feedbackRows } from '../threads/threads.js';
@@ -68,6 +69,7 @@ export function progressIn(view: View, top: Summary | null, withArchived = top !
   const tops = top ? [top] : [...specs.filter(({ parent }) => !ids.has(parent ?? '')), ...specs];
   const stack = tops.map((spec) => ({ spec, depth: 0 })).reverse();
   const rows: SpecProgress[] = [];
+  const active = new Set(activeIn(view).map(({ id }) => id));
   const fromTasks = view.extraOf('issue', 'task');
   const feedback = groupBy(feedbackRows(view, { dismissed: false }), ({ item }) => item.target);
   for (let next = stack.pop(); next; next = stack.pop()) {
@@ -75,10 +77,10 @@ export function progressIn(view: View, top: Summary | null, withArchived = top !
     if (!ids.delete(id)) continue;
     const all = scope(id);
     const work = all.filter(({ closed_as }) => !closed_as);
-    const count = (...statuses: string[]) => work.filter((issue) => statuses.includes(issue.status!)).length;
+
     const issues = {
-      done: count('closed'),
-      in_progress: count('in_progress', 'needs_review'),
+      done: work.filter(({ status }) => status === 'closed').length,
+      in_progress: work.filter((issue) => active.has(issue.id)).length,
       total: work.length,
       dropped: all.length - work.length,
     };
@@ -106,22 +108,23 @@ export function progressIn(view: View, top: Summary | null, withArchived = top !
 export const allProgress = (project: Project) =>
   readWithFlight(project, (view) => progressIn(view, null), hasDigests('spec'));
 
-export function specProgress(project: Project, typed: string) {
-  return readWithFlight(
-    project,
-    (view) => {
-      const spec = resolveId(view, typed, 'spec');
-      const [own, ...children] = progressIn(view, spec);
-      const boxes = boxesOf(view, view.entity(spec)!);
-      const { requirements } = traceOf(view, view.entity(spec)!, new Past(project.repo));
-      return {
-        ...own!,
-        issues: { ...own!.issues, items: workOf(view, spec.id).map(brief) },
-        checklist: { ...tally(boxes), items: boxes.map(({ column, width, indent, ...box }) => box) },
-        children,
-        changed: requirements.filter(({ state }) => state === 'changed').map(({ label }) => label),
-      };
-    },
-    hasDigests('spec'),
+export const specProgress = (project: Project, typed: string) =>
+  orWithoutGit(project, ({ repo }) =>
+    readWithFlight(
+      project,
+      (view) => {
+        const spec = resolveId(view, typed, 'spec');
+        const [own, ...children] = progressIn(view, spec);
+        const boxes = boxesOf(view, view.entity(spec)!);
+        const { requirements } = traceOf(view, view.entity(spec)!, new Past(repo));
+        return {
+          ...own!,
+          issues: { ...own!.issues, items: workOf(view, spec.id).map(brief) },
+          checklist: { ...tally(boxes), items: boxes.map(({ column, width, indent, ...box }) => box) },
+          children,
+          changed: requirements.filter(({ state }) => state === 'changed').map(({ label }) => label),
+        };
+      },
+      hasDigests('spec'),
+    ),
   );
-}

@@ -1,7 +1,6 @@
 import { KINDS, RULES } from '../../model/kinds.js';
 import { readChoice } from '../../model/values.js';
 import type { Summary, View } from '../../store/cache/view.js';
-import { liveClaims } from '../../store/local/claims.js';
 import { readWithFlight } from '../flight/in-flight.js';
 import { blockedIn, candidates, readinessIn, readyIn, type ReadyFilter, type ReadyItem } from '../lookup/readiness.js';
 import type { Project } from '../project/project.js';
@@ -22,9 +21,9 @@ export function ready<T>(
 ): Promise<T> {
   return readWithFlight(project, (view) => {
     const readiness = readinessIn(view, project);
-    const open = view.flight.length ? candidates(view, filter).flat() : [];
-    const taken = open.filter(({ id, elsewhere }) => elsewhere && readiness.isFree(id));
-    return present(readyIn(view, readiness, liveClaims(project.repo), filter), view, taken);
+    const open = view.heldIds().length ? candidates(view, filter).flat() : [];
+    const taken = open.filter((item) => view.standingOf(item).place && readiness.isFree(item.id));
+    return present(readyIn(view, readiness, filter), view, taken);
   });
 }
 

@@ -2,13 +2,14 @@ import { hasDriver } from '../../git/merge-driver-config.js';
 import type { ClosedAs } from '../../model/closing.js';
 import { countBy } from '../../model/collections.js';
 import { isAnswered } from '../../model/feedback.js';
-import { ofType } from '../../model/flight.js';
+import { compareText } from '../../model/json.js';
 import { RULES, type Kind } from '../../model/kinds.js';
+import { isActive } from '../../model/standing.js';
 import type { View } from '../../store/cache/view.js';
-import { liveClaims } from '../../store/local/claims.js';
 import { readWithFlight } from '../flight/in-flight.js';
 import { blockedIn, readinessIn, readyIn } from '../lookup/readiness.js';
-import type { Project } from '../project/project.js';
+import { underWayIn } from '../lookup/under-way.js';
+import { orWithoutGit, type Project } from '../project/project.js';
 import { rewordedSpecs } from '../requirements/reworded.js';
 import { halfCommittedMoves } from '../sync/half-committed.js';
 import { unresolvedIn } from '../sync/unresolved.js';
@@ -41,31 +42,31 @@ function openFeedbackCounts(view: View) {
 }
 
 export function statusIn(project: Project, view: View) {
-  const claims = liveClaims(project.repo);
   const readiness = readinessIn(view, project);
   const { items, cycles } = blockedIn(view, readiness);
   const closedAs = (how: ClosedAs) =>
     view.counts().reduce((sum, row) => sum + (row.closed_as === how && !row.archived ? row.count : 0), 0);
-  const held = view
-    .findAll(claims.keys())
-    .filter(({ id, status }) => (claims.get(id)!.here ? status === 'in_progress' : status !== 'closed'));
+  const underWay = underWayIn(view);
   return {
     specs: totals(view, 'spec'),
     issues: {
       ...totals(view, 'issue'),
-      ready: readyIn(view, readiness, claims, { kind: 'issue' }).length,
+      ready: readyIn(view, readiness, { kind: 'issue' }).length,
+      active: underWay.filter(({ standing }) => isActive(standing)).length,
       deferred: view.unfinished().filter(({ id }) => readiness.obstaclesOf(id).deferral).length,
       wont_do: closedAs('wont_do'),
       duplicate: closedAs('duplicate'),
       blocked: items.filter(({ kind }) => kind === 'issue').length,
     },
-    in_progress: view
-      .list({ kind: 'issue', status: ['in_progress', 'needs_review'], archived: false })
+    in_progress: underWay
+      .filter(({ status }) => isActive({ state: status }))
       .map(({ id, title, status, assignee }) => ({ id, title, status, assignee })),
-    claims: held.map(({ id, title }) => ({ ...claims.get(id)!, title })),
-    elsewhere: view
-      .findAll(ofType(view.flight, 'status').map(({ id }) => id))
-      .flatMap(({ id, title, elsewhere }) => (elsewhere ? { id, title, elsewhere } : [])),
+    claims: underWay
+      .flatMap(({ title, status, standing: { claim } }) =>
+        claim && (!claim.here || status === 'in_progress') ? { ...claim, title } : [],
+      )
+      .sort((a, b) => compareText(a.id, b.id)),
+    elsewhere: underWay.flatMap(({ id, title, elsewhere }) => (elsewhere ? { id, title, elsewhere } : [])),
     feedback: openFeedbackCounts(view),
     reworded: rewordedSpecs(view),
     cycles,
@@ -79,10 +80,12 @@ export function statusIn(project: Project, view: View) {
 export type Status = ReturnType<typeof statusIn>;
 
 export const status = (project: Project) =>
-  readWithFlight(project, (view) => ({
-    ...statusIn(project, view),
-    uncommitted_files: halfCommittedMoves(project, view),
-  }));
+  orWithoutGit(project, (known) =>
+    readWithFlight(project, (view) => ({
+      ...statusIn(project, view),
+      uncommitted_files: halfCommittedMoves(known, view),
+    })),
+  );
 
 export type FullStatus = Awaited<ReturnType<typeof status>>;
 

@@ -3,11 +3,12 @@
 
 import fs from 'node:fs';
 import { isEntityPath } from '../../formats/file-names.js';
-import { changesBetween, dirtyFiles, headOf, isAncestor } from '../../git/commits.js';
+import { dirtyFiles, headOf, isAncestor } from '../../git/commits.js';
+import { changesBetween } from '../../git/diffs.js';
 import { blobNamed, fastForward, stageBlob, storeBlob } from '../../git/worktrees.js';
 import { mergeFile } from '../../merge/merge-file.js';
 import { SudocodeError, unlessFailing } from '../../model/errors.js';
-import { KINDS, jsonlPath } from '../../model/kinds.js';
+import { jsonlPath, KINDS } from '../../model/kinds.js';
 import { someOf } from '../../model/wording.js';
 import { rename } from '../../store/files/disk.js';
 import { FileBatch } from '../../store/files/file-batch.js';

@@ -1,4 +1,4 @@
-import { gitSetting } from '../../git/run.js';
+import { gitSetting } from '../../git/settings.js';
 import { unlessRefused } from '../../model/errors.js';
 import { readName } from '../../model/values.js';
 import { LOCAL_CONFIG, readConfigFile, settingAt } from '../../store/files/config.js';
@@ -17,7 +17,7 @@ export function authorOf({ env, dir, root }: Project): string {
   return (
     readName(env.SUDOCODE_AGENT ?? null) ??
     unlessRefused(() => readName(settingAt(readConfigFile(dir, LOCAL_CONFIG), 'author.name') ?? null)) ??
-    readName(gitSetting(root, 'user.name')) ??
+    unlessRefused(() => readName(gitSetting(root, 'user.name'))) ??
     loginName()
   );
 }

@@ -1,18 +1,18 @@
 import fs from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { findRepository } from '../../git/repository.js';
+import { findRepository } from '../../git/find-repository.js';
 import { SudocodeError } from '../../model/errors.js';
 import type { Random } from '../../model/ids.js';
 import {
-  FOLDER,
   findWorkspace,
+  FOLDER,
   isWorkspace,
   noWorkspace,
   realFolder,
   refuseLinkedFolder,
 } from '../../store/files/layout.js';
 import { advanceNote } from '../../store/local/advance-note.js';
-import type { Warning } from '../../store/options.js';
+import { gitWarning, isGitFailure, type Warning } from '../../store/options.js';
 import type { Repository } from '../../store/repository.js';
 import { Store } from '../../store/store.js';
 
@@ -93,4 +93,15 @@ export function repoOf({ repo, root }: Project): Repository {
     `This needs git, and ${root} is not in a repository.`,
     'Run `git init`, and commit.',
   );
+}
+
+/** Runs a read. If git is missing or fails, it runs again as if there were no repository, with a warning. */
+export async function orWithoutGit<T>(project: Project, read: (project: Project) => T | Promise<T>): Promise<T> {
+  try {
+    return await read(project);
+  } catch (error) {
+    if (!isGitFailure(error)) throw error;
+    project.warn(gitWarning(error));
+    return read({ ...project, repo: null });
+  }
 }

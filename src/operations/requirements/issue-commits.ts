@@ -1,5 +1,4 @@
-import { commitsOf, mergedBranchOf, type CommitInfo } from '../../git/lineage.js';
-import { literal } from '../../git/run.js';
+import { commitsMentioning, commitsNamed, commitsOfPath, mergedBranchOf, type CommitInfo } from '../../git/lineage.js';
 import { memoize } from '../../model/collections.js';
 import { compareText } from '../../model/json.js';
 import { jsonlPath } from '../../model/kinds.js';
@@ -51,12 +50,12 @@ const MOST_BRANCHES = 10;
 export function commitsOfIssues({ root }: Repository, movers: Map<string, string[]>): Map<string, IssueCommit[]> {
   const ids = [...movers.keys()];
   if (!ids.length) return new Map();
-  const patterns = ids.length > 200 ? [] : ['-F', ...ids.map((id) => `--grep=${id}`)];
-  const naming = commitsOf(root, [...patterns, 'HEAD']).map((commit) => ({ commit, words: wordsIn(commit.message) }));
+  const naming = commitsMentioning(root, ids.length > 200 ? [] : ids).map((commit) => ({
+    commit,
+    words: wordsIn(commit.message),
+  }));
   const hashes = [...new Set([...movers.values()].flat())];
-  const moving = new Map(
-    (hashes.length ? commitsOf(root, ['--no-walk'], hashes) : []).map((each) => [each.commit, each]),
-  );
+  const moving = new Map(commitsNamed(root, hashes).map((each) => [each.commit, each]));
   const branchOf = memoize(
     (commit: string) => (hashes.indexOf(commit) < MOST_BRANCHES ? mergedBranchOf(root, commit)?.commits : null) ?? [],
   );
@@ -86,12 +85,9 @@ const MOST_JSONL_COMMITS = 60;
 
 /** The commits of one issue. It reads only those that can have moved it, so that `show` stays quick. */
 export function commitsOfIssue(repo: Repository, { id, path, status, created_at }: Summary): IssueCommit[] {
-  const touching = (name: string, ...args: string[]) =>
-    commitsOf(repo.root, ['--no-merges', ...args, 'HEAD', '--', literal(`${repo.prefix}/${name}`)]);
-  const inFile = path && status !== 'open' ? touching(path) : [];
-  const since = Date.parse(created_at ?? '') ? [`--since=${created_at}`] : [];
-  const candidates =
-    inFile.length || status === 'open' ? inFile : touching(jsonlPath('issue'), ...since).slice(-MOST_JSONL_COMMITS);
+  const inFile = path && status !== 'open' ? commitsOfPath(repo, path) : [];
+  const inJsonl = () => commitsOfPath(repo, jsonlPath('issue'), Date.parse(created_at ?? '') ? created_at : null);
+  const candidates = inFile.length || status === 'open' ? inFile : inJsonl().slice(-MOST_JSONL_COMMITS);
   const movers = new Past(repo).movesOf(candidates).flatMap((move) => (move.id === id ? move.commit : []));
   return commitsOfIssues(repo, new Map([[id, movers]])).get(id)!;
 }

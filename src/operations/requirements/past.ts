@@ -1,15 +1,15 @@
-import type { Range } from '../../git/branches.js';
+import { graphOfWorkspace, type Parents } from '../../git/branches.js';
 import type { CommitInfo } from '../../git/lineage.js';
-import { literal, tryGit } from '../../git/run.js';
 import { groupBy, memoize, once } from '../../model/collections.js';
 import type { Kind } from '../../model/kinds.js';
 import { requirementsOf } from '../../planning/requirements.js';
 import type { Summary } from '../../store/cache/rows.js';
 import { Memo } from '../../store/local/remembered.js';
-import type { Repository } from '../../store/repository.js';
-import type { Differences } from '../../store/versions/differences.js';
+import { offline } from '../../store/offline.js';
+import type { Range, Repository } from '../../store/repository.js';
+import { collectChanges } from '../../store/versions/changes.js';
+import type { EntityChange } from '../../store/versions/compare.js';
 import { History } from '../../store/versions/history.js';
-import { readRanges } from '../flight/read-sources.js';
 
 // What history says about issues and specs. Each commit is read once, and remembered.
 
@@ -17,6 +17,8 @@ import { readRanges } from '../flight/read-sources.js';
 export interface Move {
   id: string;
   status: string;
+  /** Null for an issue that the commit added. */
+  from: string | null;
 }
 
 /** A spec's requirements as one commit left them. */
@@ -31,41 +33,33 @@ const UNDER_WAY = ['in_progress', 'needs_review', 'closed'];
 const MOST_BORN_STARTED = 10;
 const MOST_REMEMBERED = 50_000;
 
-function movesIn({ changes }: Differences): (Move & { isBulk?: true })[] {
-  const moved = changes.filter(
-    ({ before, after }) => before?.status !== after.status && UNDER_WAY.includes(after.status ?? ''),
-  );
-  const isBulk = moved.filter(({ before }) => !before).length > MOST_BORN_STARTED;
-  return moved.map(({ before, after }) => ({
-    id: after.id,
-    status: after.status!,
-    ...(isBulk && !before && { isBulk: true as const }),
-  }));
+function moveIn({ before, after }: EntityChange): Move[] {
+  if (!after?.entity.status) return [];
+  const { id, status } = after.entity;
+  const from = before?.entity.status ?? null;
+  return from === status || (!from && !UNDER_WAY.includes(status)) ? [] : [{ id, status, from }];
 }
 
-const versionsIn = ({ changes }: Differences) =>
-  changes
-    .filter(({ before, after }) => before?.content !== after.content)
-    .map(({ after }) => {
-      const { print, items } = requirementsOf(after.content);
-      return {
-        id: after.id,
-        print,
-        items: items.map(({ key, label, parent, print }) => ({ key, label, parent, print })),
-      };
-    });
+function versionIn({ before, after }: EntityChange) {
+  if (!after || before?.entity.content === after.entity.content) return [];
+  const { print, items } = requirementsOf(after.entity.content);
+  const keys = items.map(({ key, label, parent, print }) => ({ key, label, parent, print }));
+  return [{ id: after.entity.id, print, items: keys }];
+}
+
+const isWork = ({ status, isBulk }: Move & { isBulk: boolean }) => !isBulk && UNDER_WAY.includes(status);
 
 /** The history of HEAD. Git is asked only when something is wanted, and outside git there is none. */
 export class Past {
   constructor(readonly repo: Repository | null) {}
 
-  private read<T>(kind: Kind, ranges: Range[], keep: (differences: Differences) => T): T[] {
+  private read<T>(kind: Kind, ranges: Range[], keep: (change: EntityChange) => T[]): T[][] {
     if (!ranges.length) return [];
     const memo = new Memo(this.repo!, `${kind}-history`, MOST_REMEMBERED);
     const found = memo.all(
       ranges,
       ({ base, tip }) => `${tip}${base ? '' : ' first'}`,
-      (missing) => readRanges(this.repo!, missing, keep, kind),
+      (missing) => offline('pass over', () => collectChanges(this.repo!, missing, keep, { kind })),
     );
     memo.save();
     return found;
@@ -75,33 +69,29 @@ export class Past {
   readonly shallowEnds = once(() => new Set(this.repo?.shallowEnds()));
 
   /** The commits that touched the workspace, newest first, each with the nearest such ancestors. */
-  private readonly graph = once((): Map<string, string[]> => {
-    if (!this.repo) return new Map();
-    const args = ['rev-list', '--parents', '--full-history', '--topo-order', 'HEAD', '--', literal(this.repo.prefix)];
-    const lines = String(tryGit(this.repo.root, args).stdout).split('\n').filter(Boolean);
-    return new Map(lines.map((line) => [line.split(' ')[0]!, line.split(' ').slice(1)]));
-  });
+  private readonly graph = once((): Parents => (this.repo ? graphOfWorkspace(this.repo) : new Map()));
 
   private rangesOf = (commits: Pick<CommitInfo, 'commit' | 'parents'>[]): Range[] =>
     commits.map(({ commit, parents }) => ({ tip: commit, base: parents[0] ?? null }));
   private readonly all = once(() => [...this.graph()].map(([commit, parents]) => ({ commit, parents })));
 
-  private allMovesOf(commits: Pick<CommitInfo, 'commit' | 'parents'>[]) {
+  /** Every change of status in these commits. `isBulk` marks an issue that came in with many others. */
+  allMovesOf(commits: Pick<CommitInfo, 'commit' | 'parents'>[]) {
     // A merge only repeats what its branch did.
     const own = commits.filter(({ commit, parents }) => parents.length < 2 && !this.shallowEnds().has(commit));
-    return this.read('issue', this.rangesOf(own), movesIn).flatMap((moves, i) =>
-      moves.map((move) => ({ ...move, commit: own[i]!.commit })),
-    );
+    return this.read('issue', this.rangesOf(own), moveIn).flatMap((moves, i) => {
+      const isImport = moves.filter(({ from }) => !from).length > MOST_BORN_STARTED;
+      return moves.map((move) => ({ ...move, commit: own[i]!.commit, isBulk: isImport && !move.from }));
+    });
   }
 
-  /** What these commits did to the statuses of issues. */
-  movesOf = (commits: Pick<CommitInfo, 'commit' | 'parents'>[]) =>
-    this.allMovesOf(commits).filter(({ isBulk }) => !isBulk);
+  /** The moves of these commits that are work on an issue. */
+  movesOf = (commits: Pick<CommitInfo, 'commit' | 'parents'>[]) => this.allMovesOf(commits).filter(isWork);
 
   private readonly moves = once(() => groupBy(this.allMovesOf(this.all()), ({ id }) => id));
 
   /** The commits that moved an issue, newest first. */
-  movesOfIssue = (id: string) => (this.moves().get(id) ?? []).filter(({ isBulk }) => !isBulk);
+  movesOfIssue = (id: string) => (this.moves().get(id) ?? []).filter(isWork);
 
   /** The commit that closed it. One that only brought it in closed, as a change of layout does, counts last. */
   closingOf(id: string): string | null {
@@ -111,7 +101,7 @@ export class Past {
 
   private readonly versions = once(() => {
     const commits = this.all();
-    const found = this.read('spec', this.rangesOf(commits), versionsIn);
+    const found = this.read('spec', this.rangesOf(commits), versionIn);
     return groupBy(
       found.flatMap((specs, i) => specs.map((spec) => ({ ...spec, commit: commits[i]!.commit }))),
       ({ id }) => id,

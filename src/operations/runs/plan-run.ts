@@ -1,12 +1,12 @@
 import { SudocodeError } from '../../model/errors.js';
-import { elsewhereWords } from '../../model/flight.js';
 import { isUnfinished } from '../../model/kinds.js';
+import { takenWords } from '../../model/standing.js';
 import { someOf } from '../../model/wording.js';
 import type { Summary, View } from '../../store/cache/view.js';
-import { liveClaims } from '../../store/local/claims.js';
 import { notesOf } from '../../store/local/worktree-notes.js';
 import { ClaimsRemote } from '../claims/shared-claims.js';
 import { checksOf } from '../closing/checks-of.js';
+import { othersOf } from '../flight/in-flight.js';
 import { workOf } from '../lookup/family.js';
 import { obstacleWords, readinessIn } from '../lookup/readiness.js';
 import { resolveId } from '../lookup/resolve-id.js';
@@ -15,7 +15,7 @@ import { planIn } from '../planning/plan.js';
 import { repoOf, type Project } from '../project/project.js';
 import { PROTECTED, targetBranch } from '../worktrees/merge-worktree.js';
 import { refuseUncommitted } from '../worktrees/start-worktree.js';
-import { flightForStarting, folderOf, worktreesIn } from '../worktrees/worktrees.js';
+import { folderOf, standsInTheWay, worktreesIn } from '../worktrees/worktrees.js';
 import { agentNamed } from './configured-agents.js';
 import { reviewerNames } from './review.js';
 
@@ -41,31 +41,34 @@ export function workToRun(project: Project, view: View, target: string) {
   const scope = workOf(view, target).filter(isUnfinished);
   const [ids, readiness] = [scope.map(({ id }) => id), readinessIn(view, project)];
   const worktrees = worktreesIn(project.repo, ids);
-  const claims = liveClaims(project.repo);
+
   // A worktree that no run has touched is a person's, unless its issue is named or its start was cut short.
-  const isForAgents = (id: string) => {
+  const isForAgents = (issue: Summary) => {
+    const { id } = issue;
     const notes = notesOf(folderOf(project, worktrees.get(id)!));
-    return id === target || notes.run || (!notes.commit && !claims.has(id));
+    return id === target || notes.run || (!notes.commit && !view.standingOf(issue).place);
   };
   const resumable = scope
-    .filter(({ id }) => worktrees.has(id) && isForAgents(id))
+    .filter((issue) => worktrees.has(issue.id) && isForAgents(issue))
     .filter(({ id }) => readiness.isFree(id));
-  const fresh = claimable(view, readiness, claims).filter(({ id }) => ids.includes(id) && !worktrees.has(id));
+  const fresh = claimable(view, readiness).filter(({ id }) => ids.includes(id) && !worktrees.has(id));
   return { scope, startable: [...resumable, ...fresh], unstarted: scope.filter(({ id }) => !worktrees.has(id)) };
 }
 
 /** Says why an issue does not start. */
 export function whyWaiting(project: Project, view: View): (issue: Summary) => string {
-  const [readiness, claims] = [readinessIn(view, project), liveClaims(project.repo)];
-  return ({ id, status, elsewhere }) => {
-    if (elsewhere && !claims.has(id)) return `It is ${elsewhereWords(elsewhere[0]!, project.now())}.`;
-    const [{ openChildren }, claim] = [readiness.obstaclesOf(id), claims.get(id)];
+  const readiness = readinessIn(view, project);
+  return (issue) => {
+    const { id } = issue;
+    const standing = view.standingOf(issue);
+    const taken = `It is ${takenWords(standing, project.root, project.now())}.`;
+    if (standing.place) return taken;
+    const { openChildren } = readiness.obstaclesOf(id);
     const reason =
       obstacleWords(view, readiness, id) ?? (openChildren.length ? `waits for ${someOf(openChildren)}` : null);
     if (reason) return `It ${reason}.`;
-    if (!claim) return `It is ${status}.`;
-    const taken = `It is taken by ${claim.agent ?? 'someone'} in ${claim.worktree}.`;
-    return claim.here ? `${taken} To give it to an agent, first run \`sudocode release ${id}\`.` : taken;
+    if (issue.status !== 'in_progress') return `It is ${issue.status}.`;
+    return `${taken} To give it to an agent, first run \`sudocode release ${id}\`.`;
   };
 }
 
@@ -82,11 +85,10 @@ export async function planRun(project: Project, typed: string, options: RunOptio
       `--merge would land agents' work on ${branch} with nobody looking.`,
       `Make a branch for it with \`git switch -c <name>\`${options.pr ? '' : ', or pass --allow-protected'}.`,
     );
-  // It fetches the shared claims, if there are any.
-  ClaimsRemote.of(project);
-  const flight = await flightForStarting(project);
+  await ClaimsRemote.of(project)?.fetch();
+  const others = await othersOf(project, standsInTheWay);
   return project.store.read((stored) => {
-    const view = stored.seeing(flight);
+    const view = stored.seeing(others);
     const target = resolveId(view, typed);
     const { scope, startable, unstarted } = workToRun(project, view, target.id);
     if (!workOf(view, target.id).length)

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { resolve } from 'node:path';
-import { changesBetween, commitNamed, patchBetween, workingTree } from '../../git/commits.js';
+import { commitNamed } from '../../git/commits.js';
+import { changesBetween, patchBetween, WORKING } from '../../git/diffs.js';
 import type { Entity } from '../../model/entity.js';
 import { explain, SudocodeError } from '../../model/errors.js';
 import { packageText } from '../../model/package-files.js';
@@ -12,7 +13,7 @@ import { notesOf } from '../../store/local/worktree-notes.js';
 import { specsOf } from '../lookup/family.js';
 import { resolveId } from '../lookup/resolve-id.js';
 import { repoOf, siblingProject, type Project } from '../project/project.js';
-import { findWorktree, folderOf, rangeOf, type Worktree } from '../worktrees/worktrees.js';
+import { baseOf, findWorktree, folderOf, type Worktree } from '../worktrees/worktrees.js';
 import { askProgram } from './ask-program.js';
 import { configuredNames, findProgram, howToAdd, presetNames } from './configured-agents.js';
 import { storeFindings } from './store-findings.js';
@@ -46,12 +47,12 @@ const CHUNKS_AT_ONCE = 4;
 export function changedTests(project: Project, worktree: Worktree): { files: string[]; patch: string } {
   const { tests } = notesOf(folderOf(project, worktree));
   if (!tests) return { files: [], patch: '' };
-  const tree = workingTree(worktree.path);
-  const changed = changesBetween(worktree.path, tests.commit, tree).map(({ path }) => path);
+
+  const changed = changesBetween(worktree.path, tests.commit, WORKING).map(({ path }) => path);
   const others = changed.filter((path) => !tests.files.includes(path));
   return {
     files: changed.filter((path) => !others.includes(path)),
-    patch: patchBetween(worktree.path, tests.commit, tree, others),
+    patch: patchBetween(worktree.path, tests.commit, WORKING, others),
   };
 }
 
@@ -66,10 +67,10 @@ export function reviewerNames(project: Project, wanted: string[] = []): string[]
 function changeFor(project: Project, id: string, base: string | undefined): { cwd: string; patch: string } {
   const [repo, worktree] = [repoOf(project), findWorktree(project, id)];
   const top = worktree?.path ?? repo.root;
-  const [from, tree] = base || !worktree ? [commitNamed(top, base ?? 'HEAD'), workingTree(top)] : rangeOf(worktree);
+  const from = base || !worktree ? commitNamed(top, base ?? 'HEAD') : baseOf(worktree);
   if (!from)
     throw new SudocodeError('not_found', `${quoted(base ?? 'HEAD')} is not a commit.`, 'Give one with --base.');
-  const patch = patchBetween(top, from, tree, [repo.prefix]);
+  const patch = patchBetween(top, from, WORKING, [repo.prefix]);
   if (patch) return { cwd: siblingProject(project, top).root, patch };
   const hint = 'If the work is committed, give the commit before it with --base.';
   throw new SudocodeError('no_changes', `There is no change to review for ${id} in ${top}.`, hint);

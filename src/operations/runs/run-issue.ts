@@ -14,7 +14,7 @@ import { siblingProject, type Project } from '../project/project.js';
 import { metBy } from '../requirements/met.js';
 import { commitLeftovers, commitMessage } from '../worktrees/merge-worktree.js';
 import { prepareWorktree } from '../worktrees/prepare-worktree.js';
-import { issueIn, unmergedWork, type Worktree } from '../worktrees/worktrees.js';
+import { syncedIssueIn, unmergedWork, type Worktree } from '../worktrees/worktrees.js';
 import { askProgram } from './ask-program.js';
 import { mergeBaseBranch, finishMerge, isBehind, type Setback } from './merge-base-branch.js';
 import { checksOf } from '../closing/checks-of.js';
@@ -102,7 +102,7 @@ async function runAgent(job: Job, there: Project, checks: Check[], setback: Setb
   });
   if (tokens) job.spend(tokens);
   if (failure) throw new SudocodeError('agent', `${agent.name} ${failure}.`, KEPT);
-  if ((await issueIn(project, worktree))?.status !== 'blocked') return;
+  if ((await syncedIssueIn(project, worktree))?.status !== 'blocked') return;
   commitQuestion(job, there);
   throw new SudocodeError('agent', `${agent.name} marked it blocked.`, KEPT);
 }
@@ -132,15 +132,15 @@ async function failedReview(job: Job, there: Project): Promise<Setback | null> {
     : null;
 }
 
-const codeIn = async ({ project, worktree }: Job) =>
-  (await unmergedWork(project, worktree))
+const codeIn = ({ project, worktree }: Job) =>
+  unmergedWork(project, worktree)
     .map(({ path }) => path)
     .filter((path) => !path.startsWith(`${project.repo!.prefix}/`));
 
 async function writeTests(job: Job, there: Project, checks: Check[]): Promise<void> {
   job.say(`${job.tester!.name} is writing tests`);
   await runAgent(job, there, checks, null, true);
-  const files = await codeIn(job);
+  const files = codeIn(job);
   if (!files.length) throw new SudocodeError('agent', `${job.tester!.name} wrote no tests.`, KEPT);
   addNotes(there.dir, { tests: { files, commit: commitLeftovers(job.worktree, `Tests for ${job.worktree.id}`) } });
 }
@@ -156,7 +156,7 @@ export async function workOn(job: Job): Promise<{ hasCode: boolean; verified: Ve
   const isFinished =
     !job.again &&
     notesOf(there.dir).run === 'finished' &&
-    (await issueIn(project, worktree))?.status === 'needs_review';
+    (await syncedIssueIn(project, worktree))?.status === 'needs_review';
   // The agent is given the specs as the checkout that asked has them.
   const metAtHome = async () => (await project.store.read((view) => metBy(view, issue))) ?? undefined;
   let met: string | undefined;
@@ -218,7 +218,7 @@ export async function workOn(job: Job): Promise<{ hasCode: boolean; verified: Ve
       await runAgent(job, there, checks, setback);
     }
     if ((setback = finishMerge(there))) continue;
-    const hasCode = (await codeIn(job)).length > 0;
+    const hasCode = codeIn(job).length > 0;
     const verified = await verify();
     if (attempt === 1 && !job.resumed && checks.length) noteFirstTry(project.dir, project.now(), verified.passed);
     setback = failedChecks(verified) ?? (job.reviewers && hasCode ? await failedReview(job, there) : null);

@@ -5,13 +5,13 @@ import { someOf } from '../../model/wording.js';
 import { filesFrom, filesOverlap } from '../../planning/waves.js';
 import { appendRunLog, hasRunLog, runLogPath, takeRunLock } from '../../store/local/runs.js';
 import { addNotes } from '../../store/local/worktree-notes.js';
-import { readWithFlight } from '../flight/in-flight.js';
+import { othersOf, readWithFlight } from '../flight/in-flight.js';
 import { branchPullRequest, worktreePullRequest } from '../github/pull-request.js';
 import type { Project } from '../project/project.js';
 import { questionsOf } from '../threads/list-feedback.js';
 import { squashOntoBranch, targetBranch } from '../worktrees/merge-worktree.js';
 import { startWorktree } from '../worktrees/start-worktree.js';
-import { findWorktree, flightForStarting, folderOf, worktreeOf } from '../worktrees/worktrees.js';
+import { findWorktree, folderOf, standsInTheWay, worktreeOf } from '../worktrees/worktrees.js';
 import { whyWaiting, workToRun, type RunOptions, type RunPlan } from './plan-run.js';
 import { workOn, type Job } from './run-issue.js';
 
@@ -114,9 +114,9 @@ export async function run(project: Project, plan: RunPlan, options: RunOptions) 
   const titles = new Map(plan.issues.map(({ id, title }) => [id, title]));
 
   const next = async () => {
-    const flight = await flightForStarting(project);
+    const others = await othersOf(project, standsInTheWay);
     return project.store.read((stored) => {
-      const view = stored.seeing(flight);
+      const view = stored.seeing(others);
       const files = view.extraOfUnfinished('files');
       // Issues that agents file on the way are left for a person to look at first.
       return workToRun(project, view, plan.id)

@@ -2,9 +2,9 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import { asBytes } from '../../formats/jsonl-file.js';
 import { asCheckedOut, asStored, isStandIn } from '../../git/filters.js';
+import { findRepository } from '../../git/find-repository.js';
 import { DRIVERS, registerDriver, unregisterDriver } from '../../git/merge-driver-config.js';
-import { findRepository } from '../../git/repository.js';
-import { tryGit } from '../../git/run.js';
+import { placeInGit } from '../../git/settings.js';
 import { sideNames } from '../../git/state.js';
 import type { MarkerStyle } from '../../merge/markers.js';
 import { mergeFile, type FileMerge } from '../../merge/merge-file.js';
@@ -83,7 +83,7 @@ export function runMergeDriver(
 }
 
 function refuseOutsideGit(cwd: string, global: boolean): void {
-  if (global || tryGit(cwd, ['rev-parse', '--git-dir']).status === 0) return;
+  if (global || placeInGit(cwd) !== 'outside') return;
   throw new SudocodeError('no_git', `${cwd} is not in a git repository.`, 'Run `git init` first, or pass --global.');
 }
 

@@ -6,6 +6,7 @@ import { jsonlPath } from '../../model/kinds.js';
 import type { Resolution } from '../../store/conflicts/resolution.js';
 import { forgetUnstaged } from '../../store/conflicts/unstaged.js';
 import { ignoresJsonl } from '../../store/files/scaffold.js';
+import { canWriteToGit } from '../../store/local/claims-db.js';
 import type { Transaction } from '../../store/transaction.js';
 import { History } from '../../store/versions/history.js';
 import type { Project } from '../project/project.js';
@@ -137,10 +138,17 @@ export async function resolveConflicts(
   );
 
   const { done, merging, ...report } = result;
+  const isToStage = repo !== null && !dryRun && (merging || repo.mayBeMerging());
+  const canStage = isToStage && canWriteToGit(repo);
   // A branch from before `init --ignore-jsonl` brings its JSONL along.
-  if (repo && !dryRun && merging && ignoresJsonl(dir)) untrackJsonl(repo);
-  const staged = repo && !dryRun && (merging || repo.mayBeMerging()) ? await stage(repo, done) : [];
-  if (!dryRun) forgetUnstaged(dir);
+  if (canStage && merging && ignoresJsonl(dir)) untrackJsonl(repo);
+  const staged = canStage ? await stage(repo, done) : [];
+  if (isToStage && !canStage)
+    project.warn({
+      message: "Git's folder is read-only, so the resolved files are not staged.",
+      hint: 'Run `sudocode resolve-conflicts` again where git can write.',
+    });
+  else if (!dryRun) forgetUnstaged(dir);
   const left = repo && whatIsLeft(repo);
   const other_conflicts = left?.unmerged.filter((path) => !path.startsWith(`${repo!.prefix}/`)) ?? [];
   return { success: !report.clashes.length, ...report, staged, other_conflicts, next: left?.next ?? null };

@@ -4,8 +4,9 @@ import { isAnswered } from '../../model/feedback.js';
 import { readChoice, readName } from '../../model/values.js';
 import { quoted, someOf } from '../../model/wording.js';
 import type { FeedbackRow, View } from '../../store/cache/view.js';
-import { matchingIds, nearIds, resolveId } from '../lookup/resolve-id.js';
 import { readWithFlight } from '../flight/in-flight.js';
+import { filedElsewhere, findAnywhere, resolveAnywhere } from '../lookup/elsewhere.js';
+import { matchingIds, nearIds } from '../lookup/resolve-id.js';
 import type { Project } from '../project/project.js';
 import { feedbackRecords, needsAnswer, type FeedbackRecord } from './records.js';
 import { feedbackRows, stillInInbox, threadIds } from './threads.js';
@@ -41,8 +42,8 @@ export function feedbackIn(
   const wanted = readChoice(status, 'a feedback status', FEEDBACK_STATUSES);
   const wantedType = type && readChoice(type, 'a feedback type', FEEDBACK_TYPES);
   const rows = feedbackRows(view, {
-    target: target && resolveId(view, target).id,
-    source: issue && resolveId(view, issue, 'issue').id,
+    target: target && resolveAnywhere(view, target).id,
+    source: issue && resolveAnywhere(view, issue, 'issue').id,
   });
   const hasStatus = ({ item, placed }: FeedbackRow) =>
     wanted === 'all' ||
@@ -63,7 +64,13 @@ export async function listFeedback(project: Project, filter: FeedbackFilter, asQ
   return readWithFlight(project, (view) => {
     const items = feedbackIn(view, filter, newsIn?.(view));
     if (asQueue) items.sort((a, b) => +needsAnswer(b) - +needsAnswer(a));
-    return { items, targets: view.findAll(items.map((item) => item.to_id)) };
+    return {
+      items,
+      targets: findAnywhere(
+        view,
+        items.map((item) => item.to_id),
+      ),
+    };
   });
 }
 
@@ -93,8 +100,9 @@ export function resolveFeedback(view: View, typed: string): FeedbackRow {
 export function showFeedback(project: Project, typed: string) {
   return readWithFlight(project, (view) => {
     const row = resolveFeedback(view, typed);
-    const target = view.find(row.item.target);
-    return { item: feedbackRecords(view, [row])[0]!, target, body: target ? view.entity(target)!.content : '' };
+    const [target] = findAnywhere(view, [row.item.target]);
+    const entity = target && (view.entity(target) ?? filedElsewhere(view, target.id)?.issue);
+    return { item: feedbackRecords(view, [row])[0]!, target, body: entity?.content ?? '' };
   });
 }
 

@@ -1,10 +1,10 @@
-import { placeFeedback } from '../../anchors/place-feedback.js';
 import { joined, questionOf, saidBy, type Said } from '../../model/answers.js';
-import { addTo, memoize } from '../../model/collections.js';
+import { addTo, groupBy } from '../../model/collections.js';
 import type { Entity, Feedback } from '../../model/entity.js';
 import { isAnswer, replacementOf } from '../../model/feedback.js';
 import { ofType, threadKey } from '../../model/flight.js';
 import { guessKind } from '../../model/kinds.js';
+import { placeOthers } from '../../store/cache/placements.js';
 import type { FeedbackQuery, FeedbackRow } from '../../store/cache/rows.js';
 import { View } from '../../store/cache/view.js';
 
@@ -31,10 +31,10 @@ function crossingThreads(
     questions.set(threadKey(item), { item, holder, kind: guessKind(holder) });
   }
   for (const { item, id, kind, where } of arriving) questions.set(threadKey(item), { item, holder: id, kind, where });
-  for (const key of new Set([...questions.keys(), ...said.keys()])) {
-    const here = stored({ id: key.slice(key.indexOf(' ') + 1) }).find(({ item }) => threadKey(item) === key);
-    if (here) questions.set(key, here);
-  }
+  const keys = new Set([...questions.keys(), ...said.keys()]);
+  const ids = [...keys].map((key) => key.slice(key.indexOf(' ') + 1));
+  for (const row of ids.length ? stored({ id: ids }) : [])
+    if (keys.has(threadKey(row.item))) questions.set(threadKey(row.item), row);
   return new Map(
     [...questions]
       .filter(([, { item }]) => !isAnswer(item))
@@ -43,7 +43,7 @@ function crossingThreads(
 }
 
 const fits = (item: Feedback, { id, source, target, dismissed }: FeedbackQuery) =>
-  (id ?? item.id) === item.id &&
+  [id ?? item.id].flat().includes(item.id) &&
   (source ?? item.from) === item.from &&
   (target ?? item.target) === item.target &&
   (dismissed ?? item.dismissed) === item.dismissed;
@@ -52,10 +52,19 @@ const fits = (item: Feedback, { id, source, target, dismissed }: FeedbackQuery) 
 export function feedbackRows(view: View, query: Omit<FeedbackQuery, 'answers'> = {}): FeedbackRow[] {
   const crossing = crossingThreads(view);
   const plain = view.feedback({ ...query, answers: false }).filter(({ item }) => !crossing.has(threadKey(item)));
-  const bodyOf = memoize((id: string) => view.findAll([id]).map((target) => view.entity(target)!.content)[0]);
-  const others = [...crossing.values()]
-    .filter(({ item, where }) => fits(item, query) && (!where || bodyOf(item.target) !== undefined))
-    .map((row) => ({ ...row, placed: placeFeedback(row.item, bodyOf(row.item.target) ?? '') }));
+  const wanted = [...crossing.values()].filter(({ item }) => fits(item, query));
+  const filed = new Map(ofType(view.flight, 'issue').map(({ id, issue }) => [id, issue]));
+  const others = [...groupBy(wanted, ({ item }) => item.target)].flatMap(([id, all]) => {
+    const target = view.findAll([id]).map(({ kind }) => view.entity({ kind, id }))[0] ?? filed.get(id);
+    const rows = all.filter(({ where }) => target ?? !where);
+    const places = placeOthers(
+      view,
+      id,
+      target?.content ?? '',
+      rows.map(({ item }) => item),
+    );
+    return rows.map((row, i) => ({ ...row, placed: places[i]! }));
+  });
   return [...plain, ...others];
 }
 
@@ -65,7 +74,7 @@ export function threadsAbout(view: View, { id, kind, feedback }: Entity): Unplac
     .filter(({ target }) => target === id)
     .map((item) => ({ item, holder: item.from ?? id, kind }));
   const crossing = crossingThreads(view, (query) =>
-    rows.filter(({ item }) => (query.answers ? isAnswer(item) : item.id === query.id)),
+    rows.filter(({ item }) => (query.answers ? isAnswer(item) : fits(item, query))),
   );
   const plain = rows.filter(({ item }) => !isAnswer(item) && !crossing.has(threadKey(item)));
   return [...plain, ...[...crossing.values()].filter(({ item }) => item.target === id)];

@@ -1,77 +1,65 @@
-import { commitNamed, headOf } from '../../git/commits.js';
-import { git } from '../../git/run.js';
+import { emptyTree, headOf } from '../../git/commits.js';
 import { closedAs } from '../../model/closing.js';
-import { groupBy, memoize } from '../../model/collections.js';
-import { timeBefore } from '../../model/deferral.js';
-import type { Entity } from '../../model/entity.js';
-import { SudocodeError } from '../../model/errors.js';
-import type { Kind } from '../../model/kinds.js';
-import { invalid } from '../../model/values.js';
+import { groupBy } from '../../model/collections.js';
+import { detached } from '../../model/json.js';
 import { oneLine } from '../../model/wording.js';
-import type { EntityChange } from '../../planning/flight.js';
-import { rewordedBetween } from '../../planning/requirements.js';
-import { History } from '../../store/versions/history.js';
+import { rewordedBetween, type Rewording } from '../../planning/requirements.js';
+import type { Summary } from '../../store/cache/rows.js';
+import type { Repository } from '../../store/repository.js';
+import { changesIn, comparisonWithCheckout } from '../../store/versions/changes.js';
 import { readWithFlight } from '../flight/in-flight.js';
-import { readWorktree } from '../flight/read-sources.js';
 import { byAge, specsImplementedBy } from '../lookup/family.js';
 import { brief } from '../lookup/records.js';
 import { repoOf, type Project } from '../project/project.js';
 import { feedbackIn } from '../threads/list-feedback.js';
+import { commitSince } from './since.js';
 
 // What has happened since a commit or a time. It compares two states, and does not walk the log.
 
-/** The commit that a revision, a date or a span names. For a time before the first commit, the empty tree. */
-export function stateAt(project: Project, since: string): string {
-  const repo = repoOf(project);
-  const time = timeBefore(project.now(), since);
-  // `2w` and `1d` could be the start of a commit's name, and are not meant so.
-  const named = time && since.length < 7 ? null : commitNamed(repo.root, since);
-  if (named) return named;
-  if (!time) throw invalid(since, 'a git revision, a date or a span', 'Use one such as v1.0, 2026-03-01 or 2w.');
-  const before =
-    headOf(repo.root) &&
-    git(repo.root, ['rev-list', '-1', '--first-parent', `--before=${time.toISOString()}`, 'HEAD']).trim();
-  if (!before && repo.shallowEnds().length)
-    throw new SudocodeError(
-      'shallow',
-      `This clone is shallow, and does not reach back to ${since}.`,
-      'Run `git fetch --unshallow`.',
-    );
-  return before || git(repo.root, ['mktree'], '').trim();
+const outcomeOf = ({ status, closed_as }: Pick<Summary, 'status' | 'closed_as'>) =>
+  status === 'closed' ? (closed_as ?? 'done') : null;
+
+/** What differs from the commit: how each changed issue stood there, which is `new` if it was not, and the rewordings. */
+function differencesFrom(repo: Repository, base: string) {
+  const issues = new Map<string, string | null>();
+  const requirements: ({ spec: string } & Rewording)[] = [];
+  const comparison = comparisonWithCheckout(repo, base, headOf(repo.root));
+  for (const [, change] of changesIn(repo, [comparison], { withLines: true })) {
+    if ('unreadable' in change || !change.after) continue;
+    const before = change.before?.entity;
+    const { kind, id, content } = change.after.entity;
+    if (kind === 'issue')
+      issues.set(detached(id), before ? outcomeOf({ ...before, closed_as: closedAs(before) }) : 'new');
+    else if (before && before.content !== content)
+      requirements.push(...rewordedBetween(before.content, content).map((each) => detached({ spec: id, ...each })));
+  }
+  return { issues, requirements };
 }
 
-export function digest(project: Project, since: string) {
-  const base = stateAt(project, since);
-  const history = memoize((kind: Kind) => new History(project.repo!, kind, new Map()));
+export async function digest(project: Project, since: string) {
+  const repo = repoOf(project);
+  const base = commitSince(project, since);
+  // Where git ignores the markdown, this carries hand edits into the JSONL.
+  await project.store.read(() => {});
+  const differences = base ? differencesFrom(repo, base) : null;
+  const start = base ?? emptyTree(repo.root);
   return readWithFlight(project, (view) => {
-    const changes = readWorktree(project.dir, base).changes.flatMap(({ before, after: { kind, id } }) => {
-      const after = view.entity({ kind, id });
-      // Before a change of layout, only the JSONL had it.
-      return after ? { before: before ?? history(kind).lineAt(base, id)?.entity ?? null, after } : [];
-    });
-    const issues = changes.filter(({ after }) => after.kind === 'issue');
-    const outcome = (issue: Entity | null) => (issue?.status === 'closed' ? (closedAs(issue) ?? 'done') : null);
-    const listed = (some: EntityChange[]) =>
-      view
-        .findAll(some.map(({ after }) => after.id))
-        .sort(byAge)
-        .map((issue) => ({
-          ...brief(issue),
-          type: issue.type,
-          reason: view.entity(issue)!.close_reason,
-          specs: specsImplementedBy(view, issue).map(({ id, title }) => ({ id, title })),
-        }));
-    const ended = issues.filter(({ before, after }) => outcome(after) && outcome(before) !== outcome(after));
+    const issues = differences ? view.findAll(differences.issues.keys()) : view.list({ kind: 'issue' });
+    const was = ({ id }: Summary) => (differences ? differences.issues.get(id) : 'new');
+    const listed = (some: Summary[]) =>
+      some.sort(byAge).map((issue) => ({
+        ...brief(issue),
+        type: issue.type,
+        reason: view.entity(issue)!.close_reason,
+        specs: specsImplementedBy(view, issue).map(({ id, title }) => ({ id, title })),
+      }));
+    const ended = issues.filter((issue) => outcomeOf(issue) && was(issue) !== outcomeOf(issue));
     return {
-      since: base,
-      done: listed(ended.filter(({ after }) => outcome(after) === 'done')),
-      dropped: listed(ended.filter(({ after }) => outcome(after) !== 'done')),
-      opened: listed(issues.filter(({ before, after }) => !before && !outcome(after))),
-      requirements: changes
-        .filter(({ after }) => after.kind === 'spec')
-        .flatMap(({ before, after }) =>
-          before ? rewordedBetween(before.content, after.content).map((each) => ({ spec: after.id, ...each })) : [],
-        ),
+      since: start,
+      done: listed(ended.filter((issue) => outcomeOf(issue) === 'done')),
+      dropped: listed(ended.filter((issue) => outcomeOf(issue) !== 'done')),
+      opened: listed(issues.filter((issue) => was(issue) === 'new' && !outcomeOf(issue))),
+      requirements: differences?.requirements ?? [],
       waiting: feedbackIn(view, { type: 'request', unanswered: true }).map(({ id, to_id, content, where }) => ({
         id,
         to_id,

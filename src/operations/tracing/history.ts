@@ -1,22 +1,22 @@
-import { decode } from '../../formats/encoding.js';
-import { withUnstatedFrom, type Reading } from '../../formats/fields.js';
-import { isEntityPath } from '../../formats/file-names.js';
-import { idOfLine, readLine } from '../../formats/jsonl.js';
-import { readMarkdown } from '../../formats/markdown.js';
-import { commitNamed, headOf } from '../../git/commits.js';
-import { Log, type ByCommit, type Commit, type FileChange } from '../../git/log.js';
-import type { LineChange } from '../../git/patches.js';
-import { memoize, sortedSet } from '../../model/collections.js';
-import { entityKey, fieldValue, type Entity, type Ref } from '../../model/entity.js';
+import { matchesSeal, sealOf, type Seal } from '../../formats/seal.js';
+import { headOf } from '../../git/commits.js';
+import type { CommitInfo } from '../../git/lineage.js';
+import { commitsChangingLine, commitsTouching, followFile } from '../../git/log.js';
+import { groupBy } from '../../model/collections.js';
+import { entityKey, type Entity } from '../../model/entity.js';
 import { unlessRefused } from '../../model/errors.js';
-import { beat } from '../../model/heartbeat.js';
-import { sameJson } from '../../model/json.js';
-import { KINDS, RULES, jsonlPath, kindOfPath, type Kind } from '../../model/kinds.js';
+import { detached } from '../../model/json.js';
+import { jsonlPath, KINDS, RULES, type Kind } from '../../model/kinds.js';
 import { fieldChanges, sharedChanges, type FieldChange } from '../../planning/field-changes.js';
 import type { Repository } from '../../store/repository.js';
-import { History } from '../../store/versions/history.js';
+import { changesIn, changesInRanges, comparisonWithCheckout, type ChangeQuery } from '../../store/versions/changes.js';
+import type { EntityChange } from '../../store/versions/compare.js';
+import { isJsonl } from '../../store/versions/contents.js';
 import { resolveId } from '../lookup/resolve-id.js';
 import { repoOf, type Project } from '../project/project.js';
+import { commitSince } from './since.js';
+
+type Commit = Pick<CommitInfo, 'commit' | 'author' | 'time' | 'subject'>;
 
 /** The commit's own keys are null for what is not committed yet. */
 export interface HistoryEntry extends Record<keyof Commit, string | null> {
@@ -27,171 +27,112 @@ export interface HistoryEntry extends Record<keyof Commit, string | null> {
   changes: FieldChange[];
 }
 
-type Versions = { before?: Reading | undefined; after?: Reading | undefined };
+type Told = Omit<HistoryEntry, keyof Commit>;
+
 const JSONL = KINDS.map(jsonlPath);
 const UNCOMMITTED = { commit: null, author: null, time: null, subject: null };
 
-function readingOf(read: () => Reading): Reading | null {
-  beat();
-  return unlessRefused(read);
-}
-
-function versionsIn(readings: [side: keyof Versions, reading: Reading | null][]): Map<string, Versions> {
-  const versions = new Map<string, Versions>();
-  for (const [side, reading] of readings) {
-    if (reading?.entity.id)
-      versions.set(entityKey(reading.entity), { ...versions.get(entityKey(reading.entity)), [side]: reading });
-  }
-  return versions;
-}
-
-function fromLines(changes: LineChange[], id?: string): Map<string, Versions> {
-  const read = (path: string, lines: string[], side: keyof Versions) =>
-    lines
-      .filter((line) => !id || line.includes(id))
-      .map((line): [keyof Versions, Reading | null] => [side, readingOf(() => readLine(line, kindOfPath(path)))]);
-  return versionsIn(
-    changes.flatMap(({ path, removed, added }) => [...read(path, removed, 'before'), ...read(path, added, 'after')]),
-  );
-}
-
-function fromFiles(changes: FileChange[]): Map<string, Versions> {
-  return versionsIn(
-    changes
-      .filter(({ path }) => isEntityPath(path))
-      .flatMap((change) =>
-        (['before', 'after'] as const).map((side): [keyof Versions, Reading | null] => {
-          const bytes = change[side];
-          return [
-            side,
-            bytes && readingOf(() => readMarkdown(decode(bytes), kindOfPath(change.path), change.path, () => '')),
-          ];
-        }),
-      ),
-  );
-}
-
-function entryOf(commit: Commit | typeof UNCOMMITTED, before: Entity | null, after: Entity | null): HistoryEntry[] {
+/** Null when nothing changed that a reader would care for. */
+function toldOf(before: Entity | null, after: Entity | null): Told | null {
   const changes = before && after ? fieldChanges(before, after) : [];
   const entity = after ?? before;
-  if (!entity || (before && after && !changes.length)) return [];
+  if (!entity || (before && after && !changes.length)) return null;
   const action = !before ? 'created' : after ? 'updated' : 'deleted';
-  return [{ ...commit, id: entity.id, kind: entity.kind, title: entity.title, action, changes }];
+  return detached({ id: entity.id, kind: entity.kind, title: entity.title, action, changes });
 }
 
 /** What a merge changed against every parent: the rest is told where it was made. */
-function madeInMerge(commit: Commit, againstParents: Map<string, Versions>[]): HistoryEntry[] {
-  return [...(againstParents[0]?.keys() ?? [])].flatMap((key) => {
-    const [first, ...others] = againstParents.map((versions) => {
-      const { before, after } = versions.get(key) ?? {};
-      return entryOf(commit, before?.entity ?? null, after ? withUnstatedFrom(after, before?.entity) : null)[0];
-    });
-    if (!first || others.some((other) => other?.action !== first.action)) return [];
-    const changes = sharedChanges([first, ...others].map((entry) => entry!.changes));
-    return first.action === 'updated' && !changes.length ? [] : { ...first, changes };
+function madeInMerge([first = [], ...others]: Told[][]): Told[] {
+  const byKey = others.map((told) => new Map(told.map((each) => [entityKey(each), each])));
+  return first.flatMap((told) => {
+    const same = byKey.map((each) => each.get(entityKey(told)));
+    if (same.some((other) => other?.action !== told.action)) return [];
+    const changes = sharedChanges([told, ...same].map((each) => each!.changes));
+    return told.action === 'updated' && !changes.length ? [] : { ...told, changes };
   });
 }
 
-/** Markdown and JSONL each tell of a change, perhaps in different commits; it is reported where it first appears. */
-function entriesOf(
-  commits: (Commit & { parents: number })[],
-  fileChanges: ByCommit<FileChange> | undefined,
-  lineChanges: ByCommit<LineChange> | undefined,
-  id?: string,
-): HistoryEntry[] {
-  const known = new Map<string, Entity | null>();
-  return commits.flatMap(({ parents, ...commit }) => {
-    const told = [
-      (fileChanges?.get(commit.commit) ?? []).map(fromFiles),
-      (lineChanges?.get(commit.commit) ?? []).map((changes) => fromLines(changes, id)),
-    ];
-    if (parents > 1) {
-      const entries = told.flatMap((versions) => (versions.length < parents ? [] : madeInMerge(commit, versions)));
-      return sortedSet(entries, entityKey);
-    }
-    const [files, lines] = told.map(([versions]) => versions ?? new Map<string, Versions>()) as [
-      Map<string, Versions>,
-      Map<string, Versions>,
-    ];
-    return [...new Set([...files.keys(), ...lines.keys()])].flatMap((key) => {
-      const [file, line, last] = [files.get(key), lines.get(key), known.get(key)];
-      // A file that only appears or goes may just have become tracked, or been renamed.
-      const { before, after } = (file?.before && file.after ? file : line) ?? file!;
-      const old = before ? withUnstatedFrom(before, last) : (last ?? null);
-      const next = after ? withUnstatedFrom(after, old) : null;
-      known.set(key, next);
-      if (!next && last === null) return [];
-      const isNews = ({ field }: FieldChange) =>
-        file || !last || !sameJson(fieldValue(last, field), fieldValue(next!, field));
-      return entryOf(commit, old, next)
-        .map((entry) => ({ ...entry, changes: entry.changes.filter(isNews) }))
-        .filter(({ action, changes }) => action !== 'updated' || changes.length);
-    });
-  });
+/** Markdown and JSONL each tell of a change, perhaps in different commits. It is reported where it first appears. */
+function newsReader(): (change: EntityChange) => Told | null {
+  // Hashes of the fields are enough to tell what is known, and null is an entity that was deleted.
+  const known = new Map<string, Seal | null>();
+  return ({ before, after }) => {
+    const { entity, version } = (after ?? before)!;
+    const key = detached(entityKey(entity));
+    const last = known.get(key);
+    known.set(key, after && sealOf(entity));
+    if (last === null) return after && toldOf(null, entity);
+    if (last && !before) return null;
+    const told = toldOf(before?.entity ?? null, after?.entity ?? null);
+    if (!last || told?.action !== 'updated' || !isJsonl(version)) return told;
+    const changes = told.changes.filter(({ field }) => !matchesSeal(last, entity, field));
+    return changes.length ? { ...told, changes } : null;
+  };
 }
 
-function uncommitted(project: Project, repo: Repository, refs: Ref[] | null): Promise<HistoryEntry[]> {
-  return project.store.read((view) => {
-    const all = refs ?? view.list();
-    const atHead = memoize((kind: Kind) => {
-      const paths = view
-        .findAll(all.map(({ id }) => id))
-        .flatMap(({ id, path, kind: own }) => (path && own === kind ? [[path, id] as const] : []));
-      return new History(repo, kind, new Map(paths));
-    });
-    return all.flatMap((ref) => entryOf(UNCOMMITTED, atHead(ref.kind).entityAt('HEAD', ref.id), view.entity(ref)));
-  });
+/** What the commits changed, oldest first, and then what the checkout has changed since. */
+function entriesOf(repo: Repository, commits: CommitInfo[], only?: ChangeQuery['only']): HistoryEntry[] {
+  const query = { only, withLines: true };
+  const newsIn = newsReader();
+  const steps = commits.flatMap((commit) =>
+    (commit.parents.length ? commit.parents : [null]).map((base) => ({
+      base,
+      tip: commit.commit,
+      commit,
+      told: [] as Told[],
+    })),
+  );
+  for (const [index, change] of changesInRanges(repo, steps, query)) {
+    if ('unreadable' in change) continue;
+    const { commit, told } = steps[index]!;
+    const isMerge = commit.parents.length > 1;
+    const news = isMerge ? toldOf(change.before?.entity ?? null, change.after?.entity ?? null) : newsIn(change);
+    if (news) told.push(news);
+  }
+  const committed = [...groupBy(steps, (step) => step.commit)].flatMap(([{ commit, author, time, subject }, sides]) =>
+    madeInMerge(sides.map(({ told }) => told)).map((told) => ({ commit, author, time, subject, ...told })),
+  );
+
+  const head = headOf(repo.root);
+  const uncommitted: HistoryEntry[] = [];
+  for (const [, change] of changesIn(repo, [comparisonWithCheckout(repo, head, head)], query)) {
+    const told = !('unreadable' in change) && toldOf(change.before?.entity ?? null, change.after?.entity ?? null);
+    if (told) uncommitted.push({ ...UNCOMMITTED, ...told });
+  }
+  return [...committed, ...uncommitted];
 }
 
-function logOf(project: Project): { repo: Repository; log: Log | null } {
+async function commitsOfWorkspace(project: Project, since: string | undefined, most?: number) {
   const repo = repoOf(project);
-  return { repo, log: headOf(repo.root) ? new Log(repo) : null };
-}
-
-/** Null where all of history is meant. */
-async function commitAt(project: Project, since: string | undefined): Promise<string | null> {
-  return since === undefined ? null : commitNamed(project.root, (await import('./digest.js')).stateAt(project, since));
+  const after = since === undefined ? null : commitSince(project, since);
+  const paths = [...JSONL, ...KINDS.map((kind) => RULES[kind].folder)];
+  return headOf(repo.root) ? commitsTouching(repo, paths, after, most) : [];
 }
 
 /** Every change to one entity, oldest first. The id of a deleted one works when it is typed whole. */
 export async function history(project: Project, typed: string, since?: string): Promise<HistoryEntry[]> {
-  const { repo, log } = logOf(project);
-  const after = await commitAt(project, since);
+  const repo = repoOf(project);
   const found = await project.store.read((view) => unlessRefused(() => resolveId(view, typed)));
   const id = found?.id ?? typed;
-  const [lines, files] = await Promise.all([
-    log?.lines(JSONL, { id }),
-    found?.path ? log?.files([found.path]) : undefined,
+  const all = await commitsOfWorkspace(project, since);
+  const [ofLine, ofFile] = await Promise.all([
+    all.length ? commitsChangingLine(repo, JSONL, id) : [],
+    all.length && found?.path ? followFile(repo, found.path) : { commits: [], paths: [found?.path ?? ''] },
   ]);
-  const commits = ((await log?.commits([''], undefined, after)) ?? []).filter(
-    ({ commit }) => lines!.has(commit) || files?.has(commit),
+  const own = new Set([...ofLine, ...ofFile.commits]);
+  const entries = entriesOf(
+    repo,
+    all.filter(({ commit }) => own.has(commit)),
+    { id, paths: ofFile.paths },
   );
-  const committed = entriesOf(commits, files, lines, id).filter((entry) => entry.id === id);
-  const ref = found ?? committed[0] ?? (await project.store.read((view) => resolveId(view, typed)));
-  return [...committed, ...(await uncommitted(project, repo, [ref]))];
+  // It throws, and says which ids are near.
+  if (!found && !entries.length) await project.store.read((view) => resolveId(view, typed));
+  return entries;
 }
 
 /** What the last commits that touched the workspace changed, oldest first. */
 export async function recentHistory(project: Project, most: number, since?: string): Promise<HistoryEntry[]> {
-  const { repo, log } = logOf(project);
+  // Where git ignores the markdown, this carries hand edits into the JSONL.
   await project.store.read(() => {});
-  const folders = KINDS.map((kind) => RULES[kind].folder);
-  const commits = (await log?.commits([...JSONL, ...folders], most, await commitAt(project, since))) ?? [];
-  if (!log || !commits.length) return uncommitted(project, repo, null);
-  const hashes = commits.map(({ commit }) => commit);
-  const [files, lines, open] = await Promise.all([
-    log.files(folders, hashes),
-    log.lines(JSONL, { commits: hashes }),
-    log.uncommittedLines(JSONL),
-  ]);
-  const refs = open.flatMap(({ path, removed, added }) =>
-    [...new Set([...removed, ...added].flatMap((line) => idOfLine(line) ?? []))].map((id) => ({
-      kind: kindOfPath(path),
-      id,
-    })),
-  );
-  return [
-    ...entriesOf(commits, files, lines),
-    ...(await uncommitted(project, repo, repo.ignores(jsonlPath('issue')) ? null : refs)),
-  ];
+  return entriesOf(repoOf(project), await commitsOfWorkspace(project, since, most));
 }

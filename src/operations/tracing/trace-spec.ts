@@ -6,7 +6,7 @@ import { printsText, readPrints, WHOLE, type Prints, type RequirementState } fro
 import { create } from '../entities/create.js';
 import { brief, type EntityRecord } from '../lookup/records.js';
 import { resolveEntity, resolveId } from '../lookup/resolve-id.js';
-import type { Project } from '../project/project.js';
+import { orWithoutGit, type Project } from '../project/project.js';
 import { commitsOfIssues } from '../requirements/issue-commits.js';
 import { Past } from '../requirements/past.js';
 import { rewordedSpecs } from '../requirements/reworded.js';
@@ -15,7 +15,10 @@ import { tracedSpecs, traceOf } from '../requirements/trace.js';
 const STATES: RequirementState[] = ['done', 'changed', 'planned', 'unplanned', 'superseded'];
 
 /** The matrix of one spec: each requirement with its state and issues, and those issues with their commits. */
-export function traceSpec(project: Project, typed: string) {
+export const traceSpec = (project: Project, typed: string) =>
+  orWithoutGit(project, (known) => traceOfSpec(known, typed));
+
+function traceOfSpec(project: Project, typed: string) {
   const past = new Past(project.repo);
   return project.store.read((view) => {
     const spec = resolveId(view, typed, 'spec');
@@ -45,7 +48,9 @@ export function traceSpec(project: Project, typed: string) {
 export type SpecTrace = Awaited<ReturnType<typeof traceSpec>>;
 
 /** For each spec, how many requirements are in each state. */
-export function traceAll(project: Project) {
+export const traceAll = (project: Project) => orWithoutGit(project, countsOfAll);
+
+function countsOfAll(project: Project) {
   const past = new Past(project.repo);
   return project.store.read((view) =>
     tracedSpecs(view).map((spec) => {

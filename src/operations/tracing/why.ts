@@ -1,8 +1,7 @@
 import fs from 'node:fs';
 import { isAbsolute, join, relative, resolve, sep } from 'node:path';
-import { headOf } from '../../git/commits.js';
-import { blame, commitsOf } from '../../git/lineage.js';
-import { git, literal } from '../../git/run.js';
+import { headOf, isTracked } from '../../git/commits.js';
+import { blame, commitsNamed } from '../../git/lineage.js';
 import { groupBy, memoize } from '../../model/collections.js';
 import { SudocodeError } from '../../model/errors.js';
 import { plural, shellWord } from '../../model/wording.js';
@@ -39,7 +38,7 @@ function checkedPlace(repo: Repository, cwd: string, typed: string): { path: str
   if (path.startsWith('../') || isAbsolute(path))
     throw unknown(`${name} is outside this repository.`, 'Give a file in it.');
   if (!lstat(file)?.isFile()) throw unknown(`${name} is not a file.`, 'Give one such as src/server.ts:12.');
-  if (!git(repo.root, ['ls-files', '--', literal(path)]) || !headOf(repo.root))
+  if (!isTracked(repo.root, path) || !headOf(repo.root))
     throw unknown(`Git does not track ${name}, so it has no history.`, 'Commit it first.');
   const bytes = fs.readFileSync(file);
   if (bytes.subarray(0, 8000).includes(0))
@@ -121,7 +120,7 @@ export async function why(project: Project, typed: string, cwd = project.root) {
   const { path, line } = checkedPlace(repo, cwd, typed);
   const blamed = blame(repo.root, path, line).slice(0, MOST_COMMITS);
   const hashes = blamed.flatMap(({ commit }) => commit ?? []);
-  const commits = hashes.length ? commitsOf(repo.root, ['--no-walk=unsorted'], hashes) : [];
+  const commits = commitsNamed(repo.root, hashes);
   const past = new Past(repo);
   const known = commits.filter(({ commit }) => !past.shallowEnds().has(commit));
   const isCommitted = commits.length > 0 && blamed.every(({ commit }) => commit);

@@ -1,9 +1,9 @@
 import { basename, join } from 'node:path';
 import { registerDriver } from '../../git/merge-driver-config.js';
-import { tryGit } from '../../git/run.js';
+import { placeInGit } from '../../git/settings.js';
 import { untrackJsonl } from '../../git/staging.js';
-import { SudocodeError, explain, usageError } from '../../model/errors.js';
-import { KINDS, RULES, jsonlPath } from '../../model/kinds.js';
+import { explain, SudocodeError, unlessRefused, usageError } from '../../model/errors.js';
+import { jsonlPath, KINDS, RULES } from '../../model/kinds.js';
 import { FOLDER, isWorkspace, realFolder, refuseLinkedFolder } from '../../store/files/layout.js';
 import {
   addEmptySides,
@@ -24,7 +24,8 @@ export interface InitOptions {
 }
 
 function refuseInsideGitFolder(folder: string): void {
-  if (String(tryGit(folder, ['rev-parse', '--is-inside-git-dir']).stdout).trim() !== 'true') return;
+  // A workspace needs no git.
+  if (unlessRefused(() => placeInGit(folder)) !== 'git folder') return;
   throw new SudocodeError(
     'no_git',
     `${folder} is a bare repository or git's own folder, where no file can be committed.`,

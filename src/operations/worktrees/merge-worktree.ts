@@ -2,8 +2,6 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import {
   branchOf,
-  changedRepositories,
-  changesBetween,
   commitEverything,
   commitNamed,
   dirtyFiles,
@@ -11,6 +9,7 @@ import {
   isAncestor,
   unmergedFiles,
 } from '../../git/commits.js';
+import { changedRepositories, changesBetween, WORKING } from '../../git/diffs.js';
 import { pendingCommand } from '../../git/staging.js';
 import { workInSubmodules } from '../../git/submodules.js';
 import { runPostMergeHook, withAncestor } from '../../git/worktrees.js';
@@ -24,15 +23,15 @@ import { advanceCheckout } from '../project/advance-checkout.js';
 import { repoOf, siblingProject, type Project } from '../project/project.js';
 import { inScratch, squashed } from './squash-in-scratch.js';
 import {
+  baseOf,
   branchFor,
   dropWithItsBranch,
   folderOf,
-  issueIn,
   lastLanded,
   nestedIn,
-  rangeOf,
   refuseFromInside,
   refuseWhileRunning,
+  syncedIssueIn,
   worktreeOf,
   type Worktree,
 } from './worktrees.js';
@@ -106,7 +105,7 @@ function checkContents(project: Project, worktree: Worktree, branch: string): st
       `The worktree of ${id} has uncommitted work inside the submodule ${someOf(unseen)}, which git would not merge.`,
       `In ${path}, commit it in the submodule or move it out. Nothing was changed.`,
     );
-  const repositories = changedRepositories(path, ...rangeOf(worktree));
+  const repositories = changedRepositories(path, baseOf(worktree), WORKING);
   if (repositories.length && !fs.existsSync(join(path, '.gitmodules')))
     throw refuse(
       `${someOf(repositories)} is a git repository of its own, whose files git would not merge.`,
@@ -144,7 +143,7 @@ export async function squashOntoBranch(
   const { root } = project.repo!;
   refuseFromInside(project, worktree);
   const branch = targetBranch(project);
-  const title = (await issueIn(project, worktree))?.title ?? id;
+  const title = (await syncedIssueIn(project, worktree))?.title ?? id;
   const text = message ?? commitMessage({ id, title });
   const submodules = checkContents(project, worktree, branch);
   const tip = commitLeftovers(worktree, text);
@@ -176,7 +175,7 @@ export async function squashOntoBranch(
     await syncHandEdits();
     if (!advanceCheckout({ ...project, repo: project.repo! }, parent, commit)) continue;
     runPostMergeHook(root);
-    await issueIn(project, worktree);
+    await syncedIssueIn(project, worktree);
     return finish(squash);
   }
   throw new SudocodeError('busy', `${branch} keeps moving.`, 'Merge again in a moment.');

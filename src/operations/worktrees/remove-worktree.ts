@@ -1,31 +1,35 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
+import { isEntityPath } from '../../formats/file-names.js';
 import { commitNamed, dirtyFiles, headOf, mergeBase } from '../../git/commits.js';
+import { findRepository } from '../../git/find-repository.js';
 import { workInSubmodules } from '../../git/submodules.js';
-import { joined } from '../../model/answers.js';
-import { changedFields, type Feedback } from '../../model/entity.js';
-import { explain, SudocodeError } from '../../model/errors.js';
-import { threadKey, type Fact } from '../../model/flight.js';
+import { mergeEntity } from '../../merge/merge-entity.js';
+import { changedFields, withField } from '../../model/entity.js';
+import { SudocodeError } from '../../model/errors.js';
 import { sameJson } from '../../model/json.js';
+import { isActive, STARTED_KEY } from '../../model/standing.js';
 import { someOf } from '../../model/wording.js';
-import { factsOf, type EntityChange } from '../../planning/flight.js';
+import type { Revision } from '../../planning/flight.js';
+import type { View } from '../../store/cache/view.js';
 import { isWorkspace } from '../../store/files/layout.js';
+import { endClaims, readLocalClaims } from '../../store/local/claims.js';
 import { Transaction } from '../../store/transaction.js';
-import { tellingPaths, type Differences } from '../../store/versions/differences.js';
-import { readWorktree } from '../flight/read-sources.js';
-import { ClaimsRemote } from '../claims/shared-claims.js';
+import { changesIn, comparisonWithCheckout } from '../../store/versions/changes.js';
+import { isJsonl } from '../../store/versions/contents.js';
+import { tellRemote } from '../claims/shared-claims.js';
 import type { Project } from '../project/project.js';
 import {
   branchFor,
   dropWithItsBranch,
   folderOf,
-  issueIn,
   lastLanded,
   nestedIn,
   refuseFromInside,
   refuseIfLocked,
   refuseWhileRunning,
   SET_BY_CLAIMING,
+  syncedIssueIn,
   unmergedWork,
   worktreeOf,
   type Worktree,
@@ -37,56 +41,72 @@ interface BroughtHome {
   issues: string[];
 }
 
+/** What a worktree has done to specs and issues since `base`, and the files there that cannot be read. */
+function revisionsIn(dir: string, base: string, head: string): { revisions: Revision[]; broken: string[] } {
+  const there = findRepository(dir)!;
+  const all = [...changesIn(there, [comparisonWithCheckout(there, base, head)])].map(([, change]) => change);
+  return {
+    revisions: all.flatMap((change) =>
+      'after' in change && change.after ? { before: change.before?.entity ?? null, after: change.after.entity } : [],
+    ),
+    broken: all.flatMap((change) => ('unreadable' in change ? change.unreadable : [])),
+  };
+}
+
 /** Whether nothing of the change is lost with the worktree: it is only the claim, or it is brought home. */
-function isSafe({ id }: Worktree, { before, after }: EntityChange): boolean {
+function isSafe(view: View, { id }: Worktree, { before, after }: Revision): boolean {
   if (!before) return after.kind === 'issue';
+  const isBroughtHome = (name: string) => name === 'feedback' && view.find(after.id, after.kind);
   return changedFields(before, after).every(
-    (name) => name === 'feedback' || (after.id === id && SET_BY_CLAIMING.includes(name)),
+    (name) => isBroughtHome(name) || (after.id === id && SET_BY_CLAIMING.includes(name)),
   );
 }
 
 /** The paths, and the ids of entities, that hold work which would go with the worktree. */
-async function workAtRisk(project: Project, worktree: Worktree, { changes, broken }: Differences): Promise<string[]> {
+async function workAtRisk(project: Project, worktree: Worktree, { revisions, broken }: ReturnType<typeof revisionsIn>) {
   const { path } = worktree;
   const { prefix } = project.repo!;
   const outside = [...nestedIn(worktree), ...workInSubmodules(path).map((each) => each.path)];
   if (lastLanded(project, worktree)?.tip === worktree.head && !dirtyFiles(path).length) return outside;
-  const holdsEntities = (file: string) =>
-    file.startsWith(`${prefix}/`) &&
-    tellingPaths([file.slice(prefix.length + 1)]).length > 0 &&
-    fs.existsSync(join(path, file));
-  const files = (await unmergedWork(project, worktree))
+  const holdsEntities = (file: string) => {
+    const name = file.slice(prefix.length + 1);
+    return (
+      file.startsWith(`${prefix}/`) &&
+      (isEntityPath(name) || isJsonl({ path: name })) &&
+      fs.existsSync(join(path, file))
+    );
+  };
+  const files = unmergedWork(project, worktree)
     .map((change) => change.path)
     .filter((file) => !holdsEntities(file));
-  return [
-    ...outside,
-    ...files,
-    ...broken,
-    ...changes.filter((change) => !isSafe(worktree, change)).map(({ after }) => after.id),
-  ];
+  const unsafe = await project.store.read((view) => revisions.filter((each) => !isSafe(view, worktree, each)));
+  return [...outside, ...files, ...broken, ...unsafe.map(({ after }) => after.id)];
 }
 
-/** Stores here the issues that the worktree filed, and the feedback and replies that it gave. */
-function bringHome(transaction: Transaction, facts: Fact[]): BroughtHome {
-  const { view } = transaction;
+/** Stores here the issues that the worktree filed, and all that it did to feedback, short of deleting any. */
+function bringHome(transaction: Transaction, revisions: Revision[]): BroughtHome {
   const brought: BroughtHome = { feedback: 0, issues: [] };
-  for (const fact of facts) {
-    const holder = view.entity(fact);
-    if (fact.type === 'issue' && !holder) {
+  for (const { before, after } of revisions) {
+    const ours = transaction.view.entity(after);
+    if (ours) {
+      const theirs = [
+        ...after.feedback,
+        ...(before?.feedback.filter(({ id }) => !after.feedback.some((item) => item.id === id)) ?? []),
+      ];
+      const { feedback } = mergeEntity({ ...ours, feedback: before?.feedback ?? [] }, ours, {
+        ...ours,
+        feedback: theirs,
+      }).entity!;
+      brought.feedback += feedback.filter((item) => !ours.feedback.some((own) => sameJson(own, item))).length;
+      transaction.put({ ...ours, feedback });
+    } else if (!before && after.kind === 'issue') {
       // The work that it may have done on them goes with it.
-      const isStarted = ['in_progress', 'needs_review'].includes(fact.issue.status!);
-      brought.issues.push(transaction.put(isStarted ? { ...fact.issue, status: 'open' } : fact.issue).id);
+      const issue = isActive({ state: after.status })
+        ? withField({ ...after, status: 'open' }, STARTED_KEY, null)
+        : after;
+      brought.issues.push(transaction.put(issue).id);
+      brought.feedback += after.feedback.length;
     }
-    if (!holder) continue;
-    const withFact = (item: Feedback) =>
-      fact.type === 'reply' && threadKey(item) === fact.thread
-        ? joined(item, [{ replies: [fact.reply], closings: [] }])
-        : item;
-    const isNew = fact.type === 'feedback' && !holder.feedback.some(({ id }) => id === fact.item.id);
-    const feedback = [...holder.feedback.map(withFact), ...(isNew ? [fact.item] : [])];
-    if (sameJson(feedback, holder.feedback)) continue;
-    transaction.put({ ...holder, feedback });
-    brought.feedback++;
   }
   return brought;
 }
@@ -95,15 +115,15 @@ function bringHome(transaction: Transaction, facts: Fact[]): BroughtHome {
 export async function removeWorktree(project: Project, typed: string, force = false) {
   const worktree = await worktreeOf(project, typed);
   const { id, path, head } = worktree;
+  const repo = project.repo!;
   refuseFromInside(project, worktree);
   refuseWhileRunning(worktree);
   refuseIfLocked(project.root, worktree);
   const dir = folderOf(project, worktree);
-  // Carries any hand edit there into the files that git sees.
-  if (isWorkspace(dir)) await issueIn(project, worktree);
+  if (isWorkspace(dir)) await syncedIssueIn(project, worktree);
   const base = lastLanded(project, worktree)?.tip ?? mergeBase(path, headOf(project.root)!, head) ?? head;
-  const differences = readWorktree(dir, base);
-  const work = force ? [] : await workAtRisk(project, worktree, differences);
+  const changes = revisionsIn(dir, base, head);
+  const work = force ? [] : await workAtRisk(project, worktree, changes);
   if (work.length)
     throw new SudocodeError(
       'unmerged_work',
@@ -111,16 +131,18 @@ export async function removeWorktree(project: Project, typed: string, force = fa
       `\`sudocode worktree merge ${id}\` keeps it, and --force drops it.`,
     );
 
-  const brought_home = await project.store.write((transaction) =>
-    bringHome(transaction, differences.changes.flatMap(factsOf)),
+  const { brought_home, isClosed } = await project.store.write((transaction) => ({
+    brought_home: bringHome(transaction, changes.revisions),
+    isClosed: transaction.view.find(id, 'issue')?.status === 'closed',
+  }));
+  // The shared claim of finished work lasts until its closing is on the default branch.
+  const given = isClosed ? [] : [...readLocalClaims(repo).claims.values()].filter((claim) => claim.worktree === path);
+  endClaims(
+    repo,
+    given.map(({ id, claimed_at }) => ({ id, since: claimed_at, how: 'given back' })),
   );
   dropWithItsBranch(project.root, worktree);
-  try {
-    const remote = ClaimsRemote.of(project);
-    if (remote?.claimOf(id)?.isOurs) remote.release(id);
-  } catch (error) {
-    project.warn({ message: explain(error).message, hint: `Run \`sudocode release ${id}\` when that is mended.` });
-  }
+  await tellRemote(project);
   const kept_branch = commitNamed(project.root, `refs/heads/${branchFor(id)}`) && branchFor(id);
   return { success: true, id, path, kept_branch, brought_home };
 }

@@ -5,19 +5,12 @@ import { addScratchWorktree, commitScratch, dropWorktree, gitWorktrees, stageMer
 import { SudocodeError } from '../../model/errors.js';
 import { someOf } from '../../model/wording.js';
 import { localFolder } from '../../store/files/disk.js';
+import { isAlive } from '../../store/local/is-alive.js';
 import type { WorkDone } from '../closing/finishing.js';
 import { close, type Updated } from '../entities/update.js';
 import { siblingProject, type Project } from '../project/project.js';
 import { resolveConflicts } from '../sync/resolve-conflicts.js';
 import type { Worktree } from './worktrees.js';
-
-function isAlive(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch {
-    return false;
-  }
-}
 
 /** Runs `work` in a throwaway checkout of `commit`, so that nothing that goes wrong can reach the user's. */
 export async function inScratch<T>(

@@ -2,32 +2,32 @@ import { join, relative } from 'node:path';
 import { uniqueName } from '../../formats/file-names.js';
 import { branchOf, commitNamed, headOf } from '../../git/commits.js';
 import { addWorktree, dropWorktree, lockOf } from '../../git/worktrees.js';
-import { memoize, once } from '../../model/collections.js';
+import { memoize } from '../../model/collections.js';
 import { SudocodeError } from '../../model/errors.js';
 import { sameJson } from '../../model/json.js';
 import { isUnfinished, jsonlPath, RULES, type Kind } from '../../model/kinds.js';
+import { readName } from '../../model/values.js';
 import { shellWord, someOf } from '../../model/wording.js';
 import type { Summary, View } from '../../store/cache/view.js';
 import { hiddenFolder, lstat } from '../../store/files/disk.js';
-import { liveClaims } from '../../store/local/claims.js';
 import { addNotes, notesOf, type WorktreeNotes } from '../../store/local/worktree-notes.js';
 import { takeLock } from '../../store/local/write-lock.js';
 import { History } from '../../store/versions/history.js';
-import { ClaimsRemote } from '../claims/shared-claims.js';
-import { update } from '../entities/update.js';
+import { withTaking } from '../claims/taking.js';
 import { readWithFlight } from '../flight/in-flight.js';
 import { ancestorsOf, specsOf } from '../lookup/family.js';
 import { resolveId } from '../lookup/resolve-id.js';
-import { claim, refuseUnlessReady } from '../planning/claim.js';
+import { refuseUnlessReady, startGranted } from '../planning/claim.js';
 import { authorOf } from '../project/author.js';
 import { repoOf, siblingProject, type Project } from '../project/project.js';
 import {
   branchFor,
   dropWithItsBranch,
   findWorktree,
-  flightForStarting,
-  issueIn,
+  folderOf,
   refuseFromInside,
+  standsInTheWay,
+  syncedIssueIn,
   worktreeOf,
   worktreesIn,
   type Worktree,
@@ -69,31 +69,17 @@ export function refuseUncommitted(project: Project, view: View, issues: Summary[
   );
 }
 
-interface Start {
-  agent: string;
-  notes: WorktreeNotes;
-  remote: () => ClaimsRemote | null;
-}
-
-/** Notes where a worktree began, and claims its issue there. A second call does what a killed one left undone. */
-async function moveIn(project: Project, { id, path, head }: Worktree, { agent, notes, remote }: Start) {
-  const there = siblingProject(project, path);
+/** Notes where a worktree began. A second call does what a killed one left undone. */
+function noteStart(project: Project, worktree: Worktree, notes: WorktreeNotes): void {
+  const dir = folderOf(project, worktree);
   const { root } = project.repo!;
-  const isAtStart = !notesOf(there.dir).commit && head === headOf(root);
-  addNotes(there.dir, { ...notes, ...(isAtStart && { commit: head, branch: branchOf(root) }) });
-  await claim(there, id, agent, { flight: [], remote: remote() });
+  const isAtStart = !notesOf(dir).commit && worktree.head === headOf(root);
+  addNotes(dir, { ...notes, ...(isAtStart && { commit: worktree.head, branch: branchOf(root) }) });
 }
 
-async function create(project: Project, id: string, start: Start): Promise<void> {
+/** Makes the worktree and runs `moveIn` on it. If either fails, nothing is left of it. */
+async function create(project: Project, id: string, moveIn: (worktree: Worktree) => Promise<unknown>): Promise<void> {
   const repo = project.repo!;
-  // Asked first, so that a claim which has been released since does not stand in the way.
-  start.remote();
-  const flight = await flightForStarting(project);
-  await project.store.read((view) => {
-    const issue = resolveId(view.seeing(flight), id, 'issue');
-    refuseUnlessReady(project, view, issue, liveClaims(repo));
-    refuseUncommitted(project, view, [issue]);
-  });
   for (const other of worktreesIn(repo, []).values()) refuseFromInside(project, other);
   const path = join(hiddenFolder(project.dir, 'worktrees'), uniqueName(id));
   if (lstat(path))
@@ -106,14 +92,31 @@ async function create(project: Project, id: string, start: Start): Promise<void>
   try {
     // When a post-checkout hook fails, git reports a failure and leaves the worktree made.
     addWorktree(repo.root, path, branchFor(id));
-    // A branch that is left from before may have the issue under way.
-    if (isOldBranch) await update(siblingProject(project, path), id, 'issue', { status: 'open' });
-    await moveIn(project, findWorktree(project, id)!, start);
+    await moveIn(findWorktree(project, id)!);
   } catch (error) {
     const made = findWorktree(project, id);
     if (made && isOldBranch) dropWorktree(repo.root, path);
     else if (made) dropWithItsBranch(repo.root, made);
     throw error;
+  }
+}
+
+/** Makes the worktree under a lock of its issue, so that two commands never make it at once. */
+async function underStartLock<T>(
+  project: Project,
+  id: string,
+  work: (existing?: Worktree) => T | Promise<T>,
+): Promise<T> {
+  const { root } = project.repo!;
+  const lock = takeLock(project.dir, `local/start-${uniqueName(id)}.lock`);
+  try {
+    const found = findWorktree(project, id);
+    // With our lock free, a worktree that git is still making is one whose maker was killed.
+    const isHalfMade = found && lockOf(root, found.path) === 'initializing';
+    if (isHalfMade) dropWorktree(root, found.path);
+    return await work(isHalfMade ? undefined : found);
+  } finally {
+    lock.close();
   }
 }
 
@@ -124,20 +127,29 @@ export async function startWorktree(
   agentName?: string,
   notes: WorktreeNotes = {},
 ): Promise<Worktree & { created: boolean }> {
-  const { root } = repoOf(project);
+  repoOf(project);
   const { id } = await readWithFlight(project, (view) => resolveId(view, typed, 'issue'));
-  const start = { agent: agentName ?? authorOf(project), notes, remote: once(() => ClaimsRemote.of(project)) };
-  const lock = takeLock(project.dir, `local/start-${uniqueName(id)}.lock`);
-  try {
-    const found = findWorktree(project, id);
-    // With our lock free, a worktree that git is still making is one whose maker was killed.
-    const isHalfMade = found && lockOf(root, found.path) === 'initializing';
-    if (isHalfMade) dropWorktree(root, found.path);
-    const existing = isHalfMade ? undefined : found;
-    if (!existing) await create(project, id, start);
-    else if ((await issueIn(project, existing))?.status === 'open') await moveIn(project, existing, start);
-    return { ...(await worktreeOf(project, id)), created: !existing };
-  } finally {
-    lock.close();
-  }
+  const agent = readName(agentName ?? null) ?? authorOf(project);
+  const existing = await underStartLock(project, id, (found) => found);
+  if (existing && (await syncedIssueIn(project, existing))?.status !== 'open') return { ...existing, created: false };
+
+  const asker = existing ? siblingProject(project, existing.path) : project;
+  const admit = (view: View, issue: Summary) => {
+    refuseUnlessReady(asker, view, issue);
+    if (!existing) refuseUncommitted(project, view, [issue]);
+  };
+  const created = await withTaking(asker, { admit, counts: standsInTheWay }, async (taking) => {
+    // The remote is asked first, since nothing waits for it under a lock.
+    const grant = await taking.request(id, agent);
+    const moveIn = (worktree: Worktree) => {
+      noteStart(project, worktree, notes);
+      return startGranted(taking, siblingProject(project, worktree.path), grant, agent);
+    };
+    return underStartLock(project, id, async (found) => {
+      if (!found) await create(project, id, moveIn);
+      else if ((await syncedIssueIn(project, found))?.status === 'open') await moveIn(found);
+      return !found;
+    });
+  });
+  return { ...(await worktreeOf(project, id)), created };
 }

@@ -1,30 +1,24 @@
 import fs from 'node:fs';
 import { basename, dirname, join, sep } from 'node:path';
 import { uniqueName } from '../../formats/file-names.js';
-import {
-  changesBetween,
-  commitNamed,
-  headOf,
-  isAncestor,
-  mergeBase,
-  patchBetween,
-  workingTree,
-  type FileStat,
-} from '../../git/commits.js';
-import { findRepository } from '../../git/repository.js';
+import { commitNamed, headOf, isAncestor, mergeBase } from '../../git/commits.js';
+import { changesBetween, patchBetween, WORKING, type FileStat } from '../../git/diffs.js';
+import { findRepository } from '../../git/find-repository.js';
 import { dropBranch, dropWorktree, gitWorktrees, lockOf, type GitWorktree } from '../../git/worktrees.js';
 import { CLOSING_KEYS } from '../../model/closing.js';
 import { changedFields } from '../../model/entity.js';
 import { SudocodeError, unlessFailing } from '../../model/errors.js';
-import { KINDS, jsonlPath } from '../../model/kinds.js';
+import type { InFlight } from '../../model/flight.js';
+import { jsonlPath, KINDS } from '../../model/kinds.js';
+import { STARTED_KEY } from '../../model/standing.js';
 import { shellWord } from '../../model/wording.js';
 import type { Summary } from '../../store/cache/view.js';
 import { isRunning } from '../../store/local/runs.js';
 import { notesOf } from '../../store/local/worktree-notes.js';
 import type { Repository } from '../../store/repository.js';
 import { History } from '../../store/versions/history.js';
+import { entityInCheckout } from '../../store/versions/in-checkout.js';
 import { resolveId } from '../lookup/resolve-id.js';
-import { inFlight } from '../flight/in-flight.js';
 import { repoOf, siblingProject, type Project } from '../project/project.js';
 
 /** The worktree that `worktree start` made for an issue. */
@@ -72,36 +66,39 @@ export async function worktreeOf(project: Project, typed: string): Promise<Workt
   throw new SudocodeError('no_worktree', `${id} has no worktree.`, `\`sudocode worktree start ${id}\` makes one.`);
 }
 
-/** The issue as its worktree has it, with any edit there carried into the files that git sees. */
-export const issueIn = (project: Project, { id, path }: Worktree): Promise<Summary | undefined> =>
+/** Carries any hand edit in the worktree into the files that git sees, and returns the issue as it is there. */
+export const syncedIssueIn = (project: Project, { id, path }: Worktree): Promise<Summary | undefined> =>
   siblingProject(project, path).store.read((view) => view.find(id, 'issue'));
 
-/** From where the worktree left its home checkout to its files as they are, committed or not. */
-export function rangeOf({ path, head, home }: Worktree): [base: string, tree: string] {
-  return [mergeBase(path, headOf(home)!, head) ?? head, workingTree(path)];
-}
+/** The issue as its worktree has it, and its file. This only reads, so the worktree may be in use. */
+export const issueIn = (project: Project, worktree: Worktree) =>
+  entityInCheckout(folderOf(project, worktree), { kind: 'issue', id: worktree.id });
+
+/** The commit at which the worktree left its home checkout. */
+export const baseOf = ({ path, head, home }: Worktree) => mergeBase(path, headOf(home)!, head) ?? head;
 
 /** What the worktree has that its home checkout lacks, apart from the claim. */
-export async function unmergedWork(project: Project, worktree: Worktree): Promise<FileStat[]> {
-  const there = siblingProject(project, worktree.path);
-  const ref = { kind: 'issue', id: worktree.id } as const;
-  const [issue, path] = await there.store.read((view) => [view.entity(ref), view.find(ref.id)?.path] as const);
-  const [base, tree] = rangeOf(worktree);
-  const changes = changesBetween(worktree.path, base, tree);
-  if (!issue || !path) return changes;
-  const before = new History(there.repo!, 'issue', new Map([[path, ref.id]])).entityAt(base, ref.id);
+export function unmergedWork(project: Project, worktree: Worktree): FileStat[] {
+  const base = baseOf(worktree);
+  const changes = changesBetween(worktree.path, base, WORKING);
+  const found = issueIn(project, worktree);
+  if (!found) return changes;
+  const { entity: issue, path } = found;
+  const repo = findRepository(folderOf(project, worktree))!;
+  const before = new History(repo, 'issue', new Map([[path, issue.id]])).entityAt(base, issue.id);
   if (!before || changedFields(before, issue).some((name) => !SET_BY_CLAIMING.includes(name))) return changes;
-  const { prefix } = there.repo!;
+  const { prefix } = repo;
   const isClaim = ({ path: changed, added, removed }: FileStat) =>
     changed === `${prefix}/${path}` || (changed === `${prefix}/${jsonlPath('issue')}` && added === 1 && removed === 1);
   return changes.filter((change) => !isClaim(change));
 }
 
-export const SET_BY_CLAIMING = ['status', 'assignee', 'closed_at', ...CLOSING_KEYS];
+export const SET_BY_CLAIMING = ['status', 'assignee', 'closed_at', STARTED_KEY, ...CLOSING_KEYS];
 
-export async function describeWorktree(project: Project, worktree: Worktree) {
+export function describeWorktree(project: Project, worktree: Worktree) {
   const { id, path, branch, home } = worktree;
-  const [issue, changes] = [await issueIn(project, worktree), await unmergedWork(project, worktree)];
+  const issue = issueIn(project, worktree)?.entity;
+  const changes = unmergedWork(project, worktree);
   const counted = changes.filter((change) => !jsonlFiles(project).includes(change.path));
   const sum = (key: 'added' | 'removed') => counted.reduce((total, change) => total + change[key], 0);
   return {
@@ -120,14 +117,14 @@ export async function describeWorktree(project: Project, worktree: Worktree) {
 
 export async function listWorktrees(project: Project) {
   const worktrees = worktreesIn(repoOf(project), await project.store.read((view) => view.ids('issue')));
-  return Promise.all([...worktrees.values()].map((worktree) => describeWorktree(project, worktree)));
+  return [...worktrees.values()].map((worktree) => describeWorktree(project, worktree));
 }
 
 const jsonlFiles = (project: Project) => KINDS.map((kind) => `${project.repo!.prefix}/${jsonlPath(kind)}`);
 
 /** Without the JSONL, which only repeats the markdown. */
 export const patchOf = (project: Project, worktree: Worktree) =>
-  patchBetween(worktree.path, ...rangeOf(worktree), jsonlFiles(project));
+  patchBetween(worktree.path, baseOf(worktree), WORKING, jsonlFiles(project));
 
 export function refuseWhileRunning({ id, home }: Worktree): void {
   if (isRunning(home, id))
@@ -166,8 +163,5 @@ export function dropWithItsBranch(root: string, worktree: Worktree): void {
   dropWorktree(root, worktree.path);
 }
 
-/** The work in flight, but for the status on an issue's own branch whose worktree is gone: starting it again resumes that. */
-export const flightForStarting = async (project: Project) =>
-  (await inFlight(project)).filter(
-    (fact) => fact.type !== 'status' || fact.isWorktree || fact.where !== branchFor(fact.id),
-  );
+/** Every status does, but that on an issue's own branch whose worktree is gone: starting the issue again resumes that. */
+export const standsInTheWay = ({ id, where, isWorktree }: InFlight<'status'>) => isWorktree || where !== branchFor(id);

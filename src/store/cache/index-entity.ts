@@ -6,12 +6,14 @@ import { isAnchored, isAnswer } from '../../model/feedback.js';
 import { isUnfinished, type Kind } from '../../model/kinds.js';
 import { ordering, type Link } from '../../model/links.js';
 import { mentionLinks } from '../../model/mentions.js';
+import { startOf } from '../../model/standing.js';
 import type { Sql } from './sqlite.js';
 import { storedFeedback } from './stored-feedback.js';
 
 export function unindexEntity(sql: Sql, { kind, id }: { kind: Kind; id: string }): void {
   sql.run('DELETE FROM entities WHERE id = ? AND kind = ?', id, kind);
   sql.run("UPDATE feedback SET status = NULL WHERE target = ? AND status <> 'none'", id);
+  sql.run('DELETE FROM placements WHERE target = ?', id);
 }
 
 export interface Entry {
@@ -46,6 +48,7 @@ function entityRow(n: number, { entity, updatedAt, path, offset }: Entry): unkno
     entity.closed_at,
     closedAs(entity),
     kind === 'issue' ? deferralText(entity.extra[DEFER_KEY]) : null,
+    kind === 'issue' ? startOf(entity) : null,
     path,
     offset,
   ];

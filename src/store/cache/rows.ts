@@ -1,9 +1,9 @@
 import type { Placed } from '../../anchors/place-feedback.js';
 import type { ClosedAs } from '../../model/closing.js';
 import type { Feedback } from '../../model/entity.js';
-import type { Elsewhere } from '../../model/flight.js';
 import type { Kind } from '../../model/kinds.js';
 import type { LinkType } from '../../model/links.js';
+import type { Elsewhere } from '../../model/standing.js';
 
 /** An entity without its body. */
 export interface Summary {
@@ -24,11 +24,13 @@ export interface Summary {
   closed_as: ClosedAs | null;
   /** As stored: it may have passed. */
   defer_until: string | null;
+  /** As stored. `View.standingOf` says whether anyone has it. */
+  started_at: string | null;
   /** Its markdown file, relative to the workspace folder. Null while that waits to be written. */
   path: string | null;
   /** How many lines of the file come before the body. */
   body_offset: number;
-  /** Only where the view sees work in flight, and another place has taken it. Latest first. */
+  /** From its standing, where the view sees other places and one of them says something else. */
   elsewhere?: Elsewhere[];
 }
 
@@ -66,7 +68,8 @@ export interface Filter {
 }
 
 export interface FeedbackQuery {
-  id?: string | undefined;
+  /** One id, or any of several. */
+  id?: string | string[] | undefined;
   source?: string | undefined;
   target?: string | undefined;
   dismissed?: boolean | undefined;

@@ -1,17 +1,18 @@
 import type { Placed } from '../../anchors/place-feedback.js';
 import type { Derived } from '../../formats/jsonl.js';
 import type { ClosedAs } from '../../model/closing.js';
-import { groupBy, once } from '../../model/collections.js';
+import { once } from '../../model/collections.js';
 import { blankEntity, hasTag, type Entity } from '../../model/entity.js';
-import { elsewhereOf, ofType, type InFlight } from '../../model/flight.js';
+import { NO_OTHERS, type InFlight, type Others } from '../../model/flight.js';
 import type { Json } from '../../model/json.js';
 import type { Kind } from '../../model/kinds.js';
 import type { LinkType } from '../../model/links.js';
+import { standingOf } from '../../model/standing.js';
 import type { Unfinished, Wait } from '../../planning/readiness.js';
 import { allProblems } from './problems.js';
 import type { FeedbackQuery, FeedbackRow, Filter, LinkRow, Outline, Summary } from './rows.js';
 import type { Sql } from './sqlite.js';
-import { feedbackFrom, type StoredFeedback } from './stored-feedback.js';
+import { feedbackCondition, feedbackFrom, type StoredFeedback } from './stored-feedback.js';
 
 export type * from './rows.js';
 
@@ -19,7 +20,7 @@ export type * from './rows.js';
 const SUMMARY = `json_object('id', id, 'kind', kind, 'uuid', uuid, 'title', title, 'status', status, 'priority', priority,
   'type', type, 'assignee', assignee, 'parent', parent, 'tags', json(tags), 'archived', json(iif(archived, 'true', 'false')),
   'created_at', created_at, 'updated_at', updated_at, 'closed_at', closed_at, 'closed_as', closed_as,
-  'defer_until', defer_until, 'path', path, 'body_offset', body_offset)`;
+  'defer_until', defer_until, 'started_at', started_at, 'path', path, 'body_offset', body_offset)`;
 const ENTITY = `SELECT n, uuid, title, content, status, priority, type, assignee, parent, tags, archived, created_at, closed_at, fields
   FROM entities JOIN documents USING (n) WHERE id = ? AND kind = ?`;
 /** A mention whose order a stored link outranks is only a reference. */
@@ -33,19 +34,28 @@ export class View {
     readonly sql: Sql,
     /** Anchors are located when they are first asked for. That writes to the cache, which a quick read may not. */
     private readonly locate: (target?: string) => void,
-    readonly flight: InFlight[] = [],
+    private readonly others: Others = NO_OTHERS,
   ) {}
 
+  get flight(): InFlight[] {
+    return this.others.flight;
+  }
+
   /** The same workspace, with issues marked that other places have taken. */
-  seeing = (flight: InFlight[]) => new View(this.sql, this.locate, flight);
+  seeing = (others: Others) => new View(this.sql, this.locate, others);
 
   /** For a query that is about to add to the cache. A quick read ends here, and starts again with the right to. */
   needsToWrite = () => this.locate('no target');
 
-  private readonly statuses = once(() => groupBy(ofType(this.flight, 'status'), ({ id }) => id));
+  private readonly holds = once(() => this.others.holds());
+
+  standingOf = (issue: Summary) => standingOf(issue, this.holds().get(issue.id));
+
+  /** The issues that some record other than their file is about. */
+  heldIds = () => [...this.holds().keys()];
 
   private marked(summary: Summary): Summary {
-    const elsewhere = elsewhereOf(summary, this.statuses().get(summary.id) ?? []);
+    const { elsewhere = [] } = this.holds().has(summary.id) ? this.standingOf(summary) : {};
     return elsewhere.length ? { ...summary, elsewhere } : summary;
   }
 
@@ -55,7 +65,7 @@ export class View {
       ...values,
     );
     const summaries = JSON.parse(json!) as Summary[];
-    return this.statuses().size ? summaries.map((summary) => this.marked(summary)) : summaries;
+    return this.holds().size ? summaries.map((summary) => this.marked(summary)) : summaries;
   }
 
   find(id: string, kind?: Kind): Summary | undefined {
@@ -218,11 +228,7 @@ export class View {
 
   /** The items as they are stored. `feedbackRows` in operations/feedback/threads.ts joins them into threads. */
   feedback(filter: FeedbackQuery = {}): FeedbackRow[] {
-    const given = Object.entries<string | boolean | undefined>({ ...filter }).filter(
-      ([, value]) => value !== undefined,
-    );
-    const where = ['TRUE', ...given.map(([column]) => `feedback.${column} = ?`)].join(' AND ');
-    const values = given.map(([, value]) => (typeof value === 'boolean' ? Number(value) : value!));
+    const { where, values } = feedbackCondition(filter);
     for (const target of this.sql.column<string>(
       `SELECT DISTINCT target FROM feedback WHERE status IS NULL AND ${where}`,
       ...values,

@@ -46,3 +46,6 @@ function isLinkedWorktree(folder: string): boolean {
   const marker = join(folder, '.git');
   return Boolean(lstat(marker)?.isFile()) && /[\\/]worktrees[\\/][^\\/]+$/.test(fs.readFileSync(marker, 'utf8').trim());
 }
+
+/** A command rewrites this when it has taken in or made a change, so that other worktrees need not look at every file. */
+export const CHANGE_STAMP = 'local/changed';

@@ -12,7 +12,7 @@ const UNSURE = -1;
 /** Longer than a tick of the clock that stamps files. */
 export const TICK_MS = 20;
 /** File systems that stamp whole seconds tick as slowly as every two. */
-const tickOf = (time: number) => (time % 1000 === 0 ? 2000 : TICK_MS);
+export const tickOf = (time: number) => (time % 1000 === 0 ? 2000 : TICK_MS);
 
 /** The numbers that differ once a file has been changed. */
 export const signature = (stats: fs.Stats) => [stats.size, stats.mtimeMs, stats.ctimeMs, stats.ino];

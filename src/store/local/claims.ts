@@ -1,21 +1,14 @@
 import fs from 'node:fs';
 import { basename, dirname, join, relative, resolve } from 'node:path';
-import type { Entity } from '../../model/entity.js';
 import { unlessFailing } from '../../model/errors.js';
-import { Sql, isCorrupt } from '../cache/sqlite.js';
-import { lstat } from '../files/disk.js';
+import { LIMITS } from '../../model/limits.js';
+import type { Claim } from '../../model/standing.js';
+import type { Sql } from '../cache/sqlite.js';
+import { inside, localFolder, lstat, readInside } from '../files/disk.js';
 import type { Repository } from '../repository.js';
+import { readingClaims, rowsOf, writingClaims } from './claims-db.js';
 
-/** An issue being worked on in one checkout, recorded where all worktrees of the repository see it. */
-export interface Claim {
-  id: string;
-  agent: string | null;
-  /** The top folder of the checkout that holds it. */
-  worktree: string;
-  claimed_at: string;
-  /** Whether that is the checkout that asks. */
-  here: boolean;
-}
+// This clone's claims, and which claims it has ended. A claim is known by its issue and by when it began.
 
 interface Row extends Omit<Claim, 'here'> {
   /** The checkout's git folder, relative to the common one, and when git made it. */
@@ -23,11 +16,30 @@ interface Row extends Omit<Claim, 'here'> {
   birth: number;
 }
 
-const SCHEMA = `CREATE TABLE IF NOT EXISTS claims (workspace TEXT, id TEXT, agent TEXT, worktree TEXT, claimed_at TEXT,
-  checkout TEXT, birth REAL, PRIMARY KEY (workspace, id));
-  CREATE TABLE IF NOT EXISTS released (workspace TEXT, id TEXT, key TEXT)`;
+/** Its holder gave it back, or someone here freed it. That also passes over the status that it left elsewhere. */
+export type HowEnded = 'given back' | 'abandoned';
 
-const claimsFile = (repo: Repository) => join(repo.commonDir, 'sudocode-claims.db');
+export interface Ended {
+  id: string;
+  since: string;
+  how: HowEnded;
+}
+
+export interface LocalClaims {
+  /** Those in force, by issue. */
+  claims: Map<string, Claim>;
+  howEnded(id: string, since: string): HowEnded | undefined;
+  hasEndedAny(id: string): boolean;
+  hasClaimed(id: string): boolean;
+  /** Release 1.2 noted the key of a status that it freed. */
+  wasReleasedAs(key: string): boolean;
+}
+
+/** Where a checkout notes its endings while git's folder is read-only. */
+const ENDED_FILE = 'local/ended-claims';
+
+const keyOf = ({ id, since, how }: Ended) => `${how}\t${id}\t${since}`;
+
 const birthOf = (gitDir: string) => Math.floor((lstat(join(gitDir, 'commondir'))?.mtimeMs ?? 0) / 10);
 
 /** Where the claim's checkout is now, or null when it is gone. A new worktree of the same name is another one. */
@@ -43,112 +55,72 @@ function worktreeOf(repo: Repository, { checkout, birth, worktree }: Row): strin
   return fs.existsSync(marker) ? dirname(marker) : isOurs && fs.existsSync(moved) ? dirname(moved) : null;
 }
 
-function liveIn(sql: Sql, repo: Repository): Map<string, Claim> {
-  const claims = new Map<string, Claim>();
-  if (!sql.get("SELECT 1 FROM sqlite_schema WHERE name = 'claims'")) return claims;
-  for (const row of sql.all<Row>('SELECT * FROM claims WHERE workspace = ? ORDER BY id', repo.prefix)) {
+const endedIn = (root: string, { prefix }: Repository) =>
+  unlessFailing(() => readInside(join(root, prefix), ENDED_FILE, LIMITS.configBytes))
+    ?.toString()
+    .split('\n') ?? [];
+
+function localClaimsIn(sql: Sql | null, repo: Repository): LocalClaims {
+  const rows = sql ? rowsOf<Row>(sql, repo, 'claims') : [];
+  const live = rows.flatMap((row): Claim | [] => {
     const here = row.checkout === relative(repo.commonDir, repo.gitDir);
     const worktree = here ? repo.root : worktreeOf(repo, row);
-    if (worktree) claims.set(row.id, { id: row.id, agent: row.agent, worktree, claimed_at: row.claimed_at, here });
-  }
-  return claims;
+    return worktree ? { id: row.id, agent: row.agent, worktree, claimed_at: row.claimed_at, here } : [];
+  });
+  const checkouts = new Set([repo.root, ...live.map(({ worktree }) => worktree)]);
+  const keys = new Set([
+    ...(sql ? rowsOf<{ key: string }>(sql, repo, 'released').map(({ key }) => key) : []),
+    ...[...checkouts].flatMap((root) => endedIn(root, repo)),
+  ]);
+  const howEnded = (id: string, since: string) =>
+    (['abandoned', 'given back'] as const).find((how) => keys.has(keyOf({ id, since, how })));
+  const hasEndedAny = (id: string) => [...keys].some((key) => key.split('\t')[1] === id);
+  return {
+    claims: new Map(live.filter(({ id, claimed_at }) => !howEnded(id, claimed_at)).map((claim) => [claim.id, claim])),
+    howEnded,
+    hasEndedAny,
+    hasClaimed: (id) => rows.some((row) => row.id === id) || hasEndedAny(id),
+    wasReleasedAs: (key) => keys.has(key),
+  };
 }
 
-function using<T>(repo: Repository, work: (sql: Sql) => T): T {
-  const sql = new Sql(claimsFile(repo));
-  try {
-    return work(sql);
-  } finally {
-    sql.close();
-  }
-}
+/** A claim whose worktree is gone is not in force. */
+export const readLocalClaims = (repo: Repository): LocalClaims =>
+  readingClaims(repo, (sql) => localClaimsIn(sql, repo)) ?? localClaimsIn(null, repo);
 
-/** The claims whose worktrees still exist. */
-export function liveClaims(repo: Repository | null): Map<string, Claim> {
-  try {
-    return repo && lstat(claimsFile(repo)) ? using(repo, (sql) => liveIn(sql, repo)) : new Map<string, Claim>();
-  } catch (error) {
-    if (isCorrupt(error)) return new Map();
-    throw error;
-  }
-}
-
-function writing<T>(repo: Repository, work: (sql: Sql) => T): T {
-  const write = () =>
-    using(repo, (sql) => {
-      sql.exec(`BEGIN IMMEDIATE; ${SCHEMA}`);
-      const result = work(sql);
-      sql.exec('COMMIT');
-      return result;
-    });
-  try {
-    return write();
-  } catch (error) {
-    if (!isCorrupt(error)) throw error;
-    fs.rmSync(claimsFile(repo), { force: true });
-    return write();
-  }
-}
-
-/** Claims for this checkout the issue that `choose` returns. No other checkout can claim while it runs. */
-export function takeClaim(
-  repo: Repository | null,
-  agent: string | null,
-  now: string,
-  choose: (claims: Map<string, Claim>) => string,
-): string {
-  if (!repo) return choose(new Map());
-  return writing(repo, (sql) => {
-    const id = choose(liveIn(sql, repo));
-    const checkout = relative(repo.commonDir, repo.gitDir);
-    sql.run('DELETE FROM released WHERE workspace = ? AND id = ?', repo.prefix, id);
-    sql.run(
-      'REPLACE INTO claims VALUES (?, ?, ?, ?, ?, ?, ?)',
-      repo.prefix,
-      id,
-      agent,
-      repo.root,
-      now,
-      checkout,
-      birthOf(repo.gitDir),
-    );
-    return id;
+/** Claims an issue for this checkout, unless `admit` throws at the claim that is there. False if it cannot be recorded. */
+export function recordClaim(
+  repo: Repository,
+  { id, agent, claimed_at }: Pick<Claim, 'id' | 'agent' | 'claimed_at'>,
+  admit: (held: Claim | undefined) => void,
+): boolean {
+  const checkout = relative(repo.commonDir, repo.gitDir);
+  return writingClaims(repo, (sql) => {
+    admit(localClaimsIn(sql, repo).claims.get(id));
+    const row = [repo.prefix, id, agent, repo.root, claimed_at, checkout, birthOf(repo.gitDir)];
+    sql.run('REPLACE INTO claims VALUES (?, ?, ?, ?, ?, ?, ?)', ...row);
   });
 }
 
-export function endClaims(repo: Repository | null, ids: string[]): void {
-  if (!repo || !ids.length || !lstat(claimsFile(repo))) return;
-  writing(repo, (sql) =>
-    ids.forEach((id) => sql.run('DELETE FROM claims WHERE workspace = ? AND id = ?', repo.prefix, id)),
-  );
+const deleteRow = (sql: Sql, { prefix }: Repository, id: string, since: string) =>
+  sql.run('DELETE FROM claims WHERE workspace = ? AND id = ? AND claimed_at = ?', prefix, id, since);
+
+/** Takes claims off the record with no trace, as if they had never been made. */
+export function forgetClaims(repo: Repository, claims: Pick<Ended, 'id' | 'since'>[]): void {
+  if (claims.length) writingClaims(repo, (sql) => claims.forEach(({ id, since }) => deleteRow(sql, repo, id, since)));
 }
 
-/** Has this clone pass over statuses in flight that their owners have abandoned, until the issue is claimed again. */
-export function releaseStatuses(repo: Repository, statuses: { id: string; key: string }[]): void {
-  writing(repo, (sql) =>
+export function endClaims(repo: Repository, ended: Ended[]): void {
+  if (!ended.length) return;
+  const isRecorded = writingClaims(repo, (sql) => {
+    for (const { id, since } of ended) deleteRow(sql, repo, id, since);
     sql.insertAll(
       'INSERT INTO released',
-      statuses.map(({ id, key }) => [repo.prefix, id, key]),
-    ),
-  );
-}
-
-export function releasedStatuses(repo: Repository): Set<string> {
-  const read = () =>
-    using(repo, (sql) => sql.column<string>('SELECT key FROM released WHERE workspace = ?', repo.prefix));
-  return new Set(lstat(claimsFile(repo)) ? unlessFailing(read) : []);
-}
-
-/**
- * The issues that these changes set back to open, which ends their claims.
- * A stash or a checkout can also turn in_progress back to open. That is not `byHand`, and ends none.
- */
-export function reopenedIn(
-  changes: { before: Entity | null; after: Entity | null; byHand?: () => boolean }[],
-): string[] {
-  return changes.flatMap(({ before, after, byHand = () => true }) =>
-    after?.status === 'open' && before && before.status !== 'open' && (before.status === 'closed' || byHand())
-      ? after.id
-      : [],
-  );
+      ended.map((each) => [repo.prefix, each.id, keyOf(each)]),
+    );
+  });
+  if (isRecorded) return;
+  const dir = join(repo.root, repo.prefix);
+  localFolder(dir);
+  fs.appendFileSync(inside(dir, ENDED_FILE), ended.map((each) => `${keyOf(each)}\n`).join(''));
 }

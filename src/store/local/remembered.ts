@@ -1,13 +1,12 @@
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
-import { sortedSet } from '../../model/collections.js';
 import { unlessFailing } from '../../model/errors.js';
 import type { Repository } from '../repository.js';
 
 // Answers that are slow to work out and safe to lose. They are kept in git's folder, where no clone can bring its own.
 
 /** Raise it when the shape or the meaning of what is remembered changes. */
-const VERSION = 1;
+const VERSION = 2;
 
 /** A name, and the git folder that keeps it: a checkout's own, or the one that all worktrees share. */
 interface Shelf {
@@ -18,17 +17,18 @@ interface Shelf {
 const fileOf = (repo: Repository, { name, folder }: Shelf) =>
   join(repo[folder], 'sudocode-cache', `${encodeURIComponent(repo.prefix)}-${name}-${VERSION}.json`);
 
-/** A partial clone answers from the objects that it has, so its answers hold only until it fetches more. */
-const fetchedPacks = ({ commonDir }: Repository) =>
-  (unlessFailing(() => fs.readdirSync(join(commonDir, 'objects', 'pack'))) ?? [])
-    .filter((name) => name.endsWith('.promisor'))
-    .join();
+/** A partial or shallow clone answers from what it has, so its answers hold only until it fetches more. */
+function extentOf({ commonDir }: Repository): string {
+  const packs = unlessFailing(() => fs.readdirSync(join(commonDir, 'objects', 'pack'))) ?? [];
+  const shallow = fs.statSync(join(commonDir, 'shallow'), { throwIfNoEntry: false });
+  return [...packs.filter((name) => name.endsWith('.promisor')), shallow?.mtimeMs].join();
+}
 
 export function recalled<T>(repo: Repository, shelf: Shelf): T | null {
   const stored = unlessFailing(
-    () => JSON.parse(fs.readFileSync(fileOf(repo, shelf), 'utf8')) as { packs: string; value: T },
+    () => JSON.parse(fs.readFileSync(fileOf(repo, shelf), 'utf8')) as { extent: string; value: T },
   );
-  return stored?.packs === fetchedPacks(repo) ? stored.value : null;
+  return stored?.extent === extentOf(repo) ? stored.value : null;
 }
 
 /** A checkout that cannot be written works it out again next time. */
@@ -36,7 +36,7 @@ export function remember(repo: Repository, shelf: Shelf, value: unknown): void {
   const file = fileOf(repo, shelf);
   unlessFailing(() => {
     fs.mkdirSync(dirname(file), { recursive: true });
-    fs.writeFileSync(`${file}.${process.pid}`, JSON.stringify({ packs: fetchedPacks(repo), value }));
+    fs.writeFileSync(`${file}.${process.pid}`, JSON.stringify({ extent: extentOf(repo), value }));
     fs.renameSync(`${file}.${process.pid}`, file);
   });
 }
@@ -67,10 +67,9 @@ export class Memo {
     keyOf: (question: Question) => string,
     compute: (missing: Question[]) => Answer[],
   ): Answer[] {
-    const missing = sortedSet(
-      questions.filter((question) => !this.known.has(keyOf(question))),
-      keyOf,
-    );
+    // In the order asked, since neighbouring commits are read faster together.
+    const unknown = questions.filter((question) => !this.known.has(keyOf(question)));
+    const missing = [...new Map(unknown.map((question) => [keyOf(question), question])).values()];
     if (missing.length) compute(missing).forEach((answer, i) => this.known.set(keyOf(missing[i]!), answer));
     this.hasNews ||= missing.length > 0;
     for (const question of questions) this.used.add(keyOf(question));

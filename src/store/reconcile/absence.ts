@@ -3,19 +3,23 @@
 import { join } from 'node:path';
 import { decode } from '../../formats/encoding.js';
 import { withUnstatedFrom, type Reading } from '../../formats/fields.js';
-import { idOfLine, isOlder, type LineReading } from '../../formats/jsonl.js';
+import { isOlder, type LineReading } from '../../formats/jsonl.js';
 import { readMarkdown } from '../../formats/markdown.js';
 import { editedFields, travelsAlone } from '../../formats/seal.js';
 import { groupBy, once } from '../../model/collections.js';
 import type { Ref } from '../../model/entity.js';
 import { unlessRefused } from '../../model/errors.js';
 import { sameJson } from '../../model/json.js';
-import { RULES, jsonlPath, type Kind } from '../../model/kinds.js';
+import { jsonlPath, RULES, type Kind } from '../../model/kinds.js';
 import type { Changeset } from '../changeset.js';
 import { lstat } from '../files/disk.js';
 import type { Removal, Repository, StoredFile } from '../repository.js';
+import { idsRemovedFrom } from '../versions/changes.js';
 import { History } from '../versions/history.js';
 import type { Absence } from './decide.js';
+
+/** Comparing two versions of a large JSONL file takes a tenth of a second. */
+const MOST_COMMITS = 100;
 
 export const idOfFile = (kind: Kind, { path, bytes }: StoredFile) =>
   unlessRefused(() => readMarkdown(decode(bytes), kind, path, () => '').entity.id) ?? '';
@@ -28,11 +32,8 @@ export function absencesOf(kind: Kind, { sources, bases }: Changeset, repo: Repo
     return files && groupBy(files, (file) => idOfFile(kind, file));
   });
   const idsOnceRemoved = once(() => {
-    const ids = repo?.recentLineChanges(jsonlPath(kind)).flatMap(({ removed, added }) => {
-      const kept = new Set(added.map(idOfLine));
-      return removed.map(idOfLine).filter((id) => !kept.has(id));
-    });
-    return new Set(ids);
+    const path = jsonlPath(kind);
+    return new Set(repo ? idsRemovedFrom(repo, path, repo.recentEdits(path, MOST_COMMITS)) : []);
   });
   // Taken now, since reconcile may go on to write there.
   const folderChangedAt = lstat(join(sources.dir, folder))?.mtimeMs ?? Infinity;

@@ -2,12 +2,12 @@ import { groupBy, inBatches, memoize } from '../../model/collections.js';
 import { KINDS, type Kind } from '../../model/kinds.js';
 import { AT_ONCE } from '../../model/limits.js';
 import type { Changeset } from '../changeset.js';
-import { reopenedIn } from '../local/claims.js';
+import { givenBackIn, type GivenBack } from '../local/giving-back.js';
 import type { Repository } from '../repository.js';
 import { apply, type LineToWrite } from './apply.js';
-import { surroundingsOf, needsHistory } from './surroundings.js';
 import { observe, type Observed } from './observe.js';
 import { plan, type ReconcileOptions, type Step } from './plan.js';
+import { needsHistory, surroundingsOf } from './surroundings.js';
 
 /** For fewer entities, keeping their bases costs less than asking git whether they are needed. */
 const MANY = 50;
@@ -17,7 +17,7 @@ interface Reconciled {
   examined: number;
   steps: Step[];
   /** The issues whose claims end. */
-  reopened: string[];
+  givenBack: GivenBack[];
   /** The ids that are left out, since nothing shows whether their missing files were deleted. */
   undecided: string[];
 }
@@ -49,7 +49,7 @@ export function reconcile(
   const surroundingsOfKind = memoize((kind: Kind) => surroundingsOf(kind, changeset, repo, together));
   // Asked before the first turn has brought some files back.
   if (!together) for (const kind of KINDS) surroundingsOfKind(kind).folderIsGone();
-  const result: Reconciled = { examined: all.length, steps: [], reopened: [], undecided: [] };
+  const result: Reconciled = { examined: all.length, steps: [], givenBack: [], undecided: [] };
   const lines: LineToWrite[] = [];
   for (const batch of together ? [together] : inTurns(all)) {
     const planned = batch.map((one) => {
@@ -61,7 +61,7 @@ export function reconcile(
       after: entity,
       byHand,
     }));
-    for (const id of writesFiles ? reopenedIn(changes) : []) result.reopened.push(id);
+    if (writesFiles) result.givenBack.push(...givenBackIn(changes));
     for (const line of apply(changeset, planned, { writesFiles, isBulk: all.length > MANY })) lines.push(line);
     for (const { step } of planned) if (step.markdown ?? step.jsonl) result.steps.push(step);
     for (const { step, isUndecided } of planned) if (isUndecided) result.undecided.push(step.id);

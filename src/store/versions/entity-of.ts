@@ -3,9 +3,6 @@ import { foldLines } from '../../merge/repeated-lines.js';
 import type { Entity } from '../../model/entity.js';
 import { withLineEdits, type FileAndLines } from '../reconcile/decide.js';
 
-// `versions/` reads entities that are not this checkout's: those of a commit, or of another checkout.
-// It takes no lock, uses no cache and writes nothing.
-
 /** What a file and its lines say by themselves, with no history to ask. */
 export function entityOf({ file, lines }: FileAndLines): Entity | null {
   const line = lines.length ? foldLines(lines, null).entity : null;

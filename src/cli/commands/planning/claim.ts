@@ -1,5 +1,6 @@
-import { elsewhereWords } from '../../../model/flight.js';
-import { claim, release } from '../../../operations/planning/claim.js';
+import { takenWords } from '../../../model/standing.js';
+import { claim } from '../../../operations/planning/claim.js';
+import { release } from '../../../operations/planning/release.js';
 import type { CommandSpec } from '../../command.js';
 
 export const commands: CommandSpec[] = [
@@ -25,16 +26,20 @@ export const commands: CommandSpec[] = [
     usage: 'release <id>',
     listed: 'minor',
     summary: 'give a claimed issue back',
-    details: 'This also frees a claim that another worktree, branch or machine has abandoned.',
+    details:
+      'Where this checkout has the issue, only its own claim ends. Otherwise this frees a claim that another worktree, branch or machine has abandoned.',
     examples: ['release i-7x9mq2'],
     async run(cli, id: string) {
       cli.answer(
         await release(cli.project(), id),
-        ({ record, claim: held, elsewhere }) => [
-          `Released ${cli.look.cyan(record.id)} ${record.title}`,
-          held && !held.here && `It was held by ${held.agent ?? 'someone'} in ${held.worktree}.`,
-          !held && elsewhere.map((each) => `It was ${elsewhereWords(each, cli.project().now())}.`),
-        ],
+        ({ record, before, after }) => {
+          const { root, now } = cli.project();
+          const still = `It is still ${takenWords(after, root, now())}. If that was abandoned, release it again.`;
+          return [
+            `Released ${cli.look.cyan(record.id)} ${record.title}`,
+            after.place ? still : before.place && `It was ${takenWords(before, root, now())}.`,
+          ];
+        },
         ({ record }) => record,
       );
     },

@@ -122,9 +122,9 @@ function renderStatus(cli: Cli, state: Status, verbose: boolean): Lines {
 }
 
 function shortLine(cli: Cli, state: Status): string {
-  const { issues, in_progress, claims, feedback } = state;
+  const { issues, feedback } = state;
   const counts = {
-    active: new Set([...in_progress, ...claims, ...state.elsewhere].map(({ id }) => id)).size,
+    active: issues.active,
     blocked: issues.blocked,
     feedback: feedback.open,
     'to fix': attention(cli, state).length,

@@ -57,7 +57,6 @@ export function Card({ card, isFirst, isBlocked, ...handlers }: CardProps) {
           {assignee && (
             <span class="assignee" title={elsewhere ? 'In another worktree' : 'Assignee'}>
               @{assignee}
-              {elsewhere && !card.in_flight && <small> worktree</small>}
             </span>
           )}
         </span>

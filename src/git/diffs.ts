@@ -1,0 +1,71 @@
+import fs from 'node:fs';
+import { tmpdir } from 'node:os';
+import { delimiter, join } from 'node:path';
+import { excluded, gitPath, itsWork } from './commits.js';
+import { FETCH_SECONDS, fields, git, literal } from './run.js';
+
+// What differs between two commits, or between a commit and a checkout's files. Nothing here writes to git's folder.
+
+/** In place of a commit: the checkout's files as they are, committed or not. */
+export const WORKING = null;
+type Target = string | typeof WORKING;
+
+/** Runs `use` with the tree that `git add -A` would stage. Its index and its new objects are temporary. */
+function withWorkingTree<T>(cwd: string, use: (tree: string, env: NodeJS.ProcessEnv) => T, without?: string): T {
+  const folder = fs.mkdtempSync(join(tmpdir(), 'sudocode-index-'));
+  try {
+    const alternates = [JSON.stringify(gitPath(cwd, 'objects')), process.env.GIT_ALTERNATE_OBJECT_DIRECTORIES];
+    const env = {
+      GIT_INDEX_FILE: join(folder, 'index'),
+      GIT_OBJECT_DIRECTORY: join(folder, 'objects'),
+      GIT_ALTERNATE_OBJECT_DIRECTORIES: alternates.filter(Boolean).join(delimiter),
+    };
+    fs.mkdirSync(env.GIT_OBJECT_DIRECTORY);
+    const index = gitPath(cwd, 'index');
+    // Git judges by the index's own time whether a file's time can be trusted.
+    if (fs.existsSync(index)) fs.cpSync(index, env.GIT_INDEX_FILE, { preserveTimestamps: true });
+    // A split index and Git LFS would each store files of their own in git's folder.
+    const settings = ['-c', 'core.splitIndex=false', '-c', `lfs.storage=${join(folder, 'lfs')}`];
+    const run = (...args: string[]) => git(cwd, [...settings, ...args], { env });
+    run('add', '-A', ...itsWork(cwd));
+    if (without) run('rm', '-rqf', '--cached', '--ignore-unmatch', '--', literal(without));
+    return use(run('write-tree').trim(), env);
+  } finally {
+    fs.rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+/** A hash of the checkout's files, committed or not, but for one folder. */
+export const hashOfFiles = (cwd: string, without: string) => withWorkingTree(cwd, String, without);
+
+/** Plumbing, so that no setting of the user's changes the output or runs a program. */
+const DIFF = ['diff-tree', '-r', '--no-ext-diff', '--no-textconv', '--no-color'];
+
+function diff(cwd: string, from: string, to: Target, options: string[], paths: string[] = []): string {
+  const run = (tree: string, env?: NodeJS.ProcessEnv) =>
+    git(cwd, [...DIFF, ...options, from, tree, '--', ...paths], { env, seconds: FETCH_SECONDS });
+  return to === WORKING ? withWorkingTree(cwd, run) : run(to);
+}
+
+export interface FileStat {
+  path: string;
+  added: number;
+  removed: number;
+}
+
+export function changesBetween(cwd: string, from: string, to: Target): FileStat[] {
+  return fields(diff(cwd, from, to, ['--numstat', '-z', '--no-renames'])).map((entry) => {
+    const [, added, removed, path] = /^(\S+)\t(\S+)\t(.*)$/s.exec(entry)!;
+    return { path: path!, added: Number(added) || 0, removed: Number(removed) || 0 };
+  });
+}
+
+/** `except` are paths from the top of the checkout, which `cwd` must be. */
+export const patchBetween = (cwd: string, from: string, to: Target, except: string[]) =>
+  diff(cwd, from, to, ['-p', '-M'], ['.', ...except.map(excluded)]);
+
+/** The nested repositories that are new or at another commit. Git keeps only a pointer to each. */
+export const changedRepositories = (cwd: string, from: string, to: Target) =>
+  [...diff(cwd, from, to, ['--raw', '-z', '--no-renames']).matchAll(/:\d+ 160000 [^\0]*\0([^\0]*)/g)].map(
+    ([, path]) => path!,
+  );

@@ -1,0 +1,27 @@
+import { once } from '../model/collections.js';
+import { linesOfOutput, runGitAsync } from './run.js';
+
+const GREP_SECONDS = 120;
+
+/** Searches the files in a folder. Git knows what is ignored, follows no link, and works outside a repository too. */
+export function fileSearch(cwd: string, except: string[], signal?: AbortSignal) {
+  const search = (flags: string[], pattern: string, path: string, answers = [1]) => {
+    const paths = [path, ...except.map((each) => `:(exclude)${each}`)];
+    const args = ['grep', '--no-index', '--no-color', '-I', ...flags, '-e', pattern, '--', ...paths];
+    return runGitAsync(cwd, args, { answers, signal, seconds: GREP_SECONDS });
+  };
+  // A git that was built without Perl's expressions has the extended ones.
+  const dialect = once(async () =>
+    (await search(['-qP'], 'x', '.sudocode/none', [1, 128])).status === 128 ? '-E' : '-P',
+  );
+
+  /** The matching lines under a path. Null if it has no text to search. */
+  return async (pattern: string, path: string): Promise<string[] | null> => {
+    // Ignored files count only when the path names nothing else, as dist/ does.
+    for (const scope of ['--exclude-standard', '--no-exclude-standard']) {
+      const hasText = (await search(['-q', scope], '', path)).status === 0;
+      if (hasText) return linesOfOutput(String((await search(['-n', scope, await dialect()], pattern, path)).stdout));
+    }
+    return null;
+  };
+}

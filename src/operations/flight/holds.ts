@@ -1,0 +1,44 @@
+import type { SharedClaim } from '../../git/claim-refs.js';
+import type { InFlight } from '../../model/flight.js';
+import { sha1 } from '../../model/ids.js';
+import type { Holds } from '../../model/standing.js';
+import { readLocalClaims, type LocalClaims } from '../../store/local/claims.js';
+import { knownCloneId } from '../../store/local/clone-id.js';
+import type { Repository } from '../../store/repository.js';
+import type { Findings } from './find-flight.js';
+
+// Gathers the records of who has an issue that are still in force. `standingOf` draws the conclusion.
+
+/** Release 1.2 named a clone after its host and its path, which two containers can share. So it must have claimed, too. */
+export function isOfThisClone(repo: Repository, local: LocalClaims, { id, clone, isDated }: SharedClaim): boolean {
+  if (isDated) return clone === knownCloneId(repo);
+  const hostname = process.getBuiltinModule('node:os').hostname();
+  return clone === sha1(`${hostname} ${repo.commonDir}`).slice(0, 12) && local.hasClaimed(id);
+}
+
+/** Whether this clone has let a shared claim go, so that it only remains to tell the remote. */
+export function isLetGo(repo: Repository, local: LocalClaims, claim: SharedClaim): boolean {
+  const { id, since, isDated } = claim;
+  if (local.howEnded(id, since)) return true;
+  return !isDated && !local.claims.has(id) && local.hasEndedAny(id) && isOfThisClone(repo, local, claim);
+}
+
+export function holdsOf(repo: Repository | null, statuses: InFlight<'status'>[], shared: Findings['shared']) {
+  const byId = new Map<string, Holds>();
+  if (!repo) return byId;
+  const local = readLocalClaims(repo);
+  const holdsFor = (id: string) => byId.get(id) ?? byId.set(id, { statuses: [] }).get(id)!;
+  for (const claim of local.claims.values()) holdsFor(claim.id).claim = claim;
+  for (const { id, key, where, status, assignee, at, started_at, since } of statuses) {
+    if (local.howEnded(id, since!) === 'abandoned' || local.wasReleasedAs(key)) continue;
+    holdsFor(id).statuses.push({ where, status, assignee, at, ...(started_at && { started_at }), since: since! });
+  }
+  for (const claim of shared) {
+    // This clone's own show in its own records.
+    if (claim.isEnded || isOfThisClone(repo, local, claim) || isLetGo(repo, local, claim)) continue;
+    const { id, where, agent, since, isDated } = claim;
+    const start = isDated && { started_at: since };
+    holdsFor(id).shared = { where, status: 'in_progress', assignee: agent, at: since, ...start, since };
+  }
+  return byId;
+}

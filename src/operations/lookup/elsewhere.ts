@@ -1,0 +1,46 @@
+import { closedAs } from '../../model/closing.js';
+import type { Entity } from '../../model/entity.js';
+import { ofType, type InFlight } from '../../model/flight.js';
+import type { Kind } from '../../model/kinds.js';
+import { startOf } from '../../model/standing.js';
+import { copiesIn } from '../../planning/notes.js';
+import type { Summary, View } from '../../store/cache/view.js';
+import { resolveId } from './resolve-id.js';
+
+// Looking up what other places have, and this checkout lacks.
+
+/** The issues that exist only elsewhere. */
+export function issuesInFlight(view: View): InFlight<'issue'>[] {
+  const filed = ofType(view.flight, 'issue');
+  const here = new Set(view.findAll(filed.map(({ id }) => id)).map(({ id }) => id));
+  return filed.filter(({ id }) => !here.has(id));
+}
+
+export const filedElsewhere = (view: View, id: string) =>
+  view.find(id) ? undefined : ofType(view.flight, 'issue').find((fact) => fact.id === id);
+
+/** It has no file here. */
+export function summaryInFlight({ issue, at }: InFlight<'issue'>): Summary {
+  const { content, links, feedback, conflicts, extra, ...fields } = issue;
+  const derived = { closed_as: closedAs(issue), defer_until: null, started_at: startOf(issue) };
+  return { ...fields, ...derived, updated_at: at, path: null, body_offset: 0 };
+}
+
+/** `view.findAll`, and then those of the ids that exist only elsewhere. */
+export function findAnywhere(view: View, ids: string[]): Summary[] {
+  const wanted = new Set(ids);
+  const filed = issuesInFlight(view).filter(({ id }) => wanted.has(id));
+  return [...view.findAll(wanted), ...filed.map(summaryInFlight)];
+}
+
+/** `resolveId`, which also takes the whole id of an issue that exists only elsewhere. */
+export function resolveAnywhere(view: View, typed: string, kind?: Kind): Summary {
+  const filed = kind !== 'spec' && filedElsewhere(view, typed);
+  return filed ? summaryInFlight(filed) : resolveId(view, typed, kind);
+}
+
+/** What others have added to an issue, and its text here lacks. */
+export const notesInFlight = (view: View, { id, content }: Pick<Entity, 'id' | 'content'>) =>
+  ofType(view.flight, 'note')
+    .filter((note) => note.id === id && copiesIn(content, note.text) < note.copies)
+    .map(({ text, where, at }) => ({ text, where, at }));
