@@ -56,6 +56,7 @@ module.exports = {
       { pathNot: folders(['git', 'agents']) },
       { path: '^child_process$|/simple-git/' },
     ),
+    forbid('only-git-runs-git', { pathNot: folders(['git']) }, { path: '^src/git/run' }),
     forbid(
       'a-front-end-calls-an-operation',
       { path: folders(FRONT_ENDS) },

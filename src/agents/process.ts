@@ -1,6 +1,6 @@
 import crossSpawn from 'cross-spawn';
 import type { ChildProcess, ChildProcessWithoutNullStreams, spawn as nodeSpawn } from 'node:child_process';
-import { gitEnvironment } from '../git/run.js';
+import { gitEnvironment } from '../git/environment.js';
 import { codeOf, messageOf } from '../model/errors.js';
 import { LIMITS } from '../model/limits.js';
 import { durationText } from '../model/wording.js';

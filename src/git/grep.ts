@@ -19,7 +19,8 @@ export function fileSearch(cwd: string, except: string[], signal?: AbortSignal) 
   return async (pattern: string, path: string): Promise<string[] | null> => {
     // Ignored files count only when the path names nothing else, as dist/ does.
     for (const scope of ['--exclude-standard', '--no-exclude-standard']) {
-      const hasText = (await search(['-q', scope], '', path)).status === 0;
+      // Git exits with 128 for a path outside the folder.
+      const hasText = (await search(['-q', scope], '', path, [1, 128])).status === 0;
       if (hasText) return linesOfOutput(String((await search(['-n', scope, await dialect()], pattern, path)).stdout));
     }
     return null;

@@ -1,14 +1,9 @@
-import { SudocodeError, codeOf, messageOf } from '../model/errors.js';
+import { codeOf, messageOf, SudocodeError } from '../model/errors.js';
 import { waitFor } from '../model/heartbeat.js';
 import { isOffline, NeedsFetch } from '../store/offline.js';
+import { gitEnvironment } from './environment.js';
 
 // The one place that starts git. A call returns only if git ended with a status that the caller expects.
-
-/** Inside a hook, these would point git at the wrong checkout or index. */
-const LOCATING = /^GIT_(DIR|WORK_TREE|INDEX_FILE|PREFIX|COMMON_DIR|(LITERAL|GLOB|NOGLOB|ICASE)_PATHSPECS)$/;
-
-export const gitEnvironment = (env: NodeJS.ProcessEnv): NodeJS.ProcessEnv =>
-  Object.fromEntries(Object.entries(env).filter(([name]) => !LOCATING.test(name)));
 
 /** Every call of ours runs with these settings, whatever the user's are. */
 const SETTINGS = ['core.fsmonitor=false', 'core.quotePath=false', 'i18n.logOutputEncoding=UTF-8'];

@@ -4,7 +4,7 @@ import { Sandbox } from '../support/sandbox.js';
 test('with SUDOCODE_DEBUG, a trace names the source file', async () => {
   const box = await Sandbox.init();
   const { err } = await box.with({ env: { SUDOCODE_DEBUG: '1' } }).start('show i-none').done;
-  expect(err).toMatch(/src[\\/]operations[\\/]entities[\\/]resolve-id\.ts:\d+/);
+  expect(err).toMatch(/src[\\/]operations[\\/]lookup[\\/]resolve-id\.ts:\d+/);
 });
 
 test("git that runs in the background gets the user's GIT_CONFIG settings, as all other git does", async () => {

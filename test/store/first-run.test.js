@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { findRepository } from '../../src/git/repository.js';
+import { findRepository } from '../../src/git/find-repository.js';
 import { Sql } from '../../src/store/cache/sqlite.js';
 import { Sandbox, legacyIssue, legacyLink, replacing, setField } from '../support/sandbox.js';
 

@@ -33,3 +33,10 @@ export const threads = async (box, ...flags) =>
   (await box.json('feedback list --limit 0', ...flags))
     .map(({ content, replies }) => [content, ...replies.map((reply) => reply.content).sort()].join(' > '))
     .sort();
+
+/** A team whose claims go through its remote. */
+export async function sharing(size) {
+  const { box, spec, ids } = await planned();
+  await box.ok('config set claims.remote origin');
+  return { spec, ids, ...(await teamOf(box.commit(), size)) };
+}

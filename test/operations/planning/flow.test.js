@@ -13,8 +13,10 @@ test('weeks start on Monday, and dropped work is closed but not timed', async ()
   const box = Sandbox.legacy([
     ...issues,
     closed(9, { close_reason: "Won't do" }),
-    legacyIssue('i-w', { status: 'in_progress', created_at: day(10) }),
+    legacyIssue('i-w', { status: 'in_progress', created_at: day(9) }),
   ]);
+  // A status that was typed by hand has the time of its commit.
+  box.with({ env: { GIT_COMMITTER_DATE: day(10) } }).git('commit -q --amend --no-edit --date', day(10));
   const flow = await box.with({ now: () => new Date(day(12)) }).json('stats --flow --since 3w');
   expect(flow).toMatchObject({
     weeks: [

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
-import { findRepository } from '../../../src/git/repository.js';
+import { findRepository } from '../../../src/git/find-repository.js';
 import { AT_ONCE } from '../../../src/model/limits.js';
 import { Sandbox, legacyIssue, legacyLink, setField, toLines } from '../../support/sandbox.js';
 

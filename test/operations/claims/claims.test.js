@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
 import { Sandbox, tempFolder } from '../../support/sandbox.js';
+import { planned } from '../../support/team.js';
 
 async function withWorktree() {
   const main = await Sandbox.init();
@@ -59,4 +60,57 @@ test('it works in worktrees of a bare repository, in a subfolder with spaces and
   const [one, two] = ['öne', 'two'].map((name) => inside(bare.worktree(name).dir));
   await one.ok('claim', id);
   expect((await two.error('claim', id)).code).toBe('claimed');
+});
+
+test('every count of work in progress agrees, and its age is from its start', async () => {
+  const { box, spec, ids } = await planned();
+  const day = (n) => ({ now: () => new Date(Date.now() + n * 24 * 3600 * 1000) });
+  box.git('switch -qc feat');
+  await box.with(day(3)).ok('claim', ids[0]);
+  box.commit().git('switch -q main');
+  const later = box.with(day(5));
+  expect({
+    short: await later.ok('status --short'),
+    progress: (await later.json('spec progress', spec)).issues.in_progress,
+    flow: (await later.json('stats --flow')).in_progress.map(({ age_days }) => Math.round(age_days)),
+    prime: (await later.json('prime')).in_progress.total,
+  }).toEqual({ short: '1 ready · 1 active\n', progress: 1, flow: [2], prime: 1 });
+});
+
+test("setting in_progress respects a branch's claim", async () => {
+  const { box, ids } = await planned();
+  await box.diverge(
+    () => {},
+    () => box.ok('claim', ids[0]),
+  );
+  expect((await box.error('issue update', ids[0], '-s', 'in_progress')).message).toContain('on theirs');
+});
+
+test("a release hides an abandoned branch's claim, and no later one by the same agent", async () => {
+  const { box, ids } = await planned();
+  const claimOn = async (branch) => {
+    box.git('switch -qc', branch);
+    await box.ok('claim', ids[0], '-a', 'claude');
+    box.commit().git('switch -q main');
+  };
+  await claimOn('old');
+  await box.ok('release', ids[0]);
+  expect(await box.ready()).toContain(ids[0]);
+  await claimOn('new');
+  expect((await box.show(ids[0])).elsewhere).toMatchObject([{ where: 'new' }]);
+});
+
+test('after a takeover, the worktree that lost it ends only its own claim', async () => {
+  const [main, side, a] = await withWorktree();
+  await side.ok('claim', a);
+  await main.ok('claim --force', a, '-a', 'bo');
+  await side.ok('release', a);
+  expect((await side.error('claim', a)).message).toBe(`${a} is taken by bo in ${main.dir}.`);
+});
+
+test('a status inside a code block is no reopening', async () => {
+  const box = await Sandbox.init();
+  const id = await box.issue('A', '-d', '```\nstatus: closed\n```');
+  box.commit().edit(id, (text) => text.replace('```\nstatus: closed', '```\nstatus: open'));
+  expect((await box.commit().json('stats --flow')).reopened).toMatchObject({ count: 0, total: 0 });
 });
