@@ -1,5 +1,6 @@
 import { unlessFailing } from '../model/errors.js';
 import { isObject } from '../model/json.js';
+import { LIMITS } from '../model/limits.js';
 import { clip, oneLine } from '../model/wording.js';
 
 export interface Tokens {
@@ -26,16 +27,20 @@ interface Line {
   tool_name?: string;
   parameters?: Arguments;
   permission_denials?: { tool_name: string; tool_input?: Arguments }[];
-  message?: { content?: { type: string; name?: string; input?: Arguments }[] };
+  message?: { content?: { type: string; text?: string; name?: string; input?: Arguments }[] };
   item?: { type: string; text?: string; command?: string; tool?: string; changes?: { path: string }[] };
 }
 
 const step = (name = '', { command, file_path, pattern }: Arguments = {}) =>
   `${name} ${command ?? file_path ?? pattern ?? ''}`;
 
+const RECENT_CHARS = 4000;
+
 /** What an agent has said so far. */
 export class Transcript {
   answer = '';
+  /** Its latest messages and steps, which show how far it got if it never gives an answer. */
+  recent = '';
   error: string | null = null;
   tokens: Tokens | null = null;
 
@@ -47,7 +52,13 @@ export class Transcript {
       const line: unknown = JSON.parse(text);
       return isObject(line) ? READERS[this.dialect](this, line) : [];
     });
-    return (steps ?? []).map((each) => clip(oneLine(each), 160));
+    const told = (steps ?? []).map((each) => clip(oneLine(each), 160));
+    for (const step of told) this.note(`\n[${step}]\n`);
+    return told;
+  }
+
+  note(text: string): void {
+    this.recent = (this.recent + text).slice(-RECENT_CHARS);
   }
 
   count(usage: Usage | undefined): void {
@@ -70,6 +81,7 @@ const NO_REASON = 'It reported a failure, and no reason.';
 const READERS = {
   claude(said: Transcript, line: Line): string[] {
     const { type, message, result = '', errors, is_error, usage, permission_denials = [] } = line;
+    for (const { text } of type === 'assistant' ? message!.content! : []) if (text) said.note(`${text}\n`);
     if (type === 'assistant') return message!.content!.flatMap(({ name, input }) => (name ? step(name, input) : []));
     if (type !== 'result') return [];
     said.count(usage);
@@ -80,7 +92,10 @@ const READERS = {
   codex(said: Transcript, { type, item, usage, error }: Line): string[] {
     said.count(usage);
     said.error = error?.message ?? said.error;
-    if (item?.type === 'agent_message') said.answer = item.text ?? '';
+    if (item?.type === 'agent_message') {
+      said.answer = item.text ?? '';
+      said.note(`${said.answer}\n`);
+    }
     if (type === 'item.started') return [item!.command ?? item!.tool ?? []].flat();
     return item?.changes?.map(({ path }) => `edit ${path}`) ?? [];
   },
@@ -90,7 +105,10 @@ const READERS = {
     // It can fail and still exit with 0, giving the reason only in an earlier event.
     if (type === 'error' && line.severity === 'error' && typeof message === 'string') said.error = message;
     if (type === 'result') said.error = error?.message ?? (status === 'error' ? (said.error ?? NO_REASON) : null);
-    if (type === 'message' && role === 'assistant') said.answer += content;
+    if (type === 'message' && role === 'assistant') {
+      if (said.answer.length < LIMITS.requestBytes) said.answer += content;
+      said.note(content);
+    }
     if (type === 'tool_result' && error) return [`failed: ${error.message}`];
     if (type !== 'tool_use') return [];
     said.answer = '';
@@ -99,3 +117,8 @@ const READERS = {
 };
 
 export type Dialect = keyof typeof READERS;
+
+export const tokensOf = (...all: (Tokens | undefined)[]): Tokens => ({
+  input: all.reduce((sum, each) => sum + (each?.input ?? 0), 0),
+  output: all.reduce((sum, each) => sum + (each?.output ?? 0), 0),
+});

@@ -15,7 +15,19 @@ export interface Preset {
 
 const SERVER = { command: process.execPath, args: [packagePath('bin', 'sudocode-mcp.js')] };
 /** Not those that change settings or start agents. */
-const OURS = ['feedback', 'comment', 'issue', 'show', 'context', 'search', 'ready'].map((name) => `sudocode ${name}`);
+const OURS = [
+  'feedback',
+  'comment',
+  'issue',
+  'show',
+  'context',
+  'search',
+  'ready',
+  'why',
+  'check',
+  'prime',
+  'claim',
+].map((name) => `sudocode ${name}`);
 
 const CLAUDE = ['claude', '--print', '--output-format', 'stream-json', '--verbose'];
 const GEMINI = ['gemini', '--output-format', 'stream-json', '--skip-trust'];
@@ -42,7 +54,7 @@ export const PRESETS: Record<Role, Record<string, Preset>> = {
         Object.entries({
           ...SERVER,
           default_tools_approval_mode: 'approve',
-          env_vars: ['SUDOCODE_AGENT', 'SUDOCODE_WORKING_DIR'],
+          env_vars: ['SUDOCODE_AGENT', 'SUDOCODE_WORKING_DIR', 'SUDOCODE_ISSUE'],
         }).flatMap(([key, value]) => ['-c', `mcp_servers.sudocode.${key}=${JSON.stringify(value)}`]),
     },
     gemini: {

@@ -21,7 +21,9 @@ interface Ended {
   code: number | null;
   /** Null for success; otherwise words such as "timed out after 10m". */
   failure: string | null;
+  /** Its start, if it is very long, and its end. */
   stdout: string;
+  endOfStdout: string;
   /** The last lines of stdout and stderr together. */
   tail: string;
 }
@@ -61,7 +63,8 @@ function guard(): (child: ChildProcess) => void {
 export function runProcess(command: string[] | string, options: ProcessOptions): Promise<Ended> {
   const { cwd, env, seconds, input = '', signal, onOutput, onLine } = options;
   const [program, ...args] = typeof command === 'string' ? [command] : command;
-  if (signal?.aborted) return Promise.resolve({ code: null, failure: 'was stopped', stdout: '', tail: '' });
+  if (signal?.aborted)
+    return Promise.resolve({ code: null, failure: 'was stopped', stdout: '', endOfStdout: '', tail: '' });
   const watch = WINDOWS ? null : guard();
   const child: ChildProcessWithoutNullStreams = spawn(program!, args, {
     cwd,
@@ -72,7 +75,9 @@ export function runProcess(command: string[] | string, options: ProcessOptions):
   watch?.(child);
   let unfinished = '';
   child.stdout.on('end', () => unfinished && onLine?.(unfinished));
-  let [stdout, tail] = ['', ''];
+  let stdout = '';
+  let endOfStdout = '';
+  let tail = '';
   let failure: string | null = null;
   const timers: NodeJS.Timeout[] = [];
   const after = (ms: number, action: () => void) => timers.push(setTimeout(action, ms));
@@ -89,11 +94,17 @@ export function runProcess(command: string[] | string, options: ProcessOptions):
     stream.setEncoding('utf8').on('data', (text: string) => {
       if (stream === child.stdout && onLine) {
         // Not readline, which in Node 24 also breaks at U+2028, inside a JSON string.
-        const lines = (unfinished + text).split(/\r?\n/);
-        unfinished = lines.pop()!;
-        return lines.forEach((line) => onLine(line));
+        const lines = text.split('\n');
+        // No event is this long, so the rest of such a line is dropped.
+        if (unfinished.length < LIMITS.requestBytes) unfinished += lines[0]!;
+        for (const next of lines.slice(1)) {
+          onLine(unfinished.replace(/\r$/, ''));
+          unfinished = next;
+        }
+        return;
       }
       if (stream === child.stdout && stdout.length < LIMITS.requestBytes) stdout += text;
+      if (stream === child.stdout) endOfStdout = (endOfStdout + text).slice(-TAIL_CHARS);
       tail = (tail + text).slice(-TAIL_CHARS);
       onOutput?.(text);
     });
@@ -116,6 +127,7 @@ export function runProcess(command: string[] | string, options: ProcessOptions):
         code: failure ? null : code,
         failure: failure ?? (code === 0 ? null : killedBy ? `was killed by ${killedBy}` : `exited with status ${code}`),
         stdout,
+        endOfStdout,
         tail: tail.trimEnd().split(/\r?\n/).slice(-TAIL_LINES).join('\n').toWellFormed(),
       });
     });

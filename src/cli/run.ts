@@ -1,9 +1,10 @@
 import { CommanderError, type Command } from 'commander';
-import { explain, usageError } from '../model/errors.js';
+import { unlessFailing, usageError } from '../model/errors.js';
+import { terminalSafe } from '../model/terminal-safe.js';
+import { explainIn } from '../operations/lookup/elsewhere.js';
 import { Cli, INTERRUPTED, jsonText } from './context.js';
 import type { Io } from './io.js';
 import { buildProgram, helpHint } from './program.js';
-import { terminalSafe } from '../model/terminal-safe.js';
 import { PLAIN, type Look } from './render/look.js';
 
 const [FAILURE, USAGE] = [1, 2];
@@ -39,7 +40,9 @@ export async function runCli(argv: string[], io: Io): Promise<number> {
       code,
       message,
       hint: own,
-    } = thrown instanceof CommanderError ? usageError(sentence(thrown.message)) : explain(thrown);
+    } = thrown instanceof CommanderError
+      ? usageError(sentence(thrown.message))
+      : await explainIn(unlessFailing(() => cli?.project()) ?? undefined, thrown);
     const hint = own ?? (code === 'usage' ? helpHint(argv, program) : null);
     if (cli?.json ?? argv.includes('--json')) io.stderr(`${jsonText({ error: { code, message, hint } })}\n`);
     else

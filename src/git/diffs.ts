@@ -61,8 +61,8 @@ export function changesBetween(cwd: string, from: string, to: Target): FileStat[
 }
 
 /** `except` are paths from the top of the checkout, which `cwd` must be. */
-export const patchBetween = (cwd: string, from: string, to: Target, except: string[]) =>
-  diff(cwd, from, to, ['-p', '-M'], ['.', ...except.map(excluded)]);
+export const patchBetween = (cwd: string, from: string, to: Target, except: string[], folder = '.') =>
+  diff(cwd, from, to, ['-p', '-M'], [literal(folder), ...except.map(excluded)]);
 
 /** The nested repositories that are new or at another commit. Git keeps only a pointer to each. */
 export const changedRepositories = (cwd: string, from: string, to: Target) =>

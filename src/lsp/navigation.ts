@@ -5,7 +5,7 @@ import { choicesAt } from '../operations/editing/complete.js';
 import { idAt, type Draft } from '../operations/editing/draft.js';
 import { usesOf } from '../operations/editing/look-up.js';
 import { workOf } from '../operations/lookup/family.js';
-import { boxesOf } from '../operations/planning/progress.js';
+import { boxesOf } from '../operations/requirements/ticks.js';
 import { tally } from '../planning/tasks/checklist.js';
 import type { Summary, View } from '../store/cache/view.js';
 import { rangeOf, textsOf, uriOf, type Workspaces } from './workspaces.js';

@@ -5,7 +5,7 @@ import type { TextDocument } from 'vscode-languageserver-textdocument';
 import { isEntityPath } from '../formats/file-names.js';
 import { unlessFailing } from '../model/errors.js';
 import { NO_OTHERS, type Others } from '../model/flight.js';
-import { watchWork, type Topic } from '../operations/board/watch-worktrees.js';
+import { watchWork, type Topic } from '../operations/sync/watch-worktrees.js';
 import { draftOf, type Draft, type Span } from '../operations/editing/draft.js';
 import { observing } from '../operations/editing/through-editor.js';
 import { othersIfKnown } from '../operations/flight/in-flight.js';

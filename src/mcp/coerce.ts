@@ -12,3 +12,17 @@ export function coerced(value: unknown, schema: { type?: string; items?: { type?
     return value;
   }
 }
+
+/** Where a tool's main argument is not the first that names an id. */
+const MAIN_ARGUMENTS: Record<string, string> = { why: 'path', search: 'query' };
+
+/** Models often say `id` whatever the argument is called, and give `check` a list under `item`. */
+export function underOwnNames(tool: string, names: string[], given: Record<string, unknown>): Record<string, unknown> {
+  const main = MAIN_ARGUMENTS[tool] ?? names.find((name) => name === 'id' || name.endsWith('_id'));
+  const nameFor = (name: string, value: unknown) => {
+    if (name === 'id' && main && (given[main] ?? value) === value) return main;
+    return tool === 'check' && name === 'item' && Array.isArray(value) ? 'items' : name;
+  };
+  const entries = Object.entries(given).filter(([, value]) => value !== null);
+  return Object.fromEntries(entries.map(([name, value]) => [nameFor(name, value), value]));
+}

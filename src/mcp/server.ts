@@ -1,13 +1,15 @@
 import { McpServer } from '@modelcontextprotocol/sdk/server/mcp.js';
 import { CallToolRequestSchema, ListToolsRequestSchema, type CallToolResult } from '@modelcontextprotocol/sdk/types.js';
 import { relative } from 'node:path';
+import { briefUnderRun } from '../model/briefs.js';
 import { once } from '../model/collections.js';
 import { explain, usageError } from '../model/errors.js';
 import { packageText, packageVersion } from '../model/package-files.js';
 import { place, quoted } from '../model/wording.js';
-import { openProject, siblingProject, type ProjectOptions } from '../operations/project/project.js';
+import { explainIn } from '../operations/lookup/elsewhere.js';
+import { openProject, siblingProject, type Project, type ProjectOptions } from '../operations/project/project.js';
 import type { Warning } from '../store/options.js';
-import { coerced } from './coerce.js';
+import { coerced, underOwnNames } from './coerce.js';
 import { pluginTools } from './plugins.js';
 import { READ_TOOLS } from './read-tools.js';
 import { jsonSchemaOf, type Tool } from './tool.js';
@@ -22,9 +24,13 @@ const jsonSchemaValidator = {
 
 const BUILT_IN = [...READ_TOOLS, ...WRITE_TOOLS];
 const MOST_WARNINGS = 3;
-const INSTRUCTIONS =
-  'Specs say what is wanted; issues are the work. Loop: claim, context, do it, add_feedback where the spec was unclear, ' +
-  'upsert_issue to close. In another git worktree, pass its path as worktree. More: sudocode://quickstart.';
+const USUAL_LOOP =
+  'Loop: claim, context, do it, add_feedback where the spec was unclear, upsert_issue to close with a reason.';
+
+function instructionsFor({ env = process.env }: ProjectOptions): string {
+  const loop = env.SUDOCODE_ISSUE ? briefUnderRun(env.SUDOCODE_ISSUE) : USUAL_LOOP;
+  return `Specs say what is wanted; issues are the work. ${loop} Every tool takes id for its main argument. In another git worktree, pass its path as worktree. More: sudocode://quickstart.`;
+}
 
 /** Hints are written for a shell; where a tool does the same, it is named instead. */
 const TOOL_FOR_COMMAND: [RegExp, string][] = [
@@ -38,7 +44,9 @@ const TOOL_FOR_COMMAND: [RegExp, string][] = [
 function argumentsFor(tool: Tool, given: Record<string, unknown> = {}): { worktree?: string } {
   const properties = (jsonSchemaOf(tool).properties ?? {}) as Record<string, Parameters<typeof coerced>[1]>;
   // Some clients send null for whatever is optional.
-  const present = Object.entries(given)
+  const present = Object.entries(
+    BUILT_IN.includes(tool) ? underOwnNames(tool.name, Object.keys(properties), given) : given,
+  )
     .filter(([, value]) => value !== null || !BUILT_IN.includes(tool))
     .map(([name, value]) => [name, BUILT_IN.includes(tool) ? coerced(value, properties[name]) : value]);
   const { data, error } = tool.schema.safeParse(Object.fromEntries(present));
@@ -57,6 +65,7 @@ async function call(options: ProjectOptions, tools: Tool[], name: string, given?
   const answer = (text: string): CallToolResult => ({
     content: [text, ...[...warnings.values()].slice(0, MOST_WARNINGS)].map((each) => ({ type: 'text', text: each })),
   });
+  let project: Project | undefined;
   try {
     const tool = tools.find((each) => each.name === name);
     if (!tool)
@@ -64,11 +73,11 @@ async function call(options: ProjectOptions, tools: Tool[], name: string, given?
     const args = argumentsFor(tool, given);
     // Opened anew, since the workspace may have come, gone or changed its branch since the last call.
     const home = openProject({ ...options, warn });
-    const project = args.worktree && BUILT_IN.includes(tool) ? siblingProject(home, args.worktree) : home;
+    project = args.worktree && BUILT_IN.includes(tool) ? siblingProject(home, args.worktree) : home;
     const result = await tool.run(project, args as never);
     return answer(typeof result === 'string' ? result : JSON.stringify(result ?? null));
   } catch (thrown) {
-    const { code, message, hint } = explain(thrown);
+    const { code, message, hint } = await explainIn(project, thrown);
     const next = TOOL_FOR_COMMAND.reduce((text, [command, tool]) => text.replace(command, tool), hint ?? '');
     return { ...answer(JSON.stringify({ error: { code, message, hint: next } })), isError: true };
   }
@@ -95,7 +104,7 @@ export async function serverMaker(options: ProjectOptions): Promise<() => McpSer
   return () => {
     const mcp = new McpServer(
       { name: 'sudocode', version: packageVersion() },
-      { capabilities: { tools: {} }, instructions: INSTRUCTIONS, jsonSchemaValidator },
+      { capabilities: { tools: {} }, instructions: instructionsFor(options), jsonSchemaValidator },
     );
     // The SDK's own list would be a third longer, and its validation errors say nothing of what to do.
     mcp.server.setRequestHandler(ListToolsRequestSchema, () => ({ tools: listed() }));

@@ -1,3 +1,4 @@
+import { attemptWords } from '../model/attempt.js';
 import { clip } from '../model/wording.js';
 import type { Details } from '../operations/entities/show.js';
 import { mattersTo, threadOf, type FeedbackRecord } from '../operations/threads/records.js';
@@ -24,7 +25,7 @@ export function paged<T>(name: string, all: T[], range: Parameters<typeof pageOf
   return { ...counts, [name]: items.map(summary) };
 }
 
-type Named = Pick<Summary, 'id' | 'title'> & Partial<Omit<Summary, 'archived'>>;
+type Named = Pick<Summary, 'id' | 'title'> & Partial<Omit<Summary, 'archived'>> & { open_questions?: string[] };
 
 export const summaryOf = ({
   id,
@@ -38,6 +39,7 @@ export const summaryOf = ({
   closed_as,
   defer_until,
   elsewhere,
+  open_questions,
 }: Named) =>
   withoutEmpty({
     id,
@@ -46,6 +48,7 @@ export const summaryOf = ({
     closed_as,
     defer_until,
     elsewhere: elsewhere?.slice(0, 3),
+    open_questions,
     priority,
     type,
     assignee,
@@ -64,8 +67,9 @@ export function feedbackSummary(item: FeedbackRecord, chars = 600) {
     dismissed,
     resolved: item.resolved,
     where: item.where,
-    line: location?.line,
-    text: location && clip(location.text ?? location.original_text, 160),
+    file: item.code?.path,
+    line: location?.line ?? item.code?.line,
+    text: location ? clip(location.text ?? location.original_text, 160) : item.code?.text,
     stale: location?.status === 'stale',
     content: clip(content, chars, '… [cut: list_feedback with limit 1 has it whole]'),
     replace: item.replace && clip(item.replace, chars),
@@ -123,7 +127,8 @@ export function detailsOf(details: Details, range: BodyRange) {
     title: summary.title,
     tags: summary.tags,
     archived: summary.archived,
-    close_reason: entity.close_reason,
+    close_reason: details.conclusion,
+    last_attempt: details.attempt && attemptWords(details.attempt),
     file: summary.path && `.sudocode/${summary.path}`,
     claim,
     where: details.where,

@@ -7,7 +7,7 @@ import { LINK_NAMES, LINK_TYPES } from '../model/links.js';
 import { addReference } from '../operations/entities/add-reference.js';
 import { create } from '../operations/entities/create.js';
 import { link, unlink } from '../operations/entities/link.js';
-import { tick } from '../operations/entities/tick-checkbox.js';
+import { tickItems } from '../operations/entities/tick-checkbox.js';
 import { update } from '../operations/entities/update.js';
 import { applyFeedback } from '../operations/feedback/act-on-feedback.js';
 import { addFeedback, dismissFeedback, markResolved, replyToFeedback } from '../operations/feedback/write-feedback.js';
@@ -76,9 +76,19 @@ export const WRITE_TOOLS = [
   ),
   writing(
     'check',
-    'Tick a checkbox.',
-    { id: text('Spec or issue'), item: text('Its label or text'), clear: maybeFlag('Untick') },
-    async (project, { id, item, clear }) => (await tick(project, id, undefined, [item], !clear))[0],
+    'Tick checkboxes.',
+    {
+      id: text('Spec or issue'),
+      item: maybeText('Its label or text'),
+      items: z.array(TEXT).optional().describe('Or several'),
+      clear: maybeFlag('Untick'),
+    },
+    async (project, { id, item, items, clear }) => {
+      const named = [item ?? [], items ?? []].flat();
+      if (!named.length) throw usageError('Say which checkbox.', 'Give item, or a list as items.');
+      const ticked = await tickItems(project, id, undefined, named, !clear);
+      return items ? { items: ticked } : ticked[0];
+    },
   ),
   writing(
     'upsert_issue',
@@ -129,13 +139,15 @@ export const WRITE_TOOLS = [
       type: maybeOneOf(FEEDBACK_TYPES, 'Default comment'),
       ...PLACE,
       end_line: maybeCount('For a range'),
+      file: maybeText("Line is in this file of the issue's code"),
       replace: maybeText('New text for those lines'),
     },
     async (project, { to_id, spec_id, issue_id, end_line, ...rest }) => {
-      const target = to_id ?? spec_id;
+      // With only one id, that is what it is about.
+      const target = to_id ?? spec_id ?? issue_id;
       if (!target) throw usageError('Feedback needs to_id.', 'Give the spec or issue that it is about.');
       const { content: _, ...added } = feedbackSummary(
-        await addFeedback(project, { ...rest, target, issue: issue_id, endLine: end_line }),
+        await addFeedback(project, { ...rest, target, issue: (to_id ?? spec_id) && issue_id, endLine: end_line }),
       );
       return added;
     },

@@ -30,7 +30,15 @@ export function answerTo(question: Feedback, id: string, said: Reply, marks: Fee
       quote: extra.quote ?? null,
       at: extra.at ?? null,
       in_reply_to: question.id,
-      question: withoutNulls({ type, content, agent, from, created_at, replace: extra.replace ?? null }),
+      question: withoutNulls({
+        type,
+        content,
+        agent,
+        from,
+        created_at,
+        replace: extra.replace ?? null,
+        code: extra.code ?? null,
+      }),
       marks: marks && stateOfThread(marks),
       dismiss_comment: marks?.extra.dismiss_comment ?? null,
     },
@@ -51,7 +59,7 @@ export function questionOf({ target, anchor, extra }: Feedback): Feedback {
     dismissed: false,
     created_at: textIn(told.created_at),
     updated_at: textIn(told.created_at),
-    extra: { quote: extra.quote ?? null, at: extra.at ?? null, replace: told.replace ?? null },
+    extra: { quote: extra.quote ?? null, at: extra.at ?? null, replace: told.replace ?? null, code: told.code ?? null },
   });
 }
 

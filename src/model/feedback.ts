@@ -53,3 +53,6 @@ export const stateFields = ({ dismissed, extra }: Feedback) => [
   extra.resolved ?? null,
   extra.dismiss_comment ?? null,
 ];
+
+/** Commands take any unique prefix, and eight characters of a UUID are one. */
+export const shortId = (id: string) => (/^[0-9a-f]{8}-/.test(id) ? id.slice(0, 8) : id);

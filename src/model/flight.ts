@@ -1,7 +1,7 @@
 import type { Entity, Feedback } from './entity.js';
 import type { Reply } from './feedback.js';
 import type { Kind } from './kinds.js';
-import type { Holds } from './standing.js';
+import type { HandedIn, Holds } from './standing.js';
 
 // Work in flight: what other worktrees and branches have changed, and this checkout has not received. See docs/teams.md.
 
@@ -14,6 +14,7 @@ export type Fact = { kind: Kind; id: string; key: string } & (
       started_at: string | null;
       /** When the work began or, if it is closed, ended. Null until a status that was typed by hand has its commit's time. */
       since: string | null;
+      handedIn: HandedIn;
     }
   | { type: 'issue'; issue: Entity }
   /** `copies` is how often the body has that text by its end, since a note may repeat what is there. */
@@ -46,6 +47,8 @@ export interface Others {
   flight: InFlight[];
   /** By issue. It is asked after a command has caught up with the files, since a hand edit may end a claim. */
   holds: () => Map<string, Holds>;
+  /** A file of the work on an issue, wherever that is. Undefined when nobody has looked. */
+  fileOfWork?: (id: string, holds: Holds, path: string) => string | null;
 }
 
 export const NO_OTHERS: Others = { flight: [], holds: () => new Map() };

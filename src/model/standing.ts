@@ -1,3 +1,4 @@
+import type { LastAttempt } from './attempt.js';
 import { compareText, type Json, type JsonObject } from './json.js';
 import { readTime } from './values.js';
 import { agoText, someOf } from './wording.js';
@@ -35,7 +36,16 @@ export interface Claim {
 export type Elsewhere = { where: string; status: string; assignee: string | null; at: string; started_at?: string };
 
 /** What one other place says. `since` is when its work began or, if that is closed, ended. */
-export type Report = Elsewhere & { since: string };
+export type Report = Elsewhere & { since: string; handedIn?: HandedIn };
+
+/** What finished work says of itself: its conclusion, and the fingerprints of the requirements that it met. */
+export type HandedIn = { conclusion: string | null; met: string | null };
+
+/** What this clone's runs of an issue recorded. `met` is of the requirements that its code was written to. */
+export interface RunRecord {
+  attempt: LastAttempt | null;
+  met: string | null;
+}
 
 /** The records about one issue, apart from its file. Those that have ended are left out. */
 export interface Holds {
@@ -44,6 +54,7 @@ export interface Holds {
   claim?: Claim;
   /** Another machine's claim. */
   shared?: Report;
+  runs?: RunRecord | null;
 }
 
 export interface Standing {
@@ -58,6 +69,11 @@ export interface Standing {
   claim: Claim | null;
   /** Every other place that says something else than the file here, the latest taking first. */
   elsewhere: Elsewhere[];
+  /** How the last attempt of a run in this clone ended. */
+  attempt: LastAttempt | null;
+  /** Of work that is not in this checkout yet: its conclusion, and the requirements that it was done to. */
+  conclusion: string | null;
+  met: string | null;
 }
 
 interface InFile {
@@ -76,7 +92,7 @@ const reportOf = ({ agent, worktree, claimed_at }: Claim): Report => ({
   since: claimed_at,
 });
 
-const withoutSince = ({ since: _, ...place }: Report): Elsewhere => place;
+const withoutSince = ({ since: _, handedIn, ...place }: Report): Elsewhere => place;
 
 /** The latest taking counts. To mark an issue blocked, or as needing review, is no taking. */
 const rankOf = ({ status, started_at, since }: Report) =>
@@ -88,12 +104,13 @@ const latestFirst = (a: Report, b: Report) => compareText(rankOf(b), rankOf(a)) 
 const isWorkOf = (claim: Report, status: Report) =>
   !status.started_at || !claim.started_at || status.started_at === claim.since;
 
-export function standingOf(issue: InFile, { statuses, claim, shared }: Holds = { statuses: [] }): Standing {
+export function standingOf(issue: InFile, { statuses, claim, shared, runs }: Holds = { statuses: [] }): Standing {
   const isHeldHere = keepsClaim(issue.status);
   const since = isHeldHere ? (issue.started_at ?? (claim?.here ? claim.claimed_at : null)) : null;
   const here = { state: issue.status, holder: issue.assignee, place: null, since };
   // What is over here is past being taken.
-  if (issue.archived || issue.status === 'closed') return { ...here, claim: null, elsewhere: [] };
+  if (issue.archived || issue.status === 'closed')
+    return { ...here, claim: null, elsewhere: [], attempt: null, conclusion: null, met: null };
 
   const saysMore = ({ status, assignee, started_at }: Report) =>
     status !== issue.status || assignee !== issue.assignee || (started_at ?? since) !== since;
@@ -111,6 +128,9 @@ export function standingOf(issue: InFile, { statuses, claim, shared }: Holds = {
   const rest = {
     claim: claim && (!claim.here || isHeldHere) ? claim : null,
     elsewhere: distinct.filter(saysMore).map(withoutSince),
+    attempt: runs?.attempt ?? null,
+    conclusion: others[0]?.handedIn?.conclusion ?? null,
+    met: runs?.met ?? others[0]?.handedIn?.met ?? null,
   };
 
   const [latest] = ranked;

@@ -13,7 +13,7 @@ export interface Part {
 /** Less than this of a text says nothing. */
 const LEAST_TEXT = 60;
 
-const whole = ({ heading, text }: Part) => `${heading}\n\n${text}`.trimEnd() + '\n\n';
+export const wholeText = ({ heading, text }: Part) => `${heading}\n\n${text}`.trimEnd() + '\n\n';
 const cutNote = ({ source }: Part) => `\n\n[Cut. The rest: \`${source}\`]\n\n`;
 
 /** The start of a part, ended at a line, with any open code fence closed. */
@@ -29,17 +29,18 @@ function shortened(part: Part, room: number): string {
 
 /** Joins the parts within `limit` characters. Short ones stay whole, long ones share what is left, and the last go first. */
 export function withinBudget(parts: Part[], limit: number): { text: string; truncated: boolean } {
-  const least = (part: Part) => Math.min(whole(part).length, part.heading.length + cutNote(part).length + LEAST_TEXT);
+  const least = (part: Part) =>
+    Math.min(wholeText(part).length, part.heading.length + cutNote(part).length + LEAST_TEXT);
   let room = limit;
   const kept = parts.filter((part, i) => (room -= least(part)) >= 0 || i === 0);
   room = limit - kept.reduce((sum, part) => sum + least(part), 0);
 
-  const need = (part: Part) => whole(part).length - least(part);
+  const need = (part: Part) => wholeText(part).length - least(part);
   let weights = kept.reduce((sum, part) => sum + part.weight, 0);
   const texts = new Map<Part, string>();
   for (const part of kept.toSorted((a, b) => need(a) / a.weight - need(b) / b.weight)) {
     const share = Math.floor((Math.max(0, room) * part.weight) / weights);
-    texts.set(part, need(part) <= share ? whole(part) : shortened(part, least(part) + share));
+    texts.set(part, need(part) <= share ? wholeText(part) : shortened(part, least(part) + share));
     room -= texts.get(part)!.length - least(part);
     weights -= part.weight;
   }
@@ -47,6 +48,6 @@ export function withinBudget(parts: Part[], limit: number): { text: string; trun
     .map((part) => texts.get(part))
     .join('')
     .trimEnd();
-  const truncated = text.length > limit || parts.some((part) => texts.get(part) !== whole(part));
+  const truncated = text.length > limit || parts.some((part) => texts.get(part) !== wholeText(part));
   return { text: clip(text, limit), truncated };
 }

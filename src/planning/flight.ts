@@ -4,6 +4,7 @@ import { threadKey, type Fact } from '../model/flight.js';
 import { sha1 } from '../model/ids.js';
 import { canonical, sameJson, type Json } from '../model/json.js';
 import { certainTime, keepsClaim, startOf } from '../model/standing.js';
+import { readText } from '../model/values.js';
 import { fingerprint, wordsOf } from './fingerprint.js';
 import { additionsTo, copiesIn } from './notes.js';
 import { rewordedBetween } from './requirements.js';
@@ -33,7 +34,8 @@ function statusFacts(change: Revision): Fact[] {
   if (!status || !TAKEN.includes(status)) return [];
   const isSameStart = startOf(after) === (before && startOf(before));
   const started_at = isSameStart && !keepsClaim(before?.status ?? null) ? null : startOf(after);
-  const fact = { kind, id, type: 'status', status, assignee, started_at } as const;
+  const handedIn = { conclusion: after.close_reason, met: readText(after.extra.met) };
+  const fact = { kind, id, type: 'status', status, assignee, started_at, handedIn } as const;
   if (status === 'closed') {
     const since = newClosingTime(change);
     return becomesClosed(change) ? [{ ...fact, key: `closed ${id}${since ? ` ${since}` : ''}`, since }] : [];
@@ -83,7 +85,7 @@ function wordingFacts({ before, after }: Revision): Fact[] {
 /** Whether someone closed or reopened it. If an answer had closed it, only its time shows a reopening. */
 function isMarkedAnew(item: Feedback, old: Feedback | undefined): boolean {
   if (!old) return item.dismissed;
-  const wordsAndPlace = ({ content, anchor, extra }: Feedback) => [content, anchor, extra.quote, extra.at];
+  const wordsAndPlace = ({ content, anchor, extra }: Feedback) => [content, anchor, extra.quote, extra.at, extra.code];
   if (!sameJson(stateFields(item), stateFields(old))) return true;
   return item.updated_at !== old.updated_at && sameJson(wordsAndPlace(item), wordsAndPlace(old));
 }

@@ -1,7 +1,7 @@
 import chalk from 'chalk';
 import { render, useInput, type Instance, type Key } from 'ink';
 import { createElement } from 'react';
-import { watchWork } from '../operations/board/watch-worktrees.js';
+import { watchWork } from '../operations/sync/watch-worktrees.js';
 import { editFile } from '../operations/entities/open-in-editor.js';
 import { openProject, type ProjectOptions } from '../operations/project/project.js';
 import { watch } from '../operations/sync/watch.js';

@@ -1,4 +1,5 @@
 import chalk from 'chalk';
+import { attemptWords } from '../model/attempt.js';
 import { stateOf } from '../model/closing.js';
 import { elsewhereWords } from '../model/standing.js';
 import { terminalSafeData } from '../model/terminal-safe.js';
@@ -24,7 +25,8 @@ export function paneText({ row, pane, tab, project }: Model, height: number): st
   if (finding) return [chalk.bold(finding.message), '', finding.hint, '', chalk.dim(place(finding.path, finding.line))];
   if (!pane) return feedback ? thread(feedback) : [];
   const { entity, relationships, children, log } = pane;
-  const { id, title, priority, assignee, tags, content } = entity;
+  const { id, title, priority, assignee, tags } = entity;
+  const content = pane.shown;
   const facts = [
     id,
     stateOf(pane.summary),
@@ -35,7 +37,14 @@ export function paneText({ row, pane, tab, project }: Model, height: number): st
   ];
   const times = { created: entity.created_at, updated: pane.summary.updated_at, closed: entity.closed_at };
   const dates = Object.entries(times).flatMap(([name, time]) => (time ? `${name} ${time.slice(0, 10)}` : []));
-  const head = [chalk.bold(title), chalk.dim(facts.filter(Boolean).join(' · ')), chalk.dim(dates.join(' · ')), ''];
+  const head = [
+    chalk.bold(title),
+    chalk.dim(facts.filter(Boolean).join(' · ')),
+    chalk.dim(dates.join(' · ')),
+    ...(pane.attempt ? [attemptWords(pane.attempt)] : []),
+    ...(pane.conclusion ? [`Conclusion: ${pane.conclusion}`] : []),
+    '',
+  ];
   if (feedback) return [...head, ...thread(feedback)];
   if (tab === 'agents' && log)
     return [

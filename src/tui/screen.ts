@@ -25,6 +25,11 @@ const COLOURS: Record<string, 'red' | 'yellow' | 'blue' | 'magenta' | 'dim'> = {
   in_progress: 'blue',
   needs_review: 'magenta',
   closed: 'dim',
+  failed: 'red',
+  'gave up': 'red',
+  stopped: 'yellow',
+  asks: 'yellow',
+  finished: 'magenta',
 };
 const SHORT: Record<string, string> = { in_progress: 'active', needs_review: 'review', suggestion: 'suggest' };
 

@@ -3,14 +3,15 @@ import { basename } from 'node:path';
 import * as z from 'zod';
 import { changeableFields, type Changes, type ValueSort } from '../model/changeable.js';
 import { usageError } from '../model/errors.js';
-import { COLUMNS, board, move } from '../operations/board/columns.js';
+import type { Dispatcher } from '../operations/board/background-runs.js';
+import { board, COLUMNS, move } from '../operations/board/columns.js';
 import { dependencies, inbox, page, specList } from '../operations/board/entity-page.js';
 import { imageIn } from '../operations/board/images.js';
 import { Undo } from '../operations/board/undo.js';
+import { readRawMarkdown, saveRawMarkdown } from '../operations/editing/raw-markdown.js';
 import { completeText, examineText, named } from '../operations/editing/typed-text.js';
 import { create } from '../operations/entities/create.js';
 import { link, unlink } from '../operations/entities/link.js';
-import { readRawMarkdown, saveRawMarkdown } from '../operations/editing/raw-markdown.js';
 import { tickLine } from '../operations/entities/tick-checkbox.js';
 import { update, type Updated } from '../operations/entities/update.js';
 import { applyFeedback, issueFromFeedback } from '../operations/feedback/act-on-feedback.js';
@@ -22,12 +23,12 @@ import {
   reopenFeedback,
   replyToFeedback,
 } from '../operations/feedback/write-feedback.js';
+import { explainIn } from '../operations/lookup/elsewhere.js';
 import { flow } from '../operations/planning/flow.js';
 import { status } from '../operations/planning/status.js';
 import type { Project } from '../operations/project/project.js';
-import type { Dispatcher } from '../operations/board/background-runs.js';
-import { history } from '../operations/tracing/history.js';
 import { similar } from '../operations/search/similar.js';
+import { history } from '../operations/tracing/history.js';
 import { accept, fileFollowUp } from '../operations/tracing/trace-spec.js';
 import { mergeWorktree } from '../operations/worktrees/merge-worktree.js';
 import { removeWorktree } from '../operations/worktrees/remove-worktree.js';
@@ -48,6 +49,8 @@ const FIELDS = Object.fromEntries(changeableFields().map(([name, { sort }]) => [
 /** `seen` is the body in which the line was counted. */
 const PLACE = { line: z.int().optional(), endLine: z.int().optional(), seen: maybe };
 
+const PLACE_IN_CODE = { file: maybe, seenLine: maybe, removed: z.boolean().optional() };
+
 async function bodyOf<Shape extends z.ZodRawShape>(c: Context, shape: Shape) {
   const { data, error } = z.strictObject(shape).safeParse(await c.req.json().catch(() => null));
   if (!error) return data;
@@ -61,7 +64,13 @@ const withWarnings = ({ record, warnings }: Updated) => ({ ...record, ...(warnin
 export function api(project: Project, dispatcher: Dispatcher): Hono {
   const app = new Hono();
   const route = (method: string, path: string, answer: (id: string, c: Context) => Promise<unknown>) =>
-    app.on(method, path, async (c) => c.json((await answer(c.req.param('id') ?? '', c)) ?? {}));
+    app.on(method, path, async (c) => {
+      try {
+        return c.json((await answer(c.req.param('id') ?? '', c)) ?? {});
+      } catch (error) {
+        throw await explainIn(project, error);
+      }
+    });
   const undo = new Undo(project);
   /** A write to specs and issues. Its answer has a header with the token that takes it back. */
   const change = (
@@ -132,7 +141,13 @@ export function api(project: Project, dispatcher: Dispatcher): Hono {
   }
 
   change('POST', '/entities/:id/feedback', async (project, target, c) => {
-    const { seen, ...feedback } = await bodyOf(c, { ...PLACE, content: text, type: maybe, replace: maybe });
+    const { seen, ...feedback } = await bodyOf(c, {
+      ...PLACE,
+      ...PLACE_IN_CODE,
+      content: text,
+      type: maybe,
+      replace: maybe,
+    });
     return addFeedback(project, { ...feedback, target }, seen);
   });
   change('POST', '/feedback/:id/dismiss', async (project, id, c) =>

@@ -1,4 +1,4 @@
-import type { Topic } from '../operations/board/watch-worktrees.js';
+import type { Topic } from '../operations/sync/watch-worktrees.js';
 
 /** A run's log grows many times a second, and one edit touches several files. */
 const GATHER_MS = 60;

@@ -6,7 +6,7 @@ import { extname } from 'node:path';
 import { listenOnLoopback, type Listening } from '../http/loopback.js';
 import { SudocodeError } from '../model/errors.js';
 import { packagePath } from '../model/package-files.js';
-import { watchWork } from '../operations/board/watch-worktrees.js';
+import { watchWork } from '../operations/sync/watch-worktrees.js';
 import type { Project } from '../operations/project/project.js';
 import { Dispatcher } from '../operations/board/background-runs.js';
 import { watch } from '../operations/sync/watch.js';

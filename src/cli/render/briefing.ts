@@ -1,10 +1,11 @@
 import { stripVTControlCharacters } from 'node:util';
+import { briefUnderRun } from '../../model/briefs.js';
+import { shortId } from '../../model/feedback.js';
 import { agoText, clip, oneLine, plural } from '../../model/wording.js';
 import type { Briefing } from '../../operations/planning/prime.js';
 import { attention } from '../commands/planning/status.js';
 import { Cli, textOf, type Lines } from '../context.js';
-import { assigneeText, mention, priorityText } from './entities.js';
-import { shortId } from './feedback.js';
+import { assigneeText, attemptText, mention, priorityText, questionMark } from './entities.js';
 
 /** An agent reads it at the start of every session. */
 const MOST_BYTES = 2000;
@@ -55,7 +56,9 @@ function sectionsOfBriefing(
       ({ id, to_id, content, where }) => `${shortId(id)} on ${look.cyan(to_id)}${place(where)}: ${content}`,
     ),
     section('Problems', { total: troubles.length, items: troubles.slice(0, 5) }, 'doctor', String),
-    section('In progress', in_progress, 'status --verbose', ({ where, at = null, ...issue }) => {
+    section('In progress', in_progress, 'status --verbose', ({ where, at = null, attempt, ...issue }) => {
+      if (attempt)
+        return `${look.cyan(issue.id)} ${short(issue.title)} (${attemptText(look, { ...attempt, cause: attempt.cause ? short(attempt.cause) : null })})`;
       const there = where && look.dim(`on ${where}, ${agoText(at, cli.project().now())}`);
       return [mention(look, { ...issue, title: short(issue.title) }), assigneeText(issue.assignee), there]
         .filter(Boolean)
@@ -72,8 +75,8 @@ function sectionsOfBriefing(
       'Ready',
       ready,
       'ready',
-      ({ id, priority, title, unblocks }) =>
-        `${look.cyan(id)} ${priorityText(look, priority)} ${short(title)}${unblocks ? look.green(` (unblocks ${unblocks})`) : ''}`,
+      ({ id, priority, title, unblocks, ...item }) =>
+        `${look.cyan(id)} ${priorityText(look, priority)} ${questionMark(look, item)}${short(title)}${unblocks ? look.green(` (unblocks ${unblocks})`) : ''}`,
     ),
   ].filter(({ total }) => total > 0);
 }
@@ -81,7 +84,8 @@ function sectionsOfBriefing(
 /** What waits for the reader comes first. The longest section gives up a line at a time, until all of it fits. */
 export function briefing(cli: Cli, found: Briefing): Lines {
   const { look } = cli;
-  const { ready, blocked } = found;
+  const { ready, blocked, own_issue: own } = found;
+  if (own) return [briefUnderRun(own.id, clip(oneLine(own.title), TITLE_CHARS))];
   const sections = sectionsOfBriefing(cli, found);
   const next = ready.total
     ? 'Next: `sudocode claim`, then `sudocode context <id>`.'

@@ -12,7 +12,16 @@ import { approvalOf } from '../../planning/approval.js';
 import { describeCheck, readChecks } from '../../planning/checks.js';
 import { EDGE_WORDS } from '../../planning/link-tree.js';
 import type { Cli, Lines } from '../context.js';
-import { assigneeText, mention, priorityText, stateAt, statusText, tagsText, timeText } from './entities.js';
+import {
+  assigneeText,
+  attemptText,
+  mention,
+  priorityText,
+  stateAt,
+  statusText,
+  tagsText,
+  timeText,
+} from './entities.js';
 import { diffLines, feedbackBlock, feedbackHeading, feedbackText } from './feedback.js';
 import type { Look } from './look.js';
 
@@ -55,13 +64,15 @@ function extraText(look: Look, entity: Entity, key: string, value: Json): string
 
 function facts(cli: Cli, details: Details): string[] {
   const { look } = cli;
-  const { summary, entity, ancestors, children, claim } = details;
+  const { summary, entity, ancestors, children, claim, attempt } = details;
   const rows: [string, string | null | false][] = [
     ['created', timeText(entity.created_at)],
     ['updated', summary.updated_at !== entity.created_at && timeText(summary.updated_at)],
     ['started', entity.status !== 'open' && timeText(summary.started_at)],
     ['closed', timeText(entity.closed_at)],
-    ['reason', entity.close_reason],
+    ['attempt', attempt && attemptText(look, attempt)],
+    ['last words', attempt && !attempt.handed_in && attempt.ended !== null && (attempt.last_words ?? null)],
+    [entity.status === 'closed' || entity.kind === 'spec' ? 'reason' : 'conclusion', details.conclusion],
     ['only on', details.where],
     ...(summary.elsewhere ?? []).map((each): [string, string] => [
       'elsewhere',
@@ -99,13 +110,15 @@ function facts(cli: Cli, details: Details): string[] {
   const width = shown.reduce((most, [label]) => Math.max(most, label.length), 0);
   return shown.flatMap(([label, text], i) => {
     const head = look.dim((shown[i - 1]?.[0] === label ? '' : label).padEnd(width));
-    return label === 'reason' ? `${head}  ${text}` : look.fit(`${head}  ${text}`);
+    return ['reason', 'conclusion', 'attempt', 'last words'].includes(label)
+      ? `${head}  ${text}`
+      : look.fit(`${head}  ${text}`);
   });
 }
 
 /** The body with line numbers, and each open comment under its line. */
-function annotatedBody(look: Look, { entity, feedback }: Details): Lines {
-  const lines = entity.content.split('\n');
+function annotatedBody(look: Look, { entity, shown, feedback }: Details): Lines {
+  const lines = shown.split('\n');
   const width = String(lines.length).length;
   const byLine = groupBy(
     feedback.filter((item) => item.to_id === entity.id && !item.dismissed),
@@ -142,7 +155,7 @@ export function renderDetails(cli: Cli, details: Details, annotated: boolean): L
     summary.path && look.dim(cli.where(summary.path)),
     '',
     facts(cli, details),
-    entity.content !== '' && ['', annotated ? annotatedBody(look, details) : entity.content],
+    entity.content !== '' && ['', annotated ? annotatedBody(look, details) : details.shown],
     [...groupBy(details.notes, ({ where }) => where)].map(([where, notes]) => [
       '',
       look.bold(`Added on ${where}`),

@@ -1,3 +1,4 @@
+import { attemptWords, type AttemptEnd } from '../../model/attempt.js';
 import { stateOf } from '../../model/closing.js';
 import { isDeferred } from '../../model/deferral.js';
 import { ageText, agoText } from '../../model/wording.js';
@@ -80,3 +81,22 @@ export function entityTable<T extends Summary>(
 
 /** To the minute, in UTC, so that it reads the same everywhere. */
 export const timeText = (time: string | null) => time?.replace(/^(\d{4}-\d\d-\d\d)T(\d\d:\d\d).*Z$/, '$1 $2 UTC') ?? '';
+
+/** For an issue that can start, though nobody has answered what it asked. */
+export const questionMark = (look: Look, { open_questions }: { open_questions?: string[] }) =>
+  open_questions?.length ? look.yellow('[unanswered question] ') : '';
+
+const ENDED_COLOURS: Record<AttemptEnd, Colour> = {
+  stopped: 'yellow',
+  asks: 'yellow',
+  'gave up': 'red',
+  failed: 'red',
+  'changed nothing': 'yellow',
+  finished: 'magenta',
+};
+
+export const endedColour = (ended: AttemptEnd | null) => (ended ? ENDED_COLOURS[ended] : 'blue');
+
+/** How an attempt ended, with the first words in colour. */
+export const attemptText = (look: Look, attempt: Parameters<typeof attemptWords>[0]) =>
+  attemptWords(attempt).replace(/^[^:]+/, (word) => look[endedColour(attempt.ended)](word));

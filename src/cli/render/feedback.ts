@@ -1,13 +1,11 @@
 import { groupBy } from '../../model/collections.js';
+import { shortId } from '../../model/feedback.js';
 import { plural } from '../../model/wording.js';
-import { needsAnswer, whyStale, type FeedbackRecord } from '../../operations/threads/records.js';
+import { codePlaceText, needsAnswer, whyStale, type FeedbackRecord } from '../../operations/threads/records.js';
 import type { Summary } from '../../store/cache/view.js';
 import type { Cli, Lines } from '../context.js';
 import { timeText } from './entities.js';
 import type { Look } from './look.js';
-
-/** Commands take any unique prefix, and eight characters of a UUID are one. */
-export const shortId = (id: string) => (/^[0-9a-f]{8}-/.test(id) ? id.slice(0, 8) : id);
 
 export function feedbackHeading(look: Look, item: FeedbackRecord): string {
   const colour =
@@ -29,7 +27,7 @@ export function feedbackHeading(look: Look, item: FeedbackRecord): string {
 
 export function feedbackText(look: Look, item: FeedbackRecord, indent: string): string[] {
   return [
-    ...(item.content ? look.wrap(item.content, indent) : []),
+    ...(item.content ? look.wrap(item.code?.remark ?? item.content, indent) : []),
     ...item.replies.flatMap(({ agent, content }) => {
       const [first, ...rest] = look.wrap(`${look.bold(`${agent ?? 'reply'}:`)} ${content}`, `${indent}  `);
       return [`${indent}${look.dim('↳')}${first!.slice(indent.length + 1)}`, ...rest];
@@ -56,9 +54,14 @@ export function diffLines(look: Look, { diff, replace, dismissed }: FeedbackReco
 
 /** Where an item points: a clickable place, and the line as it reads now and as it read. */
 export function locationLines(cli: Cli, item: FeedbackRecord, indent: string): Lines {
-  const { location, id } = item;
-  if (!location) return [];
+  const { location, code, id } = item;
   const { look } = cli;
+  if (code)
+    return [
+      `${indent}${look.dim(codePlaceText(code))}`,
+      code.text && look.fit(`${indent}${look.dim(`${String(code.line ?? 'gone').padStart(4)} │`)} ${code.text}`),
+    ];
+  if (!location) return [];
   if (item.dismissed && !location.line) return [look.fit(`${indent}${look.dim(` was │ ${location.original_text}`)}`)];
   const { path, line, file_line, text, original_text, original_line, suggestion } = location;
   const quote = (label: string, quoted: string) => look.fit(`${indent}${look.dim(`${label} │`)} ${quoted}`);
@@ -113,3 +116,9 @@ export function reviewScreen(cli: Cli, items: FeedbackRecord[], targets: Summary
     cli.mayAsk && items.length > 1 && look.dim('`sudocode feedback review` goes through them.'),
   ];
 }
+
+/** An agent's question, and how to answer it. */
+export const questionLines = (look: Look, { id, content }: { id: string; content: string }, indent: string): Lines => [
+  look.wrap(`${look.yellow('It asks:')} ${content}`, indent),
+  `${indent}${look.bold(`sudocode feedback reply ${shortId(id)} "<answer>"`)}`,
+];

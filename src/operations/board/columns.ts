@@ -17,7 +17,7 @@ import { readinessIn, readyIn } from '../lookup/readiness.js';
 import { brief } from '../lookup/records.js';
 import { resolveId } from '../lookup/resolve-id.js';
 import type { Project } from '../project/project.js';
-import { outcomeOf } from '../runs/outcome.js';
+import { outcomeOf } from './outcome.js';
 
 /** The last is shown only while something is deferred. */
 export const COLUMNS = ['ready', 'blocked', 'in_progress', 'needs_review', 'done', 'deferred'] as const;
@@ -41,7 +41,7 @@ function columnOf(state: string | null, { waits, deferral }: ReturnType<Readines
 /** Answers what an issue's card says: its column, who has it, and what it waits for. */
 export function cardStateIn(project: Project, view: View, readiness: Readiness) {
   return (issue: Summary) => {
-    const { state, holder, place } = view.standingOf(issue);
+    const { state, holder, place, attempt } = view.standingOf(issue);
     const obstacles = readiness.obstaclesOf(issue.id);
     const { waits, deferral, openChildren } = obstacles;
     return {
@@ -49,7 +49,9 @@ export function cardStateIn(project: Project, view: View, readiness: Readiness) 
       assignee: holder ?? issue.assignee,
       elsewhere: place !== null,
       in_flight: place,
-      run: place && (outcomeOf(project, issue.id, place.status)?.state ?? null),
+      run: attempt && outcomeOf(project, issue.id, attempt).state,
+      /** How its last attempt ended. */
+      ended: attempt?.ended ?? null,
       blockers: waits.map(({ blocker }) => blocker),
       through: waits.find((wait) => wait.through)?.through ?? null,
       deferral: deferral && deferralWords(deferral),
@@ -93,6 +95,7 @@ function boardIn(project: Project, view: View, { q = '', tag, assignee, type, sp
       const cards = issues.slice(0, limit).map(({ id, title, priority, type, tags, closed_as, standing }) => ({
         ...standing,
         ...{ id, title, priority, type, tags, closed_as },
+        open_questions: places.get(id)?.open_questions ?? [],
         missing_blockers: places.get(id)?.missing_blockers ?? [],
         blockers: view.findAll(standing.blockers).map(brief),
         checklist: checklists.get(id) ?? null,

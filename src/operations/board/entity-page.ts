@@ -15,6 +15,7 @@ import { planIn } from '../planning/plan.js';
 import { progressIn } from '../planning/progress.js';
 import { orWithoutGit, type Project } from '../project/project.js';
 import { Past } from '../requirements/past.js';
+import { boxesMetByWork } from '../requirements/ticks.js';
 import { traceOf } from '../requirements/trace.js';
 import { listFeedback, type FeedbackFilter } from '../threads/list-feedback.js';
 import { threadOf, type FeedbackRecord } from '../threads/records.js';
@@ -42,7 +43,7 @@ function linkedFrom(view: View, from: string, content: string) {
 
 /** Everything that the board shows about one spec or issue, from one state of the workspace. */
 function pageIn(project: Project, view: View, past: Past, summary: Summary) {
-  const { record, entity, ...details } = detailsIn(view, summary);
+  const { record, entity, shown, ...details } = detailsIn(view, summary);
   const readiness = readinessIn(view, project);
   const standing = cardStateIn(project, view, readiness);
   const row = (issue: Summary) => ({ ...brief(issue), priority: issue.priority, ...standing(issue) });
@@ -65,6 +66,8 @@ function pageIn(project: Project, view: View, past: Past, summary: Summary) {
     ...details,
     ...{ content, close_reason, extra },
     mentioned: mentionedIn(view, details.feedback, content, close_reason ?? ''),
+    /** The lines whose boxes count as ticked, since finished work has met them. */
+    met_boxes: summary.kind === 'spec' ? boxesMetByWork(view, entity).map(({ line }) => line) : [],
     linked: linkedFrom(view, summary.path ?? '', content),
     requirements: summary.kind === 'spec' ? traceOf(view, entity, past).requirements : [],
     standing: summary.kind === 'issue' ? standing(summary) : null,

@@ -31,7 +31,7 @@ export async function listNamed(project: Project, name: ListName, spec?: string)
     const lastSeen = ({ updated_at, standing }: UnderWay) => standing.place?.at ?? standing.since ?? updated_at ?? '';
     return underWayIn(view)
       .sort((a, b) => compareText(lastSeen(b), lastSeen(a)))
-      .map(asItStands);
+      .map((issue) => ({ ...asItStands(issue), status: issue.standing.attempt?.ended ?? issue.standing.state }));
   });
 }
 

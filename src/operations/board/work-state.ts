@@ -5,11 +5,12 @@ import { othersIfKnown } from '../flight/in-flight.js';
 import { brief } from '../lookup/records.js';
 import { resolveId } from '../lookup/resolve-id.js';
 import type { Project } from '../project/project.js';
+import { rewordedUnder, rewordedUnderWords } from '../requirements/reworded.js';
 import { configuredNames } from '../runs/configured-agents.js';
-import { outcomeOf } from '../runs/outcome.js';
 import { whyWaiting, workToRun } from '../runs/plan-run.js';
 import { questionsOf } from '../threads/list-feedback.js';
 import { describeWorktree, findWorktree, patchOf, standsInTheWay, type Worktree } from '../worktrees/worktrees.js';
+import { outcomeOf } from './outcome.js';
 
 const MOST_DIFF_CHARS = 300_000;
 
@@ -35,15 +36,25 @@ export async function workState(project: Project, typed: string) {
     const { id } = resolveId(view, typed, 'issue');
     const { scope, startable } = workToRun(project, view, id);
     const why = whyWaiting(project, view);
+    const issue = view.find(id, 'issue')!;
+    const { attempt, conclusion } = view.standingOf(issue);
     return {
       id,
       questions: questionsOf(view, id),
+      outcome: attempt && outcomeOf(project, id, attempt),
+      conclusion,
+      /** Its requirements that have been reworded since its agent saw them. */
+      reworded: rewordedUnder(view, issue).map((each) => rewordedUnderWords(id, each)),
       /** What a dispatch would work on: the issue, or its children. */
-      scope: scope.map((issue) => ({
-        ...brief(issue),
-        outcome: outcomeOf(project, issue.id, view.standingOf(issue).state)?.state ?? null,
-        waiting: startable.some((each) => each.id === issue.id) ? null : why(issue),
-      })),
+      scope: scope.map((each) => {
+        const last = view.standingOf(each).attempt;
+        return {
+          ...brief(each),
+          outcome: last && outcomeOf(project, each.id, last).state,
+          ended: last?.ended ?? null,
+          waiting: startable.some(({ id }) => id === each.id) ? null : why(each),
+        };
+      }),
     };
   });
   const worktree = findWorktree(project, id);
@@ -54,7 +65,6 @@ export async function workState(project: Project, typed: string) {
     agents: configuredNames(project, 'agents'),
     /** The branch that a merge would land on. */
     target: project.repo && branchOf(project.root),
-    outcome: described ? outcomeOf(project, id, described.status) : null,
     worktree: described && { ...described, ...changesOf(project, worktree) },
   };
 }

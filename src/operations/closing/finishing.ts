@@ -1,3 +1,4 @@
+import { attemptWords } from '../../model/attempt.js';
 import type { Changes } from '../../model/changeable.js';
 import { closedAs } from '../../model/closing.js';
 import { withField, type Entity } from '../../model/entity.js';
@@ -5,6 +6,7 @@ import { SudocodeError, unlessRefused } from '../../model/errors.js';
 import type { Others } from '../../model/flight.js';
 import { isObject } from '../../model/json.js';
 import { isUnfinished } from '../../model/kinds.js';
+import { readText } from '../../model/values.js';
 import { plural, someOf } from '../../model/wording.js';
 import { approvalOf } from '../../planning/approval.js';
 import { describeCheck, type Check } from '../../planning/checks.js';
@@ -14,14 +16,18 @@ import { ACCEPTANCE, sectionText } from '../../planning/sections.js';
 import { checkboxesIn } from '../../planning/tasks/checklist.js';
 import type { Summary } from '../../store/cache/rows.js';
 import { View } from '../../store/cache/view.js';
-import { notesOf, ownWorktreeDir } from '../../store/local/worktree-notes.js';
+import { attemptsIn } from '../../store/local/attempts.js';
+import { ownWorktreeDir } from '../../store/local/worktree-notes.js';
 import { Transaction } from '../../store/transaction.js';
+import { openQuestionsOf } from '../lookup/crossing-threads.js';
 import { ancestorsOf, workOf } from '../lookup/family.js';
 import { authorOf } from '../project/author.js';
 import type { Project } from '../project/project.js';
 import { setting } from '../project/settings.js';
 import { metBy } from '../requirements/met.js';
 import { Past } from '../requirements/past.js';
+import { rewordedSince, rewordedUnderWords } from '../requirements/reworded.js';
+import { withWorkTicked } from '../requirements/ticks.js';
 import { changedWords, traceOf } from '../requirements/trace.js';
 import { feedbackIn } from '../threads/list-feedback.js';
 import { checksOf, codePrint } from './checks-of.js';
@@ -37,6 +43,8 @@ export interface WorkDone {
   dir: string;
   /** Its specs' bodies, by id. */
   specs: Map<string, string>;
+  /** The requirements that its agent was shown, in the form of `met:`. They outrank those bodies. */
+  met: string | null;
 }
 
 type Asked = Pick<Changes, 'status'> & { work?: WorkDone | undefined; passes?: Map<string, unknown> | undefined };
@@ -44,7 +52,7 @@ type Asked = Pick<Changes, 'status'> & { work?: WorkDone | undefined; passes?: M
 const isClosingAsDone = (before: Entity, after: Entity) =>
   after.status === 'closed' && before.status !== 'closed' && !closedAs(after);
 
-function untickedCriteria({ content }: Entity): number {
+function untickedCriteria({ content }: Pick<Entity, 'content'>): number {
   return checkboxesIn(sectionText(content, ACCEPTANCE)).filter(
     ({ state }) => state === 'open' || state === 'in_progress',
   ).length;
@@ -74,7 +82,7 @@ function closed(project: Project, view: View, before: Entity, issue: Entity, { w
   }
   // A run notes the words that its agent was given.
   const handedIn = before.status === 'needs_review' ? issue.extra.met : undefined;
-  const met = handedIn ?? metBy(view, issue, work?.specs);
+  const met = work?.met ?? handedIn ?? metBy(view, issue, work?.specs);
   return withField(isVerified ? issue : withField(issue, 'verified', null), 'met', met);
 }
 
@@ -87,13 +95,25 @@ function closingWarnings(project: Project, view: View, issue: Entity, work: Work
   const children = idsOf(view.children(id));
   const checks = unlessRefused(() => checksOf(work?.rules ?? project, issue));
   const ownWorktree = ownWorktreeDir(project.dir, id, project.repo?.prefix);
-  const { failure } = notesOf(work?.dir ?? ownWorktree);
+  const attempt = attemptsIn(work?.dir ?? ownWorktree).at(-1);
+  // An agent that closes its own issue is still at its attempt.
+  const amiss =
+    attempt &&
+    attempt.ended !== 'finished' &&
+    (attempt.ended ?? work) &&
+    attemptWords({ ...attempt, ended: attempt.ended ?? 'stopped' });
+  const questions = openQuestionsOf(view, [id]).get(id) ?? [];
   const unticked = untickedCriteria(issue);
   return [
     blockers.length > 0 && `${id} still waits for ${someOf(blockers)}.`,
     children.length > 0 && `${id} has ${plural(children.length, 'open child', 'open children')}: ${someOf(children)}.`,
     checks?.length !== 0 && !issue.extra.verified && `The checks of ${id} have no pass on record for this code.`,
-    typeof failure === 'string' && `The last run of ${id} failed: ${failure}`,
+    typeof amiss === 'string' && `The last attempt at ${id}: ${amiss}`,
+    questions.length > 0 &&
+      `${id} has ${plural(questions.length, 'unanswered question')}: \`sudocode feedback list --issue ${id}\`.`,
+    ...rewordedSince(view, readText(issue.extra.met)).map(
+      (each) => `${rewordedUnderWords(id, each)} \`sudocode spec trace ${each.spec}\` shows how.`,
+    ),
     unticked > 0 && `${id} has ${plural(unticked, 'unticked criterion', 'unticked criteria')}.`,
   ];
 }
@@ -113,7 +133,7 @@ function completionWarnings(project: Project, view: View, spec: Entity): (string
     .filter(isUnfinished)
     .map(({ id }) => id);
   const changed = traceOf(view, spec, new Past(project.repo)).requirements.filter(({ state }) => state === 'changed');
-  const unticked = untickedCriteria(spec);
+  const unticked = untickedCriteria({ content: withWorkTicked(view, spec) });
   return [
     open.length > 0 && `${spec.id} has ${plural(open.length, 'unfinished issue')}: ${someOf(open)}.`,
     changed.length > 0 && `${changedWords(spec.id, changed)} \`sudocode spec trace ${spec.id}\` shows how.`,

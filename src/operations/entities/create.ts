@@ -7,6 +7,7 @@ import type { Summary } from '../../store/cache/rows.js';
 import type { Transaction } from '../../store/transaction.js';
 import { writeStatuses } from '../claims/taking.js';
 import { recordOf, type EntityRecord } from '../lookup/records.js';
+import { issueOfRun } from '../project/issue-of-run.js';
 import type { Project } from '../project/project.js';
 import { withChanges } from './apply-changes.js';
 import { save } from './save.js';
@@ -34,6 +35,13 @@ function checkedPath(transaction: Transaction, kind: Kind, typed: string): strin
   );
 }
 
+/** An issue that an agent files during a run was found from that run's issue, unless the agent says otherwise. */
+function withItsOrigin(entity: Entity, origin: Summary | undefined): Entity {
+  const isSaid = entity.links.some(({ type }) => type === 'discovered-from');
+  if (entity.kind !== 'issue' || !origin || isSaid) return entity;
+  return { ...entity, links: [...entity.links, { type: 'discovered-from', to: origin.id }] };
+}
+
 interface CreateOptions {
   filePath?: string | undefined;
   /** What to start from, before the changes apply. */
@@ -50,7 +58,8 @@ export function create(
   return writeStatuses(
     project,
     (transaction) => {
-      const entity = withChanges(transaction, { ...newEntity(project, transaction, kind), ...start }, fields);
+      const made = withChanges(transaction, { ...newEntity(project, transaction, kind), ...start }, fields);
+      const entity = withItsOrigin(made, issueOfRun(project, transaction.view));
       return save(transaction, entity, filePath && checkedPath(transaction, kind, filePath));
     },
     (entity, view) => {

@@ -1,4 +1,4 @@
-import { CLOSING_KEYS, OUTCOME_KEY } from '../../model/closing.js';
+import { closedAs, CLOSING_KEYS, OUTCOME_KEY } from '../../model/closing.js';
 import { withField, type Entity } from '../../model/entity.js';
 import { SudocodeError } from '../../model/errors.js';
 import { sameJson } from '../../model/json.js';
@@ -74,7 +74,13 @@ function withoutOutdated(before: Entity | null, entity: Entity): Entity {
   if (!before || before.status === entity.status) return entity;
   const without = (start: Entity, keys: string[]) => keys.reduce((next, key) => withField(next, key, null), start);
   const isOverBy = (status: string | null) => isOver({ kind: entity.kind, status, archived: false });
-  const next = isOverBy(before.status) && !isOverBy(entity.status) ? { ...entity, close_reason: null } : entity;
+  // Work that awaits review has its conclusion already.
+  const hasReason = (status: string | null) => isOverBy(status) || status === 'needs_review';
+  const losesReason = hasReason(before.status) && !hasReason(entity.status);
+  const next =
+    losesReason || (closedAs(before) && !isOverBy(entity.status) && before.close_reason === entity.close_reason)
+      ? { ...entity, close_reason: null }
+      : entity;
   if (entity.kind === 'spec') return isUnfinished(next) ? without(next, ['approved']) : next;
   // A start that an open issue has was left there by a hand edit.
   const hasOldStart =

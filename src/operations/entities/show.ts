@@ -10,6 +10,7 @@ import { resolveId } from '../lookup/resolve-id.js';
 import { orWithoutGit, type Project } from '../project/project.js';
 import type { IssueCommit } from '../requirements/issue-commits.js';
 import { supersessions } from '../requirements/met.js';
+import { withWorkTicked } from '../requirements/ticks.js';
 import { feedbackOnAndFrom } from '../threads/list-feedback.js';
 
 /** sudocode 0.2's shape, with the title and status of the other end. */
@@ -34,7 +35,7 @@ function relationship(view: View, self: Summary, row: LinkRow) {
 
 export function detailsIn(view: View, summary: Summary) {
   const entity = view.entity(summary)!;
-  const { claim } = view.standingOf(summary);
+  const { claim, attempt, conclusion } = view.standingOf(summary);
   return {
     summary,
     entity,
@@ -47,6 +48,11 @@ export function detailsIn(view: View, summary: Summary) {
     },
     feedback: feedbackOnAndFrom(view, summary.id),
     claim: claim && !claim.here ? claim : null,
+    attempt,
+    /** Its own reason for closing, or that of work which is not merged yet. */
+    conclusion: conclusion ?? entity.close_reason,
+    /** The body with the boxes ticked that finished work has met. */
+    shown: summary.kind === 'spec' ? withWorkTicked(view, entity) : entity.content,
     notes: notesInFlight(view, entity),
     superseded: (summary.kind === 'spec' && supersessions(view).get(summary.id)) || [],
     /** Only `show` asks git for them. */
@@ -72,6 +78,9 @@ function detailsInFlight(view: View, filed: InFlight<'issue'>): Details {
     relationships: { outgoing: [], incoming: [] },
     feedback: feedbackOnAndFrom(view, issue.id),
     claim: null,
+    attempt: null,
+    conclusion: issue.close_reason,
+    shown: issue.content,
     notes: [],
     superseded: [],
     commits: [],
@@ -98,6 +107,8 @@ export function detailsRecord({
   relationships,
   feedback,
   claim,
+  attempt,
+  conclusion,
   notes,
   where,
   commits,
@@ -110,6 +121,8 @@ export function detailsRecord({
     ancestors,
     children,
     claim,
+    ...(attempt && { attempt }),
+    ...(conclusion && { conclusion }),
     ...(notes.length > 0 && { notes_elsewhere: notes }),
     ...(where && { where }),
     ...(commits.length > 0 && { commits }),

@@ -2,8 +2,9 @@ import { SudocodeError } from '../../model/errors.js';
 import type { Kind } from '../../model/kinds.js';
 import { clip, oneLine, quoted } from '../../model/wording.js';
 import { checkboxesIn, sameLabel, tally, withMark, type Checkbox } from '../../planning/tasks/checklist.js';
-import type { Project } from '../project/project.js';
 import { resolveEntity } from '../lookup/resolve-id.js';
+import type { Project } from '../project/project.js';
+import { boxesOf } from '../requirements/ticks.js';
 
 const LIKE_A_LABEL = /^[a-z]{0,6}-?\d[\d.]*$/i;
 
@@ -36,18 +37,25 @@ function findCheckbox(id: string, boxes: Checkbox[], typed: string): Checkbox {
   throw new SudocodeError('not_found', message, `\`sudocode show ${id}\` shows the text.`);
 }
 
-/** Ticks or clears checkboxes. The words are a label each, or else together the text of one. */
-export function tick(project: Project, typed: string, kind: Kind | undefined, words: string[], done: boolean) {
+/** What was typed on a command line is a label each, or else together the text of one checkbox. */
+function itemsIn(words: string[]): string[] {
+  const items = words.map((word) => word.replace(/,$/, ''));
+  return items.length > 1 && items.every((word) => LIKE_A_LABEL.test(word)) ? items : [words.join(' ')];
+}
+
+export const tick = (project: Project, typed: string, kind: Kind | undefined, words: string[], done: boolean) =>
+  tickItems(project, typed, kind, itemsIn(words), done);
+
+/** Ticks or clears checkboxes, each named by its label or its text. */
+export function tickItems(project: Project, typed: string, kind: Kind | undefined, items: string[], done: boolean) {
   return project.store.write((transaction) => {
     const entity = resolveEntity(transaction.view, typed, kind);
     const all = checkboxesIn(entity.content);
-    const items = words.map((word) => word.replace(/,$/, ''));
-    const areLabels = items.length > 1 && items.every((word) => LIKE_A_LABEL.test(word));
-    const boxes = (areLabels ? items : [words.join(' ')]).map((item) => findCheckbox(entity.id, all, item));
+    const boxes = items.map((item) => findCheckbox(entity.id, all, item));
     const changing = new Set(boxes.filter((box) => box.state !== (done ? 'done' : 'open')));
     const content = [...changing].reduce((body, box) => withMark(body, box, done ? 'x' : ' '), entity.content);
     transaction.put({ ...entity, content });
-    const checklist = tally(checkboxesIn(content));
+    const checklist = tally(boxesOf(transaction.view, { ...entity, content }));
     return boxes.map((box) => ({
       id: entity.id,
       label: box.label,

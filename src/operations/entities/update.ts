@@ -12,6 +12,7 @@ import type { Transaction } from '../../store/transaction.js';
 import { writeStatuses } from '../claims/taking.js';
 import type { WorkDone } from '../closing/finishing.js';
 import { othersIfKnown } from '../flight/in-flight.js';
+import { openQuestionsOf } from '../lookup/crossing-threads.js';
 import { readinessIn } from '../lookup/readiness.js';
 import { recordOf, type EntityRecord } from '../lookup/records.js';
 import { namedInFull, resolveEntity, resolveId } from '../lookup/resolve-id.js';
@@ -24,7 +25,7 @@ export interface Updated {
   /** The names of the fields that changed. */
   changed: string[];
   /** The issues that waited for nothing else. */
-  unblocked: Summary[];
+  unblocked: (Summary & { open_questions?: string[] })[];
   /** What is amiss with a closing or an approval that went through all the same. */
   warnings: string[];
 }
@@ -34,6 +35,8 @@ interface UpdateChanges extends Changes {
   passes?: Map<string, JsonObject | null> | undefined;
   /** The words that the work was done to, for work that is handed in. */
   met?: string | undefined;
+  /** What a run's agent concluded. Unlike a reason, it says nothing about how the issue is closed. */
+  conclusion?: string | null | undefined;
   /** Where the work was done, if not in this checkout. */
   work?: WorkDone | undefined;
   /** What the fields held when the user began to type; '' for nothing. */
@@ -81,6 +84,7 @@ export async function updateAll(
         refuseIfChanged(before, changes);
         let changed = withChanges(transaction, before, changes);
         if (changes.passes?.has(before.id)) changed = withField(changed, 'verified', changes.passes.get(before.id)!);
+        if (changes.conclusion !== undefined) changed = { ...changed, close_reason: changes.conclusion };
         if (changes.met) changed = withField(changed, 'met', changes.met);
         const after = save(transaction, finish?.entity(transaction, before, changed, changes) ?? changed);
 
@@ -93,7 +97,14 @@ export async function updateAll(
       const freedBy = (id: string) =>
         view
           .findAll(waits.filter(({ blocker }) => blocker === id).map(({ waiter }) => waiter))
-          .filter((waiter) => waiter.status === 'open' && !waiter.archived && readiness().isFree(waiter.id));
+          .filter((waiter) => waiter.status === 'open' && !waiter.archived && readiness().isFree(waiter.id))
+          .map((waiter) => ({
+            ...waiter,
+            open_questions:
+              openQuestionsOf(view, [waiter.id])
+                .get(waiter.id)
+                ?.map((item) => item.id) ?? [],
+          }));
       return results.map(({ before, after, changes }) => ({
         record: recordOf(view, after),
         changed: changedFields(before, after),
@@ -113,7 +124,7 @@ export async function update(
   return (await updateAll(project, [id], kind, changes))[0]!;
 }
 
-export type Closing = Pick<UpdateChanges, 'reason' | 'wontDo' | 'duplicateOf' | 'passes' | 'work'>;
+export type Closing = Pick<UpdateChanges, 'reason' | 'wontDo' | 'duplicateOf' | 'passes' | 'work' | 'conclusion'>;
 
 /** Closes issues and completes specs. Setting that status through `updateAll` does the same. */
 export const close = (project: Project, ids: string[], kind: Kind | undefined, closing: Closing = {}) =>

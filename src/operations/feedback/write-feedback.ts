@@ -1,33 +1,28 @@
-import { createAnchor } from '../../anchors/create-anchor.js';
-import { shortForm } from '../../anchors/short-anchor.js';
 import { answerTo, type ThreadState } from '../../model/answers.js';
+import { codeRemarkOf } from '../../model/code-remarks.js';
 import { FEEDBACK_TYPES, normalBody, type Entity, type Feedback } from '../../model/entity.js';
 import { SudocodeError, usageError } from '../../model/errors.js';
 import { normalItem, replacementOf, repliesOf, stateFields } from '../../model/feedback.js';
 import { NO_OTHERS, type Others } from '../../model/flight.js';
 import { randomUuid } from '../../model/ids.js';
-import { sameJson } from '../../model/json.js';
+import { sameJson, type JsonObject } from '../../model/json.js';
 import { readChoice, readName, readText } from '../../model/values.js';
 import type { FeedbackRow, View } from '../../store/cache/view.js';
 import type { Transaction } from '../../store/transaction.js';
-import { othersOf } from '../flight/in-flight.js';
+import { othersIfKnown, othersOf } from '../flight/in-flight.js';
 import { filedElsewhere } from '../lookup/elsewhere.js';
-import { findLine } from '../lookup/find-line.js';
-import { resolveEntity } from '../lookup/resolve-id.js';
+import { resolveEntity, resolveId } from '../lookup/resolve-id.js';
 import { authorOf } from '../project/author.js';
+import { issueOfRun } from '../project/issue-of-run.js';
 import type { Project } from '../project/project.js';
 import { resolveFeedback } from '../threads/list-feedback.js';
 import { feedbackRecords, type FeedbackRecord } from '../threads/records.js';
 import { feedbackRows } from '../threads/threads.js';
+import { codePlaceAt, quoteAt, type Place, type PlaceInCode } from './places.js';
 
-/** A line of the body, counted from 1, or text that is on exactly one line. `endLine` makes it a range. */
-export interface Place {
-  line?: number | undefined;
-  endLine?: number | undefined;
-  text?: string | undefined;
-}
-
-export interface NewFeedback extends Place {
+export interface NewFeedback extends Place, Partial<Omit<PlaceInCode, 'file'>> {
+  /** A file of the target issue's work. The line is then one of that file. */
+  file?: string | undefined;
   /** The spec or issue that it is about, and the issue that gives it. */
   target: string;
   issue?: string | undefined;
@@ -37,30 +32,6 @@ export interface NewFeedback extends Place {
   agent?: string | undefined;
   /** What should stand in place of its lines. */
   replace?: string | undefined;
-}
-
-function quoteAt({ id, content }: Pick<Entity, 'id' | 'content'>, place: Place, exactly: boolean) {
-  if (place.line === undefined && place.text === undefined) return null;
-  if (place.line !== undefined && place.text !== undefined) throw usageError('Give a line or a text, not both.');
-  const first = findLine({ id, content }, place);
-  const last =
-    place.endLine === undefined
-      ? first + (place.text?.trim().split('\n').length ?? 1) - 1
-      : findLine({ id, content }, { line: place.endLine });
-  if (last < first) throw usageError(`The range ${first}-${last} ends before it begins.`);
-  const anchor = createAnchor(content, first);
-  if (exactly && anchor.line_number !== first)
-    throw new SudocodeError(
-      'bad_line',
-      `Line ${first} of ${id} is blank, so there is nothing to replace.`,
-      'Start at a line with text.',
-    );
-  return shortForm(
-    anchor,
-    content
-      .split('\n')
-      .slice(anchor.line_number - 1, last > first ? Math.max(last, anchor.line_number) : anchor.line_number),
-  );
 }
 
 function messageFrom(text: string): string {
@@ -73,17 +44,19 @@ function messageFrom(text: string): string {
 function newItem(
   id: string,
   now: string,
-  holder: string,
+  from: string | null,
   target: Pick<Entity, 'id' | 'content'>,
-  input: Omit<NewFeedback, 'target'>,
+  input: Omit<NewFeedback, 'target'> & { code?: JsonObject },
 ): Feedback {
   const replace = input.replace === undefined ? null : normalBody(input.replace);
-  const place = quoteAt(target, input, replace !== null);
+  if (input.code && replace !== null)
+    throw usageError('A replacement cannot be applied to code.', 'Say in the remark what to change.');
+  const place = input.code ? { code: input.code } : quoteAt(target, input, replace !== null);
   if (replace !== null && !place)
     throw usageError('A replacement needs its place.', 'Give the line, the lines or a text.');
   return normalItem({
     id,
-    from: holder === target.id ? null : holder,
+    from,
     target: target.id,
     type: readChoice(input.type ?? (replace === null ? 'comment' : 'suggestion'), 'a feedback type', FEEDBACK_TYPES),
     content: replace !== null && !input.content.trim() ? '' : messageFrom(input.content),
@@ -102,11 +75,22 @@ type Stored = { id: string; holder: string };
  * Stores an item with the issue that gives it, so that two agents commenting on one spec never write the same file.
  * `seen` is the body in which the line was counted, should that have changed since.
  */
-export function giveFeedback(transaction: Transaction, id: string, input: NewFeedback, seen?: string): Stored {
+export function giveFeedback(
+  transaction: Transaction,
+  id: string,
+  input: NewFeedback & { code?: JsonObject },
+  seen?: string,
+): Stored {
   const { view, now } = transaction;
   const target = resolveEntity(view, input.target);
   const holder = input.issue ? resolveEntity(view, input.issue, 'issue') : target;
-  const item = newItem(id, now, holder.id, { id: target.id, content: seen ?? target.content }, input);
+  const item = newItem(
+    id,
+    now,
+    input.issue ? holder.id : null,
+    { id: target.id, content: seen ?? target.content },
+    input,
+  );
   transaction.put({ ...holder, feedback: [...holder.feedback, item] });
   return { id, holder: holder.id };
 }
@@ -117,18 +101,53 @@ const writing = (
   others: Others = NO_OTHERS,
 ): Promise<FeedbackRecord> =>
   project.store.writeThen(change, ({ id, holder }, view) => {
-    const rows = feedbackRows(view.seeing(others), { id }).filter((row) => row.holder === holder);
-    return feedbackRecords(view, rows)[0]!;
+    const seeing = view.seeing(others);
+    const rows = feedbackRows(seeing, { id }).filter((row) => row.holder === holder);
+    return feedbackRecords(seeing, rows)[0]!;
   });
 
-export function addFeedback(project: Project, input: NewFeedback, seen?: string): Promise<FeedbackRecord> {
-  const agent = input.agent ?? authorOf(project);
-  return writing(project, (transaction) =>
-    giveFeedback(transaction, randomUuid(project.random), { ...input, agent }, seen),
-  );
+/** The issue that gives feedback when none is named: that of the run or, for a question, the one that its author is working on here. */
+function givingIssue(
+  project: Project,
+  view: View,
+  { target, type, file }: NewFeedback,
+  agent: string,
+): string | undefined {
+  const ofRun = issueOfRun(project, view);
+  if (ofRun || type?.toLowerCase() !== 'request' || file !== undefined) return ofRun?.id;
+  const held = view
+    .list({ kind: 'issue', status: ['in_progress', 'blocked'], assignee: agent, archived: false })
+    .filter((issue) => view.standingOf(issue).since !== null && !view.standingOf(issue).place);
+  const { id } = resolveId(view, target);
+  return (held.length === 1 ? held[0] : held.find((issue) => issue.id === id))?.id;
 }
 
-const placeOf = ({ anchor, extra }: Feedback) => ({ anchor, quote: extra.quote ?? null, at: extra.at ?? null });
+export async function addFeedback(project: Project, input: NewFeedback, seen?: string): Promise<FeedbackRecord> {
+  const agent = input.agent ?? authorOf(project);
+  const { file } = input;
+  // Only a remark on code needs to know where a branch is.
+  const others = await othersIfKnown({ ...project, here: project.here || file === undefined });
+  const give = (transaction: Transaction) => {
+    const view = transaction.view.seeing(others);
+    const issue = input.issue || givingIssue(project, view, input, agent);
+    const code =
+      file !== undefined && codePlaceAt(project, view, resolveEntity(view, input.target), { ...input, file });
+    return giveFeedback(
+      transaction,
+      randomUuid(project.random),
+      { ...input, agent, issue, ...(code && { code }) },
+      seen,
+    );
+  };
+  return writing(project, give, others);
+}
+
+const placeOf = ({ anchor, extra }: Feedback) => ({
+  anchor,
+  quote: extra.quote ?? null,
+  at: extra.at ?? null,
+  code: extra.code ?? null,
+});
 
 /**
  * The entity whose file takes an answer: the one that the question is about. If that is an issue which exists only
@@ -146,13 +165,13 @@ function keeperOfAnswer(view: View, { target, from }: Feedback): Entity {
 export async function changeFeedback(
   project: Project,
   typed: string,
-  change: (row: FeedbackRow, transaction: Transaction) => Feedback,
+  change: (row: FeedbackRow, transaction: Transaction, others: Others) => Feedback,
 ) {
   const others = await othersOf(project);
   const store = (transaction: Transaction): Stored => {
     const { view, now } = transaction;
     const row = resolveFeedback(view.seeing(others), typed);
-    const next = normalItem(change(row, transaction));
+    const next = normalItem(change(row, transaction, others));
     const added = repliesOf(next).slice(repliesOf(row.item).length);
     const changesState = !sameJson(stateFields(next), stateFields(row.item));
     const moves = !sameJson(placeOf(next), placeOf(row.item));
@@ -230,8 +249,12 @@ export function relocateFeedback(
   place: Place,
   seen?: string,
 ): Promise<FeedbackRecord> {
-  return changeFeedback(project, typed, ({ item }, { view, now }) => {
-    const { id, content } = resolveEntity(view, item.target);
+  return changeFeedback(project, typed, ({ item }, { view, now }, others) => {
+    const target = resolveEntity(view, item.target);
+    const { id, content } = target;
+    const onCode = item.extra.code ? codeRemarkOf(item) : null;
+    const code = onCode && codePlaceAt(project, view.seeing(others), target, { ...place, file: onCode.file });
+    if (code) return { ...item, updated_at: now, extra: { ...item.extra, code } };
     const moved = quoteAt({ id, content: seen ?? content }, place, replacementOf(item) !== null);
     if (!moved) throw usageError('Say where it belongs.', 'Give --line or --text.');
     return { ...item, anchor: null, updated_at: now, extra: { ...item.extra, ...moved } };

@@ -2,10 +2,13 @@ import type { SharedClaim } from '../../git/claim-refs.js';
 import type { InFlight } from '../../model/flight.js';
 import { sha1 } from '../../model/ids.js';
 import type { Holds } from '../../model/standing.js';
+import { failedStartsIn } from '../../store/local/attempts.js';
 import { readLocalClaims, type LocalClaims } from '../../store/local/claims.js';
 import { knownCloneId } from '../../store/local/clone-id.js';
 import type { Repository } from '../../store/repository.js';
+import type { Project } from '../project/project.js';
 import type { Findings } from './find-flight.js';
+import { runRecordOf, worktreeNames } from './work-places.js';
 
 // Gathers the records of who has an issue that are still in force. `standingOf` draws the conclusion.
 
@@ -23,15 +26,24 @@ export function isLetGo(repo: Repository, local: LocalClaims, claim: SharedClaim
   return !isDated && !local.claims.has(id) && local.hasEndedAny(id) && isOfThisClone(repo, local, claim);
 }
 
-export function holdsOf(repo: Repository | null, statuses: InFlight<'status'>[], shared: Findings['shared']) {
+export function holdsOf(project: Project, statuses: InFlight<'status'>[], shared: Findings['shared']) {
+  const { repo } = project;
   const byId = new Map<string, Holds>();
   if (!repo) return byId;
   const local = readLocalClaims(repo);
   const holdsFor = (id: string) => byId.get(id) ?? byId.set(id, { statuses: [] }).get(id)!;
   for (const claim of local.claims.values()) holdsFor(claim.id).claim = claim;
-  for (const { id, key, where, status, assignee, at, started_at, since } of statuses) {
+  for (const { id, key, where, status, assignee, at, started_at, since, handedIn } of statuses) {
     if (local.howEnded(id, since!) === 'abandoned' || local.wasReleasedAs(key)) continue;
-    holdsFor(id).statuses.push({ where, status, assignee, at, ...(started_at && { started_at }), since: since! });
+    holdsFor(id).statuses.push({
+      where,
+      status,
+      assignee,
+      at,
+      ...(started_at && { started_at }),
+      since: since!,
+      handedIn,
+    });
   }
   for (const claim of shared) {
     // This clone's own show in its own records.
@@ -39,6 +51,11 @@ export function holdsOf(repo: Repository | null, statuses: InFlight<'status'>[],
     const { id, where, agent, since, isDated } = claim;
     const start = isDated && { started_at: since };
     holdsFor(id).shared = { where, status: 'in_progress', assignee: agent, at: since, ...start, since };
+  }
+  const failedStarts = failedStartsIn(project.dir);
+  for (const id of new Set([...local.claims.keys(), ...worktreeNames(project), ...failedStarts.keys()])) {
+    const runs = runRecordOf(project, id, local.claims.get(id), failedStarts.get(id));
+    if (runs) holdsFor(id).runs = runs;
   }
   return byId;
 }

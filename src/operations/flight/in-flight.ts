@@ -12,6 +12,7 @@ import { setting } from '../project/settings.js';
 import type { Findings } from './find-flight.js';
 import { holdsOf } from './holds.js';
 import type { WhichBranches } from './places.js';
+import { fileOfWork } from './work-places.js';
 import { worktreeStates } from './worktree-states.js';
 
 // The one way to what other places have, for every front end. While nothing has moved, it starts no process.
@@ -56,7 +57,11 @@ export async function lookElsewhere(project: Project): Promise<Findings> {
 export async function othersOf(project: Project, counts?: (status: InFlight<'status'>) => boolean): Promise<Others> {
   const found = await lookElsewhere(project);
   const statuses = ofType(found.flight, 'status').filter(counts ?? (() => true));
-  return { flight: found.flight, holds: () => holdsOf(project.repo, statuses, found.shared) };
+  return {
+    flight: found.flight,
+    holds: () => holdsOf(project, statuses, found.shared),
+    fileOfWork: (...asked) => fileOfWork(project, ...asked),
+  };
 }
 
 /** For a read, which answers from this checkout if git fails. */

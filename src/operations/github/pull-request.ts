@@ -8,10 +8,12 @@ import { canonical } from '../../model/json.js';
 import { clip, oneLine, someOf } from '../../model/wording.js';
 import { ACCEPTANCE, sectionText } from '../../planning/sections.js';
 import { notesOf } from '../../store/local/worktree-notes.js';
+import { entityInCheckout } from '../../store/versions/in-checkout.js';
 import { checksOf } from '../closing/checks-of.js';
 import { byAge, specsOf, workOf } from '../lookup/family.js';
 import { resolveEntity } from '../lookup/resolve-id.js';
 import { siblingProject, type Project } from '../project/project.js';
+import { withWorkTicked } from '../requirements/ticks.js';
 import { commitLeftovers, commitMessage, PROTECTED } from '../worktrees/merge-worktree.js';
 import { runChecks, type Verified } from '../worktrees/verify.js';
 import { refuseWhileRunning, worktreeOf } from '../worktrees/worktrees.js';
@@ -22,7 +24,12 @@ const [BEGIN, END] = ['<!-- sudocode: begin -->', '<!-- sudocode: end -->'];
 function describe(github: GitHub, issues: Entity[], specs: Entity[], { results }: Verified): string {
   const closes = (issue: Entity) => (numberOf(github, issue) ? `Closes #${numberOf(github, issue)}` : '');
   const parts = [
-    ...issues.flatMap((issue) => [`## ${commitMessage(issue)}`, closes(issue), issue.content]),
+    ...issues.flatMap((issue) => [
+      `## ${commitMessage(issue)}`,
+      closes(issue),
+      issue.close_reason && `**Conclusion:** ${issue.close_reason}`,
+      issue.content,
+    ]),
     ...specs.flatMap(({ id, content }) =>
       sectionText(content, ACCEPTANCE) ? [`## Acceptance criteria of ${id}`, sectionText(content, ACCEPTANCE)] : [],
     ),
@@ -56,7 +63,12 @@ async function publish(project: Project, there: Project, id: string, verified: V
     const issues = workOf(view, id).sort(byAge);
     const specs = view.findAll(issues.flatMap((issue) => specsOf(view, issue)).map((spec) => spec.id));
     const whole = (each: (typeof issues)[number]) => view.entity(each)!;
-    return { title: commitMessage(entity), body: describe(github, issues.map(whole), specs.map(whole), verified) };
+    const asWorked = (each: (typeof issues)[number]) => ({
+      ...whole(each),
+      close_reason: entityInCheckout(there.dir, each)?.entity.close_reason ?? null,
+    });
+    const asMet = (spec: (typeof specs)[number]) => ({ ...whole(spec), content: withWorkTicked(view, whole(spec)) });
+    return { title: commitMessage(entity), body: describe(github, issues.map(asWorked), specs.map(asMet), verified) };
   });
   const url = await pushBranch(there.root, head);
 

@@ -1,11 +1,14 @@
 import { closedAs } from '../../model/closing.js';
 import type { Entity } from '../../model/entity.js';
+import { explain, type SudocodeError } from '../../model/errors.js';
 import { ofType, type InFlight } from '../../model/flight.js';
 import type { Kind } from '../../model/kinds.js';
 import { startOf } from '../../model/standing.js';
 import { copiesIn } from '../../planning/notes.js';
 import type { Summary, View } from '../../store/cache/view.js';
-import { resolveId } from './resolve-id.js';
+import { readWithFlight } from '../flight/in-flight.js';
+import type { Project } from '../project/project.js';
+import { onlyElsewhere, resolveId, UnknownId } from './resolve-id.js';
 
 // Looking up what other places have, and this checkout lacks.
 
@@ -44,3 +47,19 @@ export const notesInFlight = (view: View, { id, content }: Pick<Entity, 'id' | '
   ofType(view.flight, 'note')
     .filter((note) => note.id === id && copiesIn(content, note.text) < note.copies)
     .map(({ text, where, at }) => ({ text, where, at }));
+
+/** `explain`, for a front end. Most writes do not look at other places, so for an unknown id this looks now. */
+export async function explainIn(project: Project | undefined, thrown: unknown): Promise<SudocodeError> {
+  if (!project || !(thrown instanceof UnknownId)) return explain(thrown);
+  const quietly = { ...project, warn() {} };
+  return (await readWithFlight(quietly, (view) => onlyElsewhere(view, thrown.typed)).catch(() => null)) ?? thrown;
+}
+
+const comesFrom = (id: string) => (issue: Pick<Entity, 'parent' | 'links'>) =>
+  issue.parent === id || issue.links.some(({ to }) => to === id);
+
+/** The issues that the work on an issue has filed, and that are not here yet. */
+export const filedFrom = (view: View, id: string) =>
+  issuesInFlight(view)
+    .filter(({ issue }) => comesFrom(id)(issue))
+    .map(({ issue, where }) => ({ id: issue.id, title: issue.title, where }));

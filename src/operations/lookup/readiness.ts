@@ -10,6 +10,7 @@ import type { Summary } from '../../store/cache/rows.js';
 import type { View } from '../../store/cache/view.js';
 import type { Project } from '../project/project.js';
 import { setting } from '../project/settings.js';
+import { openQuestionsOf } from './crossing-threads.js';
 import { byAge, scopesIn } from './family.js';
 import { resolveId } from './resolve-id.js';
 
@@ -35,6 +36,8 @@ export interface ReadyItem extends Summary {
   missing_blockers: string[];
   /** The specs that it implements, and that nobody has approved. */
   draft_specs: string[];
+  /** The ids of the questions that it has asked, and that nobody has answered. */
+  open_questions: string[];
 }
 
 /** Under `require.approved`, an issue also waits for the approval of a spec that it implements. */
@@ -95,12 +98,20 @@ export function readyIn(view: View, readiness: Readiness, filter: ReadyFilter = 
       items.length ? view.waitsForNothing(items.map(({ id }) => id)) : [],
       ({ waiter }) => waiter,
     );
+    const questions =
+      items[0]?.kind === 'issue'
+        ? openQuestionsOf(
+            view,
+            items.map(({ id }) => id),
+          )
+        : null;
     return items
       .map((item) =>
         Object.assign(item, {
           unblocks: edges.has(item.id) ? reachable(edges, [item.id]).size - 1 : 0,
           container: readiness.obstaclesOf(item.id).openChildren.length > 0,
           draft_specs: drafts.get(item.id)?.map(({ blocker }) => blocker) ?? [],
+          open_questions: questions?.get(item.id)?.map(({ id }) => id) ?? [],
           missing_blockers: missing.get(item.id)?.map(({ blocker }) => blocker) ?? [],
         }),
       )
@@ -109,7 +120,8 @@ export function readyIn(view: View, readiness: Readiness, filter: ReadyFilter = 
 }
 
 /** What a record of `ready` has beyond the entity, and only where there is something to say. */
-export const readyMarks = ({ container, missing_blockers, draft_specs }: ReadyItem) => ({
+export const readyMarks = ({ container, missing_blockers, draft_specs, open_questions }: ReadyItem) => ({
+  ...(open_questions.length > 0 && { open_questions }),
   ...(draft_specs.length > 0 && { draft_specs }),
   ...(container && { container }),
   ...(missing_blockers.length > 0 && { missing_blockers }),

@@ -56,6 +56,33 @@ export function namedInFull(view: View, typed: string): Summary | undefined {
   return view.findAll(cased)[0] ?? (others.length ? undefined : file);
 }
 
+/** Nothing in this checkout has the id. `explainIn` then looks for it in other places. */
+export class UnknownId extends SudocodeError {
+  constructor(
+    readonly typed: string,
+    message: string,
+    hint: string,
+  ) {
+    super('not_found', message, hint);
+  }
+}
+
+/** The error for an issue that was filed in another place, and is not here yet. */
+export function onlyElsewhere(view: View, typed: string): SudocodeError | null {
+  const filed = ofType(view.flight, 'issue').filter(({ id }) => !view.find(id));
+  const [id, ...others] = matchingIds(
+    filed.map((fact) => fact.id),
+    typed,
+  );
+  if (!id || others.length) return null;
+  const { where } = filed.find((fact) => fact.id === id)!;
+  return new SudocodeError(
+    'not_found',
+    `${id} was filed on ${where}, and is not in this checkout yet.`,
+    `\`sudocode show ${id}\` shows it. To act on it, merge that work first, or run the command there.`,
+  );
+}
+
 export function resolveId(view: View, typed: string, kind?: Kind): Summary {
   const exact = view.find(typed, kind);
   if (exact) return exact;
@@ -81,18 +108,13 @@ export function resolveId(view: View, typed: string, kind?: Kind): Summary {
       'Type more of the id.',
     );
   }
-  const filed = ofType(view.flight, 'issue').find(({ id }) => id === typed);
-  if (filed)
-    throw new SudocodeError(
-      'not_found',
-      `${typed} is on ${filed.where}, and not in this checkout.`,
-      `\`sudocode show ${typed}\` shows it. Merge that to work on it.`,
-    );
+  const elsewhere = onlyElsewhere(view, typed);
+  if (elsewhere) throw elsewhere;
   const near = named(view, nearIds(ids, typed));
   const hint = near.length
     ? `Did you mean ${near.join(' or ')}?`
     : `\`sudocode ${kind ?? 'issue'} list\` shows what there is.`;
-  throw new SudocodeError('not_found', `No ${kind ?? 'spec or issue'} has the id ${quoted(typed)}.`, hint);
+  throw new UnknownId(typed, `No ${kind ?? 'spec or issue'} has the id ${quoted(typed)}.`, hint);
 }
 
 export const resolveEntity = (view: View, typed: string, kind?: Kind): Entity =>

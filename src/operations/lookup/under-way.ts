@@ -11,7 +11,7 @@ export function underWayIn(view: View): UnderWay[] {
   return [...all.values()]
     .filter((issue) => issue.kind === 'issue' && isUnfinished(issue))
     .map((issue) => ({ ...issue, standing: view.standingOf(issue) }))
-    .filter(({ standing }) => isActive(standing) || standing.place || standing.claim);
+    .filter(({ standing }) => isActive(standing) || standing.place || standing.claim || standing.attempt);
 }
 
 /** Those of them that count as work in progress. */

@@ -13,6 +13,7 @@ import { obstacleWords, readinessIn, readyIn } from '../lookup/readiness.js';
 import { recordOf, type EntityRecord } from '../lookup/records.js';
 import { resolveEntity, resolveId } from '../lookup/resolve-id.js';
 import { authorOf } from '../project/author.js';
+import { issueOfRun } from '../project/issue-of-run.js';
 import type { Project } from '../project/project.js';
 
 /** Throws unless the issue could be started now. With `force`, one that is under way here can be taken over. */
@@ -52,6 +53,19 @@ export function startGranted(
   );
 }
 
+/** An agent that a run has started has its issue already, and takes no other. */
+const ownIssueOfRun = (project: Project, typed: string | undefined) =>
+  project.store.read((view) => {
+    const issue = issueOfRun(project, view);
+    if (!issue) return null;
+    if (typed === undefined || resolveId(view, typed, 'issue').id === issue.id) return recordOf(view, issue);
+    throw new SudocodeError(
+      'claimed',
+      `This run is for ${issue.id}, which is yours already.`,
+      'Do that issue, and no other.',
+    );
+  });
+
 const wasTooLate = (error: unknown) => ['claimed', 'not_ready'].includes(explain(error).code);
 
 /** Takes the named issue, or the best one that is ready. `force` takes a named one even if someone else has it. */
@@ -63,6 +77,9 @@ export async function claim(
 ): Promise<EntityRecord> {
   if (force && typed === undefined) throw usageError('--force needs an issue.', 'Name the one to take over.');
   const agent = readName(agentName ?? null) ?? authorOf(project);
+  const own = project.env.SUDOCODE_ISSUE && !force ? await ownIssueOfRun(project, typed) : null;
+  if (own && own.status !== 'open') return own;
+  typed = own?.id ?? typed;
   const admit = (view: View, issue: Summary) => refuseUnlessReady(project, view, issue, force);
   return withTaking(project, { force, admit }, async (taking) => {
     const grants = await taking.grants();

@@ -1,3 +1,4 @@
+import type { LastAttempt } from '../../model/attempt.js';
 import { ofType } from '../../model/flight.js';
 import { compareText } from '../../model/json.js';
 import { isUnfinished } from '../../model/kinds.js';
@@ -7,6 +8,7 @@ import { readWithFlight } from '../flight/in-flight.js';
 import { issuesInFlight, notesInFlight } from '../lookup/elsewhere.js';
 import { readinessIn, readyIn } from '../lookup/readiness.js';
 import { underWayIn } from '../lookup/under-way.js';
+import { issueOfRun } from '../project/issue-of-run.js';
 import type { Project } from '../project/project.js';
 import { feedbackIn } from '../threads/list-feedback.js';
 import { threadOf } from '../threads/records.js';
@@ -15,16 +17,21 @@ import { statusIn } from './status.js';
 const SHOWN = 8;
 const firstOf = <T>(items: T[]) => ({ total: items.length, items: items.slice(0, SHOWN) });
 
-type Taken = Pick<Summary, 'id' | 'title' | 'status' | 'assignee'> & { where?: string; at?: string };
+type Taken = Pick<Summary, 'id' | 'title' | 'status' | 'assignee'> & {
+  where?: string;
+  at?: string;
+  attempt?: Pick<LastAttempt, 'agent' | 'ended' | 'cause'>;
+};
 
 /** A briefing that stays short however large the workspace is. */
 export function prime(project: Project) {
   return readWithFlight(project, (view) => {
     const status = statusIn(project, view);
-    const underWay = underWayIn(view).map(({ id, title, standing: { state, holder, place } }): Taken => ({
+    const underWay = underWayIn(view).map(({ id, title, standing: { state, holder, place, attempt } }): Taken => ({
       id,
       title,
       ...(place ?? { status: state, assignee: holder }),
+      ...(attempt && { attempt: { agent: attempt.agent, ended: attempt.ended, cause: attempt.cause ?? null } }),
     }));
     const ready = readyIn(view, readinessIn(view, project), { kind: 'issue' });
     const requests = feedbackIn(view, { type: 'request', unanswered: true });
@@ -37,8 +44,11 @@ export function prime(project: Project) {
       .sort((a, b) =>
         compareText(b.last.created_at ?? b.item.updated_at ?? '', a.last.created_at ?? a.item.updated_at ?? ''),
       );
-    const { cycles, unresolved, out_of_step, unreadable, reworded } = status;
+    const { cycles, unresolved, out_of_step, unreadable, reworded, reworded_under_way } = status;
+    const own = issueOfRun(project, view);
     return {
+      /** For an agent that a run has started. */
+      ...(own && { own_issue: { id: own.id, title: own.title } }),
       in_progress: firstOf(underWay),
       filed_elsewhere: firstOf(
         issuesInFlight(view).map(({ id, issue, where }) => ({ id, title: clip(issue.title, 100), where })),
@@ -53,7 +63,15 @@ export function prime(project: Project) {
               .map(({ text, where }) => ({ id: issue.id, where, text: clip(oneLine(text), 160) })),
           ),
       ),
-      ready: firstOf(ready.map(({ id, title, priority, unblocks }) => ({ id, title, priority, unblocks }))),
+      ready: firstOf(
+        ready.map(({ id, title, priority, unblocks, open_questions }) => ({
+          id,
+          title,
+          priority,
+          unblocks,
+          ...(open_questions.length > 0 && { open_questions }),
+        })),
+      ),
       blocked: status.issues.blocked,
       requests: firstOf(
         requests.map(({ id, to_id, content, where }) => ({ id, to_id, content: clip(oneLine(content), 160), where })),
@@ -67,7 +85,15 @@ export function prime(project: Project) {
           answer: clip(oneLine(last.content), 160),
         })),
       ),
-      problems: { cycles, unresolved, out_of_step, unreadable, reworded, stale_anchors: status.feedback.stale },
+      problems: {
+        cycles,
+        unresolved,
+        out_of_step,
+        unreadable,
+        reworded,
+        reworded_under_way,
+        stale_anchors: status.feedback.stale,
+      },
     };
   });
 }

@@ -1,10 +1,5 @@
 import { groupBy } from '../../model/collections.js';
-import type { Entity } from '../../model/entity.js';
-import { unlessRefused } from '../../model/errors.js';
-import { isObject } from '../../model/json.js';
-import { checkboxesIn, tally, type Checkbox, type Tally } from '../../planning/tasks/checklist.js';
-import { tasksIn } from '../../planning/tasks/task-list.js';
-import type { Task } from '../../planning/tasks/task.js';
+import { tally, type Tally } from '../../planning/tasks/checklist.js';
 import { checklistsOf, hasDigests } from '../../store/cache/digests.js';
 import type { Summary, View } from '../../store/cache/view.js';
 import { readWithFlight } from '../flight/in-flight.js';
@@ -14,6 +9,7 @@ import { resolveId } from '../lookup/resolve-id.js';
 import { activeIn } from '../lookup/under-way.js';
 import { orWithoutGit, type Project } from '../project/project.js';
 import { Past } from '../requirements/past.js';
+import { boxesOf } from '../requirements/ticks.js';
 import { traceOf } from '../requirements/trace.js';
 import { feedbackRows } from '../threads/threads.js';
 
@@ -28,38 +24,6 @@ export interface SpecProgress extends Pick<Summary, 'id' | 'title' | 'status' | 
   open_feedback: number;
 }
 
-/** A spec's checkboxes. One that became an issue counts as done once that issue is. */
-export function boxesOf(view: View, { id, content }: Pick<Entity, 'id' | 'content'>): Checkbox[] {
-  const done = view
-    .findAll(
-      view
-        .linksTo(id)
-        .filter(({ type }) => type === 'implements')
-        .map(({ source }) => source),
-    )
-    .filter(({ status, closed_as }) => status === 'closed' && !closed_as);
-  const origins = done
-    .map((issue) => view.entity(issue)!.extra.task)
-    .filter(isObject)
-    .filter(({ from }) => !from);
-  const isDone = ({ label, title }: Task) =>
-    origins.some(
-      (origin) => origin.title === title && (typeof origin.label === 'string' ? origin.label : null) === label,
-    );
-  const lines = new Set(
-    origins.length
-      ? unlessRefused(() =>
-          tasksIn(content)
-            .tasks.filter(isDone)
-            .map(({ line }) => line),
-        )
-      : [],
-  );
-  return checkboxesIn(content).map((box) =>
-    lines.has(box.line) && box.state !== 'obsolete' ? { ...box, state: 'done' } : box,
-  );
-}
-
 /** The specs under `top`, or all that are not archived, each after its parent. */
 export function progressIn(view: View, top: Summary | null, withArchived = top !== null): SpecProgress[] {
   const [scope, checklists] = [scopesIn(view), checklistsOf(view, 'spec')];
@@ -70,7 +34,7 @@ export function progressIn(view: View, top: Summary | null, withArchived = top !
   const stack = tops.map((spec) => ({ spec, depth: 0 })).reverse();
   const rows: SpecProgress[] = [];
   const active = new Set(activeIn(view).map(({ id }) => id));
-  const fromTasks = view.extraOf('issue', 'task');
+  const mayTick = new Set([...view.extraOf('issue', 'task').keys(), ...view.extraOf('issue', 'met').keys()]);
   const feedback = groupBy(feedbackRows(view, { dismissed: false }), ({ item }) => item.target);
   for (let next = stack.pop(); next; next = stack.pop()) {
     const { id, title, status, archived } = next.spec;
@@ -85,7 +49,7 @@ export function progressIn(view: View, top: Summary | null, withArchived = top !
       dropped: all.length - work.length,
     };
     const ticked = checklists.get(id) ?? tally([]);
-    const mayHaveMore = ticked.done < ticked.total && work.some((issue) => fromTasks.has(issue.id));
+    const mayHaveMore = ticked.done < ticked.total && work.some((issue) => mayTick.has(issue.id));
     const checklist = mayHaveMore ? tally(boxesOf(view, view.entity(next.spec)!)) : ticked;
     const { done, total } = issues.total ? issues : checklist;
     const percent = total ? Math.floor((100 * done) / total) : null;

@@ -7,10 +7,11 @@ import { RULES, type Kind } from '../../model/kinds.js';
 import { isActive } from '../../model/standing.js';
 import type { View } from '../../store/cache/view.js';
 import { readWithFlight } from '../flight/in-flight.js';
+import { openQuestionsOf } from '../lookup/crossing-threads.js';
 import { blockedIn, readinessIn, readyIn } from '../lookup/readiness.js';
 import { underWayIn } from '../lookup/under-way.js';
 import { orWithoutGit, type Project } from '../project/project.js';
-import { rewordedSpecs } from '../requirements/reworded.js';
+import { rewordedSpecs, rewordedUnder } from '../requirements/reworded.js';
 import { halfCommittedMoves } from '../sync/half-committed.js';
 import { unresolvedIn } from '../sync/unresolved.js';
 import { feedbackRows, stillInInbox } from '../threads/threads.js';
@@ -47,6 +48,10 @@ export function statusIn(project: Project, view: View) {
   const closedAs = (how: ClosedAs) =>
     view.counts().reduce((sum, row) => sum + (row.closed_as === how && !row.archived ? row.count : 0), 0);
   const underWay = underWayIn(view);
+  const asked = openQuestionsOf(
+    view,
+    underWay.map(({ id }) => id),
+  );
   return {
     specs: totals(view, 'spec'),
     issues: {
@@ -67,6 +72,16 @@ export function statusIn(project: Project, view: View) {
       )
       .sort((a, b) => compareText(a.id, b.id)),
     elsewhere: underWay.flatMap(({ id, title, elsewhere }) => (elsewhere ? { id, title, elsewhere } : [])),
+    attempts: underWay.flatMap(({ id, title, standing: { attempt } }) => {
+      if (!attempt) return [];
+      const { agent, ended, cause = null, started_at, ended_at = null } = attempt;
+      const questions =
+        ended === 'asks' ? (asked.get(id) ?? []).map((item) => ({ id: item.id, content: item.content })) : [];
+      return { id, title, agent, ended, cause, started_at, ended_at, questions };
+    }),
+    reworded_under_way: underWay.flatMap((issue) =>
+      rewordedUnder(view, issue).map((each) => ({ id: issue.id, ...each })),
+    ),
     feedback: openFeedbackCounts(view),
     reworded: rewordedSpecs(view),
     cycles,

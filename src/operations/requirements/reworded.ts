@@ -1,6 +1,9 @@
 import { isUnfinished } from '../../model/kinds.js';
+import { readText } from '../../model/values.js';
+import { someOf } from '../../model/wording.js';
 import { citedBy } from '../../planning/citations.js';
 import { readMet, readPrints, standingsOf, WHOLE, type Work } from '../../planning/trace.js';
+import type { Summary } from '../../store/cache/rows.js';
 import { View } from '../../store/cache/view.js';
 import { wordingOf } from '../../store/cache/wordings.js';
 import { issuesImplementing } from '../lookup/family.js';
@@ -38,3 +41,38 @@ export function rewordedSpecs(view: View): { id: string; title: string; labels: 
     return changed.length ? { id, title, labels: changed.flatMap(({ label }) => label || []) } : [];
   });
 }
+
+/** The requirements of a spec that no longer read as some work was shown them. With no labels, it is the spec as a whole. */
+export interface RewordedSince {
+  spec: string;
+  labels: string[];
+}
+
+/** `met` has the fingerprints that the work was done to. Words that the spec's author has accepted since are left out. */
+export function rewordedSince(view: View, met: string | null): RewordedSince[] {
+  return [...readMet(met)].flatMap(([spec, prints]) => {
+    if (!prints.size || !view.find(spec, 'spec')) return [];
+    const { isLabelled, items, print } = wordingOf(view, spec);
+    const units = isLabelled ? items : [{ key: WHOLE, label: '', print }];
+    const accepted = readPrints(view.entity({ kind: 'spec', id: spec })!.extra.accepted);
+    const standings = standingsOf(
+      units,
+      [
+        { id: 'work', met: prints },
+        { id: '', met: accepted },
+      ],
+      () => false,
+    );
+    const changed = units.filter((_, i) => standings[i]!.state === 'changed');
+    return changed.length ? { spec, labels: changed.flatMap(({ label }) => label || []) } : [];
+  });
+}
+
+/** The same for the work on an unfinished issue, wherever that is. */
+export function rewordedUnder(view: View, issue: Summary): RewordedSince[] {
+  const handedInHere = issue.status === 'needs_review' ? readText(view.entity(issue)!.extra.met) : null;
+  return rewordedSince(view, view.standingOf(issue).met ?? handedInHere);
+}
+
+export const rewordedUnderWords = (id: string, { spec, labels }: RewordedSince) =>
+  `${labels.length ? `${someOf(labels, 4)} of ${spec}` : spec} changed after the work on ${id} began.`;

@@ -1,6 +1,7 @@
 import { Transcript } from '../../agents/agent-events.js';
 import { runProcess, type ProcessOptions } from '../../agents/process.js';
 import { clip, oneLine } from '../../model/wording.js';
+import { lastParagraphIn, lastWordsIn, shortMessage } from '../../planning/last-words.js';
 import type { Program } from './configured-agents.js';
 
 interface AskOptions extends Omit<ProcessOptions, 'seconds' | 'onLine'> {
@@ -23,8 +24,13 @@ export async function askProgram(
     seconds,
     onLine,
   });
-  if (!said) return { ...ended, tokens: null };
+  if (!said)
+    return { ...ended, tokens: null, message: lastParagraphIn(ended.endOfStdout), lastWords: lastWordsIn(ended.tail) };
   options.onOutput?.(`${said.answer}\n`);
   const failure = said.error ? `${ended.failure ?? 'failed'}: ${clip(oneLine(said.error), 300)}` : ended.failure;
-  return { ...ended, failure, stdout: said.answer, tokens: said.tokens };
+  const words = {
+    message: shortMessage(said.answer),
+    lastWords: lastWordsIn(`${said.recent}\n${failure ? ended.tail : ''}`),
+  };
+  return { ...ended, ...words, failure, stdout: said.answer, tokens: said.tokens };
 }

@@ -1,18 +1,16 @@
-import { hasGitMarkers } from '../../merge/markers.js';
 import { commitEverything, commitNamed, headOf, isAncestor, unmergedFiles } from '../../git/commits.js';
 import { stageFiles, stageMerge } from '../../git/worktrees.js';
-import { unlessFailing } from '../../model/errors.js';
+import { hasGitMarkers } from '../../merge/markers.js';
+import { explain, unlessFailing } from '../../model/errors.js';
 import { LIMITS } from '../../model/limits.js';
-import { someOf } from '../../model/wording.js';
+import { oneLine, someOf } from '../../model/wording.js';
+import type { Setback } from '../../planning/run-steps.js';
 import { readBytes } from '../../store/files/disk.js';
 import type { Project } from '../project/project.js';
+import { commitLeftovers } from '../worktrees/merge-worktree.js';
+import { prepareWorktree } from '../worktrees/prepare-worktree.js';
 import { conflictsLeft } from '../worktrees/squash-in-scratch.js';
-
-/** Why the work is not done, for a person and for the agent. */
-export interface Setback {
-  reason: string;
-  details: string;
-}
+import { logOf, type Job } from './job.js';
 
 const conflictIn = (files: string[]): Setback => ({
   reason: `It conflicts with the branch in ${someOf(files)}.`,
@@ -40,4 +38,24 @@ export function finishMerge(there: Project): Setback | null {
   stageFiles(root, unmerged);
   commitEverything(root, 'Catch up with the branch');
   return null;
+}
+
+/** Has an attempt start from today's base branch. Returns a conflict, which is left for the agent to settle. */
+export async function bringInBase(job: Job): Promise<Setback | null> {
+  const { project, there, worktree, signal } = job;
+  const unsettled = finishMerge(there);
+  if (unsettled ?? !isBehind(project, there)) return unsettled;
+  await there.store.read(() => {});
+  try {
+    commitLeftovers(worktree, `Work so far on ${worktree.id}`);
+  } catch (error) {
+    // A commit hook may well refuse work that is half done.
+    job.say(
+      `the branch is not merged in, since the work so far cannot be committed: ${oneLine(explain(error).message)}`,
+    );
+    return null;
+  }
+  const conflict = await mergeBaseBranch(project, there);
+  if (!conflict) await prepareWorktree(project, worktree, { signal, onOutput: logOf(job), again: true });
+  return conflict;
 }

@@ -2,6 +2,7 @@ import { SudocodeError } from '../../model/errors.js';
 import { isUnfinished } from '../../model/kinds.js';
 import { takenWords } from '../../model/standing.js';
 import { someOf } from '../../model/wording.js';
+import { filesFrom, filesOverlap } from '../../planning/waves.js';
 import type { Summary, View } from '../../store/cache/view.js';
 import { notesOf } from '../../store/local/worktree-notes.js';
 import { ClaimsRemote } from '../claims/shared-claims.js';
@@ -10,6 +11,7 @@ import { othersOf } from '../flight/in-flight.js';
 import { workOf } from '../lookup/family.js';
 import { obstacleWords, readinessIn } from '../lookup/readiness.js';
 import { resolveId } from '../lookup/resolve-id.js';
+import { underWayIn } from '../lookup/under-way.js';
 import { claimable } from '../planning/claim.js';
 import { planIn } from '../planning/plan.js';
 import { repoOf, type Project } from '../project/project.js';
@@ -30,14 +32,38 @@ export interface RunOptions {
   retries?: number | undefined;
   /** Sends work that awaits review back to the agent. */
   again?: boolean | undefined;
+  /** Stays up for answers to agents' questions, and for the merges that other issues wait for. */
+  wait?: boolean | undefined;
   review?: boolean | undefined;
   reviewers?: string[] | undefined;
   signal?: AbortSignal | undefined;
   onProgress?: (id: string, message: string) => void;
 }
 
+/** Answers which unmerged work has changed files that an issue lists too. Both would start from one commit, and conflict. */
+function overlapsIn(view: View): (issue: Summary) => Summary[] {
+  const files = view.extraOfUnfinished('files');
+  const unmerged = underWayIn(view).filter(({ id, standing }) => standing.place && files.has(id));
+  return ({ id }) =>
+    unmerged.filter(
+      (other) => other.id !== id && filesOverlap(filesFrom(files.get(id)), filesFrom(files.get(other.id))),
+    );
+}
+
+/** The issues that await review, and whose merge would let one of these start. */
+export function mergesAwaitedBy(project: Project, view: View, issues: Summary[]): string[] {
+  const readiness = readinessIn(view, project);
+  const overlaps = overlapsIn(view);
+  const inTheWay = issues.flatMap((issue) => {
+    const { waits, openChildren, deferral } = readiness.obstaclesOf(issue.id);
+    if (deferral ?? issue.status !== 'open') return [];
+    return [...waits.map(({ blocker }) => blocker), ...openChildren, ...overlaps(issue).map(({ id }) => id)];
+  });
+  return view.findAll(inTheWay).flatMap((issue) => (view.standingOf(issue).state === 'needs_review' ? issue.id : []));
+}
+
 /** The issues in scope that are unfinished, and those of them that can start or resume now, best first. */
-export function workToRun(project: Project, view: View, target: string) {
+export function workToRun(project: Project, view: View, target: string, lands = false) {
   const scope = workOf(view, target).filter(isUnfinished);
   const [ids, readiness] = [scope.map(({ id }) => id), readinessIn(view, project)];
   const worktrees = worktreesIn(project.repo, ids);
@@ -51,13 +77,17 @@ export function workToRun(project: Project, view: View, target: string) {
   const resumable = scope
     .filter((issue) => worktrees.has(issue.id) && isForAgents(issue))
     .filter(({ id }) => readiness.isFree(id));
-  const fresh = claimable(view, readiness).filter(({ id }) => ids.includes(id) && !worktrees.has(id));
+  const overlaps = overlapsIn(view);
+  const fresh = claimable(view, readiness)
+    .filter(({ id }) => ids.includes(id) && !worktrees.has(id))
+    .filter((issue) => lands || !overlaps(issue).length);
   return { scope, startable: [...resumable, ...fresh], unstarted: scope.filter(({ id }) => !worktrees.has(id)) };
 }
 
 /** Says why an issue does not start. */
-export function whyWaiting(project: Project, view: View): (issue: Summary) => string {
+export function whyWaiting(project: Project, view: View, lands = false): (issue: Summary) => string {
   const readiness = readinessIn(view, project);
+  const overlaps = overlapsIn(view);
   return (issue) => {
     const { id } = issue;
     const standing = view.standingOf(issue);
@@ -67,6 +97,8 @@ export function whyWaiting(project: Project, view: View): (issue: Summary) => st
     const reason =
       obstacleWords(view, readiness, id) ?? (openChildren.length ? `waits for ${someOf(openChildren)}` : null);
     if (reason) return `It ${reason}.`;
+    const sharing = lands || issue.status !== 'open' ? [] : overlaps(issue).map((other) => other.id);
+    if (sharing.length) return `It waits for the merge of ${someOf(sharing)}, since their files overlap.`;
     if (issue.status !== 'in_progress') return `It is ${issue.status}.`;
     return `${taken} To give it to an agent, first run \`sudocode release ${id}\`.`;
   };
@@ -90,7 +122,7 @@ export async function planRun(project: Project, typed: string, options: RunOptio
   return project.store.read((stored) => {
     const view = stored.seeing(others);
     const target = resolveId(view, typed);
-    const { scope, startable, unstarted } = workToRun(project, view, target.id);
+    const { scope, startable, unstarted } = workToRun(project, view, target.id, branch !== null);
     if (!workOf(view, target.id).length)
       throw new SudocodeError(
         'nothing_ready',
@@ -108,7 +140,7 @@ export async function planRun(project: Project, typed: string, options: RunOptio
         message: `${id} is not approved, and its issues start all the same.`,
         hint: 'The setting require.approved holds them back.',
       });
-    const why = whyWaiting(project, view);
+    const why = whyWaiting(project, view, branch !== null);
     const waves = new Map(
       planIn(view, readinessIn(view, project), target).waves.flatMap(({ wave, issues }) =>
         issues.map(({ id }) => [id, wave]),

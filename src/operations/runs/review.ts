@@ -9,6 +9,7 @@ import { clip, quoted } from '../../model/wording.js';
 import { chunksOf } from '../../planning/diff-chunks.js';
 import { groupFindings, readFindings, verdictOf, type FindingGroup } from '../../planning/review-findings.js';
 import { ACCEPTANCE, sectionText } from '../../planning/sections.js';
+import { attemptsIn } from '../../store/local/attempts.js';
 import { notesOf } from '../../store/local/worktree-notes.js';
 import { specsOf } from '../lookup/family.js';
 import { resolveId } from '../lookup/resolve-id.js';
@@ -92,6 +93,10 @@ function briefsFor(project: Project, entity: Entity, specs: Entity[], base: stri
   const cut = (text: string) => clip(text, MOST_DIFF_CHARS, '\n[The diff is cut here. Read the rest in the files.]');
   const issue = [`# Issue ${entity.id}: ${entity.title}`, entity.content];
   const worktree = findWorktree(project, entity.id);
+  const conclusion =
+    worktree && attemptsIn(folderOf(project, worktree)).findLast((each) => each.conclusion)?.conclusion;
+  if (conclusion ?? entity.close_reason)
+    issue.push('# What its author concluded', (conclusion ?? entity.close_reason)!);
   const tests = worktree && changedTests(project, worktree);
   const flagged = tests?.files.length
     ? ["# The implementer changed the tester's tests\n\nA test that was weakened to pass is a P1.", cut(tests.patch)]

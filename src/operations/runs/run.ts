@@ -1,157 +1,179 @@
-import type { Tokens } from '../../agents/agent-events.js';
-import { explain, SudocodeError, unlessFailing } from '../../model/errors.js';
+import { tokensOf } from '../../agents/agent-events.js';
+import { explain, type SudocodeError } from '../../model/errors.js';
+import { shortId } from '../../model/feedback.js';
 import { isUnfinished } from '../../model/kinds.js';
-import { someOf } from '../../model/wording.js';
+import { clip, oneLine } from '../../model/wording.js';
 import { filesFrom, filesOverlap } from '../../planning/waves.js';
-import { appendRunLog, hasRunLog, runLogPath, takeRunLock } from '../../store/local/runs.js';
-import { addNotes } from '../../store/local/worktree-notes.js';
+import type { Summary, View } from '../../store/cache/view.js';
+import { hasRunLog, runLogPath } from '../../store/local/runs.js';
+import { ownWorktreeDir } from '../../store/local/worktree-notes.js';
 import { othersOf, readWithFlight } from '../flight/in-flight.js';
-import { branchPullRequest, worktreePullRequest } from '../github/pull-request.js';
+import { branchPullRequest } from '../github/pull-request.js';
+import { filedFrom } from '../lookup/elsewhere.js';
 import type { Project } from '../project/project.js';
 import { questionsOf } from '../threads/list-feedback.js';
-import { squashOntoBranch, targetBranch } from '../worktrees/merge-worktree.js';
-import { startWorktree } from '../worktrees/start-worktree.js';
-import { findWorktree, folderOf, standsInTheWay, worktreeOf } from '../worktrees/worktrees.js';
-import { whyWaiting, workToRun, type RunOptions, type RunPlan } from './plan-run.js';
-import { workOn, type Job } from './run-issue.js';
+import { refuseUncommitted } from '../worktrees/start-worktree.js';
+import { standsInTheWay } from '../worktrees/worktrees.js';
+import { hasNews, newsIn } from './news.js';
+import { mergesAwaitedBy, whyWaiting, workToRun, type RunOptions, type RunPlan } from './plan-run.js';
+import { runOne, type InTurn, type IssueEnding, type RunResult } from './run-one.js';
 
-export interface RunResult {
-  id: string;
-  title: string;
-  outcome: 'merged' | 'needs_review' | 'failed' | 'interrupted' | 'waiting';
-  reason: string | null;
-  hint: string | null;
-  /** Relative to `.sudocode/`. */
-  log: string | null;
-  /** Where the agent reports them. */
-  tokens?: Tokens;
-  pull_request?: string;
-  /** What its agent asked, and nobody has answered. */
-  questions?: { id: string; content: string }[];
-}
+/** A run of a spec's issues, or of one issue and those under it. */
+class Run {
+  private readonly endings = new Map<string, IssueEnding>();
+  private readonly running = new Map<string, { files: string[]; done: Promise<unknown> }>();
+  /** Issues that agents file on the way are not among these, and are left for a person to look at first. */
+  private readonly titles: Map<string, string>;
+  private queue: Promise<unknown> = Promise.resolve();
+  private lastSaid = '';
 
-type Ending = Pick<RunResult, 'outcome'> & Partial<RunResult>;
-
-async function runOne(
-  project: Project,
-  id: string,
-  plan: RunPlan,
-  options: RunOptions,
-  inTurn: <T>(work: () => Promise<T>) => Promise<T>,
-): Promise<Ending> {
-  const { signal, retries = 1 } = options;
-  const lock = takeRunLock(project.dir, id);
-  if (!lock) return { outcome: 'waiting', reason: 'Another run is working on it.' };
-  const say = (message: string) => {
-    appendRunLog(project.dir, id, `\n--- ${project.now().toISOString()} ${message}\n`);
-    options.onProgress?.(id, message);
-  };
-  let tokens: Tokens | undefined;
-  const spend = ({ input, output }: Tokens) =>
-    (tokens = { input: input + (tokens?.input ?? 0), output: output + (tokens?.output ?? 0) });
-  const ending = (result: Ending) => {
-    say([result.outcome, result.reason].filter(Boolean).join(': '));
-    return { ...result, ...(tokens && { tokens }) };
-  };
-  const land: Job['land'] = (check) =>
-    inTurn(async () => {
-      const refuseOtherBranch = () => {
-        signal?.throwIfAborted();
-        if (targetBranch(project) !== plan.merge_into)
-          throw new SudocodeError(
-            'branch_changed',
-            `${plan.merge_into} is no longer checked out.`,
-            'Switch back, and run again.',
-          );
-      };
-      refuseOtherBranch();
-      const setback = await check();
-      refuseOtherBranch();
-      if (!setback) await squashOntoBranch(project, await worktreeOf(project, id));
-      return setback;
-    });
-  let hasStarted = false;
-  try {
-    const worktree = await inTurn(() => startWorktree(project, id, plan.agent.name, { run: 'started' }));
-    hasStarted = true;
-    const { hasCode, verified, changedTests } = await workOn({
-      ...plan,
-      project,
-      worktree,
-      retries,
-      resumed: !worktree.created,
-      again: options.again ?? false,
-      signal,
-      say,
-      spend,
-      land: plan.merge_into ? land : null,
-    });
-    if (!hasCode) return ending({ outcome: 'needs_review', reason: `${plan.agent.name} changed no code.` });
-    const reason = changedTests.length ? `${plan.agent.name} changed the tester's ${someOf(changedTests)}.` : null;
-    if (plan.merge_into) return ending({ outcome: 'merged', reason });
-    const opened = options.pr && (await worktreePullRequest(project, id, { signal, verified }));
-    return ending({ outcome: 'needs_review', reason, ...(opened && { pull_request: opened.url }) });
-  } catch (error) {
-    const { code, message: reason, hint } = explain(error);
-    // Another machine was quicker to claim it, and nothing went wrong.
-    if (code === 'claimed' && !hasStarted) return ending({ outcome: 'waiting', reason });
-    const worktree = !signal?.aborted && unlessFailing(() => findWorktree(project, id));
-    if (worktree) unlessFailing(() => addNotes(folderOf(project, worktree), { failure: reason }));
-    return ending(signal?.aborted ? { outcome: 'interrupted' } : { outcome: 'failed', reason, hint });
-  } finally {
-    lock.close();
+  constructor(
+    private readonly project: Project,
+    private readonly plan: RunPlan,
+    private readonly options: RunOptions,
+  ) {
+    this.titles = new Map(plan.issues.map(({ id, title }) => [id, title]));
   }
-}
 
-/** Gives each issue that is or becomes ready to the agent, until nothing more can start. */
-export async function run(project: Project, plan: RunPlan, options: RunOptions) {
-  const { jobs = 1, signal } = options;
-  const endings = new Map<string, Ending>();
-  const running = new Map<string, { files: string[]; done: Promise<unknown> }>();
-  // Whatever reads or moves this checkout's HEAD goes one at a time.
-  let queue: Promise<unknown> = Promise.resolve();
-  const inTurn = <T>(work: () => Promise<T>) => (queue = queue.catch(() => {}).then(work)) as Promise<T>;
-  const titles = new Map(plan.issues.map(({ id, title }) => [id, title]));
+  private readonly inTurn: InTurn = <T>(work: () => Promise<T>) =>
+    (this.queue = this.queue.catch(() => {}).then(work)) as Promise<T>;
 
-  const next = async () => {
-    const others = await othersOf(project, standsInTheWay);
-    return project.store.read((stored) => {
-      const view = stored.seeing(others);
-      const files = view.extraOfUnfinished('files');
-      // Issues that agents file on the way are left for a person to look at first.
-      return workToRun(project, view, plan.id)
-        .startable.map(({ id }) => ({ id, files: filesFrom(files.get(id)) }))
-        .filter(({ id }) => titles.has(id) && !endings.has(id) && !running.has(id))
-        .find((issue) => ![...running.values()].some((other) => filesOverlap(issue.files, other.files)));
-    });
-  };
-  try {
-    for (;;) {
-      const busy = [...running.values()].map(({ done }) => done);
-      const issue = running.size < jobs && !signal?.aborted ? await inTurn(next) : undefined;
-      if (issue) {
-        const done = runOne(project, issue.id, plan, options, inTurn)
-          .catch((error): Ending => ({ outcome: 'failed', reason: explain(error).message }))
-          .then((ending) => endings.set(issue.id, ending) && running.delete(issue.id));
-        running.set(issue.id, { files: issue.files, done });
-      } else if (busy.length) await Promise.race(busy);
-      else break;
+  private async look<T>(query: (view: View) => T): Promise<T> {
+    const others = await othersOf(this.project, standsInTheWay);
+    return this.project.store.read((view) => query(view.seeing(others)));
+  }
+
+  /** An issue runs once, unless the run waits and its agent's questions have all been answered since. */
+  private isDue(view: View, issue: Summary): boolean {
+    const { project } = this;
+    const ending = this.endings.get(issue.id);
+    if (!ending) return true;
+    if (!this.options.wait || ending.ended !== 'asks' || questionsOf(view, issue.id).length) return false;
+    return hasNews(newsIn(project, view, issue, ownWorktreeDir(project.dir, issue.id, project.repo!.prefix)));
+  }
+
+  /** While a run waits, a person may be halfway through editing the plan. That holds an issue up, and does not fail it. */
+  private uncommitted(view: View, issue: Summary): SudocodeError | null {
+    try {
+      if (this.options.wait && !this.endings.has(issue.id) && !view.standingOf(issue).place)
+        refuseUncommitted(this.project, view, [issue]);
+      return null;
+    } catch (error) {
+      return explain(error);
     }
-  } finally {
-    await Promise.all([...running.values()].map(({ done }) => done));
   }
 
-  const issues = await readWithFlight(project, (view) =>
-    [...titles].flatMap(([id, title]): RunResult | [] => {
-      const [ending, issue] = [endings.get(id), view.find(id, 'issue')];
-      const start = { id, title, reason: null, hint: null, log: hasRunLog(project.dir, id) ? runLogPath(id) : null };
+  /** The next issue that can start and, if there is none, what a person could do that would let one. */
+  private next(view: View): { issue?: Summary & { files: string[] }; waitsFor: string[] } {
+    const { project, plan } = this;
+    const work = workToRun(project, view, plan.id, plan.merge_into !== null);
+    const files = view.extraOfUnfinished('files');
+    const due = work.startable
+      .filter((issue) => this.titles.has(issue.id) && !this.running.has(issue.id) && this.isDue(view, issue))
+      .map((issue) => ({ ...issue, files: filesFrom(files.get(issue.id)) }))
+      .filter((issue) => ![...this.running.values()].some((other) => filesOverlap(issue.files, other.files)));
+    const issue = due.find((each) => !this.uncommitted(view, each));
+    if (issue ?? !this.options.wait) return { ...(issue && { issue }), waitsFor: [] };
+
+    const asking = work.scope.filter(({ id }) => this.endings.get(id)?.ended === 'asks');
+    const unstarted = work.unstarted.filter(({ id }) => this.titles.has(id));
+    return {
+      waitsFor: [
+        ...asking.flatMap(({ id }) =>
+          questionsOf(view, id).map(
+            (item) =>
+              `an answer for ${id}: ${clip(oneLine(item.content), 300)} (sudocode feedback reply ${shortId(item.id)} "<answer>")`,
+          ),
+        ),
+        ...mergesAwaitedBy(project, view, unstarted).map((id) => `the merge of ${id}`),
+        ...due.map((each) => `a commit: ${this.uncommitted(view, each)!.message}`),
+      ],
+    };
+  }
+
+  private start({ id, files }: { id: string; files: string[] }): void {
+    const earlier = this.endings.get(id)?.tokens;
+    const done = runOne(this.project, id, this.plan, this.options, this.inTurn)
+      .catch((error): IssueEnding => ({ outcome: 'failed', ended: 'failed', reason: explain(error).message }))
+      .then((ending) => {
+        this.endings.set(id, earlier ? { ...ending, tokens: tokensOf(earlier, ending.tokens) } : ending);
+        this.running.delete(id);
+      });
+    this.running.set(id, { files, done });
+  }
+
+  /** Gives each issue that is or becomes ready to the agent, until nothing more can start or be waited for. */
+  async work(): Promise<void> {
+    const { jobs = 1, signal, wait, onProgress } = this.options;
+    const changes = wait ? await (await import('./changes-signal.js')).watchForChanges(this.project, signal) : null;
+    const busy = () => [...this.running.values()].map(({ done }) => done);
+    try {
+      while (!signal?.aborted) {
+        // Asked for before we look, so that nothing which happens meanwhile is missed.
+        const woken = [...busy(), ...(changes ? [changes.next()] : [])];
+        const wasIdle = this.running.size === 0;
+        const { issue, waitsFor = [] } =
+          this.running.size < jobs ? await this.inTurn(() => this.look((view) => this.next(view))) : {};
+        if (signal?.aborted || (!issue && wasIdle && !waitsFor.length)) break;
+        if (issue) {
+          this.start(issue);
+          continue;
+        }
+        if (waitsFor.join() !== this.lastSaid)
+          for (const each of waitsFor) onProgress?.(this.plan.id, `waiting for ${each}`);
+        if (waitsFor.length) this.lastSaid = waitsFor.join();
+        await Promise.race(woken);
+      }
+    } finally {
+      await Promise.all([...busy(), changes?.stop()]);
+    }
+  }
+
+  /** `known` are the issues that this checkout had when the run began. */
+  results(view: View, known: Set<string>): RunResult[] {
+    const { project, plan } = this;
+    const why = whyWaiting(project, view, plan.merge_into !== null);
+    return [...this.titles].flatMap(([id, title]): RunResult | [] => {
+      const issue = view.find(id, 'issue');
+      const start = {
+        id,
+        title,
+        ended: null,
+        reason: null,
+        hint: null,
+        log: hasRunLog(project.dir, id) ? runLogPath(id) : null,
+      };
+      const ending = this.endings.get(id);
+      if (!ending) return issue && isUnfinished(issue) ? { ...start, outcome: 'waiting', reason: why(issue) } : [];
       const questions = questionsOf(view, id).map((item) => ({ id: item.id, content: item.content }));
-      if (ending) return { ...start, ...ending, ...(questions.length > 0 && { questions }) };
-      return issue && isUnfinished(issue)
-        ? { ...start, outcome: 'waiting', reason: whyWaiting(project, view)(issue) }
-        : [];
-    }),
-  );
+      const landed = view.findAll(
+        view
+          .linksTo(id)
+          .flatMap(({ type, source }) => (type === 'discovered-from' && !known.has(source) ? source : [])),
+      );
+      const filed = [
+        ...landed.map((each) => ({ id: each.id, title: each.title, where: null })),
+        ...filedFrom(view, id),
+      ];
+      // A person may have merged it while the run waited.
+      const isMerged = ending.outcome === 'needs_review' && issue?.status === 'closed';
+      return {
+        ...start,
+        ...ending,
+        ...(isMerged && { outcome: 'merged', hint: null }),
+        ...(questions.length > 0 && { questions }),
+        ...(filed.length > 0 && { filed }),
+      };
+    });
+  }
+}
+
+export async function run(project: Project, plan: RunPlan, options: RunOptions) {
+  const { signal } = options;
+  const known = new Set(await project.store.read((view) => view.ids('issue')));
+  const all = new Run(project, plan, options);
+  await all.work();
+  const issues = await readWithFlight(project, (view) => all.results(view, known));
   const success = !signal?.aborted && issues.every(({ outcome }) => outcome !== 'failed');
   const stalled = issues.length > 0 && issues.every(({ outcome }) => outcome === 'waiting');
   // Work that has landed is reported whatever becomes of its pull request.

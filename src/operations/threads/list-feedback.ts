@@ -106,6 +106,6 @@ export function showFeedback(project: Project, typed: string) {
   });
 }
 
-/** The requests that wait for an answer, and that the work on an issue made: as that issue, or on it from elsewhere. */
+/** The requests that an issue has made, and that wait for an answer. */
 export const questionsOf = (view: View, id: string) =>
-  feedbackOnAndFrom(view, id).filter((item) => needsAnswer(item) && (item.from_id === id || Boolean(item.where)));
+  feedbackRecords(view, feedbackRows(view, { source: id })).filter(needsAnswer);

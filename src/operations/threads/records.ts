@@ -1,8 +1,12 @@
 import { anchoredText } from '../../anchors/anchor.js';
 import { replacedLines } from '../../anchors/place-feedback.js';
+import { placeInCode, type CodeLocation } from '../../anchors/place-in-code.js';
 import { feedbackRecord } from '../../formats/feedback-items.js';
+import { codeRemarkOf } from '../../model/code-remarks.js';
+import { memoize } from '../../model/collections.js';
 import { isAnswered, replacementOf, repliesOf, type Reply } from '../../model/feedback.js';
 import { compareText } from '../../model/json.js';
+import { place } from '../../model/wording.js';
 import type { FeedbackRow, Summary, View } from '../../store/cache/view.js';
 
 /** Where anchored feedback is today. `line` counts from the body's first line, and `file_line` from the file's. */
@@ -50,6 +54,8 @@ export interface FeedbackRecord {
   anchor: string | null;
   /** Null when it is about the whole document. */
   location: FeedbackLocation | null;
+  /** For a remark on the issue's code: where that is today, and the remark's own words. */
+  code?: CodeLocation & { remark: string };
   /** The worktree or branch that has it, while this checkout does not. */
   where?: string;
 }
@@ -76,8 +82,10 @@ function locationOf(placed: NonNullable<FeedbackRow['placed']>, target: Summary 
 export function feedbackRecordOf(
   { item, placed, where }: Pick<FeedbackRow, 'item' | 'placed' | 'where'>,
   target?: Summary,
+  fileOfWork?: (path: string) => string | null | undefined,
 ): FeedbackRecord {
-  const { quote, at, ...record } = feedbackRecord(item);
+  const onCode = target?.kind === 'issue' && !placed ? codeRemarkOf(item) : null;
+  const { quote, at, code, ...record } = feedbackRecord(item);
   const [added, replace] = [placed && !item.dismissed && replacedLines(item, placed), replacementOf(item)];
   return {
     ...(record as unknown as FeedbackRecord),
@@ -94,6 +102,7 @@ export function feedbackRecordOf(
         anchor_status: placed.status,
       }),
     location: placed && locationOf(placed, target),
+    ...(onCode && { code: { ...placeInCode(onCode, fileOfWork?.(onCode.file)), remark: onCode.remark } }),
     ...(where && { where }),
   };
 }
@@ -101,13 +110,16 @@ export function feedbackRecordOf(
 /** By document: whole-document feedback first, then by line, and what is stale last. */
 export function feedbackRecords(view: View, rows: FeedbackRow[]): FeedbackRecord[] {
   const targets = new Map(view.findAll(rows.map(({ item }) => item.target)).map((target) => [target.id, target]));
-  const place = ({ location }: FeedbackRecord) => (location ? (location.line ?? Number.MAX_SAFE_INTEGER) : 0);
+  const lineOf = ({ location }: FeedbackRecord) => (location ? (location.line ?? Number.MAX_SAFE_INTEGER) : 0);
+  const filesOf = memoize((id: string) => memoize((path: string) => view.fileOfWork(id, path)));
   return rows
-    .map((row) => feedbackRecordOf(row, targets.get(row.item.target)))
+    .map((row) => feedbackRecordOf(row, targets.get(row.item.target), filesOf(row.item.target)))
     .sort(
       (a, b) =>
         compareText(a.to_id, b.to_id) ||
-        place(a) - place(b) ||
+        lineOf(a) - lineOf(b) ||
+        compareText(a.code?.path ?? '', b.code?.path ?? '') ||
+        (a.code?.line ?? 0) - (b.code?.line ?? 0) ||
         compareText(`${a.created_at}${a.id}`, `${b.created_at}${b.id}`),
     );
 }
@@ -125,7 +137,20 @@ export const needsAnswer = (item: FeedbackRecord) => item.feedback_type === 'req
 export const threadOf = ({ replies, dismiss_comment }: FeedbackRecord): Reply[] =>
   dismiss_comment ? [...replies, { agent: null, content: dismiss_comment, created_at: null }] : replies;
 
-/** Open feedback, and closed feedback whose outcome the issue that gave it has yet to act on. */
-export const mattersTo = (issue: Pick<Summary, 'id' | 'status'>) => (item: FeedbackRecord) =>
-  !item.dismissed ||
-  (item.from_id === issue.id && issue.status !== 'closed' && (item.resolved || threadOf(item).length > 0));
+/** Open feedback, and the closed questions of an unfinished issue, whose outcome it has yet to act on. */
+export const mattersTo = (issue: Pick<Summary, 'id' | 'status'>) => (item: FeedbackRecord) => {
+  if (!item.dismissed) return true;
+  // A request on the issue that names nobody may be its own, if an older release stored it.
+  const mayBeOwn = item.from_id === null && item.to_id === issue.id && item.feedback_type === 'request' && !item.code;
+  if (issue.status === 'closed') return false;
+  return item.from_id === issue.id
+    ? item.feedback_type === 'request' || item.resolved || threadOf(item).length > 0
+    : mayBeOwn && threadOf(item).length > 0;
+};
+
+/** Such as `src/tokens.ts:12`. */
+export function codePlaceText({ path, line, end_line, original_line, status, removed }: CodeLocation): string {
+  if (status === 'stale')
+    return `${path} (${original_line ? `was line ${original_line}, which is gone` : 'the file is gone'})`;
+  return `${place(path, line)}${end_line! > line! ? `-${end_line}` : ''}${removed ? ' (removed)' : ''}`;
+}

@@ -1,50 +1,17 @@
-import { joined, questionOf, saidBy, type Said } from '../../model/answers.js';
-import { addTo, groupBy } from '../../model/collections.js';
+import { groupBy } from '../../model/collections.js';
 import type { Entity, Feedback } from '../../model/entity.js';
 import { isAnswer, replacementOf } from '../../model/feedback.js';
 import { ofType, threadKey } from '../../model/flight.js';
-import { guessKind } from '../../model/kinds.js';
 import { placeOthers } from '../../store/cache/placements.js';
 import type { FeedbackQuery, FeedbackRow } from '../../store/cache/rows.js';
 import { View } from '../../store/cache/view.js';
+import { crossingThreads, type Unplaced } from '../lookup/crossing-threads.js';
 
 // Feedback as people see it: each item with all that was said to it, here or in flight.
 
-type Unplaced = Omit<FeedbackRow, 'placed'>;
-
-/** The threads that are more than one stored item, by key. `stored` finds this checkout's items. */
-function crossingThreads(
-  view: View,
-  stored: (query: FeedbackQuery) => Unplaced[] = (query) => view.feedback(query),
-): Map<string, Unplaced> {
-  const arriving = ofType(view.flight, 'feedback');
-  const answers = [...stored({ answers: true }), ...arriving].map(({ item }) => item).filter(isAnswer);
-  const said = new Map<string, Said[]>();
-  for (const answer of answers) addTo(said, threadKey(questionOf(answer)), saidBy(answer));
-  for (const { thread, reply } of ofType(view.flight, 'reply')) addTo(said, thread, { replies: [reply], closings: [] });
-  for (const { thread, item } of ofType(view.flight, 'closing')) addTo(said, thread, { replies: [], closings: [item] });
-
-  // Of the versions of a question, a later one here outranks an earlier one.
-  const questions = new Map<string, Unplaced>();
-  for (const item of answers.map(questionOf)) {
-    const holder = item.from ?? item.target;
-    questions.set(threadKey(item), { item, holder, kind: guessKind(holder) });
-  }
-  for (const { item, id, kind, where } of arriving) questions.set(threadKey(item), { item, holder: id, kind, where });
-  const keys = new Set([...questions.keys(), ...said.keys()]);
-  const ids = [...keys].map((key) => key.slice(key.indexOf(' ') + 1));
-  for (const row of ids.length ? stored({ id: ids }) : [])
-    if (keys.has(threadKey(row.item))) questions.set(threadKey(row.item), row);
-  return new Map(
-    [...questions]
-      .filter(([, { item }]) => !isAnswer(item))
-      .map(([key, row]) => [key, { ...row, item: joined(row.item, said.get(key) ?? []) }]),
-  );
-}
-
 const fits = (item: Feedback, { id, source, target, dismissed }: FeedbackQuery) =>
   [id ?? item.id].flat().includes(item.id) &&
-  (source ?? item.from) === item.from &&
+  [source ?? item.from].flat().includes(item.from) &&
   (target ?? item.target) === item.target &&
   (dismissed ?? item.dismissed) === item.dismissed;
 

@@ -74,14 +74,17 @@ export type Digest = Awaited<ReturnType<typeof digest>>;
 
 const asMarkdownText = (text: string) => oneLine(text).replace(/[\\*_[\]<>#|~&]/g, '\\$&');
 
-/** The finished work as markdown, by spec. */
+/** The finished work as markdown, by spec, each issue with its conclusion. */
 export function releaseNotes({ done }: Digest): string {
   const groups = [...groupBy(done, ({ specs }) => specs[0]?.id).values()];
   groups.sort(([a], [b]) => Number(!a!.specs.length) - Number(!b!.specs.length));
   const section = (issues: Digest['done']) => [
     `## ${asMarkdownText(issues[0]!.specs[0]?.title ?? 'Other changes')}`,
     '',
-    ...issues.map(({ id, title }) => `- ${asMarkdownText(title)} (${asMarkdownText(id)})`),
+    ...issues.map(
+      ({ id, title, reason }) =>
+        `- ${asMarkdownText(title)} (${asMarkdownText(id)})${reason ? `: ${asMarkdownText(reason)}` : ''}`,
+    ),
   ];
   return groups.map((issues) => section(issues).join('\n')).join('\n\n');
 }

@@ -13,11 +13,13 @@ import { changedRepositories, changesBetween, WORKING } from '../../git/diffs.js
 import { pendingCommand } from '../../git/staging.js';
 import { workInSubmodules } from '../../git/submodules.js';
 import { runPostMergeHook, withAncestor } from '../../git/worktrees.js';
+import { sinceHandIn } from '../../model/attempt.js';
 import { SudocodeError, unlessRefused } from '../../model/errors.js';
 import { clip, oneLine, someOf } from '../../model/wording.js';
-import type { Summary } from '../../store/cache/view.js';
+import { attemptsIn } from '../../store/local/attempts.js';
 import { addNotes, notesOf } from '../../store/local/worktree-notes.js';
 import type { WorkDone } from '../closing/finishing.js';
+import type { Updated } from '../entities/update.js';
 import { specsImplementedBy } from '../lookup/family.js';
 import { advanceCheckout } from '../project/advance-checkout.js';
 import { repoOf, siblingProject, type Project } from '../project/project.js';
@@ -43,7 +45,7 @@ export interface MergedWorktree {
   branch: string;
   commit: string;
   files: string[];
-  unblocked: Summary[];
+  unblocked: Updated['unblocked'];
   /** What is amiss with the closing, such as a run that failed. */
   warnings: string[];
   /** False when the worktree is locked, or holds something that git has not taken. */
@@ -130,7 +132,8 @@ async function workIn(project: Project, { id, path }: Worktree): Promise<WorkDon
       .flatMap((issue) => specsImplementedBy(view, issue))
       .map((spec) => view.entity(spec)!),
   );
-  return { rules: project, dir: there.dir, specs: new Map(specs.map((spec) => [spec.id, spec.content])) };
+  const met = sinceHandIn(attemptsIn(there.dir)).find((attempt) => attempt.met)?.met ?? null;
+  return { rules: project, dir: there.dir, specs: new Map(specs.map((spec) => [spec.id, spec.content])), met };
 }
 
 /** For a caller that holds the issue's run lock, or has made sure that nobody does. */

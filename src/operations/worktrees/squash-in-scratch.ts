@@ -7,9 +7,9 @@ import { someOf } from '../../model/wording.js';
 import { localFolder } from '../../store/files/disk.js';
 import { isAlive } from '../../store/local/is-alive.js';
 import type { WorkDone } from '../closing/finishing.js';
-import { close, type Updated } from '../entities/update.js';
 import { siblingProject, type Project } from '../project/project.js';
 import { resolveConflicts } from '../sync/resolve-conflicts.js';
+import { closeWithItsWork } from './close-work.js';
 import type { Worktree } from './worktrees.js';
 
 /** Runs `work` in a throwaway checkout of `commit`, so that nothing that goes wrong can reach the user's. */
@@ -64,7 +64,7 @@ export async function squashed(scratch: Project, { worktree, tip, branch, parent
       `In ${path}, run \`git merge ${branch}\` and \`sudocode resolve-conflicts\`, and settle the rest. Then merge again. Or give that to its agent: \`sudocode run ${id} --again\`.`,
     );
   }
-  const [{ unblocked, warnings }] = (await close(scratch, [id], 'issue', { work })) as [Updated];
+  const { unblocked, warnings } = await closeWithItsWork(scratch, id, work);
   commitScratch(root, parent, message);
   return { commit: headOf(root)!, unblocked, warnings };
 }

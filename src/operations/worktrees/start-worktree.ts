@@ -10,16 +10,18 @@ import { readName } from '../../model/values.js';
 import { shellWord, someOf } from '../../model/wording.js';
 import type { Summary, View } from '../../store/cache/view.js';
 import { hiddenFolder, lstat } from '../../store/files/disk.js';
+import { noteFailedStart } from '../../store/local/attempts.js';
 import { addNotes, notesOf, type WorktreeNotes } from '../../store/local/worktree-notes.js';
 import { takeLock } from '../../store/local/write-lock.js';
 import { History } from '../../store/versions/history.js';
 import { withTaking } from '../claims/taking.js';
 import { readWithFlight } from '../flight/in-flight.js';
 import { ancestorsOf, specsOf } from '../lookup/family.js';
-import { resolveId } from '../lookup/resolve-id.js';
+import { resolveEntity, resolveId } from '../lookup/resolve-id.js';
 import { refuseUnlessReady, startGranted } from '../planning/claim.js';
 import { authorOf } from '../project/author.js';
 import { repoOf, siblingProject, type Project } from '../project/project.js';
+import { metBy } from '../requirements/met.js';
 import {
   branchFor,
   dropWithItsBranch,
@@ -141,8 +143,10 @@ export async function startWorktree(
   const created = await withTaking(asker, { admit, counts: standsInTheWay }, async (taking) => {
     // The remote is asked first, since nothing waits for it under a lock.
     const grant = await taking.request(id, agent);
+    const met = await project.store.read((view) => metBy(view, resolveEntity(view, id, 'issue')));
     const moveIn = (worktree: Worktree) => {
-      noteStart(project, worktree, notes);
+      noteStart(project, worktree, { met, ...notes });
+      noteFailedStart(project.dir, id, null);
       return startGranted(taking, siblingProject(project, worktree.path), grant, agent);
     };
     return underStartLock(project, id, async (found) => {

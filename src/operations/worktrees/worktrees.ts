@@ -18,6 +18,7 @@ import { notesOf } from '../../store/local/worktree-notes.js';
 import type { Repository } from '../../store/repository.js';
 import { History } from '../../store/versions/history.js';
 import { entityInCheckout } from '../../store/versions/in-checkout.js';
+import { runRecordOf } from '../flight/work-places.js';
 import { resolveId } from '../lookup/resolve-id.js';
 import { repoOf, siblingProject, type Project } from '../project/project.js';
 
@@ -107,6 +108,7 @@ export function describeWorktree(project: Project, worktree: Worktree) {
     status: issue?.status ?? null,
     assignee: issue?.assignee ?? null,
     running: isRunning(home, id),
+    ended: runRecordOf(project, id, undefined)?.attempt?.ended ?? null,
     path,
     branch,
     files: counted.length,
@@ -122,9 +124,13 @@ export async function listWorktrees(project: Project) {
 
 const jsonlFiles = (project: Project) => KINDS.map((kind) => `${project.repo!.prefix}/${jsonlPath(kind)}`);
 
-/** Without the JSONL, which only repeats the markdown. */
-export const patchOf = (project: Project, worktree: Worktree) =>
-  patchBetween(worktree.path, baseOf(worktree), WORKING, jsonlFiles(project));
+/** The code, and then the specs and issues. The JSONL only repeats those, and is left out. */
+export function patchOf(project: Project, worktree: Worktree): string {
+  const { prefix } = project.repo!;
+  const base = baseOf(worktree);
+  const code = patchBetween(worktree.path, base, WORKING, [prefix]);
+  return code + patchBetween(worktree.path, base, WORKING, jsonlFiles(project), prefix);
+}
 
 export function refuseWhileRunning({ id, home }: Worktree): void {
   if (isRunning(home, id))

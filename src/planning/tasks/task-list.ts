@@ -31,7 +31,7 @@ function stateUnder({ line, end }: Section, lines: string[]): Task['state'] {
 }
 
 /** The lines that a task was read from. */
-type Placed = Task & { end: number };
+type Placed = Task & { end: number; last?: number };
 
 function headingTasks(lines: string[], sections: Section[]): Placed[] {
   const tasks = new Map<Section, Placed>();
@@ -90,7 +90,10 @@ function checkboxTasks(lines: string[], sections: Section[]): Placed[] {
       if (waits.every((name) => /^[A-Z]*-?\d[\d.]*$/.test(name))) task.blockedBy = waits;
       else task.title = title.join(' ');
       labelled.set(box.label, (line[box.depth] = task));
-      return Object.assign(withDetails(task, below.slice(title.length - 1)), { end: box.line });
+      return Object.assign(withDetails(task, below.slice(title.length - 1)), {
+        end: box.line,
+        last: box.line + below.length,
+      });
     });
 }
 
@@ -112,4 +115,10 @@ export function tasksIn(text: string, inOrder = false): { tasks: Task[]; skipped
     return { tasks, skipped: candidateBoxes(lines, sections).flatMap(({ box }) => (taken[box.line] ? [] : box.line)) };
   }
   return { tasks: [], skipped: [] };
+}
+
+/** The lines, counted from 1, that define each task. */
+export function linesOfTasks(text: string): { title: string; first: number; last: number }[] {
+  const { tasks } = tasksIn(text) as { tasks: (Task & Partial<Placed>)[] };
+  return tasks.flatMap(({ title, line, end, last = end }) => (last ? { title, first: line, last } : []));
 }

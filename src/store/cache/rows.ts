@@ -70,7 +70,8 @@ export interface Filter {
 export interface FeedbackQuery {
   /** One id, or any of several. */
   id?: string | string[] | undefined;
-  source?: string | undefined;
+  source?: string | string[] | undefined;
+  type?: string | undefined;
   target?: string | undefined;
   dismissed?: boolean | undefined;
   /** Whether it has `in_reply_to`. */

@@ -1,5 +1,8 @@
+import type { Placed } from '../../anchors/place-feedback.js';
 import type { Feedback } from '../../model/entity.js';
-import type { FeedbackQuery } from './rows.js';
+import type { Kind } from '../../model/kinds.js';
+import type { FeedbackQuery, FeedbackRow } from './rows.js';
+import type { Sql } from './sqlite.js';
 
 /** Two columns of the `feedback` table. The text is apart so that a search need not unpack JSON. */
 export interface StoredFeedback {
@@ -19,13 +22,33 @@ export function feedbackFrom({ item, content }: StoredFeedback): Feedback {
   return feedback;
 }
 
-export function feedbackCondition({ id, ...columns }: FeedbackQuery): { where: string; values: unknown[] } {
-  const given = Object.entries(columns).filter(([, value]) => value !== undefined);
-  const conditions = ['TRUE', ...given.map(([column]) => `feedback.${column} = ?`)];
-  const values = given.map(([, value]) => (typeof value === 'boolean' ? Number(value) : value));
-  if (id === undefined) return { where: conditions.join(' AND '), values };
+function feedbackCondition(filter: FeedbackQuery): { where: string; values: unknown[] } {
+  const given = Object.entries(filter).filter(([, value]) => value !== undefined) as [
+    string,
+    string | string[] | boolean,
+  ][];
+  const test = (value: unknown) => (Array.isArray(value) ? 'IN (SELECT value FROM json_each(?))' : '= ?');
   return {
-    where: [...conditions, 'feedback.id IN (SELECT value FROM json_each(?))'].join(' AND '),
-    values: [...values, JSON.stringify([id].flat())],
+    where: ['TRUE', ...given.map(([column, value]) => `feedback.${column} ${test(value)}`)].join(' AND '),
+    values: given.map(([, value]) =>
+      Array.isArray(value) ? JSON.stringify(value) : typeof value === 'boolean' ? Number(value) : value,
+    ),
   };
+}
+
+/** `locate` is called for each target that has an anchor whose line is not known. */
+export function storedRows(sql: Sql, filter: FeedbackQuery, locate?: (target: string) => void): FeedbackRow[] {
+  const { where, values } = feedbackCondition(filter);
+  const unlocated = `SELECT DISTINCT target FROM feedback WHERE status IS NULL AND ${where}`;
+  for (const target of locate ? sql.column<string>(unlocated, ...values) : []) locate!(target);
+  const rows = sql.all<{ holder: string; kind: Kind; placed: string | null } & StoredFeedback>(
+    `SELECT entities.id AS holder, kind, placed, item, content FROM feedback JOIN entities USING (n) WHERE ${where}`,
+    ...values,
+  );
+  return rows.map((row) => ({
+    holder: row.holder,
+    kind: row.kind,
+    item: feedbackFrom(row),
+    placed: JSON.parse(row.placed ?? 'null') as Placed | null,
+  }));
 }

@@ -1,4 +1,3 @@
-import type { Placed } from '../../anchors/place-feedback.js';
 import type { Derived } from '../../formats/jsonl.js';
 import type { ClosedAs } from '../../model/closing.js';
 import { once } from '../../model/collections.js';
@@ -10,9 +9,9 @@ import type { LinkType } from '../../model/links.js';
 import { standingOf } from '../../model/standing.js';
 import type { Unfinished, Wait } from '../../planning/readiness.js';
 import { allProblems } from './problems.js';
-import type { FeedbackQuery, FeedbackRow, Filter, LinkRow, Outline, Summary } from './rows.js';
+import type { FeedbackQuery, Filter, LinkRow, Outline, Summary } from './rows.js';
 import type { Sql } from './sqlite.js';
-import { feedbackCondition, feedbackFrom, type StoredFeedback } from './stored-feedback.js';
+import { feedbackFrom, storedRows, type StoredFeedback } from './stored-feedback.js';
 
 export type * from './rows.js';
 
@@ -50,6 +49,10 @@ export class View {
   private readonly holds = once(() => this.others.holds());
 
   standingOf = (issue: Summary) => standingOf(issue, this.holds().get(issue.id));
+
+  /** A file of the work on an issue. Null if it has none, and undefined where the view sees no other places. */
+  fileOfWork = (id: string, path: string) =>
+    this.others.fileOfWork?.(id, this.holds().get(id) ?? { statuses: [] }, path);
 
   /** The issues that some record other than their file is about. */
   heldIds = () => [...this.holds().keys()];
@@ -227,25 +230,10 @@ export class View {
     this.sql.column<string>('SELECT DISTINCT blocker FROM waits WHERE waiter = ? ORDER BY 1', id);
 
   /** The items as they are stored. `feedbackRows` in operations/feedback/threads.ts joins them into threads. */
-  feedback(filter: FeedbackQuery = {}): FeedbackRow[] {
-    const { where, values } = feedbackCondition(filter);
-    for (const target of this.sql.column<string>(
-      `SELECT DISTINCT target FROM feedback WHERE status IS NULL AND ${where}`,
-      ...values,
-    ))
-      this.locate(target);
-    const rows = this.sql.all<{ holder: string; kind: Kind; placed: string | null } & StoredFeedback>(
-      `SELECT entities.id AS holder, kind, placed, item, content FROM feedback JOIN entities USING (n)
-       WHERE ${where}`,
-      ...values,
-    );
-    return rows.map((row) => ({
-      holder: row.holder,
-      kind: row.kind,
-      item: feedbackFrom(row),
-      placed: JSON.parse(row.placed ?? 'null') as Placed | null,
-    }));
-  }
+  feedback = (filter: FeedbackQuery = {}) => storedRows(this.sql, filter, this.locate);
+
+  /** The same for a caller that needs no lines. Anchors that have not been located yet are left so. */
+  unplacedFeedback = (filter: FeedbackQuery) => storedRows(this.sql, filter);
 
   /** The items that other files hold about an entity, as they are stored. */
   feedbackFromOthers = (target: string) =>

@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { uniqueName } from '../../formats/file-names.js';
-import { codeOf } from '../../model/errors.js';
-import { inside, localFolder, lstat } from '../files/disk.js';
+import { codeOf, unlessFailing } from '../../model/errors.js';
 import type { Sql } from '../cache/sqlite.js';
+import { inside, localFolder, lstat } from '../files/disk.js';
 import { takeLock } from './write-lock.js';
 
 const LOG_TAIL_BYTES = 200_000;
@@ -57,7 +57,8 @@ export function takeRunLock(dir: string, id: string, waitMs = PATIENCE_MS): Sql 
 
 export function isRunning(dir: string, id: string): boolean {
   if (!lstat(join(dir, lockPath(id)))) return false;
-  const lock = takeRunLock(dir, id, 0);
+  // A sandbox may not let us try the lock, and there an agent is what runs.
+  const lock = unlessFailing(() => takeRunLock(dir, id, 0));
   lock?.close();
   return !lock;
 }

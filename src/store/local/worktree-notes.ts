@@ -12,10 +12,12 @@ export interface WorktreeNotes {
   branch?: string | null;
   /** Absent while it is a person's. */
   run?: 'started' | 'finished';
-  /** The agent of the last run, and why that run failed. */
+  /** What release 1.2 kept in place of attempts: the agent of the last run, and why that run failed. */
   agent?: string;
   failure?: string | null;
   details?: string | null;
+  /** The fingerprints of its requirements when it was started, in the form of `met:`. */
+  met?: string | null;
   /** Why its last merge was refused. The next run hands that conflict to the agent. */
   conflict?: string | null;
   /** It has its ignored files, and its set-up has passed. */

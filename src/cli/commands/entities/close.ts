@@ -2,16 +2,18 @@ import { stateOf, type ClosedAs } from '../../../model/closing.js';
 import { SOMEDAY } from '../../../model/deferral.js';
 import type { Kind } from '../../../model/kinds.js';
 import { plural, someOf } from '../../../model/wording.js';
-import type { EntityRecord } from '../../../operations/lookup/records.js';
 import type { ChangesByKind, Updated } from '../../../operations/entities/update.js';
-import type { Summary } from '../../../store/cache/view.js';
+import type { EntityRecord } from '../../../operations/lookup/records.js';
 import type { CommandSpec } from '../../command.js';
 import type { Cli, Lines } from '../../context.js';
+import { questionMark } from '../../render/entities.js';
 import type { Look } from '../../render/look.js';
 import { sampleId, under } from './help-words.js';
 
-export const nowReady = (look: Look, issues: Summary[]): Lines =>
-  issues.map(({ id, title }) => look.fit(`${look.green('Now ready:')} ${look.cyan(id)} ${title}`));
+export const nowReady = (look: Look, issues: Updated['unblocked']): Lines =>
+  issues.map((issue) =>
+    look.fit(`${look.green('Now ready:')} ${look.cyan(issue.id)} ${questionMark(look, issue)}${issue.title}`),
+  );
 
 function remarkOn(look: Look, { status, closed_as, defer_until }: EntityRecord): string {
   const until = status !== 'closed' && typeof defer_until === 'string' && `until ${defer_until}`;

@@ -1,12 +1,13 @@
 import { InvalidArgumentError } from 'commander';
 import { usageError } from '../../../model/errors.js';
+import { shortId } from '../../../model/feedback.js';
+import type { Place } from '../../../operations/feedback/places.js';
 import { listFeedback, showFeedback, type FeedbackFilter } from '../../../operations/threads/list-feedback.js';
 import type { FeedbackRecord } from '../../../operations/threads/records.js';
-import type { Place } from '../../../operations/feedback/write-feedback.js';
 import { limitOption, type CommandSpec, type OptionSpec } from '../../command.js';
 import type { Cli } from '../../context.js';
 import { fieldLines, FIELDS_OPTION, withFields } from '../../fields.js';
-import { feedbackBlock, locationLines, reviewScreen, shortId } from '../../render/feedback.js';
+import { feedbackBlock, locationLines, reviewScreen } from '../../render/feedback.js';
 
 function lineRange(value: string): Place {
   const [, line, endLine] = /^(\d{1,9})(?:(?:-|\.\.|:)(\d{1,9}))?$/.exec(value) ?? [];
@@ -59,8 +60,8 @@ function echo(cli: Cli, verb: string, record: FeedbackRecord, asked?: number): v
   cli.answer(record, (item) => [
     `${verb} ${item.feedback_type} ${cli.look.cyan(shortId(item.id))} on ${cli.look.cyan(item.to_id)}`,
     asked !== undefined &&
-      asked !== item.location?.line &&
-      `  Line ${asked} is blank, so it is on line ${item.location?.line}, the nearest text.`,
+      asked !== (item.location ?? item.code)?.line &&
+      `  Line ${asked} is blank, so it is on line ${(item.location ?? item.code)?.line}, the nearest text.`,
     !item.dismissed && locationLines(cli, item, '  '),
   ]);
 }
@@ -68,7 +69,7 @@ function echo(cli: Cli, verb: string, record: FeedbackRecord, asked?: number): v
 type Shown = { limit?: number | undefined; fields?: string[] | undefined };
 
 const FEEDBACK_FIELDS = `id from_id to_id feedback_type content agent dismissed resolved answered replies replace diff
-  created_at updated_at location where`.split(/\s+/);
+  created_at updated_at location code where`.split(/\s+/);
 
 async function printList(cli: Cli, filter: FeedbackFilter, { limit, fields }: Shown, none: string): Promise<void> {
   const { items, targets } = await listFeedback(cli.project(), filter, !cli.json);
@@ -83,10 +84,12 @@ async function printList(cli: Cli, filter: FeedbackFilter, { limit, fields }: Sh
 const subcommands: CommandSpec[] = [
   {
     usage: 'add <target> [issue]',
-    summary: 'comment on a spec or issue, or on some of its lines',
-    details: '[issue] is the issue that gives the feedback. With no line and no text, it is about the whole document.',
+    summary: "comment on a spec or issue, on some of its lines, or on a line of an issue's code",
+    details:
+      '[issue] is the issue that gives the feedback. Under `sudocode run` it is the issue of that run. With no line and no text, it is about the whole document.',
     options: [
       ...PLACE,
+      ['--file <path>', "comment on this file of the target issue's work; --line and --text then point into it"],
       ...CONTENT,
       ['--replace <text>', "suggest this in place of the whole lines; '' suggests removing them"],
       ['--type <type>', 'comment, suggestion or request (default: comment, or suggestion with --replace)'],
@@ -95,12 +98,13 @@ const subcommands: CommandSpec[] = [
     examples: [
       'feedback add s-8h2kd0 i-7x9mq2 --text "reasonable defaults" --type request -c "How long?"',
       'feedback add s-8h2kd0 --line 4 --replace "- Tokens last 15 minutes"',
+      'feedback add i-7x9mq2 --file src/tokens.ts --line 12 -c "This can throw."',
     ],
     async run(
       cli,
       target: string,
       issue: string | undefined,
-      { line, ...flags }: PlaceFlags & ContentFlags & { replace?: string },
+      { line, ...flags }: PlaceFlags & ContentFlags & { replace?: string; file?: string },
     ) {
       const isSilent =
         flags.replace !== undefined && (flags.content ?? flags.contentFile ?? flags.bodyFile) === undefined;

@@ -9,7 +9,7 @@ import type { View } from '../../../store/cache/view.js';
 import { commaList, limitOption, oneOf, type CommandSpec, type OptionSpec } from '../../command.js';
 import type { Cli, Lines } from '../../context.js';
 import { ENTITY_FIELDS, fieldLines, FIELDS_OPTION, withFields } from '../../fields.js';
-import { elsewhereText, entityTable, mention, priorityText } from '../../render/entities.js';
+import { elsewhereText, entityTable, mention, priorityText, questionMark } from '../../render/entities.js';
 
 const ofKind = <T extends { kind: Kind }>(items: T[], kind: Kind) => items.filter((item) => item.kind === kind);
 
@@ -42,7 +42,7 @@ function renderReady({ look }: Cli, items: ReadyItem[]): Lines {
       item.missing_blockers.length > 0 && look.yellow(`[missing blocker ${item.missing_blockers.join(', ')}] `);
     return {
       ...item,
-      title: `${item.container ? look.dim('[container] ') : ''}${missing || ''}${item.draft_specs.length ? look.dim('[draft spec] ') : ''}${item.title}`,
+      title: `${questionMark(look, item)}${item.container ? look.dim('[container] ') : ''}${missing || ''}${item.draft_specs.length ? look.dim('[draft spec] ') : ''}${item.title}`,
     };
   };
   return [
@@ -87,7 +87,14 @@ export const commands: CommandSpec[] = [
           withFields(
             ofKind(items, kind).map((item) => ({ ...recordOf(view, item), ...readyMarks(item) })),
             fields,
-            [...ENTITY_FIELDS, 'container', 'missing_blockers', 'draft_specs', ...ownKeys(view, items, fields)],
+            [
+              ...ENTITY_FIELDS,
+              'container',
+              'missing_blockers',
+              'draft_specs',
+              'open_questions',
+              ...ownKeys(view, items, fields),
+            ],
           );
         const left = taken.length > 0 && { taken: taken.map(({ id, title, elsewhere }) => ({ id, title, elsewhere })) };
         return {

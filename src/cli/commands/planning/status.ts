@@ -1,9 +1,11 @@
-import { chain, plural, quoted, someOf } from '../../../model/wording.js';
-import { halfCommittedMessage } from '../../../operations/sync/half-committed.js';
+import { agoText, chain, plural, quoted, someOf } from '../../../model/wording.js';
 import { stats, status, type FullStatus, type Status } from '../../../operations/planning/status.js';
+import { rewordedUnderWords } from '../../../operations/requirements/reworded.js';
+import { halfCommittedMessage } from '../../../operations/sync/half-committed.js';
 import type { CommandSpec } from '../../command.js';
 import type { Cli, Lines } from '../../context.js';
-import { assigneeText, elsewhereText, mention, statusText } from '../../render/entities.js';
+import { assigneeText, attemptText, elsewhereText, mention, statusText } from '../../render/entities.js';
+import { questionLines } from '../../render/feedback.js';
 import type { Look } from '../../render/look.js';
 
 function totalsLine(look: Look, totals: Status['specs'] & Partial<Status['issues']>): string {
@@ -24,13 +26,17 @@ function totalsLine(look: Look, totals: Status['specs'] & Partial<Status['issues
 /** What needs a person, each with its cure. */
 export function attention(
   cli: Cli,
-  state: Pick<Status, 'cycles' | 'unresolved' | 'unreadable' | 'reworded'> & Partial<FullStatus>,
+  state: Pick<Status, 'cycles' | 'unresolved' | 'unreadable' | 'reworded' | 'reworded_under_way'> & Partial<FullStatus>,
 ): string[] {
   const { cycles, unresolved, unreadable, uncommitted_files = [] } = state;
   return [
     ...state.reworded.map(
       ({ id, labels }) =>
         `${labels.length ? `${someOf(labels, 3)} of ${id}` : id} changed after the work was done: sudocode spec trace ${id}`,
+    ),
+    ...state.reworded_under_way.map(
+      (each) =>
+        `${rewordedUnderWords(each.id, each)} Send the work back, or accept it: sudocode spec trace ${each.spec}`,
     ),
     ...cycles.map((cycle) => `These wait for each other: ${chain(cycle)}. Unlink one pair.`),
     ...unresolved.flatMap(({ id, path, clash_line, conflicts }) => [
@@ -47,10 +53,25 @@ export function attention(
   ];
 }
 
+function attemptLines(cli: Cli, attempt: Status['attempts'][number]): Lines {
+  const { look } = cli;
+  const { id, title, ended, questions } = attempt;
+  const time = attempt.ended_at ?? attempt.started_at;
+  return [
+    look.fit(`  ${look.cyan(id)} ${title}${time ? look.dim(`  ${agoText(time, cli.project().now())}`) : ''}`),
+    look.wrap(attemptText(look, attempt), '    '),
+    questions.map((question) => questionLines(look, question, '    ')),
+    ended === 'asks' && !questions.length && `    It has its answer: ${look.bold(`sudocode run ${id}`)}`,
+  ];
+}
+
 function renderStatus(cli: Cli, state: Status, verbose: boolean): Lines {
   const { look } = cli;
-  const { specs, issues, feedback, in_progress, elsewhere } = state;
-  const claims = state.claims.filter(({ id }) => !elsewhere.some((issue) => issue.id === id));
+  const { specs, issues, feedback, in_progress, attempts } = state;
+  // An issue that a run has worked on is listed with its attempt, which says more.
+  const hasNoRun = ({ id }: { id: string }) => !attempts.some((attempt) => attempt.id === id);
+  const elsewhere = state.elsewhere.filter(hasNoRun);
+  const claims = state.claims.filter(hasNoRun).filter(({ id }) => !elsewhere.some((issue) => issue.id === id));
   const shown = verbose ? elsewhere : elsewhere.slice(0, 12);
   const row = (label: string, text: string) => `${look.bold(label.padEnd(9))} ${text}`;
   const problems = attention(cli, state);
@@ -74,6 +95,7 @@ function renderStatus(cli: Cli, state: Status, verbose: boolean): Lines {
         look.bold('Under way'),
         in_progress.map((item) => look.fit(`  ${mention(look, item)} ${assigneeText(item.assignee)}`.trimEnd())),
       ],
+    attempts.length > 0 && ['', look.bold('Runs'), attempts.map((attempt) => attemptLines(cli, attempt))],
     claims.length > 0 && [
       '',
       look.bold('Claimed'),

@@ -3,19 +3,13 @@ import { usageError } from '../../../model/errors.js';
 import { terminalSafe } from '../../../model/terminal-safe.js';
 import { clip, durationText, oneLine, plural, shellWord } from '../../../model/wording.js';
 import { planRun, type RunOptions, type RunPlan } from '../../../operations/runs/plan-run.js';
-import { run, type RunResult } from '../../../operations/runs/run.js';
+import type { RunResult } from '../../../operations/runs/run-one.js';
+import { run } from '../../../operations/runs/run.js';
 import { commaList, wholeNumber, type CommandSpec } from '../../command.js';
 import { stoppable, type Cli, type Lines } from '../../context.js';
-import { shortId } from '../../render/feedback.js';
-import type { Colour, Look } from '../../render/look.js';
-
-const OUTCOME_COLOURS: Record<RunResult['outcome'], Colour> = {
-  merged: 'green',
-  needs_review: 'magenta',
-  failed: 'red',
-  interrupted: 'yellow',
-  waiting: 'dim',
-};
+import { endedColour } from '../../render/entities.js';
+import { questionLines } from '../../render/feedback.js';
+import type { Look } from '../../render/look.js';
 
 function renderPlan(look: Look, { agent, tester, reviewers, merge_into, issues }: RunPlan): Lines {
   const rows = issues.map(({ id, title, wave, checks, waiting }) => [
@@ -37,32 +31,51 @@ function renderPlan(look: Look, { agent, tester, reviewers, merge_into, issues }
   ];
 }
 
-function renderSummary(cli: Cli, issues: RunResult[]): Lines {
+const INDENT = ' '.repeat(16);
+
+/** How its attempt ended, unless the work has got further than that, or never began. */
+const wordFor = ({ outcome, ended }: RunResult) => (outcome === 'merged' ? outcome : (ended ?? outcome));
+
+function resultLines(cli: Cli, result: RunResult): Lines {
   const { look } = cli;
-  const counts = countBy(issues, ({ outcome }) => outcome);
-  const finished = issues.find(({ outcome }) => outcome === 'needs_review');
+  const {
+    id,
+    title,
+    outcome,
+    ended,
+    reason,
+    hint,
+    log,
+    tokens,
+    conclusion,
+    pull_request,
+    questions = [],
+    filed = [],
+  } = result;
+  const colour = outcome === 'merged' ? 'green' : ended ? endedColour(ended) : 'dim';
+  return [
+    look.fit(`${look[colour](wordFor(result).padEnd(INDENT.length - 1))} ${look.cyan(id)} ${title}`),
+    reason && look.wrap(`${reason}${hint ? ` ${look.dim(hint)}` : ''}`, INDENT),
+    conclusion && look.wrap(`${look.dim('It concludes:')} ${conclusion}`, INDENT),
+    questions.map((question) => questionLines(look, question, INDENT)),
+    filed.map((each) => look.fit(`${INDENT}${look.dim('It filed')} ${look.cyan(each.id)} ${each.title}`)),
+    pull_request && `${INDENT}${pull_request}`,
+    tokens &&
+      look.dim(`${INDENT}${tokens.input.toLocaleString('en')} tokens in, ${tokens.output.toLocaleString('en')} out`),
+    log && (ended === 'failed' || ended === 'gave up') && look.dim(`${INDENT}${cli.where(log)}`),
+  ];
+}
+
+function renderSummary(cli: Cli, issues: RunResult[]): Lines {
   if (!issues.length) return ['Every issue is closed already.'];
+  const counts = Object.entries(countBy(issues, wordFor)).map(([word, count]) => `${count} ${word}`);
+  const finished = issues.find(({ outcome, ended }) => outcome === 'needs_review' && ended !== 'asks');
   return [
     '',
-    issues.map(({ id, title, outcome, reason, hint, log, tokens, pull_request, questions = [] }) => [
-      look.fit(`${look[OUTCOME_COLOURS[outcome]](outcome.padEnd(12))} ${look.cyan(id)} ${title}`),
-      reason && look.wrap(`${reason}${hint ? ` ${look.dim(hint)}` : ''}`, ' '.repeat(13)),
-      questions.map((question) => [
-        look.wrap(`${look.yellow('It asks:')} ${question.content}`, ' '.repeat(13)),
-        `${' '.repeat(13)}${look.bold(`sudocode feedback reply ${shortId(question.id)} "<answer>"`)}`,
-      ]),
-      pull_request && `${' '.repeat(13)}${pull_request}`,
-      tokens &&
-        look.dim(
-          `${' '.repeat(13)}${tokens.input.toLocaleString('en')} tokens in, ${tokens.output.toLocaleString('en')} out`,
-        ),
-      log && outcome === 'failed' && look.dim(`${' '.repeat(13)}${cli.where(log)}`),
-    ]),
+    issues.map((result) => resultLines(cli, result)),
     '',
-    `${plural(issues.length, 'issue')}: ${Object.entries(counts)
-      .map(([name, count]) => `${count} ${name}`)
-      .join(', ')}.`,
-    Boolean(counts.interrupted) && 'Run the same command to resume.',
+    `${plural(issues.length, 'issue')}: ${counts.join(', ')}.`,
+    issues.some(({ outcome }) => outcome === 'interrupted') && 'Run the same command to resume.',
     finished && `Next: sudocode worktree diff ${finished.id}, then sudocode worktree merge ${finished.id}`,
   ];
 }
@@ -82,6 +95,7 @@ export const commands: CommandSpec[] = [
       ['--timeout <time>', "for each of the agent's tries, such as 90s or 2h (default: 1h)"],
       ['--retries <n>', 'how often a failed check, review or merge goes back to the agent', wholeNumber, 1],
       ['--again', 'send work that awaits review back to the agent, with the feedback on it'],
+      ['--wait', "stay up for answers to the agents' questions, and for merges that other issues wait for"],
       ['--review', 'also require a review with no P0 or P1 finding'],
       ['--reviewer <names>', 'review with these (default: all that are configured)', commaList],
       ['--dry-run', 'print the plan, and start nothing'],

@@ -6,7 +6,7 @@ import { removeWorktree } from '../../../operations/worktrees/remove-worktree.js
 import { listWorktrees, patchOf, worktreeOf } from '../../../operations/worktrees/worktrees.js';
 import type { CommandSpec } from '../../command.js';
 import { stoppable } from '../../context.js';
-import { statusText } from '../../render/entities.js';
+import { endedColour, statusText } from '../../render/entities.js';
 import type { Colour } from '../../render/look.js';
 import { nowReady } from '../entities/close.js';
 
@@ -42,9 +42,13 @@ const subcommands: CommandSpec[] = [
     async run(cli) {
       const { look } = cli;
       cli.answer(await listWorktrees(cli.project()), (worktrees) => {
-        const rows = worktrees.map(({ id, status, running, files, added, removed, title, path }) => [
+        const rows = worktrees.map(({ id, status, running, ended, files, added, removed, title, path }) => [
           look.cyan(id),
-          running ? look.blue('running') : statusText(look, status),
+          running
+            ? look.blue('running')
+            : ended && ended !== 'finished'
+              ? look[endedColour(ended)](ended)
+              : statusText(look, status),
           files ? `${plural(files, 'file')} ${look.green(`+${added}`)} ${look.red(`-${removed}`)}` : 'none',
           title,
           look.dim(relative(cli.io.cwd, path) || '.'),

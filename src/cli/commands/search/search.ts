@@ -1,3 +1,4 @@
+import { shortId } from '../../../model/feedback.js';
 import { terminalSafe } from '../../../model/terminal-safe.js';
 import { plural, quoted } from '../../../model/wording.js';
 import type { Hit, SearchOptions } from '../../../operations/search/search.js';
@@ -5,7 +6,6 @@ import { limitOption, oneOf, type CommandSpec } from '../../command.js';
 import type { Cli, Lines } from '../../context.js';
 import { fieldLines, FIELDS_OPTION, withFields } from '../../fields.js';
 import { statusText } from '../../render/entities.js';
-import { shortId } from '../../render/feedback.js';
 import { priorWorkLines } from '../../render/prior-work.js';
 
 function hitLines(cli: Cli, hit: Hit): Lines {

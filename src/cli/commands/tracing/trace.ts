@@ -1,6 +1,6 @@
-import { clip, linesOnlyIn, oneLine, plural, someOf } from '../../../model/wording.js';
-import type { SpecTrace } from '../../../operations/tracing/trace-spec.js';
+import { clip, linesOnlyIn, oneLine, plural, shellWord, someOf } from '../../../model/wording.js';
 import type { TracedRequirement } from '../../../operations/requirements/trace.js';
+import type { SpecTrace } from '../../../operations/tracing/trace-spec.js';
 import type { RequirementState } from '../../../planning/trace.js';
 import type { CommandSpec } from '../../command.js';
 import { Cli, type Lines } from '../../context.js';
@@ -67,6 +67,17 @@ function renderTrace(cli: Cli, trace: SpecTrace): Lines {
           ),
         )}`.trimEnd(),
       ),
+    ),
+    requirements.map(
+      ({ label, text, file_line, reworded_under: under }) =>
+        under && [
+          '',
+          `${look.bold(label)} ${look.red(`changed after the work on ${someOf(under.issues)} began`)}  ${path ? look.dim(cli.where(path, file_line)) : ''}`,
+          wordsChange(look, under.was, text, '  '),
+          look.dim(
+            `  Send the work back with \`sudocode run ${under.issues[0]} --again\`, or keep it with \`sudocode spec accept ${id} ${shellWord(label)}\`.`,
+          ),
+        ],
     ),
     changed.map(({ label, was = null, text, file_line }) => [
       '',

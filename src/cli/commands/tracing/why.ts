@@ -1,10 +1,10 @@
+import { shortId } from '../../../model/feedback.js';
 import { clip, oneLine } from '../../../model/wording.js';
 import type { Digest } from '../../../operations/tracing/digest.js';
 import type { Why } from '../../../operations/tracing/why.js';
 import type { CommandSpec } from '../../command.js';
 import type { Lines } from '../../context.js';
 import { mention } from '../../render/entities.js';
-import { shortId } from '../../render/feedback.js';
 import type { Look } from '../../render/look.js';
 import { wordsChange } from './trace.js';
 

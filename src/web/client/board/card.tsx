@@ -39,10 +39,11 @@ export function Card({ card, isFirst, isBlocked, ...handlers }: CardProps) {
           {card.through && ` (through ${card.through})`}
         </span>
       )}
+      {card.open_questions.length > 0 && <span class="waits">Unanswered question</span>}
       {isBlocked && !blocker && !card.run && <span class="waits">Marked blocked</span>}
       {(card.run || card.in_flight) && (
         <span class="line wrap">
-          <State state={card.run} />
+          <State state={card.run} words={card.run === 'conflicts' ? null : card.ended} />
           {card.in_flight && <InFlight where={card.in_flight.where} />}
         </span>
       )}

@@ -45,7 +45,12 @@ export function AnnotatedBody({ page }: { page: Page }) {
   const moving = useReAnchor(content);
   // Before any work, that every requirement is unplanned is no news.
   const isTraced = requirements.some(({ state }) => state !== 'unplanned');
-  const body = useMarkdown(content, mentioned, { id, linked, requirements: isTraced ? requirements : [] });
+  const body = useMarkdown(content, mentioned, {
+    id,
+    linked,
+    requirements: isTraced ? requirements : [],
+    metBoxes: page.met_boxes,
+  });
   const open = page.feedback.filter(useIsOpen()).filter((item) => item.to_id === id);
 
   useLayoutEffect(() => {

@@ -55,7 +55,7 @@ function Reading({ page }: { page: Page }) {
   const { summary, work, close_reason, mentioned, extra } = page;
   const own = Object.entries(extra).filter(([key]) => !SHOWN_ELSEWHERE.includes(key));
   // A run is what the reader of its issue has come for.
-  const leadsWithRun = Boolean(page.standing?.elsewhere);
+  const leadsWithRun = Boolean(page.standing?.elsewhere || page.standing?.run);
   const run = useData<WorkState>(summary.kind === 'issue' ? entityApi(summary.id, '/work') : null);
   // It would push the body down when it came.
   if (leadsWithRun && !run.data && !run.error) return <Pending />;

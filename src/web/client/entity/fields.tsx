@@ -83,7 +83,9 @@ export function Fields({ page: { summary, standing, ancestors } }: { page: Page 
         <TextField id={id} name="Title" value={title} onSave={write('title')} />
       </h1>
       <div class="line wrap fields">
-        {standing && (status === 'open' || standing.elsewhere) && <State state={standing.run ?? standing.column} />}
+        {standing && (status === 'open' || standing.elsewhere) && (
+          <State state={standing.run ?? standing.column} words={standing.ended} />
+        )}
         {standing?.in_flight && <InFlight where={standing.in_flight.where} />}
         {summary.closed_as && <State state={stateOf(summary)} />}
         {summary.archived && <State state="archived" />}

@@ -1,7 +1,8 @@
 import { useState } from 'preact/hooks';
 import { guessKind } from '../../../model/kinds.js';
 import { findMentions } from '../../../model/mentions.js';
-import { clip, oneLine, quoted } from '../../../model/wording.js';
+import type { CodeLocation } from '../../../anchors/place-in-code.js';
+import { clip, oneLine, place as placeWords, quoted } from '../../../model/wording.js';
 import type { FeedbackRecord } from '../../../operations/threads/records.js';
 import { Markdown } from '../prose/markdown.js';
 import { change } from '../shared/api.js';
@@ -51,6 +52,8 @@ interface NoteProps {
   isAsking?: boolean;
   /** The line that it stands beside in a margin. */
   beside?: number | undefined;
+  /** It stands under its line of a diff, which then need not be quoted. */
+  isOnItsLine?: boolean;
 }
 
 const LONG_CHARS = 400;
@@ -107,15 +110,24 @@ function Subject({ item: { location, diff, replace, dismissed } }: { item: Feedb
   );
 }
 
-export function Note({ item, mentioned, onAnchor, onHover, isElsewhere, isAsking, beside }: NoteProps) {
-  const { id, feedback_type, content, from_id, agent, location, dismissed, dismiss_comment } = item;
+function CodeSubject({ code: { path, line, original_line, text, status } }: { code: CodeLocation }) {
+  return (
+    <blockquote class={status === 'stale' ? 'gone' : ''}>
+      <span class="faint">{placeWords(path, line ?? original_line)}</span> {text && <code>{text}</code>}
+    </blockquote>
+  );
+}
+
+export function Note({ item, mentioned, onAnchor, onHover, isElsewhere, isAsking, beside, isOnItsLine }: NoteProps) {
+  const { id, feedback_type, code, from_id, agent, location, dismissed, dismiss_comment } = item;
+  const content = code?.remark ?? item.content;
   const [answer, setAnswer] = useDraft<string>(answerDraft(id));
   const [busy, act] = useAction();
   const [replyClicks, setReplyClicks] = useState(0);
   const input = useDraftBox(answerDraft(id), replyClicks);
-  const isStale = location?.status === 'stale' && !dismissed;
+  const isStale = (code ?? location)?.status === 'stale' && !dismissed;
   const other = isElsewhere ? item.to_id : from_id;
-  const guess = isStale && location.suggestion;
+  const guess = isStale && location?.suggestion;
   const place = linkToLines(item);
   const send = (action: keyof typeof DONE, body?: object) => () =>
     act(async () => {
@@ -170,6 +182,7 @@ export function Note({ item, mentioned, onAnchor, onHover, isElsewhere, isAsking
       </header>
       {item.where && <InFlight where={item.where} />}
       <Subject item={item} />
+      {code && !isOnItsLine && <CodeSubject code={code} />}
       {content.length > LONG_CHARS ? (
         <details class="long">
           <summary>{gistOf(content).slice(0, LONG_CHARS / 2)}… </summary>
@@ -220,7 +233,7 @@ export function Note({ item, mentioned, onAnchor, onHover, isElsewhere, isAsking
             !item.where &&
             guess &&
             link(`Move to line ${guess.line}`, () => onAnchor(guess.line), guess.text)}
-          {onAnchor && !item.where && link(location ? 'Re-anchor' : 'Anchor', () => onAnchor())}
+          {onAnchor && !item.where && !code && link(location ? 'Re-anchor' : 'Anchor', () => onAnchor())}
         </footer>
       )}
     </article>

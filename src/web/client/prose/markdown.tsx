@@ -24,6 +24,8 @@ export interface Source {
   linked: (Named & { href: string })[];
   /** The states of its requirements, by line. */
   requirements: { line: number; state: string; issues: string[] }[];
+  /** The lines of the boxes that finished work has met. */
+  metBoxes?: number[];
 }
 
 interface Scene {
@@ -89,7 +91,8 @@ function checkbox(first: Token | undefined, { source, line }: Scene): ComponentC
   const [matched, mark = ''] = (first?.type === 'text' && STARTS_WITH_BOX.exec(first.content)) || [];
   if (!matched) return null;
   first!.content = first!.content.slice(matched.length);
-  const state = boxState(mark);
+  const isMet = source?.metBoxes?.includes(line) ?? false;
+  const state = isMet ? 'done' : boxState(mark);
   return (
     <button
       type="button"
@@ -97,7 +100,8 @@ function checkbox(first: Token | undefined, { source, line }: Scene): ComponentC
       role="checkbox"
       aria-checked={state === 'in_progress' ? 'mixed' : state === 'done'}
       aria-label={first!.content || label(state)}
-      disabled={!source}
+      title={isMet ? 'Finished work has met this' : undefined}
+      disabled={!source || isMet}
       data-line={line}
     />
   );

@@ -5,7 +5,7 @@ import { Note } from '../entity/note.js';
 import { useColoured } from '../prose/code.js';
 import { setDraft } from '../shared/drafts.js';
 import type { Named } from '../shared/parts.js';
-import { readRemark, rowOf, rowsOf, type FileChange, type Row } from './remarks.js';
+import { lineOfRemark, rowOf, rowsOf, type FileChange, type Row } from './remarks.js';
 import { RemarkBox, typedOn, useTypedOnLines } from './typed.js';
 
 const MOST_UNFOLDED_LINES = 400;
@@ -25,8 +25,8 @@ function Lines({ id, remarks, mentioned, file }: DiffProps & { file: FileChange 
   const typing = groupBy(useTypedOnLines(id), ({ line }) => rowOf(rows, line));
   const said = groupBy(
     remarks.flatMap((item) => {
-      const remark = readRemark(item.content);
-      return remark ? { item: { ...item, content: remark.text }, line: remark.line } : [];
+      const line = lineOfRemark(item);
+      return line ? { item, line } : [];
     }),
     ({ line }) => rowOf(rows, line),
   );
@@ -51,7 +51,9 @@ function Lines({ id, remarks, mentioned, file }: DiffProps & { file: FileChange 
             {row.line && coloured[i]}
           </span>
         </div>,
-        ...(said.get(row) ?? []).map(({ item }) => <Note key={item.id} item={item} mentioned={mentioned} />),
+        ...(said.get(row) ?? []).map(({ item }) => (
+          <Note key={item.id} item={item} mentioned={mentioned} isOnItsLine />
+        )),
         ...(typing.get(row) ?? []).map((typed) => (
           <RemarkBox
             key={typed.draft}

@@ -1,27 +1,29 @@
-import type { RunOutcome } from '../../../operations/runs/outcome.js';
+import { attemptWords } from '../../../model/attempt.js';
+import type { RunOutcome } from '../../../operations/board/outcome.js';
 import { WithCode } from '../shared/notices.js';
+import { label } from '../shared/parts.js';
 import { Log } from './run-log.js';
 
-/** Each follows the agent's name. */
-const HEADLINES: Record<RunOutcome['state'], string> = {
-  running: 'is working.',
-  needs_review: 'has finished.',
-  blocked: 'is blocked.',
-  failed: 'failed.',
-  cut_short: 'did not finish: its run was stopped, or crashed.',
-  conflicts: 'has finished, but its work cannot be merged. Send it back to have the conflict settled.',
-};
-
-export const headlineOf = ({ agent, state }: RunOutcome) => `${agent ?? 'The agent'} ${HEADLINES[state]}`;
+/** In the words that the terminal has. A merge that was refused comes after the attempt, and is said apart. */
+export const headlineOf = (outcome: RunOutcome) =>
+  outcome.state === 'conflicts'
+    ? `${label(outcome.ended!)}, but its work cannot be merged. Send it back to have the conflict settled.`
+    : attemptWords(outcome).replace(/^./, (first) => first.toUpperCase());
 
 export function Outcome({ outcome }: { outcome: RunOutcome }) {
-  const { state, cause, details } = outcome;
+  const { state, ended, cause, details, last_words } = outcome;
+  const output =
+    details?.replace(/^The check .*:\n\n/, '') ??
+    (state !== 'needs_review' && state !== 'conflicts' && ended && last_words);
   return (
     <div class={`outcome is-${state}`}>
       <p>
-        <strong>{headlineOf(outcome)}</strong> {cause && state !== 'blocked' && <WithCode text={cause} />}
+        <strong>
+          <WithCode text={headlineOf(outcome)} />
+        </strong>{' '}
+        {state === 'conflicts' && <WithCode text={cause!} />}
       </p>
-      {details && <Log text={details.replace(/^The check .*:\n\n/, '')} />}
+      {output && <Log text={output} />}
     </div>
   );
 }

@@ -1,6 +1,7 @@
+import type { FeedbackRecord } from '../../../operations/threads/records.js';
 import type { WorkState } from '../../../operations/board/background-runs.js';
 
-// A remark on a line of a diff is ordinary feedback. Its text starts with the line's place, and ends by quoting the line.
+// The lines of a diff, and which of them a remark is on.
 
 export type FileChange = NonNullable<WorkState['worktree']>['changes'][number];
 
@@ -20,7 +21,6 @@ export interface Row {
 }
 
 const KINDS: Record<string, string> = { '+': 'added', '-': 'removed', ' ': 'same' };
-const REMARK = /^`(.+?):(\d+)`( \(removed\))?: ?([^]*?)(?:\n\n {4}(.*))?$/;
 
 export function rowsOf({ path, patch }: FileChange): Row[] {
   let before = 0;
@@ -44,13 +44,9 @@ export function rowsOf({ path, patch }: FileChange): Row[] {
 export const placeOf = ({ path, number, isRemoved }: DiffLine) =>
   `\`${path}:${number}\`${isRemoved ? ' (removed)' : ''}`;
 
-export const remarkOn = (line: DiffLine, text: string) =>
-  `${placeOf(line)}:${text && ` ${text}`}${line.code && `\n\n    ${line.code}`}`;
-
-/** Null for feedback that is on no line of a diff. */
-export function readRemark(content: string): { line: DiffLine; text: string } | null {
-  const [, path, number, removed, text = '', code = ''] = REMARK.exec(content) ?? [];
-  return path ? { line: { path, number: Number(number), isRemoved: Boolean(removed), code }, text } : null;
+/** The line of a saved remark, as the server has followed it. Null for one that is on no line, or whose line is gone. */
+export function lineOfRemark({ code }: FeedbackRecord): DiffLine | null {
+  return code?.line ? { path: code.path, number: code.line, isRemoved: code.removed, code: code.text ?? '' } : null;
 }
 
 /** The row that still reads as that line did: in its place, or else the only one, unless it has no word to know it by. */

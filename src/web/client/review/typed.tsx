@@ -1,3 +1,4 @@
+import { unlessFailing } from '../../../model/errors.js';
 import type { FeedbackRecord } from '../../../operations/threads/records.js';
 import type { WorkState } from '../../../operations/board/background-runs.js';
 import { answerDraft, feedbackApi } from '../entity/note.js';
@@ -6,7 +7,7 @@ import { drafts, setDraft, useDraft } from '../shared/drafts.js';
 import { useDraftBox } from '../shared/focus.js';
 import { tell, useAction, WithCode } from '../shared/notices.js';
 import { submitOnEnter, submitting } from '../shared/parts.js';
-import { lineNow, placeOf, readRemark, remarkOn, type DiffLine } from './remarks.js';
+import { lineNow, placeOf, type DiffLine } from './remarks.js';
 
 // What a reviewer has typed about a run, and not sent yet.
 
@@ -19,7 +20,7 @@ interface Typed {
 const lineDrafts = (id: string) => `remark ${id} `;
 
 export const typedOn = (id: string, line: DiffLine | null): Typed => ({
-  draft: line ? lineDrafts(id) + remarkOn(line, '') : `send back ${id}`,
+  draft: line ? lineDrafts(id) + JSON.stringify(line) : `send back ${id}`,
   line,
 });
 
@@ -27,8 +28,8 @@ const typedOnLines = (id: string, all = drafts.get()) =>
   [...all.keys()]
     .filter((draft) => draft.startsWith(lineDrafts(id)))
     .flatMap((draft) => {
-      const remark = readRemark(draft.slice(lineDrafts(id).length));
-      return remark ? { draft, line: remark.line } : [];
+      const line = unlessFailing(() => JSON.parse(draft.slice(lineDrafts(id).length)) as DiffLine);
+      return line ? { draft, line } : [];
     });
 
 /** The lines of an issue's diff that have a box open. */
@@ -57,7 +58,9 @@ export function unsent({ id, questions, worktree }: WorkState, feedback: Feedbac
 /** What is typed while it is on its way stays in the box. */
 async function sendOne(path: string, typed: Typed) {
   const sent = textOf(typed.draft);
-  const result = await change('POST', path, { content: typed.line ? remarkOn(typed.line, sent) : sent });
+  const { line } = typed;
+  const place = line && { file: line.path, line: line.number, seenLine: line.code, removed: line.isRemoved };
+  const result = await change('POST', path, { content: sent, ...place });
   if (textOf(typed.draft) === sent) setDraft(typed.draft, null);
   return result;
 }

@@ -2,13 +2,14 @@ import { plural } from '../../../model/wording.js';
 import type { Page } from '../../../operations/board/entity-page.js';
 import type { WorkState } from '../../../operations/board/background-runs.js';
 import { Note, useIsOpen } from '../entity/note.js';
+import { Markdown } from '../prose/markdown.js';
 import type { Loaded } from '../shared/api.js';
 import { useDraft } from '../shared/drafts.js';
 import { Banner, WithCode } from '../shared/notices.js';
 import { EntityLink, Section, State } from '../shared/parts.js';
 import { Counts, Diff } from './diff.js';
 import { Outcome } from './outcome.js';
-import { lineNow, readRemark, type FileChange } from './remarks.js';
+import { lineNow, lineOfRemark, type FileChange } from './remarks.js';
 import { RunLog } from './run-log.js';
 import { RemarkBox, typedOn, useTypedOnLines } from './typed.js';
 import { WorkActions, canSendBack, canStart, isRunning } from './work-actions.js';
@@ -45,9 +46,9 @@ export function WorkPanel({ page, run }: { page: Page; run: Loaded<WorkState> })
   const { worktree, outcome, questions, scope } = state;
   if (summary.status === 'closed' && !worktree) return [<Strays state={state} />, <RunLog id={id} open={false} />];
   const remarks = feedback.filter(isOpen);
-  const outdated = remarks.filter(({ content }) => {
-    const remark = readRemark(content);
-    return worktree && remark && !lineNow(worktree.changes, remark.line);
+  const outdated = remarks.filter((item) => {
+    const line = lineOfRemark(item);
+    return worktree && item.code && !(line && lineNow(worktree.changes, line));
   });
   const children = scope.filter((issue) => issue.id !== id);
   return (
@@ -55,7 +56,10 @@ export function WorkPanel({ page, run }: { page: Page; run: Loaded<WorkState> })
       <div class="stack">
         {worktree && (
           <span class="line wrap">
-            <State state={isRunning(state) ? 'running' : (outcome?.state ?? worktree.status)} />
+            <State
+              state={isRunning(state) ? 'running' : (outcome?.state ?? worktree.status)}
+              words={isRunning(state) ? null : outcome?.ended}
+            />
             <code>{worktree.branch}</code>
             {plural(worktree.changes.length, 'file')}{' '}
             <Counts added={sumOf(worktree.changes, 'added')} removed={sumOf(worktree.changes, 'removed')} />
@@ -67,6 +71,15 @@ export function WorkPanel({ page, run }: { page: Page; run: Loaded<WorkState> })
           </p>
         )}
         {outcome && <Outcome outcome={outcome} />}
+        {state.reworded.map((text) => (
+          <p class="outcome is-conflicts">{text} Send it back, or accept the new words on the spec's page.</p>
+        ))}
+        {state.conclusion && (
+          <div class="conclusion">
+            <h3>Conclusion</h3>
+            <Markdown text={state.conclusion} mentioned={mentioned} />
+          </div>
+        )}
         {worktree &&
           questions.map((item) => <Note key={item.id} item={item} mentioned={mentioned} isElsewhere isAsking />)}
         {children.length > 0 && (
@@ -75,7 +88,7 @@ export function WorkPanel({ page, run }: { page: Page; run: Loaded<WorkState> })
               <div key={child.id} class="line">
                 <EntityLink entity={child} />
                 {child.outcome ? (
-                  <State state={child.outcome} />
+                  <State state={child.outcome} words={child.ended} />
                 ) : (
                   <span class="faint">{child.waiting ?? 'Can start.'}</span>
                 )}
@@ -88,7 +101,7 @@ export function WorkPanel({ page, run }: { page: Page; run: Loaded<WorkState> })
       </div>
       {outdated.length > 0 && (
         <details class="loose-notes" open>
-          <summary>{plural(outdated.length, 'remark')} on code that has changed</summary>
+          <summary>{plural(outdated.length, 'remark')} on code that has changed, or is not in the diff</summary>
           <div>
             {outdated.map((item) => (
               <Note key={item.id} item={item} mentioned={mentioned} />

@@ -25,8 +25,9 @@ export const Dot = ({ state }: { state: string | null }) => (
   />
 );
 
-export const State = ({ state }: { state: string | null }) =>
-  state ? <span class={`state is-${state}`}>{label(state)}</span> : null;
+/** `words` stand in for the name of the state, such as how an attempt ended. */
+export const State = ({ state, words }: { state: string | null; words?: string | null | undefined }) =>
+  state ? <span class={`state is-${state}`}>{label(words ?? state)}</span> : null;
 
 /** Marks what is in another worktree or on another branch, and not in this checkout yet. */
 export const InFlight = ({ where }: { where: string }) => (

@@ -1,0 +1,98 @@
+import { posix, relative, win32 } from 'node:path';
+import { createAnchor } from '../../anchors/create-anchor.js';
+import { shortForm } from '../../anchors/short-anchor.js';
+import { uniqueName } from '../../formats/file-names.js';
+import type { Entity } from '../../model/entity.js';
+import { explain, SudocodeError, usageError } from '../../model/errors.js';
+import { withoutNulls, type JsonObject } from '../../model/json.js';
+import { quoted } from '../../model/wording.js';
+import type { View } from '../../store/cache/view.js';
+import { findLine } from '../lookup/find-line.js';
+import type { Project } from '../project/project.js';
+
+// Where a new piece of feedback points: into a body, or into the code of an issue.
+
+/** A line of the body, counted from 1, or text that is on exactly one line. `endLine` makes it a range. */
+export interface Place {
+  line?: number | undefined;
+  endLine?: number | undefined;
+  text?: string | undefined;
+}
+
+export function quoteAt({ id, content }: Pick<Entity, 'id' | 'content'>, place: Place, exactly: boolean) {
+  if (place.line === undefined && place.text === undefined) return null;
+  if (place.line !== undefined && place.text !== undefined) throw usageError('Give a line or a text, not both.');
+  const first = findLine({ id, content }, place);
+  const last =
+    place.endLine === undefined
+      ? first + (place.text?.trim().split('\n').length ?? 1) - 1
+      : findLine({ id, content }, { line: place.endLine });
+  if (last < first) throw usageError(`The range ${first}-${last} ends before it begins.`);
+  const anchor = createAnchor(content, first);
+  if (exactly && anchor.line_number !== first)
+    throw new SudocodeError(
+      'bad_line',
+      `Line ${first} of ${id} is blank, so there is nothing to replace.`,
+      'Start at a line with text.',
+    );
+  return shortForm(
+    anchor,
+    content
+      .split('\n')
+      .slice(anchor.line_number - 1, last > first ? Math.max(last, anchor.line_number) : anchor.line_number),
+  );
+}
+
+export interface PlaceInCode extends Place {
+  /** A file of the issue's work, from the top of the repository or from the project's folder. */
+  file: string;
+  /** For the board, which shows a diff that may be out of date: the line as it was seen, and whether the work took it out. */
+  seenLine?: string | undefined;
+  removed?: boolean | undefined;
+}
+
+/** The paths from the top of the repository that a typed one may mean. */
+function pathsMeantBy({ root, repo }: Project, id: string, typed: string): string[] {
+  const top = repo?.root ?? root;
+  const slashed = (path: string) => posix.normalize(path.replaceAll('\\', '/'));
+  const fromTop = slashed(win32.isAbsolute(typed) ? relative(top, typed) : typed);
+  // A path may have been copied from the issue's worktree.
+  const path = fromTop.split(`worktrees/${uniqueName(id)}/`).at(-1)!;
+  return [path, posix.join(slashed(relative(top, root)), path)].filter((each) => !/^(\.\.|\.git)(\/|$)|^\//.test(each));
+}
+
+/** What a remark on code keeps under `code`. */
+export function codePlaceAt(project: Project, view: View, target: Entity, place: PlaceInCode): JsonObject {
+  const { id } = target;
+  const { line, seenLine, removed } = place;
+  if (target.kind !== 'issue')
+    throw usageError('A remark on a file is about the work on an issue.', `${id} is a spec. Name the issue.`);
+  const paths = pathsMeantBy(project, id, place.file);
+  const file = paths.find((path) => typeof view.fileOfWork(id, path) === 'string');
+  const content = file && view.fileOfWork(id, file)!;
+  const hasMoved = seenLine !== undefined && content?.split('\n')[(line ?? 0) - 1]?.trim() !== seenLine.trim();
+  if (paths.length && line && (removed || hasMoved))
+    return withoutNulls({
+      file: file ?? paths[0]!,
+      quote: seenLine?.trim() || null,
+      at: String(line),
+      removed: removed || null,
+    });
+  if (file === undefined)
+    throw new SudocodeError(
+      'not_found',
+      `The work on ${id} has no text file ${quoted(place.file)}.`,
+      `Give its path from the top of the repository, as \`sudocode worktree diff ${id}\` shows it.`,
+    );
+  try {
+    return { file, ...quoteAt({ id: file, content: content! }, place, false) };
+  } catch (error) {
+    // The usual hint is about a body.
+    const { code, message } = explain(error);
+    throw new SudocodeError(
+      code,
+      message.replace('its body has', 'it has'),
+      'Count the lines of the file as the work has it now.',
+    );
+  }
+}

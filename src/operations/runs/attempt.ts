@@ -1,0 +1,111 @@
+import { branchOf, commitFolder, unmergedFiles } from '../../git/commits.js';
+import { closedAs } from '../../model/closing.js';
+import { explain } from '../../model/errors.js';
+import type { AgentResult } from '../../planning/run-steps.js';
+import { hasDigests } from '../../store/cache/digests.js';
+import { beginAttempt, noteAttempt, noteShown, shownIn } from '../../store/local/attempts.js';
+import { addNotes } from '../../store/local/worktree-notes.js';
+import { codePrint } from '../closing/checks-of.js';
+import { save } from '../entities/save.js';
+import { update } from '../entities/update.js';
+import { readWithFlight } from '../flight/in-flight.js';
+import { resolveEntity, resolveId } from '../lookup/resolve-id.js';
+import { feedbackIn } from '../threads/list-feedback.js';
+import type { FeedbackRecord } from '../threads/records.js';
+import { askProgram } from './ask-program.js';
+import type { Program } from './configured-agents.js';
+import { logOf, type Job } from './job.js';
+import { promptFor, type PromptFor } from './prompt.js';
+
+// One start of an agent: its prompt, its program, and the record of what it was shown and what it left.
+
+/** Sets the issue in progress in its worktree, with no conclusion, so that one which is there afterwards is this agent's. */
+async function markInProgress({ there, worktree }: Job): Promise<void> {
+  await update(there, worktree.id, 'issue', { status: 'in_progress', conclusion: null });
+  addNotes(there.dir, { run: 'started', conflict: null });
+}
+
+async function beginRecord(job: Job, agent: Program, asked: Omit<PromptFor, 'dir'>): Promise<string> {
+  const { project, there, worktree } = job;
+  const { dir } = there;
+  const { prompt, shown, met } = await readWithFlight(
+    { ...project, here: false },
+    (view) => promptFor(project, view, resolveId(view, worktree.id, 'issue'), { ...asked, dir }),
+    hasDigests('spec'),
+  );
+  // Until work is handed in, its code may follow any wording that it was shown.
+  const wordings = [...(shownIn(dir)?.requirements ?? []), ...shown.requirements];
+  const requirements = [...new Map(wordings.map((each) => [`${each.spec} ${each.key} ${each.print}`, each])).values()];
+  beginAttempt(dir, { agent: agent.name, started_at: project.now().toISOString(), met });
+  // The tester's prompt is not the implementer's, who has yet to see the feedback.
+  if (asked.role === 'implementer') noteShown(dir, { ...shown, requirements, latest: shown.requirements });
+  return prompt;
+}
+
+/** The requests that the issue has made, here or anywhere. */
+const requestsOf = ({ project, worktree }: Job) =>
+  readWithFlight({ ...project, here: false }, (view) =>
+    feedbackIn(view, { issue: worktree.id, type: 'request', status: 'all' }),
+  );
+
+export async function runAttempt(job: Job, asked: Omit<PromptFor, 'dir'>): Promise<AgentResult> {
+  const { there, worktree, checks, signal } = job;
+  const agent = asked.role === 'tester' ? job.tester! : job.agent;
+  const prompt = await beginRecord(job, agent, asked);
+  await markInProgress(job);
+  const earlier = new Set((await requestsOf(job)).map(({ id }) => id));
+  const codeBefore = codePrint(there.dir);
+
+  const { failure, tokens, message, lastWords } = await askProgram(agent, {
+    commands: checks.flatMap((check) => ('run' in check ? check.run : [])),
+    onStep: (step) => job.say(`  ${step.replaceAll(`${there.root}/`, '')}`),
+    cwd: there.root,
+    env: {
+      ...job.project.env,
+      SUDOCODE_ISSUE: worktree.id,
+      SUDOCODE_AGENT: agent.name,
+      SUDOCODE_WORKING_DIR: there.root,
+    },
+    input: prompt,
+    signal,
+    onOutput: logOf(job),
+  });
+  if (tokens) job.spend(tokens);
+  noteAttempt(there.dir, { last_words: lastWords });
+
+  const issue = await there.store.read((view) => resolveEntity(view, worktree.id, 'issue'));
+  const hasStopped = issue.status === 'blocked' || issue.status === 'open';
+  // An agent that goes on despite an older question is not waiting for it. One that stopped may have its answer already.
+  const isWaitedFor = (item: FeedbackRecord) =>
+    earlier.has(item.id) ? hasStopped && !item.answered : hasStopped || !item.answered;
+  const questions = (await requestsOf(job)).filter(isWaitedFor).map(({ id }) => id);
+  const hasConcluded = asked.role === 'implementer' && !failure && !hasStopped;
+  noteAttempt(there.dir, {
+    questions,
+    conclusion: issue.close_reason ?? (hasConcluded ? message : null),
+    closed_as: closedAs(issue),
+    changed_code: asked.role === 'implementer' && codePrint(there.dir) !== codeBefore,
+  });
+  return { failure: failure && `${agent.name} ${failure}.`, hasStopped, asks: questions.length > 0 };
+}
+
+/** Sets the status that the run gives an issue, without taking it anew. An issue that its agent gave back stays so. */
+export const setStatusOfRun = ({ there, worktree }: Job, status: 'blocked' | 'in_progress') =>
+  there.store.write((transaction) => {
+    const issue = resolveEntity(transaction.view, worktree.id, 'issue');
+    if (issue.status !== 'open') save(transaction, { ...issue, status });
+  });
+
+/** So that a push of a blocked agent's branch carries its question to other machines. Its code may be half done. */
+export function commitQuestion({ project, there, worktree }: Job): void {
+  const { id, path, branch } = worktree;
+  const warn = (reason: string) =>
+    project.warn({ message: `What blocks ${id} is not committed, so a push will not carry it.`, hint: reason });
+  if (branchOf(path) !== branch || there.repo!.isMidOperation() || unmergedFiles(path).length)
+    return warn(`Its worktree has left ${branch}, or git is in the middle of something there.`);
+  try {
+    commitFolder(path, there.repo!.prefix, `Note what blocks ${id}`);
+  } catch (error) {
+    warn(explain(error).message);
+  }
+}

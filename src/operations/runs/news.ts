@@ -1,0 +1,111 @@
+import { groupBy } from '../../model/collections.js';
+import { sha1 } from '../../model/ids.js';
+import { requirementsOf } from '../../planning/requirements.js';
+import type { Summary } from '../../store/cache/rows.js';
+import type { View } from '../../store/cache/view.js';
+import { attemptsIn, shownIn, type Shown, type ShownRequirement } from '../../store/local/attempts.js';
+import { IssueBrief } from '../planning/issue-brief.js';
+import type { Project } from '../project/project.js';
+import { threadOf, type FeedbackRecord } from '../threads/records.js';
+
+// What has been said, and reworded, since an agent was last given its issue.
+
+export interface Reworded {
+  spec: string;
+  key: string;
+  label: string;
+  /** Each wording that the work may have been written to, and today's, which is null if it is gone. */
+  earlier: string[];
+  now: string | null;
+}
+
+export interface News {
+  answers: FeedbackRecord[];
+  remarks: FeedbackRecord[];
+  reworded: Reworded[];
+  /** Its title or its body has been edited. */
+  isIssueEdited: boolean;
+}
+
+/** Everything in a thread, each with who said it. That it was closed is a message too. */
+const messagesIn = (item: FeedbackRecord) =>
+  [item, ...threadOf(item), ...(item.dismissed ? [{ agent: null, content: String(item.resolved) }] : [])].map(
+    ({ agent, content }, i) => ({
+      agent,
+      key: sha1(JSON.stringify([item.id, i && agent, content])).slice(0, 12),
+    }),
+  );
+
+/** The requirements that an issue is to meet: those that it cites or, if it cites none of a spec, all of them. */
+function requirementsFor(view: View, brief: IssueBrief): ShownRequirement[] {
+  return brief.specs.flatMap((spec) => {
+    const cited = brief.cited(spec);
+    const items = cited.length ? cited : requirementsOf(view.entity(spec)!.content).items;
+    return items.map(({ key, label, print, text }) => ({ spec: spec.id, key, label, print, text }));
+  });
+}
+
+const hashOfIssue = ({ entity }: IssueBrief) => sha1(`${entity.title}\n${entity.content}`).slice(0, 12);
+
+/** What a prompt that is made now holds. */
+export const shownNow = (view: View, brief: IssueBrief): Shown => ({
+  requirements: requirementsFor(view, brief),
+  messages: Object.values(brief.feedback())
+    .flat()
+    .flatMap(messagesIn)
+    .map(({ key }) => key),
+  issue: hashOfIssue(brief),
+});
+
+function rewordedSinceShown(view: View, shown: ShownRequirement[]): Reworded[] {
+  return [...groupBy(shown, ({ spec }) => spec)].flatMap(([spec, all]) => {
+    const { items } = requirementsOf(view.entity({ kind: 'spec', id: spec })?.content ?? '');
+    const today = new Set(items.map(({ print }) => print));
+    const old = new Set(all.map(({ print }) => print));
+    return [
+      ...groupBy(
+        all.filter(({ print }) => !today.has(print)),
+        ({ key }) => key,
+      ),
+    ].map(([key, versions]) => {
+      const own = all.filter((each) => each.key === key);
+      // Words that stood under another label have only moved there.
+      const now = items.find(
+        (item) => item.key === key && (!old.has(item.print) || own.some(({ print }) => print === item.print)),
+      );
+      return {
+        spec,
+        key,
+        label: versions[0]!.label,
+        earlier: [...new Set(versions.map(({ text }) => text))],
+        now: now?.text ?? null,
+      };
+    });
+  });
+}
+
+/** `agents` are the names under which the attempts spoke, since their own words are no news to them. */
+export function newsFor(view: View, brief: IssueBrief, shown: Shown | null, agents: string[]): News {
+  const seen = new Set(shown?.messages);
+  const isNew = (item: FeedbackRecord) =>
+    messagesIn(item).some(({ agent, key }) => !seen.has(key) && !agents.includes(agent ?? ''));
+  const { answers, remarks, onSpecs } = brief.feedback();
+  return {
+    answers: answers.filter(isNew),
+    remarks: [...remarks, ...(shown ? onSpecs.filter(({ from_id }) => !from_id) : [])].filter(isNew),
+    reworded: rewordedSinceShown(view, shown?.requirements ?? []),
+    isIssueEdited: shown !== null && shown.issue !== hashOfIssue(brief),
+  };
+}
+
+export const hasNews = ({ answers, remarks, reworded, isIssueEdited }: News) =>
+  answers.length + remarks.length + reworded.length > 0 || isIssueEdited;
+
+/** The news for the worktree whose workspace folder is `dir`. `view` is that of the checkout that runs it. */
+export const newsIn = (project: Project, view: View, issue: Summary, dir: string) =>
+  newsFor(
+    view,
+    new IssueBrief(project, view, issue),
+    shownIn(dir),
+    attemptsIn(dir).map(({ agent }) => agent),
+  );
