@@ -15,6 +15,8 @@ export type Fact = { kind: Kind; id: string; key: string } & (
       /** When the work began or, if it is closed, ended. Null until a status that was typed by hand has its commit's time. */
       since: string | null;
       handedIn: HandedIn;
+      /** It is closed on a trunk, so the work is not waiting for a merge, and cannot have been abandoned. */
+      hasLanded?: true;
     }
   | { type: 'issue'; issue: Entity }
   /** `copies` is how often the body has that text by its end, since a note may repeat what is there. */

@@ -36,7 +36,7 @@ export interface Claim {
 export type Elsewhere = { where: string; status: string; assignee: string | null; at: string; started_at?: string };
 
 /** What one other place says. `since` is when its work began or, if that is closed, ended. */
-export type Report = Elsewhere & { since: string; handedIn?: HandedIn };
+export type Report = Elsewhere & { since: string; handedIn?: HandedIn; hasLanded?: true | undefined };
 
 /** What finished work says of itself: its conclusion, and the fingerprints of the requirements that it met. */
 export type HandedIn = { conclusion: string | null; met: string | null };
@@ -69,6 +69,8 @@ export interface Standing {
   claim: Claim | null;
   /** Every other place that says something else than the file here, the latest taking first. */
   elsewhere: Elsewhere[];
+  /** The trunk on which it is closed, if this checkout has yet to get that. */
+  landedOn: string | null;
   /** How the last attempt of a run in this clone ended. */
   attempt: LastAttempt | null;
   /** Of work that is not in this checkout yet: its conclusion, and the requirements that it was done to. */
@@ -92,7 +94,7 @@ const reportOf = ({ agent, worktree, claimed_at }: Claim): Report => ({
   since: claimed_at,
 });
 
-const withoutSince = ({ since: _, handedIn, ...place }: Report): Elsewhere => place;
+const withoutSince = ({ since: _, handedIn, hasLanded, ...place }: Report): Elsewhere => place;
 
 /** The latest taking counts. To mark an issue blocked, or as needing review, is no taking. */
 const rankOf = ({ status, started_at, since }: Report) =>
@@ -110,7 +112,7 @@ export function standingOf(issue: InFile, { statuses, claim, shared, runs }: Hol
   const here = { state: issue.status, holder: issue.assignee, place: null, since };
   // What is over here is past being taken.
   if (issue.archived || issue.status === 'closed')
-    return { ...here, claim: null, elsewhere: [], attempt: null, conclusion: null, met: null };
+    return { ...here, claim: null, elsewhere: [], landedOn: null, attempt: null, conclusion: null, met: null };
 
   const saysMore = ({ status, assignee, started_at }: Report) =>
     status !== issue.status || assignee !== issue.assignee || (started_at ?? since) !== since;
@@ -128,6 +130,7 @@ export function standingOf(issue: InFile, { statuses, claim, shared, runs }: Hol
   const rest = {
     claim: claim && (!claim.here || isHeldHere) ? claim : null,
     elsewhere: distinct.filter(saysMore).map(withoutSince),
+    landedOn: reports.find(({ hasLanded }) => hasLanded)?.where ?? null,
     attempt: runs?.attempt ?? null,
     conclusion: others[0]?.handedIn?.conclusion ?? null,
     met: runs?.met ?? others[0]?.handedIn?.met ?? null,
@@ -155,7 +158,7 @@ export const elsewhereWords = ({ where, status, assignee, at }: Elsewhere, now: 
 
 /** Who has an issue, to follow "it is". `root` is this checkout. */
 export function takenWords({ place, claim, holder, since, elsewhere }: Standing, root: string, now: Date): string {
-  if (!place) return `taken by ${holder ?? 'someone'} in ${root}`;
+  if (!place) return `taken by ${holder ?? 'someone'}${claim ? ` in ${root}` : ''}`;
   if (claim && !claim.here && claim.claimed_at === since)
     return `taken by ${claim.agent ?? 'someone'} in ${claim.worktree}`;
   return someOf(

@@ -26,11 +26,17 @@ export const priorityText = (look: Look, priority: number) =>
 type Named = Pick<Summary, 'id' | 'title' | 'status'> & Partial<Pick<Summary, 'closed_as' | 'elsewhere'>>;
 
 /** How an issue stands in the place that last changed it, such as "closed on origin/feat, 2h ago". */
-export function elsewhereText(look: Look, { elsewhere }: Pick<Summary, 'elsewhere'>, now?: Date): string {
+export function elsewhereText(
+  look: Look,
+  { elsewhere, assignee }: Pick<Summary, 'elsewhere'> & Partial<Pick<Summary, 'assignee'>>,
+  now?: Date,
+): string {
   if (!elsewhere) return '';
-  const { status, where, at } = elsewhere[0]!;
+  const { status, where, at, assignee: holder } = elsewhere[0]!;
+  // After a takeover, the file here still names the first holder.
+  const who = assignee && holder && holder !== assignee ? ` (${assigneeText(holder)})` : '';
   const more = elsewhere.length > 1 ? ` and ${elsewhere.length - 1} more` : '';
-  return `${statusText(look, status)} on ${where}${more}${now ? look.dim(`, ${agoText(at, now)}`) : ''}`;
+  return `${statusText(look, status)} on ${where}${who}${more}${now ? look.dim(`, ${agoText(at, now)}`) : ''}`;
 }
 
 /** An entity in a sentence or a short list. */

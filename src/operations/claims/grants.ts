@@ -30,6 +30,8 @@ export interface Grant {
 export interface TakingRules {
   /** Takes it even if another worktree, branch or machine has it. */
   force?: boolean | undefined;
+  /** The command names that status. With a new assignee, it then takes even an issue that has it already. */
+  setsInProgress?: boolean;
   /** Throws unless the issue may be started. With it, the claim is always a new one. */
   admit?: (view: View, issue: Summary) => void;
   /** The statuses in flight that stand in the way, where that is not all of them. */

@@ -1,13 +1,16 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { fetchClaims, moveClaimRefs, type RefMove } from '../../git/claim-refs.js';
+import { claimCommit, fetchClaims, moveClaimRefs, type RefMove } from '../../git/claim-refs.js';
 import { remotesWith } from '../../git/settings.js';
 import { explain, messageOf, SudocodeError } from '../../model/errors.js';
+import { compareText } from '../../model/json.js';
 import { oneLine, quoted } from '../../model/wording.js';
 import { canWriteToGit } from '../../store/local/claims-db.js';
-import { readLocalClaims } from '../../store/local/claims.js';
+import { readLocalClaims, type LocalClaims } from '../../store/local/claims.js';
+import { cloneId } from '../../store/local/clone-id.js';
 import type { Repository } from '../../store/repository.js';
-import { isLetGo } from '../flight/holds.js';
-import { lookElsewhere } from '../flight/in-flight.js';
+import { isLetGo, isOfThisClone } from '../flight/holds.js';
+import { lookElsewhere, othersOf } from '../flight/in-flight.js';
+import { authorOf } from '../project/author.js';
 import { repoOf, type Project } from '../project/project.js';
 import { setting } from '../project/settings.js';
 
@@ -76,20 +79,62 @@ export class ClaimsRemote {
     }
   }
 
-  /** Deletes the claims that this clone has let go. */
-  async deleteLetGo(): Promise<void> {
-    const local = readLocalClaims(this.repo);
-    const { shared } = await lookElsewhere(this.project);
-    for (const claim of shared.filter((each) => isLetGo(this.repo, local, each)))
-      await this.move({ id: claim.id, from: claim.commit, to: null });
+  /** The latest taking that this clone's files or records have, if it has not been given back. */
+  private async takingOf(id: string, local: LocalClaims) {
+    const others = await othersOf(this.project);
+    const { statuses = [], claim } = others.holds().get(id) ?? {};
+    const issue = await this.project.store.read((view) => view.find(id, 'issue'));
+    const takings = [
+      { since: claim?.claimed_at, agent: claim?.agent },
+      ...[...statuses, ...(issue && issue.status !== 'open' ? [issue] : [])].map((each) => ({
+        since: each.started_at,
+        agent: each.assignee,
+      })),
+    ];
+    return takings
+      .flatMap(({ since, agent }) => (since && !local.howEnded(id, since) ? { since, agent } : []))
+      .sort((a, b) => compareText(b.since, a.since))[0];
   }
 
-  /** Deletes every claim that is over. They count for nothing anyway, or do so here, so a failure can wait for next time. */
+  /**
+   * What the remote has yet to hear of: the claims that this clone has let go, or whose worktree is gone. If the clone has
+   * taken such an issue again meanwhile, offline or in a sandbox, the new claim takes the old one's place.
+   */
+  private async untold(): Promise<RefMove[]> {
+    const { project, repo } = this;
+    const local = readLocalClaims(repo);
+    const { shared, defaultTip: base } = await lookElsewhere(project);
+    const moves: RefMove[] = [];
+    for (const claim of shared.filter(({ isEnded }) => !isEnded)) {
+      const { id, since, commit: from } = claim;
+      if (!isLetGo(repo, local, claim) && !local.isOrphaned(id, since)) continue;
+      const taking = isOfThisClone(repo, local, claim) ? await this.takingOf(id, local) : undefined;
+      // A removed worktree's branch may still have the work.
+      if (taking?.since === since) continue;
+      const isRetaken = taking && taking.since > since;
+      const to = isRetaken
+        ? claimCommit(repo, {
+            id,
+            since: taking.since,
+            agent: taking.agent ?? authorOf(project),
+            clone: cloneId(repo),
+            base,
+          })
+        : null;
+      moves.push({ id, from, to });
+    }
+    return moves;
+  }
+
+  async tell(): Promise<void> {
+    for (const move of await this.untold()) await this.move(move);
+  }
+
+  /** Also deletes the claims that have ended. None of these counts here, so a failure can wait for next time. */
   async tidy(): Promise<void> {
-    const local = readLocalClaims(this.repo);
     const { shared } = await lookElsewhere(this.project);
-    const over = shared.filter((claim) => claim.isEnded || isLetGo(this.repo, local, claim));
-    const moves = over.map(({ id, commit }) => ({ id, from: commit, to: null }));
+    const ended = shared.filter(({ isEnded }) => isEnded).map(({ id, commit }) => ({ id, from: commit, to: null }));
+    const moves = [...ended, ...(await this.untold())];
     if (moves.length) await moveClaimRefs(this.repo, this.name, moves).catch(() => this.fetch());
   }
 }
@@ -107,7 +152,7 @@ export async function tellRemote(project: Project): Promise<void> {
   const later = 'The next `sudocode claim` in this clone that reaches the remote gives it back there.';
   try {
     const remote = ClaimsRemote.of(project);
-    if (remote) return await remote.deleteLetGo();
+    if (remote) return await remote.tell();
     if (!project.here && setting(project, 'claims.remote'))
       project.warn({
         message: "Git's folder is read-only, so other machines are not told of this release.",

@@ -20,10 +20,12 @@ class NeedsGrant extends Error {
   }
 }
 
-const takes = (before: Entity | null, after: Entity | null): after is Entity =>
+const takes = (before: Entity | null, after: Entity | null, { setsInProgress }: TakingRules): after is Entity =>
   after?.kind === 'issue' &&
   after.status === 'in_progress' &&
-  (before?.status !== 'in_progress' || startOf(before) !== startOf(after));
+  (before?.status !== 'in_progress' ||
+    startOf(before) !== startOf(after) ||
+    (setsInProgress === true && before.assignee !== after.assignee));
 
 /** The claims that one command makes. */
 export class Taking {
@@ -67,7 +69,9 @@ export class Taking {
     if (!isRecorded && before && !grant.isResumed)
       project.warn({
         message: `Git's folder is read-only, so only the file of ${id} says that it is taken.`,
-        hint: 'Others see that, but someone who takes it at the same moment is not stopped.',
+        hint: unlessRefused(() => setting(project, 'claims.remote'))
+          ? 'The remote was neither asked nor told. Another machine may have it, and can take it until your branch is pushed.'
+          : 'Others see that, but someone who takes it at the same moment is not stopped.',
       });
     return since;
   }
@@ -85,7 +89,7 @@ export class Taking {
       const changes = transaction.changesSoFar();
       taken.clear();
       for (const { id, before, after } of changes)
-        if (takes(before, after)) taken.set(id, this.take(project, transaction, before, after));
+        if (takes(before, after, this.rules)) taken.set(id, this.take(project, transaction, before, after));
       hasGivenBack = changes.some(({ before, after }) => givesBack(before, after));
       return result;
     };
@@ -129,4 +133,5 @@ export const writeStatuses = <T, R>(
   project: Project,
   change: (transaction: Transaction) => T,
   present: (result: T, view: View) => R,
-): Promise<R> => withTaking(project, {}, (taking) => taking.write(project, change, present));
+  rules: TakingRules = {},
+): Promise<R> => withTaking(project, rules, (taking) => taking.write(project, change, present));

@@ -112,6 +112,7 @@ export async function updateAll(
         warnings: finish?.warnings(view, before, after, changes) ?? [],
       }));
     },
+    { setsInProgress: unlessRefused(() => readStatus('issue', byKind.issue.status ?? '')) === 'in_progress' },
   );
 }
 

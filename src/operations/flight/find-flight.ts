@@ -11,7 +11,7 @@ import { changesInRanges } from '../../store/versions/changes.js';
 import { isJsonl } from '../../store/versions/contents.js';
 import { changedIn, factsOfSpans, type Changed } from './changed.js';
 import { CommitRecords, HistorySince } from './commit-records.js';
-import { defaultBranchOf, placesOf, type OtherPlace, type WhichBranches } from './places.js';
+import { defaultBranchOf, isTrunk, placesOf, type OtherPlace, type WhichBranches } from './places.js';
 import type { WorktreeState } from './worktree-states.js';
 
 // Works out what is in flight, once something has moved. Whatever depends only on commits is remembered.
@@ -123,7 +123,8 @@ function stillInFlight(records: CommitRecords, head: string, ahead: Parents, all
   const byKey = new Map<string, InFlight>();
   for (const { fork, fact } of dated(records, ahead, unarrived).filter((held) => !isOver(held))) {
     const { where, at, isWorktree } = fork.place;
-    if (!byKey.has(fact.key)) byKey.set(fact.key, { ...fact, where, at, isWorktree });
+    const hasLanded = fact.type === 'status' && fact.status === 'closed' && isTrunk(fork.place);
+    if (!byKey.has(fact.key)) byKey.set(fact.key, { ...fact, ...(hasLanded && { hasLanded }), where, at, isWorktree });
   }
   return [...byKey.values()];
 }

@@ -33,8 +33,8 @@ export function holdsOf(project: Project, statuses: InFlight<'status'>[], shared
   const local = readLocalClaims(repo);
   const holdsFor = (id: string) => byId.get(id) ?? byId.set(id, { statuses: [] }).get(id)!;
   for (const claim of local.claims.values()) holdsFor(claim.id).claim = claim;
-  for (const { id, key, where, status, assignee, at, started_at, since, handedIn } of statuses) {
-    if (local.howEnded(id, since!) === 'abandoned' || local.wasReleasedAs(key)) continue;
+  for (const { id, key, where, status, assignee, at, started_at, since, handedIn, hasLanded } of statuses) {
+    if (!hasLanded && (local.howEnded(id, since!) === 'abandoned' || local.wasReleasedAs(key))) continue;
     holdsFor(id).statuses.push({
       where,
       status,
@@ -43,6 +43,7 @@ export function holdsOf(project: Project, statuses: InFlight<'status'>[], shared
       ...(started_at && { started_at }),
       since: since!,
       handedIn,
+      hasLanded,
     });
   }
   for (const claim of shared) {

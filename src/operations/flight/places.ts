@@ -93,7 +93,7 @@ function worktreeAsPlace(
   return { ...found, at, where: ref ? shortName(ref) : root, tip: head, isWorktree: true };
 }
 
-const isTrunk = ({ where, isDefault }: OtherPlace) =>
+export const isTrunk = ({ where, isDefault }: OtherPlace) =>
   isDefault || /^([^/]+\/)?(main|master|develop|trunk)$/.test(where);
 
 /** A change that several places hold is named after the first: the main checkout, a trunk, a worktree, the oldest branch. */

@@ -4,7 +4,9 @@ import { explain, SudocodeError } from '../../model/errors.js';
 import { keepsClaim, STARTED_KEY, type Holds, type Standing } from '../../model/standing.js';
 import type { Summary } from '../../store/cache/rows.js';
 import { endClaims } from '../../store/local/claims.js';
+import { isClaimOfFile } from '../../store/local/giving-back.js';
 import { ClaimsRemote, tellRemote } from '../claims/shared-claims.js';
+import { takenError } from '../claims/taken.js';
 import { save } from '../entities/save.js';
 import { othersOf, readWithFlight } from '../flight/in-flight.js';
 import { recordOf, type EntityRecord } from '../lookup/records.js';
@@ -23,7 +25,7 @@ function startsToEnd(issue: Summary, { statuses, claim, shared }: Holds, own: Sh
   const isOwn =
     issue.status === 'in_progress' || (keepsClaim(issue.status) && Boolean(issue.started_at ?? claim?.here));
   const starts = isOwn
-    ? [issue.started_at, claim?.here ? claim.claimed_at : null]
+    ? [issue.started_at, claim && isClaimOfFile(claim, issue.started_at) ? claim.claimed_at : null]
     : [claim?.claimed_at, shared?.since, own?.since, ...statuses.map(({ since }) => since)];
   return { isOwn, starts: [...new Set(starts)].flatMap((since) => since ?? []) };
 }
@@ -42,6 +44,14 @@ export async function release(project: Project, typed: string): Promise<Released
   const { id } = issue;
   const shared = await remote?.claimOf(id);
   const { isOwn, starts } = startsToEnd(issue, holds, shared);
+  // Finished work is never handed out again. Its claim ends when its closing reaches the default branch.
+  if (issue.status === 'closed')
+    throw new SudocodeError(
+      'not_claimed',
+      `${id} is closed, so there is nothing to give back.`,
+      `To give the work up, run \`sudocode issue reopen ${id}\`.`,
+    );
+  if (!isOwn && before.landedOn) throw takenError(project, id, before);
   // This checkout's own claim can be given back now, and the remote told later.
   if (unreached && !isOwn) throw unreached;
   if (!isOwn && !before.place && !holds.claim && !shared)

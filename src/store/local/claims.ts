@@ -29,6 +29,8 @@ export interface LocalClaims {
   /** Those in force, by issue. */
   claims: Map<string, Claim>;
   howEnded(id: string, since: string): HowEnded | undefined;
+  /** It was made in a worktree that has been removed since. */
+  isOrphaned(id: string, since: string): boolean;
   hasEndedAny(id: string): boolean;
   hasClaimed(id: string): boolean;
   /** Release 1.2 noted the key of a status that it freed. */
@@ -78,6 +80,8 @@ function localClaimsIn(sql: Sql | null, repo: Repository): LocalClaims {
   return {
     claims: new Map(live.filter(({ id, claimed_at }) => !howEnded(id, claimed_at)).map((claim) => [claim.id, claim])),
     howEnded,
+    isOrphaned: (id, since) =>
+      rows.some((row) => row.id === id && row.claimed_at === since) && !live.some((claim) => claim.id === id),
     hasEndedAny,
     hasClaimed: (id) => rows.some((row) => row.id === id) || hasEndedAny(id),
     wasReleasedAs: (key) => keys.has(key),

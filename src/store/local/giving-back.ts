@@ -25,9 +25,14 @@ export function givenBackIn(
   });
 }
 
-/** It is this checkout's own claim, or the file's, or one that began before the file's closing. */
-function isEndedBy({ here, claimed_at }: Claim, issue: Entity): boolean {
-  if (here || claimed_at === startOf(issue)) return true;
+/** A later claim of this checkout was made on another of its branches, and is not this file's to end. */
+export const isClaimOfFile = ({ here, claimed_at }: Claim, start: string | null) =>
+  claimed_at === start || (here && (start === null || claimed_at < start));
+
+/** It is the file's claim, or one that began before the file's closing. */
+function isEndedBy(claim: Claim, issue: Entity): boolean {
+  const { claimed_at } = claim;
+  if (isClaimOfFile(claim, startOf(issue))) return true;
   return issue.status === 'closed' && claimed_at <= (certainTime(issue.closed_at) ?? claimed_at);
 }
 

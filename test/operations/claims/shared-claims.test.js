@@ -229,3 +229,81 @@ test("MCP's claim can leave out a remote that refuses the refs", async () => {
   expect((await call('claim', {})).error.hint).toContain('here: true');
   expect(await call('claim', { here: true })).toMatchObject({ status: 'in_progress' });
 });
+
+test('no release hands out finished work, whether its closing is here or on the default branch', async () => {
+  const {
+    clones,
+    ids: [id],
+  } = await sharing(2);
+  const [one, other] = clones;
+  await one.ok('claim', id);
+  await one.ok('close', id);
+  expect((await one.error('release', id)).code).toBe('not_claimed');
+  expect((await other.error('claim', id)).code).toBe('claimed');
+
+  publish(one);
+  for (const command of ['release', 'claim']) expect((await other.error(command, id)).hint).toMatch(/finished. Pull/);
+});
+
+test('an issue that is taken again before the remote has heard of its release stays claimed there', async () => {
+  const {
+    clones,
+    remote,
+    ids: [id, next],
+  } = await sharing(2);
+  const [one, other] = clones;
+  await one.ok('claim', id);
+  fs.renameSync(remote.dir, `${remote.dir}.off`);
+  await one.ok('release', id);
+  await one.ok('claim --here', id);
+  await one.ok('close', id);
+  fs.renameSync(`${remote.dir}.off`, remote.dir);
+  await one.ok('claim', next);
+  expect((await other.error('claim', id)).code).toBe('claimed');
+});
+
+test('a release on one branch leaves the takeover that another branch of that checkout made', async () => {
+  const {
+    clones,
+    ids: [id],
+  } = await sharing(2);
+  const [one, other] = clones;
+  one.git('switch -qc first');
+  await one.ok('claim -a ana', id);
+  one.commit().git('switch -qc second main');
+  await one.ok('claim -a bob --force', id);
+  one.commit().git('switch -q first');
+  await one.ok('release', id);
+  expect((await other.error('claim', id)).message).toContain('bob');
+});
+
+test('a claim that arrived in the file is respected, and lists name who took it over', async () => {
+  const {
+    clones,
+    ids: [id],
+  } = await sharing(2);
+  const [one, other] = clones;
+  await one.ok('claim -a ana', id);
+  publish(one);
+  other.git('pull -q');
+  expect((await other.error('issue update -s in_progress -a bob', id)).code).toBe('claimed');
+  await other.ok('claim -a bob --force', id);
+  await one.error('claim', id);
+  expect(await one.ok('issue list')).toContain('(@bob)');
+});
+
+test.each([
+  ['ends', false, []],
+  ['lasts while its branch has the work', true, [0]],
+])('the shared claim of a worktree that git removed %s', async (_, isCommitted, kept) => {
+  const {
+    clones: [one],
+    remote,
+    ids,
+  } = await sharing(1);
+  const worktree = await startWorktree(one, ids[0]);
+  if (isCommitted) worktree.commit();
+  one.git('worktree remove --force', worktree.dir);
+  await one.ok('claim', ids[1]);
+  expect(claimsOn(remote).sort()).toEqual([...kept, 1].map((i) => ids[i]).sort());
+});
