@@ -63,6 +63,7 @@ function partsOf(project: Project, view: View, issue: Summary): Part[] {
     ...brief.partsOfSpecs(),
     ...partIfAny('Open feedback', [...remarks, ...onSpecs].map(feedbackLine), 3, 'sudocode feedback list'),
     ...brief.conclusions(),
+    ...brief.besideIt(),
     ...brief.background(),
   ];
 }

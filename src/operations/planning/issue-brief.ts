@@ -1,5 +1,6 @@
 import { stateOf } from '../../model/closing.js';
 import type { Entity } from '../../model/entity.js';
+import { compareText } from '../../model/json.js';
 import { clip, oneLine } from '../../model/wording.js';
 import type { Part } from '../../planning/budget.js';
 import { describeCheck } from '../../planning/checks.js';
@@ -9,7 +10,7 @@ import { filesFrom } from '../../planning/waves.js';
 import type { Summary, View } from '../../store/cache/view.js';
 import { checksOf } from '../closing/checks-of.js';
 import { filedFrom, notesInFlight } from '../lookup/elsewhere.js';
-import { ancestorsOf, specsOf } from '../lookup/family.js';
+import { ancestorsOf, issuesImplementing, specsOf } from '../lookup/family.js';
 import { readinessIn } from '../lookup/readiness.js';
 import type { Project } from '../project/project.js';
 import { supersederOf, supersessions, type Superseded } from '../requirements/met.js';
@@ -20,6 +21,7 @@ import { codePlaceText, mattersTo, threadOf, type FeedbackRecord } from '../thre
 // The parts of what an agent is told about an issue. `context` and a run's prompt each put them together.
 
 const MOST_ANCESTORS = 10;
+const MOST_SIBLINGS = 10;
 
 function named(item: Summary): string {
   const places = item.elsewhere?.map(({ status, where }) => `; ${status} on ${where}`).join('') ?? '';
@@ -163,13 +165,45 @@ export class IssueBrief {
     );
   }
 
-  /** Of the finished issues that it waited for, itself or through a parent, and of the issues under those. */
-  conclusions(): Part[] {
-    const { view, issue, specs } = this;
+  /** The finished issues that it waited for, itself or through a parent, and the issues under those. */
+  private finishedBlockers(): Summary[] {
+    const { view, issue } = this;
     const blockers = view.findAll([issue, ...ancestorsOf(view, issue)].flatMap(({ id }) => view.blockersOf(id)));
     const under = [...blockers, issue]
       .flatMap(({ id }) => view.children(id))
       .filter((child) => view.entity(child)!.close_reason);
+    return view.findAll([...blockers, ...under].map(({ id }) => id)).filter(({ status }) => status === 'closed');
+  }
+
+  /** What other work on its specs has concluded, or has asked and been told. Few plans list every dependency. */
+  besideIt(): Part[] {
+    const { view, issue, specs } = this;
+    const told = new Set([issue, ...this.finishedBlockers()].map(({ id }) => id));
+    const concluded = view
+      .findAll(specs.flatMap(({ id }) => issuesImplementing(view, id).map((each) => each.id)))
+      .filter(({ id, status }) => status === 'closed' && !told.has(id))
+      .sort((a, b) => compareText(b.closed_at ?? '', a.closed_at ?? ''))
+      .slice(0, MOST_SIBLINGS)
+      .flatMap((each) => {
+        const reason = view.entity(each)!.close_reason;
+        return reason ? `- ${named(each)}: ${indented(reason)}` : [];
+      });
+    const decided = specs
+      .flatMap(({ id }) => feedbackIn(view, { target: id, type: 'request', status: 'all' }))
+      .filter((item) => item.dismissed && threadOf(item).length > 0 && item.from_id !== issue.id);
+    return [
+      ...partIfAny(
+        'Questions on the spec that have been settled',
+        decided.map(feedbackLine),
+        3,
+        'sudocode feedback list --status all',
+      ),
+      ...partIfAny('What other issues of the spec concluded', concluded, 2, show('<id>')),
+    ];
+  }
+
+  conclusions(): Part[] {
+    const { view, issue, specs } = this;
     const lineOf = (blocker: Summary) => {
       const given = feedbackIn(view, { issue: blocker.id }).filter(
         ({ to_id }) => ![issue, ...specs].some(({ id }) => id === to_id),
@@ -178,10 +212,7 @@ export class IssueBrief {
       const said = [view.entity(blocker)!.close_reason ?? [], threads].flat();
       return `- ${named(blocker)}${said.length ? `: ${indented(said.join('\n\n'))}` : ''}`;
     };
-    const finished = view
-      .findAll([...blockers, ...under].map(({ id }) => id))
-      .filter(({ status }) => status === 'closed');
-    return partIfAny('What its blockers concluded', finished.map(lineOf), 3, show('<id>'));
+    return partIfAny('What its blockers concluded', this.finishedBlockers().map(lineOf), 3, show('<id>'));
   }
 
   /** Its parents and those of its specs, and earlier specs that are alike. */

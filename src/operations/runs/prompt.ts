@@ -45,11 +45,14 @@ function lastAttemptText(attempts: Attempt[]): (string | false | null | undefine
   const ended = last.ended ?? 'stopped';
   const words = last.last_words !== conclusion && !last.conclusion && last.last_words;
   return [
-    `The last attempt, by ${last.agent}, ended as "${ended}". ${last.cause ?? (last.ended ? '' : STOPPED)}`.trim(),
+    ended === 'asks'
+      ? `The last attempt, by ${last.agent}, stopped to ask a question.`
+      : `The last attempt, by ${last.agent}, ended as "${ended}". ${last.cause ?? (last.ended ? '' : STOPPED)}`.trim(),
     last.details,
     words && `Its last words:\n\n${quotation(words)}`,
     conclusion && `The conclusion so far:\n\n${quotation(conclusion)}`,
-    'Its work is still in this folder. See it with `git status`, `git diff` and `git log`, and go on from there.',
+    attempts.some(({ changed_code }) => changed_code !== false) &&
+      'Its work is still in this folder. See it with `git status`, `git diff` and `git log`, and go on from there.',
   ];
 }
 
@@ -132,6 +135,7 @@ export function promptFor(project: Project, view: View, issue: Summary, { dir, r
   const background = [
     ...brief.specs.map((spec) => brief.spec(spec, restOfSpec(view, spec, brief.entity, quotedIn(spec)))),
     ...partIfAny('Open feedback on the spec', onSpecs.filter(isOld).map(feedbackLine), 3, 'sudocode feedback list'),
+    ...brief.besideIt(),
     ...brief.partsOfSpecs(),
     ...brief.background(),
   ];

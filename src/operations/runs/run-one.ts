@@ -92,7 +92,8 @@ async function endingOfIssue(job: Job, result: IssueResult, options: RunOptions)
   if (result.hasLanded) return { ...told, outcome: 'merged', reason: edited || null };
   const unseen = result.setback ?? (await unseenNews(job));
   const reason = [cause, edited, unseen?.reason].filter(Boolean).join(' ') || null;
-  const hint = unseen && `\`sudocode run ${worktree.id} --again\` sends it back with that.`;
+  const again = `\`sudocode run ${worktree.id} --again\` sends it back`;
+  const hint = unseen ? `${again} with that.` : ended === 'changed nothing' ? `If work is left, ${again}.` : null;
   const isToOpen = options.pr && !job.land && ended !== 'asks' && codeIn(job).length > 0;
   const opened = isToOpen && (await worktreePullRequest(project, worktree.id, { signal, verified: result.verified! }));
   return { ...told, outcome: 'needs_review', reason, hint, ...(opened && { pull_request: opened.url }) };
