@@ -23,19 +23,26 @@ const CODE = [
   "import { double } from './double.js';\nexport const quadruple = (a) => double(double(a));",
 ];
 
+const [QUESTION, ANSWER] = ['May double use add?', 'Yes, build on add.'];
+
 function script(prompt, done) {
   if (prompt.includes('# The change'))
     return {
       say: 'I read it.\n\n```json\n{"findings": [{"severity": "P3", "text": "Add a comment."}]}\n```\nThat is all.',
     };
   const [, id, name] = /# (i-\w+) Write (\w+)/.exec(prompt) ?? [];
+  // The first attempt at the second part only asks, and names no issue of its own.
+  if (name === 'double' && !prompt.includes(ANSWER))
+    return done
+      ? { say: 'I have asked.' }
+      : { mcp: ['add_feedback', { id: /## Spec: (s-\w+)/.exec(prompt)[1], type: 'request', content: QUESTION }] };
   const steps = [
     { write: [`${name}.js`, `${CODE[PARTS.indexOf(name)]}\n`] },
     { shell: 'npm test' },
     { shell: `sudocode comment ${id} by-command` },
     { mcp: ['add_feedback', { to_id: id, content: 'by-tool' }] },
   ];
-  return (id && steps[done]) || { say: 'Done.' };
+  return (id && steps[done]) || { say: `Mind that ${name} throws.` };
 }
 
 async function trial(agent) {
@@ -126,8 +133,17 @@ async function trial(agent) {
 
     assert.match(model.requests.join(), /Ready \(1\)[^"]*Write add/, 'the set-up did not brief it');
 
-    const output = await sh(`sudocode run ${spec} --agent ${agent} --reviewer ${agent} --merge --pr`);
+    const run = `sudocode run ${spec} --agent ${agent} --reviewer ${agent} --merge --pr`;
+    const asked = await sh(`${run} || true`);
+    assert.match(asked, new RegExp(`asks +${ids[1]}[^]*${QUESTION}`));
+    const [question] = JSON.parse(await sh('sudocode --json feedback list --type request'));
+    assert.equal(question.from_id, ids[1], 'the question did not come from the issue of the run');
+    await sh(`sudocode feedback reply ${question.id} '${ANSWER}'`);
+    const output = asked + (await sh(run));
     console.log(output);
+    assert.equal(JSON.parse(await sh(`sudocode --json show ${ids[0]}`)).close_reason, 'Mind that add throws.');
+    assert.match(model.requests.join(), /What its blockers concluded[^"]*Mind that double throws/);
+    assert.match(github.pulls[0].body, /Mind that quadruple throws/);
     assert.equal(
       model.results.filter((text) => text.includes('checked with-env')).length,
       3,

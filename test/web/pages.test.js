@@ -146,7 +146,7 @@ describe.runIf(hasBrowser())('spec and issue pages in a browser', () => {
     await button(page, 'Dispatch bot').click();
     await textOf(panel).toMatch(/Running.*thinking/s);
     new Sandbox(agent.notes).write('../go', '');
-    await textOf(panel).toMatch(/Needs review.*work.txt.*\+done/s);
+    await textOf(panel).toMatch(/Finished.*work.txt.*\+done/s);
     await button(page, 'Merge into main').click();
     await expect.poll(() => page.getByLabel('Status', { exact: true }).inputValue()).toBe('closed');
     expect([readCode(box, 'work.txt'), box.dirty()]).toEqual(['done\n', '']);

@@ -24,12 +24,12 @@ describe.runIf(hasBrowser())('reviewing a run on the board', () => {
     const page = await open(box, '/');
     await textOf(page.locator('.card')).toContain('Failed');
     await page.locator('.card').click();
-    await textOf(page.locator('.outcome')).toMatch(/bot failed.*exit.*\n+3 tests broke/s);
+    await textOf(page.locator('.outcome')).toMatch(/Failed: The check.*exit.*\n+3 tests broke/s);
     expect(await page.locator('.outcome .log').evaluate((log) => log.scrollTop)).toBeGreaterThan(0);
     await textOf(panelOf(page).locator('.primary')).toBe('Send back to bot');
     const asked = page.waitForEvent('dialog').then(async (dialog) => (await dialog.dismiss(), dialog.message()));
     await button(page, 'Merge into main').click();
-    expect(await asked).toMatch(/bot failed.*into main/s);
+    expect(await asked).toMatch(/Failed: .*into main/s);
     expect(box.record(issue).status).toBe('open');
   });
 
@@ -41,10 +41,10 @@ describe.runIf(hasBrowser())('reviewing a run on the board', () => {
     );
     await run();
     const page = await open(box, `/issues/${issue}`);
-    await textOf(panelOf(page)).toMatch(/bot is blocked.*Which port/s);
+    await textOf(panelOf(page)).toMatch(/Asks: bot has a question.*Which port/s);
     await panelOf(page).getByLabel('Your answer').fill('8080');
     await button(page, 'Send back to bot').click();
-    await textOf(panelOf(page)).toMatch(/bot has finished.*\+8080/s);
+    await textOf(panelOf(page)).toMatch(/Finished.*\+8080/s);
     expect(agent.read('prompt')).toMatch(/Which port.*8080/s);
   });
 
@@ -88,7 +88,14 @@ describe.runIf(hasBrowser())('reviewing a run on the board', () => {
     );
     await page.keyboard.type('.');
     await button(page, 'Add remark').click();
-    await expect.poll(() => box.markdown(issue)).toMatch(/work.txt:3`: Half a thought\.\s+three/);
+    await expect
+      .poll(() => box.json('feedback list'))
+      .toContainEqual(
+        expect.objectContaining({
+          content: 'Half a thought.',
+          code: expect.objectContaining({ path: 'work.txt', text: 'three', status: 'stale' }),
+        }),
+      );
   });
 
   test('Merge asks about what was typed, and keeps it', async () => {
@@ -105,7 +112,11 @@ describe.runIf(hasBrowser())('reviewing a run on the board', () => {
     await button(page, 'Merge into main').click();
     expect(await asked).toContain('2 remarks');
     await textOf(page.getByRole('status')).toContain('Merged');
-    expect(box.markdown(issue)).toMatch(/closed.*work.txt:2`: On the line.*On the whole/s);
+    expect(box.record(issue).status).toBe('closed');
+    expect(await box.json('feedback list')).toMatchObject([
+      { content: 'On the line', code: { path: 'work.txt', line: 2 } },
+      { content: 'On the whole' },
+    ]);
   });
 
   test('after Dispatch below a long body, the run is in view', async () => {
@@ -113,7 +124,7 @@ describe.runIf(hasBrowser())('reviewing a run on the board', () => {
     await box.ok('issue update', issue, '-d', 'Filler.\n\n'.repeat(80));
     const page = await open(box.commit(), `/issues/${issue}`);
     await button(page, 'Dispatch another').click();
-    await textOf(page.locator('.outcome')).toContain('another failed');
+    await textOf(page.locator('.outcome')).toContain('Failed: another exited');
     expect((await page.locator('.outcome').boundingBox()).y).toBeGreaterThan(0);
   });
 
@@ -127,7 +138,7 @@ describe.runIf(hasBrowser())('reviewing a run on the board', () => {
     await button(page, 'Merge into main').click();
     await textOf(page.locator('.outcome')).toContain('cannot be merged');
     await button(page, 'Send back to bot').click();
-    await textOf(panelOf(page)).toMatch(/bot has finished\..*\+both/s);
+    await textOf(panelOf(page)).toMatch(/Finished(?!,).*\+both/s);
     expect(agent.read('prompt')).toContain('Settle the conflicts');
     await button(page, 'Merge into main').click();
     await expect.poll(() => readCode(box, 'work.txt')).toBe('both\n');

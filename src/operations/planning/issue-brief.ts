@@ -38,7 +38,9 @@ function subjectOf({ to_id, location, code }: FeedbackRecord): string {
   if (code) return `${codePlaceText(code)}${code.text ? ` "${clip(code.text, 100)}"` : ''}`;
   if (!location) return to_id;
   const quote = `"${clip(location.text ?? location.original_text, 100)}"`;
-  return `${to_id}, ${location.line ? `line ${location.line}` : 'on text that is gone'} ${quote}`;
+  const isReworded = location.text !== null && location.text !== location.original_text;
+  const was = isReworded ? ` (written when it read "${clip(location.original_text, 200)}")` : '';
+  return `${to_id}, ${location.line ? `line ${location.line}` : 'on text that is gone'} ${quote}${was}`;
 }
 
 export function feedbackLine(item: FeedbackRecord): string {

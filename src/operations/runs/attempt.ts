@@ -14,10 +14,12 @@ import { feedbackIn } from '../threads/list-feedback.js';
 import type { FeedbackRecord } from '../threads/records.js';
 import { askProgram } from './ask-program.js';
 import type { Program } from './configured-agents.js';
-import { logOf, type Job } from './job.js';
+import { codeIn, logOf, type Job } from './job.js';
 import { promptFor, type PromptFor } from './prompt.js';
 
 // One start of an agent: its prompt, its program, and the record of what it was shown and what it left.
+
+type Asked = Pick<PromptFor, 'role' | 'conflict'>;
 
 /** Sets the issue in progress in its worktree, with no conclusion, so that one which is there afterwards is this agent's. */
 async function markInProgress({ there, worktree }: Job): Promise<void> {
@@ -25,12 +27,13 @@ async function markInProgress({ there, worktree }: Job): Promise<void> {
   addNotes(there.dir, { run: 'started', conflict: null });
 }
 
-async function beginRecord(job: Job, agent: Program, asked: Omit<PromptFor, 'dir'>): Promise<string> {
+async function beginRecord(job: Job, agent: Program, asked: Asked): Promise<string> {
   const { project, there, worktree } = job;
   const { dir } = there;
+  const files = codeIn(job);
   const { prompt, shown, met } = await readWithFlight(
     { ...project, here: false },
-    (view) => promptFor(project, view, resolveId(view, worktree.id, 'issue'), { ...asked, dir }),
+    (view) => promptFor(project, view, resolveId(view, worktree.id, 'issue'), { ...asked, dir, files }),
     hasDigests('spec'),
   );
   // Until work is handed in, its code may follow any wording that it was shown.
@@ -48,7 +51,7 @@ const requestsOf = ({ project, worktree }: Job) =>
     feedbackIn(view, { issue: worktree.id, type: 'request', status: 'all' }),
   );
 
-export async function runAttempt(job: Job, asked: Omit<PromptFor, 'dir'>): Promise<AgentResult> {
+export async function runAttempt(job: Job, asked: Asked): Promise<AgentResult> {
   const { there, worktree, checks, signal } = job;
   const agent = asked.role === 'tester' ? job.tester! : job.agent;
   const prompt = await beginRecord(job, agent, asked);

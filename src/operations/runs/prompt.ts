@@ -3,6 +3,7 @@ import { briefUnderRun, promptText } from '../../model/briefs.js';
 import type { Entity } from '../../model/entity.js';
 import { unlessRefused } from '../../model/errors.js';
 import { isObject } from '../../model/json.js';
+import { someOf } from '../../model/wording.js';
 import { wholeText, withinBudget } from '../../planning/budget.js';
 import { requirementsOf, type Requirement } from '../../planning/requirements.js';
 import type { Setback } from '../../planning/run-steps.js';
@@ -29,6 +30,8 @@ export interface PromptFor {
   role: 'implementer' | 'tester';
   /** A conflict that bringing in the base branch has left for it. */
   conflict: Setback | null;
+  /** The files that earlier attempts have changed. */
+  files: string[];
 }
 
 const section = (heading: string, paragraphs: (string | false | null | undefined)[]) => {
@@ -38,7 +41,7 @@ const section = (heading: string, paragraphs: (string | false | null | undefined
 
 const quotation = (text: string) => text.replace(/^/gm, '> ');
 
-function lastAttemptText(attempts: Attempt[]): (string | false | null | undefined)[] {
+function lastAttemptText(attempts: Attempt[], files: string[]): (string | false | null | undefined)[] {
   const last = attempts.at(-1);
   if (!last) return [];
   const conclusion = attempts.findLast((each) => each.conclusion)?.conclusion;
@@ -51,15 +54,15 @@ function lastAttemptText(attempts: Attempt[]): (string | false | null | undefine
     last.details,
     words && `Its last words:\n\n${quotation(words)}`,
     conclusion && `The conclusion so far:\n\n${quotation(conclusion)}`,
-    attempts.some(({ changed_code }) => changed_code !== false) &&
-      'Its work is still in this folder. See it with `git status`, `git diff` and `git log`, and go on from there.',
+    files.length > 0 &&
+      `The work so far is not merged. It is in this folder, perhaps committed, and changes ${someOf(files, 20)}. Go on from there.`,
   ];
 }
 
 function newsText(
   { answers, remarks, reworded, isIssueEdited }: News,
   attempts: Attempt[],
-  conflict: Setback | null,
+  { conflict, files }: PromptFor,
 ): string {
   const rewordings = reworded.map(({ spec, label, earlier, now }) =>
     rewordingText(`${label} of ${spec} has changed.`, earlier, now),
@@ -73,7 +76,7 @@ function newsText(
     ),
     isIssueEdited && 'The issue has been edited. Read it again below.',
     section('### A conflict to settle', [conflict?.details]),
-    section('### How the last attempt ended', lastAttemptText(attempts)),
+    section('### How the last attempt ended', lastAttemptText(attempts, files)),
   ]);
 }
 
@@ -93,7 +96,8 @@ function restOfSpec(view: View, spec: Summary, issue: Entity, quoted: Requiremen
 }
 
 /** The prompt, and what it shows. `view` is of the checkout that runs it, which has whatever was said since the work began. */
-export function promptFor(project: Project, view: View, issue: Summary, { dir, role, conflict }: PromptFor) {
+export function promptFor(project: Project, view: View, issue: Summary, asked: PromptFor) {
+  const { dir, role } = asked;
   const brief = new IssueBrief(project, view, issue);
   const attempts = attemptsIn(dir);
   const news = newsFor(
@@ -111,7 +115,7 @@ export function promptFor(project: Project, view: View, issue: Summary, { dir, r
   const whole = [
     heading,
     briefUnderRun(issue.id),
-    newsText(news, attempts, conflict),
+    newsText(news, attempts, asked),
     section('## The issue', [text]),
     ...[
       ...brief.checks(),

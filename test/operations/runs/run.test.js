@@ -116,10 +116,13 @@ test('Ctrl-C ends the agents, and running again resumes', async () => {
   await expect.poll(() => agent.read('pid')).not.toBe('');
   expect((await box.error('worktree merge', ids.B)).code).toBe('busy');
   expect((await box.run('run', ids.B, '--agent', 'bot')).out).toContain('Another run');
-  expect(await first.stop('SIGINT')).toMatchObject({ code: 130, out: expect.stringContaining('interrupted') });
+  expect(await first.stop('SIGINT')).toMatchObject({ code: 130, out: expect.stringContaining('stopped') });
   await expect.poll(() => isRunning(agent.read('pid'))).toBe(false);
   expect(await run('--merge')).toMatchObject({ code: 0, B: 'merged', D: 'merged' });
-  expect([box.exists('../half.txt'), agent.read('B.prompt')]).toEqual([true, expect.stringContaining('cut short')]);
+  expect([box.exists('../half.txt'), agent.read('B.prompt')]).toEqual([
+    true,
+    expect.stringContaining('ended as "stopped"'),
+  ]);
 });
 
 test("a person's worktree is left alone, though a run once had that issue", async () => {

@@ -1,0 +1,144 @@
+import { expect, test, vi } from 'vitest';
+import { stdioClient } from '../../support/mcp.js';
+import { BIN, Sandbox } from '../../support/sandbox.js';
+import { addFields, addScript } from '../../support/work.js';
+
+const SPEC = '## Acceptance criteria\n\n- [ ] FR-1: Tokens last an hour.\n- [ ] FR-2: Errors are logged.';
+
+/** Two issues of one spec. The agent has `$N`, the number of its start, and `sudocode`. */
+async function planned(script) {
+  const box = await Sandbox.init();
+  const spec = await box.spec('Spec', '-d', SPEC);
+  const id = await box.issue('Tokens for FR-1', '--implements', spec, '-p', 1);
+  const other = await box.issue('Log for FR-2', '--implements', spec);
+  const start = `sudocode() { '${process.execPath}' '${BIN}' "$@"; }; SPEC=${spec}; N=$(($(ls "$NOTES" | wc -l) + 1)); cat > "$NOTES/$N"`;
+  const agent = await addScript(box, 'agents.bot', `${start}\n${script}`);
+  box.commit().git('checkout -q -b work');
+  const run = async (what, ...flags) =>
+    JSON.parse((await box.run('run --json', what, '--agent', 'bot', ...flags)).out).issues;
+  return { box, spec, id, other, run, prompt: (n) => agent.read(String(n)) };
+}
+
+const newsOf = (prompt) => /## What is new[^]*?(?=\n## |$)/.exec(prompt)?.[0] ?? '';
+
+test.each([
+  ['failed', 'touch code; sudocode close $SUDOCODE_ISSUE; exit 7'],
+  ['gave up', 'sudocode issue update $SUDOCODE_ISSUE -s blocked'],
+  ['asks', 'sudocode feedback add $SPEC --type request -c "How long?"'],
+  ['changed nothing', 'sudocode close $SUDOCODE_ISSUE'],
+  ['finished', 'touch code'],
+])('every front end says that an attempt ended as "%s"', async (ended, script) => {
+  const { box, id, run } = await planned(script);
+  expect(await run(id)).toMatchObject([{ ended }]);
+  for (const command of ['status', 'prime', `show ${id}`]) expect(await box.ok(command)).toContain(ended);
+});
+
+test('the attempt after one that died is told so, and those last words are never committed', async () => {
+  const { box, id, run, prompt } = await planned(
+    'touch code; [ $N = 2 ] || { echo "key sk-123 was refused"; exit 9; }; echo Done.',
+  );
+  await run(id);
+  expect(await run(id, '--merge')).toMatchObject([{ outcome: 'merged', ended: 'finished' }]);
+  expect(newsOf(prompt(2))).toMatch(/status 9[^]*sk-123/);
+  expect(box.git('log -p --all')).not.toContain('sk-123');
+});
+
+test.each([
+  ['its last paragraph', 'printf "Working.\\n\\nexpire() throws.\\n"'],
+  ['its reason', 'sudocode close $SUDOCODE_ISSUE --reason "expire() throws."; echo Bye'],
+])('%s survives the merge, and reaches why and the next issue', async (_, script) => {
+  const { box, id, other, run, prompt } = await planned(`echo $N > code$N; ${script}`);
+  await run(id);
+  expect(await box.ok('show', id)).toContain('expire() throws.');
+  await box.ok('worktree merge', id);
+  expect(await box.ok('why code1:1')).toContain('expire() throws.');
+  await run(other);
+  expect(prompt(2)).toContain('expire() throws.');
+  expect(prompt(2)).toContain('[x] FR-1');
+});
+
+test('megabytes of binary output leave a short record', async () => {
+  const { box, id, run } = await planned(
+    'touch code; head -c 20000000 /dev/urandom; printf "\\n\\n\\033[31mAll done.\\033[0m\\n"',
+  );
+  expect(await run(id, '--merge')).toMatchObject([{ conclusion: 'All done.' }]);
+  expect(box.record(id).close_reason).toBe('All done.');
+});
+
+const WAYS_TO_ASK = ['$SPEC --text "an hour"', '$SPEC $SUDOCODE_ISSUE', '$SUDOCODE_ISSUE'];
+const WAYS_TO_ANSWER = [['reply'], ['resolve', '--comment'], ['dismiss', '--comment']];
+
+test.each(WAYS_TO_ASK.flatMap((where) => WAYS_TO_ANSWER.map((how) => [where, ...how])))(
+  'a question on %s gets its answer by %s',
+  async (where, verb, ...flag) => {
+    const { box, id, run, prompt } = await planned(
+      `if [ $N = 1 ]; then sudocode feedback add ${where} --type request -c "How long?"; else touch code; fi`,
+    );
+    const [{ questions }] = await run(id);
+    await box.ok('feedback', verb, questions[0].id, ...flag, 'Ninety minutes.');
+    expect(await run(id)).toMatchObject([{ ended: 'finished' }]);
+    expect(newsOf(prompt(2))).toMatch(/How long\?[^]*Ninety minutes/);
+  },
+);
+
+test('the summary names what the agent filed, and a command on that says where it is', async () => {
+  const { box, id, run } = await planned('touch code; sudocode issue create "A bug"');
+  const [{ filed }] = await run(id);
+  expect(filed).toMatchObject([{ title: 'A bug', where: `sudocode/${id}` }]);
+  expect(JSON.stringify(await box.error('close', filed[0].id))).toContain(`sudocode/${id}`);
+});
+
+test.each([
+  ['merged as it is', [], 'changed'],
+  ['sent back', ['--again'], 'done'],
+])('work whose requirement was reworded during its review, and that is %s', async (_, flags, state) => {
+  const { box, spec, id, run, prompt } = await planned('echo $N > code');
+  await run(id);
+  box.edit(spec, (text) => text.replace('an hour', 'a day'));
+  expect(await box.ok('status')).toContain(`FR-1 of ${spec} changed after the work on ${id} began`);
+  box.commit();
+  await run(id, ...flags);
+  expect(/an hour[^]*a day/.test(newsOf(prompt(2)))).toBe(state === 'done');
+  const { out, err } = await box.run('worktree merge', id);
+  expect((out + err).includes('FR-1 of')).toBe(state === 'changed');
+  expect((await box.json('spec trace', spec)).requirements[0].state).toBe(state);
+});
+
+test('a remark on code reaches the agent, and follows its line', async () => {
+  const { box, id, run, prompt } = await planned(
+    '[ $N = 1 ] || echo "import time" > code; printf "const life = 60;\\nexport { life };\\n" >> code',
+  );
+  await run(id);
+  const { call } = await stdioClient(box);
+  await call('add_feedback', { id, file: 'code', line: 2, content: 'Name the unit.' });
+  expect((await box.run('feedback add', id, '--file', 'code', '--line', 9, '-c', 'No')).code).toBe(1);
+  await run(id, '--again');
+  expect(newsOf(prompt(2))).toMatch(/code:2 "export \{ life \};".*Name the unit/);
+  expect(await box.json('feedback list')).toMatchObject([{ code: { path: 'code', line: 3, status: 'relocated' } }]);
+});
+
+test('run --wait works on other issues while a question is open, and resumes on its answer', async () => {
+  const { box, spec, other, prompt } = await planned(
+    'if [ $N = 1 ]; then sudocode feedback add $SPEC --type request -c "How long?"; else touch code$N; fi',
+  );
+  const { done } = box.start('run --json --wait --merge --agent bot', spec);
+  await vi.waitFor(() => expect(box.record(other).status).toBe('closed'), { timeout: 60_000, interval: 200 });
+  const [question] = await box.json('feedback list');
+  await box.ok('feedback reply', question.id, 'Ninety minutes.');
+  const { code, out } = await done;
+  expect([code, ...JSON.parse(out).issues.map(({ outcome }) => outcome)]).toEqual([0, 'merged', 'merged']);
+  expect(newsOf(prompt(3))).toContain('Ninety minutes.');
+});
+
+test('without --merge, an issue whose files overlap unmerged work waits for that merge', async () => {
+  const { box, spec, id, other, run } = await planned('echo $N >> code');
+  for (const each of [id, other]) addFields(box, each, 'files: [code]');
+  await box.ok('sync');
+  box.commit();
+  expect(await run(spec)).toMatchObject([
+    { ended: 'finished' },
+    { outcome: 'waiting', reason: expect.stringContaining(id) },
+  ]);
+  await box.ok('worktree merge', id);
+  expect(await run(spec)).toMatchObject([{ id: other, ended: 'finished' }]);
+});
