@@ -130,7 +130,7 @@ export function standingOf(issue: InFile, { statuses, claim, shared, runs }: Hol
   const rest = {
     claim: claim && (!claim.here || isHeldHere) ? claim : null,
     elsewhere: distinct.filter(saysMore).map(withoutSince),
-    landedOn: reports.find(({ hasLanded }) => hasLanded)?.where ?? null,
+    landedOn: others[0]?.hasLanded ? others[0].where : null,
     attempt: runs?.attempt ?? null,
     conclusion: others[0]?.handedIn?.conclusion ?? null,
     met: runs?.met ?? others[0]?.handedIn?.met ?? null,

@@ -69,7 +69,7 @@ export class Past {
   readonly shallowEnds = once(() => new Set(this.repo?.shallowEnds()));
 
   /** The commits that touched the workspace, newest first, each with the nearest such ancestors. */
-  private readonly graph = once((): Parents => (this.repo ? graphOfWorkspace(this.repo) : new Map()));
+  private readonly graph = once((): Parents => (this.repo ? graphOfWorkspace(this.repo) : new Map<string, string[]>()));
 
   private rangesOf = (commits: Pick<CommitInfo, 'commit' | 'parents'>[]): Range[] =>
     commits.map(({ commit, parents }) => ({ tip: commit, base: parents[0] ?? null }));

@@ -61,7 +61,7 @@ function markdownOf(view: View, entity: Entity): string {
 }
 
 /** As `JSON.stringify` would indent it, a record at a time. */
-function* jsonPieces(view: View, lists: Record<string, Ref[]>): Generator<string> {
+function* jsonPieces(view: View, lists: Record<string, Ref[]>): Generator<string, void> {
   for (const [i, [name, refs]] of Object.entries(lists).entries()) {
     yield `${i ? ',' : '{'}\n  "${name}": [`;
     for (const [n, ref] of refs.entries())
@@ -71,7 +71,7 @@ function* jsonPieces(view: View, lists: Record<string, Ref[]>): Generator<string
   yield '\n}\n';
 }
 
-function* piecesOf(view: View, format: string, only?: Kind): Generator<string> {
+function* piecesOf(view: View, format: string, only?: Kind): Generator<string, void> {
   const refsOf = (kind: Kind) => (only && only !== kind ? [] : view.ids(kind).map((id) => ({ kind, id })));
   const lists = { specs: refsOf('spec'), issues: refsOf('issue') };
   if (format === 'json') return yield* jsonPieces(view, lists);

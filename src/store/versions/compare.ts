@@ -128,8 +128,7 @@ export class MarkdownPairing {
   *next(
     pair: FilePair,
     loaded: Loaded,
-  ): Generator<[before: VersionReading | null, after: VersionReading | null] | Unreadable> {
-    const oldBytes = pair.before && loaded.markdown(pair.before);
+): Generator<[before: VersionReading | null, after: VersionReading | null] | Unreadable, void, void> { const oldBytes = pair.before && loaded.markdown(pair.before);
     const newBytes = pair.after && loaded.markdown(pair.after);
     if (oldBytes === undefined || newBytes === undefined || (oldBytes && newBytes?.equals(oldBytes))) return;
     const before = oldBytes && readMarkdownVersion(pair.before!, oldBytes);
