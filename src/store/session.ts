@@ -11,6 +11,7 @@ import { writeOverlay } from './files/file-batch.js';
 import { finishInterrupted } from './files/journal.js';
 import { ChangedMeanwhile } from './files/on-disk.js';
 import { Bases } from './local/bases.js';
+import { readLocalClaims } from './local/claims.js';
 import { giveBack, givenBackIn } from './local/giving-back.js';
 import { takeWriteLock } from './local/write-lock.js';
 import { NeedsFetch, offline } from './offline.js';
@@ -152,7 +153,11 @@ function passThrough<T>(store: StoreOptions, request: CatchUpRequest, work: Work
   const { changeset, steps, unmerged, keeps } = catchUp(store, request);
 
   // 2. Work.
-  const transaction = new Transaction(changeset, changeset.now);
+  const transaction = new Transaction(
+    changeset,
+    changeset.now,
+    (id) => !store.repo || readLocalClaims(store.repo).claims.get(id)?.here === true,
+  );
   const { view, files } = transaction;
   const result = work({ view, files, transaction, steps, unmerged, resolution: request.resolution });
   warnOfProblems(store, view);

@@ -32,6 +32,8 @@ export class Transaction {
   constructor(
     private readonly changeset: Changeset,
     readonly now: string,
+    /** Whether this checkout made the claim that an issue's file has. */
+    readonly holds: (id: string) => boolean,
   ) {
     this.view = changeset.view;
     this.files = new StoredFiles(changeset);

@@ -59,10 +59,15 @@ export function refuseCycles(view: View, before: Entity | null, after: Entity): 
   }
 }
 
-/** Issues whose stored status is `blocked` open again when their last blocker is done, or deleted. */
+/**
+ * Issues whose stored status is `blocked` open again when their last blocker is done, or deleted.
+ * That ends their claim, so one that was taken elsewhere is left to its holder.
+ */
 export function reopenWaiters(transaction: Transaction, waiters: string[]): void {
   const { view } = transaction;
-  const marked = view.findAll(waiters).filter(({ status }) => status === 'blocked');
+  const marked = view
+    .findAll(waiters)
+    .filter(({ id, status, started_at }) => status === 'blocked' && (!started_at || transaction.holds(id)));
   const readiness = marked.length > 0 && readinessOf(view.unfinished(), view.waits(), new Date(transaction.now));
   // An inherited wait is no reason to stay marked: nothing would clear the mark when it ends.
   const isFree = ({ id }: Summary) => readiness && readiness.obstaclesOf(id).waits.every(({ through }) => through);

@@ -307,3 +307,20 @@ test.each([
   await one.ok('claim', ids[1]);
   expect(claimsOn(remote).sort()).toEqual([...kept, 1].map((i) => ids[i]).sort());
 });
+
+test("closing a blocker opens a blocked issue in its holder's checkout, and in no other", async () => {
+  const {
+    clones,
+    ids: [id, blocker],
+  } = await sharing(2);
+  const [one, other] = clones;
+  await one.ok('claim', id);
+  await one.ok('link', blocker, id, '--type', 'blocks');
+  await one.ok('issue update -s blocked', id);
+  publish(one);
+  other.git('pull -q');
+  await other.ok('close', blocker);
+  expect((await other.error('claim', id)).code).toBe('claimed');
+  await one.ok('close', blocker);
+  expect(await one.ready()).toEqual([id]);
+});
