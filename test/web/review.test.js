@@ -62,7 +62,7 @@ describe.runIf(hasBrowser())('reviewing a run on the board', () => {
     await page.keyboard.type('In words');
     await page.getByLabel('Remark for the agent').fill('And add a test');
     await button(page, 'Send back to bot').click();
-    await expect.poll(() => agent.read('prompt')).toMatch(/work.txt:2.*Spell it out.*In words.*And add a test/s);
+    await expect.poll(() => agent.read('prompt')).toMatch(/And add a test.*work.txt:2.*Spell it out.*In words/s);
   });
 
   test('remarks and a draft follow their code, and a draft outlives its file', async () => {
@@ -113,9 +113,10 @@ describe.runIf(hasBrowser())('reviewing a run on the board', () => {
     expect(await asked).toContain('2 remarks');
     await textOf(page.getByRole('status')).toContain('Merged');
     expect(box.record(issue).status).toBe('closed');
-    expect(await box.json('feedback list')).toMatchObject([
-      { content: 'On the line', code: { path: 'work.txt', line: 2 } },
-      { content: 'On the whole' },
+    const kept = await box.json('feedback list --status all --target', issue);
+    expect(kept.map(({ code, content }) => `${code?.line} ${content}`).sort()).toEqual([
+      '2 On the line',
+      'undefined On the whole',
     ]);
   });
 
