@@ -32,7 +32,8 @@ function promptedCommands() {
   const files = fs.readdirSync(folder, { recursive: true }).filter((name) => name.endsWith('.md'));
   const text = files.map((name) => fs.readFileSync(path.join(folder, name), 'utf8')).join('\n');
   const named = text.matchAll(/`sudocode ((?:issue|spec|feedback|worktree) [a-z-]+|[a-z-]+)/g);
-  return [...new Set([...named].map(([, command]) => command))].sort();
+  // They name `run` only as what has started the agent.
+  return [...new Set([...named].map(([, command]) => command))].filter((command) => command !== 'run').sort();
 }
 
 describe.runIf(canMount)("with git's folder read-only", () => {

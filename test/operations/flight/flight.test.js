@@ -124,7 +124,7 @@ test('a blocked agent gets its answer, and its own note, when it is run again', 
   await addScript(box, 'agents.asks', script);
   const { out } = await box.run('run', id, '--agent', 'asks');
   const [, question] = /It asks: Which port\?\n +sudocode feedback reply (\w+)/.exec(out);
-  expect(await box.ok('prime')).toMatch(/Which port[^]*\(blocked\)/);
+  expect(await box.ok('prime')).toMatch(/Which port[^]*\(asks: /);
   await box.ok('feedback reply', question, 'Use 8080.');
   await box.ok('run', id, '--agent', 'asks', '--merge', '--allow-protected');
   expect([readCode(box, 'port'), await threads(box)]).toEqual(['1\n', ['Which port? > Use 8080.']]);
