@@ -108,7 +108,7 @@ function closingWarnings(project: Project, view: View, issue: Entity, work: Work
     blockers.length > 0 && `${id} still waits for ${someOf(blockers)}.`,
     children.length > 0 && `${id} has ${plural(children.length, 'open child', 'open children')}: ${someOf(children)}.`,
     checks?.length !== 0 && !issue.extra.verified && `The checks of ${id} have no pass on record for this code.`,
-    typeof amiss === 'string' && `The last attempt at ${id}: ${amiss}`,
+    typeof amiss === 'string' && `The last attempt at ${id} ended as ${amiss}`,
     questions.length > 0 &&
       `${id} has ${plural(questions.length, 'unanswered question')}: \`sudocode feedback list --issue ${id}\`.`,
     ...rewordedSince(view, readText(issue.extra.met)).map(

@@ -73,7 +73,7 @@ test('a merge says that the last run failed, and keeps no earlier pass', async (
   for (const word of ['good', 'bad']) await addScript(box, `agents.${word}`, `echo ${word} > code`);
   await box.commit().ok('run', id, '--agent', 'good');
   await box.run('run', id, '--agent', 'bad', '--again');
-  expect((await box.run('worktree merge', id)).err).toContain(`The last run of ${id} failed`);
+  expect((await box.run('worktree merge', id)).err).toContain(`The last attempt at ${id} ended as failed: The check`);
   expect(await box.show(id)).not.toHaveProperty('verified');
 });
 

@@ -104,6 +104,16 @@ test.each([
   expect((await box.json('spec trace', spec)).requirements[0].state).toBe(state);
 });
 
+test('run --merge lands reworded work only after an attempt that saw both wordings', async () => {
+  const { box, spec, id, run, prompt } = await planned('echo $N > code');
+  await run(id);
+  box.edit(spec, (text) => text.replace('an hour', 'a day'));
+  await box.ok('sync');
+  box.commit();
+  expect(await run(id, '--merge')).toMatchObject([{ outcome: 'merged' }]);
+  expect(newsOf(prompt(2))).toMatch(/an hour[^]*a day/);
+});
+
 test('a remark on code reaches the agent, and follows its line', async () => {
   const { box, id, run, prompt } = await planned(
     '[ $N = 1 ] || echo "import time" > code; printf "const life = 60;\\nexport { life };\\n" >> code',

@@ -55,7 +55,7 @@ describe('a requirement that is reworded after its work', () => {
     reword(box, spec);
     box.commit();
     expect(await tree.ok('context', id)).toMatch(/It was:\n\n.*an hour[^]*It is now:\n\n.*a day/);
-    await box.ok(how === 'run' ? 'run --agent script --merge --allow-protected' : 'worktree merge', id);
+    await box.ok('worktree merge', id);
     expect((await states(box, spec))['FR-2']).toBe('changed');
   });
 

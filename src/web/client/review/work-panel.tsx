@@ -70,9 +70,11 @@ export function WorkPanel({ page, run }: { page: Page; run: Loaded<WorkState> })
             <WithCode text={invitation(state)} />
           </p>
         )}
-        {outcome && <Outcome outcome={outcome} />}
+        {outcome && (outcome.cause ?? !outcome.ended) && <Outcome outcome={outcome} />}
         {state.reworded.map((text) => (
-          <p class="outcome is-conflicts">{text} Send it back, or accept the new words on the spec's page.</p>
+          <p class="outcome is-conflicts">
+            {text} Send it back, or keep the work with <code>sudocode spec accept</code>.
+          </p>
         ))}
         {state.conclusion && (
           <div class="conclusion">
