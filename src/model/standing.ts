@@ -69,7 +69,7 @@ export interface Standing {
   claim: Claim | null;
   /** Every other place that says something else than the file here, the latest taking first. */
   elsewhere: Elsewhere[];
-  /** The trunk on which it is closed, if this checkout has yet to get that. */
+  /** The trunk on which it is closed or deleted, if this checkout has yet to get that. */
   landedOn: string | null;
   /** How the last attempt of a run in this clone ended. */
   attempt: LastAttempt | null;
@@ -97,8 +97,8 @@ const reportOf = ({ agent, worktree, claimed_at }: Claim): Report => ({
 const withoutSince = ({ since: _, handedIn, hasLanded, ...place }: Report): Elsewhere => place;
 
 /** The latest taking counts. To mark an issue blocked, or as needing review, is no taking. */
-const rankOf = ({ status, started_at, since }: Report) =>
-  started_at || status === 'in_progress' || status === 'closed' ? since : '';
+const rankOf = ({ status, started_at, since, hasLanded }: Report) =>
+  started_at || hasLanded || status === 'in_progress' || status === 'closed' ? since : '';
 
 const latestFirst = (a: Report, b: Report) => compareText(rankOf(b), rankOf(a)) || compareText(b.at, a.at);
 
@@ -141,7 +141,7 @@ export function standingOf(issue: InFile, { statuses, claim, shared, runs }: Hol
   if (isOurs) return { ...here, ...rest };
   const holder = others[0]!;
   return {
-    state: holder.status === 'closed' ? 'needs_review' : holder.status,
+    state: holder.status === 'closed' || holder.hasLanded ? 'needs_review' : holder.status,
     holder: holder.assignee,
     place: withoutSince(holder),
     since: holder.started_at ?? holder.since,

@@ -5,7 +5,7 @@ import type { Project } from '../project/project.js';
 /** Says who has an issue that cannot be taken or moved. */
 export function takenError({ root, now }: Project, id: string, standing: Standing, hint?: string): SudocodeError {
   const usual = standing.landedOn
-    ? `That work is finished. Pull or merge ${standing.landedOn} to get it.`
+    ? `That work is over. Pull or merge ${standing.landedOn}.`
     : `Take another with \`sudocode claim\`, or this one with \`sudocode claim ${id} --force\`. If it was abandoned, \`sudocode release ${id}\` frees it.`;
   return new SudocodeError('claimed', `${id} is ${takenWords(standing, root, now())}.`, hint ?? usual);
 }

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { entityKey, type Entity } from '../../model/entity.js';
-import type { Fact } from '../../model/flight.js';
+import type { Fact, InFlight, Source } from '../../model/flight.js';
 import { detached } from '../../model/json.js';
 import { factsOf } from '../../planning/flight.js';
 import type { EntitySpan } from '../../planning/stretches.js';
@@ -49,6 +49,25 @@ export function changedIn(count: number, changes: ReturnType<typeof changesIn>):
 }
 
 const idOf = ({ key }: Changed) => key.slice(key.indexOf(' ') + 1);
+
+/** The issues that the default branch has deleted, as statuses, so that none is handed out before the next pull. */
+export const deletionsIn = (spans: EntitySpan<Changed>[], { where, at, isWorktree }: Source): InFlight<'status'>[] =>
+  spans
+    .filter(
+      ({ first, last }) => first.before && !last.after && last.key === entityKey({ kind: 'issue', id: idOf(last) }),
+    )
+    .map(({ last }) => ({
+      ...{
+        type: 'status',
+        kind: 'issue',
+        id: idOf(last),
+        key: `deleted ${last.key}`,
+        status: 'deleted',
+        hasLanded: true,
+      },
+      ...{ assignee: null, started_at: null, since: at, handedIn: { conclusion: null, met: null } },
+      ...{ where, at, isWorktree },
+    }));
 
 function nameOf(version: Version | null): string {
   if (!version) return 'none';

@@ -9,7 +9,7 @@ import { Memo } from '../../store/local/remembered.js';
 import type { Repository } from '../../store/repository.js';
 import { changesInRanges } from '../../store/versions/changes.js';
 import { isJsonl } from '../../store/versions/contents.js';
-import { changedIn, factsOfSpans, type Changed } from './changed.js';
+import { changedIn, deletionsIn, factsOfSpans, type Changed } from './changed.js';
 import { CommitRecords, HistorySince } from './commit-records.js';
 import { defaultBranchOf, isTrunk, placesOf, type OtherPlace, type WhichBranches } from './places.js';
 import type { WorktreeState } from './worktree-states.js';
@@ -166,9 +166,12 @@ export function findFlight(repo: Repository, refs: Refs, worktrees: WorktreeStat
       last.after && last.after.path !== first.before?.path ? last.after.path : [],
     );
 
+  // Without its commits, as in a shallow clone, an issue that it lacks may just be new here.
+  const main = forks.find(({ place, stretch }) => place.isDefault && stretch?.commits.length)?.place;
+  const deleted = main ? deletionsIn(spansByPlace.get(main)!, main) : [];
   const defaultTip = defaultBranchOf(repo, refs, which.claimsRemote, memo)?.tip ?? null;
   const found = {
-    flight: head ? stillInFlight(records, head, ahead, held) : [],
+    flight: head ? [...stillInFlight(records, head, ahead, held), ...deleted] : [],
     shared: which.claimsRemote ? withEnds(records, sharedClaims(repo, refs.tips), defaultTip, memo) : [],
     defaultTip,
     broken: [...spansByPlace].flatMap(([{ where }, all]) => {

@@ -128,7 +128,8 @@ export class MarkdownPairing {
   *next(
     pair: FilePair,
     loaded: Loaded,
-): Generator<[before: VersionReading | null, after: VersionReading | null] | Unreadable, void, void> { const oldBytes = pair.before && loaded.markdown(pair.before);
+  ): Generator<[before: VersionReading | null, after: VersionReading | null] | Unreadable, void, void> {
+    const oldBytes = pair.before && loaded.markdown(pair.before);
     const newBytes = pair.after && loaded.markdown(pair.after);
     if (oldBytes === undefined || newBytes === undefined || (oldBytes && newBytes?.equals(oldBytes))) return;
     const before = oldBytes && readMarkdownVersion(pair.before!, oldBytes);
@@ -142,7 +143,7 @@ export class MarkdownPairing {
   }
 
   /** What is left once every file has been seen. */
-  *rest(): Generator<[before: VersionReading | null, after: VersionReading | null]> {
+  *rest(): Generator<[before: VersionReading | null, after: VersionReading | null], void, void> {
     for (const after of this.moved.splice(0)) yield [this.takeLeft(entityKey(after.entity)), after];
     for (const key of this.left.keys()) yield [this.takeLeft(key), null];
   }

@@ -242,7 +242,7 @@ test('no release hands out finished work, whether its closing is here or on the 
   expect((await other.error('claim', id)).code).toBe('claimed');
 
   publish(one);
-  for (const command of ['release', 'claim']) expect((await other.error(command, id)).hint).toMatch(/finished. Pull/);
+  for (const command of ['release', 'claim']) expect((await other.error(command, id)).hint).toMatch(/over. Pull/);
 });
 
 test('an issue that is taken again before the remote has heard of its release stays claimed there', async () => {
@@ -323,4 +323,16 @@ test("closing a blocker opens a blocked issue in its holder's checkout, and in n
   expect((await other.error('claim', id)).code).toBe('claimed');
   await one.ok('close', blocker);
   expect(await one.ready()).toEqual([id]);
+});
+
+test('an issue that the default branch has deleted is not handed out before a pull', async () => {
+  const { clones, ids } = await sharing(2);
+  const [one, other] = clones;
+  await one.ok('close', ids[0]);
+  await one.ok('issue delete --hard -f', ids[0]);
+  publish(one);
+  const own = await other.issue('New here');
+  other.commit();
+  expect((await other.error('claim', ids[0])).message).toContain('deleted on origin/main');
+  expect((await other.ready()).sort()).toEqual([ids[1], own].sort());
 });
