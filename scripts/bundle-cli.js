@@ -28,11 +28,9 @@ const GROUPS = [
   },
   {
     signs: [
-      'src/formats/jsonl-file.ts',
       'src/formats/yaml.ts',
       'src/operations/entities/save.ts',
       'src/store/files/scaffold.ts',
-      'src/store/local/write-lock.ts',
       'src/store/policy.ts',
     ],
     files: ['src/store/session.ts', 'src/operations/entities/update.ts'],
