@@ -1,5 +1,5 @@
 import { CompletionItemKind, MarkupKind, Range, SymbolKind, type Connection } from 'vscode-languageserver';
-import { elsewhereWords } from '../model/standing.js';
+import { elsewhereWords, holderOf } from '../model/standing.js';
 import { clip, oneLine, plural } from '../model/wording.js';
 import { choicesAt } from '../operations/editing/complete.js';
 import { idAt, type Draft } from '../operations/editing/draft.js';
@@ -14,7 +14,8 @@ const TOP = Range.create(0, 0, 0, 0);
 const literal = (text: string) => text.replace(/[\\`*_[\]<>!#|~&]/g, '\\$&');
 
 function describe(view: View, summary: Summary): string {
-  const { id, title, status, priority, assignee, archived } = summary;
+  const { id, title, status, priority, archived } = summary;
+  const assignee = holderOf(summary);
   const facts = [
     id,
     status,

@@ -149,6 +149,10 @@ export function standingOf(issue: InFile, { statuses, claim, shared, runs }: Hol
   };
 }
 
+/** The name that lists show and filter by: whoever has taken the issue, or else whom its file assigns it to. */
+export const holderOf = ({ holder, assignee }: { holder?: string | null; assignee: string | null }) =>
+  holder ?? assignee;
+
 /** Whether someone is working on it, or its work waits for a review. Every count of work in progress goes by this. */
 export const isActive = ({ state }: Pick<Standing, 'state'>) => state === 'in_progress' || state === 'needs_review';
 

@@ -1,13 +1,14 @@
 import { explain } from '../model/errors.js';
-import { terminalSafeData } from '../model/terminal-safe.js';
 import { compareText } from '../model/json.js';
+import { holderOf } from '../model/standing.js';
+import { terminalSafeData } from '../model/terminal-safe.js';
 import { oneLine } from '../model/wording.js';
 import { listNamed, paneOf } from '../operations/board/lists.js';
 import { doctor } from '../operations/doctor/doctor.js';
 import type { Finding } from '../operations/doctor/findings.js';
+import type { Project } from '../operations/project/project.js';
 import { listFeedback } from '../operations/threads/list-feedback.js';
 import type { FeedbackRecord } from '../operations/threads/records.js';
-import type { Project } from '../operations/project/project.js';
 
 export const TABS = ['ready', 'blocked', 'all', 'specs', 'feedback', 'doctor', 'agents'] as const;
 export const SORTS = ['usual', 'priority', 'status', 'title', 'updated'] as const;
@@ -52,12 +53,12 @@ async function rowsOf(project: Project, tab: (typeof TABS)[number], spec?: strin
         feedback,
       };
     });
-  return (await listNamed(project, tab, spec)).map(
-    ({ id, priority, status, title, updated_at, tags, assignee, path }) => {
-      const words = `${tags.map((tag) => `#${tag}`).join(' ')} ${assignee ? `@${assignee}` : ''}`;
-      return { key: id, id, priority, status: status ?? '', title, updated: updated_at ?? '', words, path, line: null };
-    },
-  );
+  return (await listNamed(project, tab, spec)).map((item) => {
+    const { id, priority, status, title, updated_at, tags, path } = item;
+    const assignee = holderOf(item);
+    const words = `${tags.map((tag) => `#${tag}`).join(' ')} ${assignee ? `@${assignee}` : ''}`;
+    return { key: id, id, priority, status: status ?? '', title, updated: updated_at ?? '', words, path, line: null };
+  });
 }
 
 /** What is on the screen, apart from how it is drawn. */

@@ -1,7 +1,7 @@
 import chalk from 'chalk';
 import { attemptWords } from '../model/attempt.js';
 import { stateOf } from '../model/closing.js';
-import { elsewhereWords } from '../model/standing.js';
+import { elsewhereWords, holderOf } from '../model/standing.js';
 import { terminalSafeData } from '../model/terminal-safe.js';
 import { place } from '../model/wording.js';
 import type { FeedbackRecord } from '../operations/threads/records.js';
@@ -25,7 +25,8 @@ export function paneText({ row, pane, tab, project }: Model, height: number): st
   if (finding) return [chalk.bold(finding.message), '', finding.hint, '', chalk.dim(place(finding.path, finding.line))];
   if (!pane) return feedback ? thread(feedback) : [];
   const { entity, relationships, children, log } = pane;
-  const { id, title, priority, assignee, tags } = entity;
+  const { id, title, priority, tags } = entity;
+  const assignee = holderOf(pane.summary);
   const content = pane.shown;
   const facts = [
     id,

@@ -4,7 +4,7 @@ import { groupBy } from '../../model/collections.js';
 import { openConflicts, type Entity } from '../../model/entity.js';
 import { unlessRefused } from '../../model/errors.js';
 import { isObject, type Json } from '../../model/json.js';
-import { elsewhereWords, STARTED_KEY } from '../../model/standing.js';
+import { elsewhereWords, holderOf, STARTED_KEY } from '../../model/standing.js';
 import { clip, oneLine, plural, quoted } from '../../model/wording.js';
 import type { Details } from '../../operations/entities/show.js';
 import { mattersTo } from '../../operations/threads/records.js';
@@ -143,7 +143,7 @@ export function renderDetails(cli: Cli, details: Details, annotated: boolean): L
     entity.archived && 'archived',
     priorityText(look, entity.priority),
     entity.type,
-    assigneeText(entity.assignee),
+    assigneeText(holderOf(summary)),
     tagsText(look, entity.tags),
   ];
   const open = feedback.filter(mattersTo(summary));

@@ -1,6 +1,7 @@
 import { attemptWords, type AttemptEnd } from '../../model/attempt.js';
 import { stateOf } from '../../model/closing.js';
 import { isDeferred } from '../../model/deferral.js';
+import { holderOf } from '../../model/standing.js';
 import { ageText, agoText } from '../../model/wording.js';
 import type { Summary } from '../../store/cache/view.js';
 import type { Colour, Look } from './look.js';
@@ -26,17 +27,11 @@ export const priorityText = (look: Look, priority: number) =>
 type Named = Pick<Summary, 'id' | 'title' | 'status'> & Partial<Pick<Summary, 'closed_as' | 'elsewhere'>>;
 
 /** How an issue stands in the place that last changed it, such as "closed on origin/feat, 2h ago". */
-export function elsewhereText(
-  look: Look,
-  { elsewhere, assignee }: Pick<Summary, 'elsewhere'> & Partial<Pick<Summary, 'assignee'>>,
-  now?: Date,
-): string {
+export function elsewhereText(look: Look, { elsewhere }: Pick<Summary, 'elsewhere'>, now?: Date): string {
   if (!elsewhere) return '';
-  const { status, where, at, assignee: holder } = elsewhere[0]!;
-  // After a takeover, the file here still names the first holder.
-  const who = assignee && holder && holder !== assignee ? ` (${assigneeText(holder)})` : '';
+  const { status, where, at } = elsewhere[0]!;
   const more = elsewhere.length > 1 ? ` and ${elsewhere.length - 1} more` : '';
-  return `${statusText(look, status)} on ${where}${who}${more}${now ? look.dim(`, ${agoText(at, now)}`) : ''}`;
+  return `${statusText(look, status)} on ${where}${more}${now ? look.dim(`, ${agoText(at, now)}`) : ''}`;
 }
 
 /** An entity in a sentence or a short list. */
@@ -77,7 +72,7 @@ export function entityTable<T extends Summary>(
   const flexible = columns.push(['TITLE', (item) => item.title]) - 1;
   if (extra) columns.push(extra);
   if (items.some((item) => item.elsewhere)) columns.push(['ELSEWHERE', (item) => elsewhereText(look, item, now)]);
-  columns.push(['ASSIGNEE', (item) => assigneeText(item.assignee)], ['TAGS', (item) => tagsText(look, item.tags)]);
+  columns.push(['ASSIGNEE', (item) => assigneeText(holderOf(item))], ['TAGS', (item) => tagsText(look, item.tags)]);
   return look.table({
     head: columns.map(([head]) => head),
     rows: items.map((item) => columns.map(([, cell]) => cell(item))),

@@ -8,6 +8,7 @@ import { canWriteToGit } from '../../store/local/claims-db.js';
 import { readLocalClaims, type LocalClaims } from '../../store/local/claims.js';
 import { cloneId } from '../../store/local/clone-id.js';
 import type { Repository } from '../../store/repository.js';
+import type { Findings } from '../flight/find-flight.js';
 import { isLetGo, isOfThisClone } from '../flight/holds.js';
 import { lookElsewhere, othersOf } from '../flight/in-flight.js';
 import { authorOf } from '../project/author.js';
@@ -100,10 +101,9 @@ export class ClaimsRemote {
    * What the remote has yet to hear of: the claims that this clone has let go, or whose worktree is gone. If the clone has
    * taken such an issue again meanwhile, offline or in a sandbox, the new claim takes the old one's place.
    */
-  private async untold(): Promise<RefMove[]> {
+  private async untold({ shared, defaultTip: base }: Findings): Promise<RefMove[]> {
     const { project, repo } = this;
     const local = readLocalClaims(repo);
-    const { shared, defaultTip: base } = await lookElsewhere(project);
     const moves: RefMove[] = [];
     for (const claim of shared.filter(({ isEnded }) => !isEnded)) {
       const { id, since, commit: from } = claim;
@@ -127,14 +127,16 @@ export class ClaimsRemote {
   }
 
   async tell(): Promise<void> {
-    for (const move of await this.untold()) await this.move(move);
+    for (const move of await this.untold(await lookElsewhere(this.project))) await this.move(move);
   }
 
   /** Also deletes the claims that have ended. None of these counts here, so a failure can wait for next time. */
   async tidy(): Promise<void> {
-    const { shared } = await lookElsewhere(this.project);
-    const ended = shared.filter(({ isEnded }) => isEnded).map(({ id, commit }) => ({ id, from: commit, to: null }));
-    const moves = [...ended, ...(await this.untold())];
+    const found = await lookElsewhere(this.project);
+    const ended = found.shared
+      .filter(({ isEnded }) => isEnded)
+      .map(({ id, commit }) => ({ id, from: commit, to: null }));
+    const moves = [...ended, ...(await this.untold(found))];
     if (moves.length) await moveClaimRefs(this.repo, this.name, moves).catch(() => this.fetch());
   }
 }

@@ -11,7 +11,10 @@ import { brief } from '../lookup/records.js';
 import { resolveId } from '../lookup/resolve-id.js';
 import type { Project } from '../project/project.js';
 
-export interface PlannedIssue extends Pick<Summary, 'id' | 'title' | 'status' | 'priority' | 'assignee' | 'elsewhere'> {
+export interface PlannedIssue extends Pick<
+  Summary,
+  'id' | 'title' | 'status' | 'priority' | 'assignee' | 'elsewhere' | 'holder'
+> {
   /** Unfinished issues, and specs that are not approved yet. */
   waits_for: string[];
   files: string[];
@@ -54,14 +57,14 @@ export function planIn(view: View, readiness: Readiness, spec: Summary | null): 
   const { waves, criticalPath, stuck } = planWaves(issues.filter(({ id }) => !aside.has(id)));
   const [byId, critical] = [groupBy(issues, ({ id }) => id), new Set(criticalPath)];
   const planned = (id: string): PlannedIssue => {
-    const { title, status, priority, assignee, elsewhere, blockers: waits_for, files } = byId.get(id)![0]!;
+    const { title, status, priority, assignee, elsewhere, holder, blockers: waits_for, files } = byId.get(id)![0]!;
     return {
       id,
       title,
       status,
       priority,
       assignee,
-      ...(elsewhere && { elsewhere }),
+      ...(elsewhere && { elsewhere, holder: holder ?? null }),
       waits_for,
       files,
       critical: critical.has(id),

@@ -64,7 +64,7 @@ export function statusIn(project: Project, view: View) {
       blocked: items.filter(({ kind }) => kind === 'issue').length,
     },
     in_progress: underWay
-      .filter(({ status }) => isActive({ state: status }))
+      .filter(({ standing }) => isActive(standing) && !standing.place)
       .map(({ id, title, status, assignee }) => ({ id, title, status, assignee })),
     claims: underWay
       .flatMap(({ title, status, standing: { claim } }) =>

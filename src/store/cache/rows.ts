@@ -32,6 +32,8 @@ export interface Summary {
   body_offset: number;
   /** From its standing, where the view sees other places and one of them says something else. */
   elsewhere?: Elsewhere[];
+  /** Set along with `elsewhere`. Read it with `holderOf`. */
+  holder?: string | null;
 }
 
 export type Outline = Pick<Summary, 'id' | 'kind' | 'status' | 'parent' | 'archived' | 'closed_as'>;

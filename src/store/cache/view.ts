@@ -6,7 +6,7 @@ import { NO_OTHERS, type InFlight, type Others } from '../../model/flight.js';
 import type { Json } from '../../model/json.js';
 import type { Kind } from '../../model/kinds.js';
 import type { LinkType } from '../../model/links.js';
-import { standingOf } from '../../model/standing.js';
+import { holderOf, standingOf } from '../../model/standing.js';
 import type { Unfinished, Wait } from '../../planning/readiness.js';
 import { allProblems } from './problems.js';
 import type { FeedbackQuery, Filter, LinkRow, Outline, Summary } from './rows.js';
@@ -58,8 +58,8 @@ export class View {
   heldIds = () => [...this.holds().keys()];
 
   private marked(summary: Summary): Summary {
-    const { elsewhere = [] } = this.holds().has(summary.id) ? this.standingOf(summary) : {};
-    return elsewhere.length ? { ...summary, elsewhere } : summary;
+    const { elsewhere = [], holder = null } = this.holds().has(summary.id) ? this.standingOf(summary) : {};
+    return elsewhere.length ? { ...summary, elsewhere, holder } : summary;
   }
 
   private select(where: string, ...values: unknown[]): Summary[] {
@@ -87,19 +87,19 @@ export class View {
   list(filter: Filter = {}): Summary[] {
     const conditions = ['TRUE'];
     const values: unknown[] = [];
-    for (const column of ['kind', 'status', 'priority', 'type', 'assignee', 'parent'] as const) {
+    for (const column of ['kind', 'status', 'priority', 'type', 'parent'] as const) {
       if (filter[column] === undefined) continue;
       const allowed = [filter[column]].flat();
-      conditions.push(
-        `${column}${column === 'assignee' ? ' COLLATE NOCASE' : ''} IN (${allowed.map(() => '?').join()})`,
-      );
+      conditions.push(`${column} IN (${allowed.map(() => '?').join()})`);
       values.push(...allowed);
     }
     for (const flag of ['archived', 'unfinished'] as const) {
       if (filter[flag] !== undefined) conditions.push(filter[flag] ? flag : `NOT ${flag}`);
     }
-    const found = this.select(conditions.join(' AND '), ...values);
-    return filter.tags ? found.filter(({ tags }) => filter.tags!.every((tag) => hasTag(tags, tag))) : found;
+    const { tags = [], assignee } = filter;
+    return this.select(conditions.join(' AND '), ...values)
+      .filter((item) => tags.every((tag) => hasTag(item.tags, tag)))
+      .filter((item) => assignee === undefined || holderOf(item)?.toLowerCase() === assignee.toLowerCase());
   }
 
   /** Everything, at a fifth of the cost of `list`. */

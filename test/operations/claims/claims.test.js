@@ -108,6 +108,19 @@ test('after a takeover, the worktree that lost it ends only its own claim', asyn
   expect((await side.error('claim', a)).message).toBe(`${a} is taken by bo in ${main.dir}.`);
 });
 
+test('after a takeover, lists and counts in the worktree that lost it go by the new holder', async () => {
+  const [main, side, a] = await withWorktree();
+  await side.ok('claim', a, '-a', 'ana');
+  await main.ok('claim --force', a, '-a', 'bo');
+  const heldBy = async (name) => (await side.json('issue list --assignee', name)).map(({ id }) => id);
+  expect({ ana: await heldBy('ana'), bo: await heldBy('BO') }).toEqual({ ana: [], bo: [a] });
+  for (const command of ['issue list', `show ${a}`, 'plan', 'status -v']) {
+    const text = await side.ok(command);
+    expect(text, command).toContain('@bo');
+    expect(text, command).not.toContain('@ana');
+  }
+});
+
 test('a status inside a code block is no reopening', async () => {
   const box = await Sandbox.init();
   const id = await box.issue('A', '-d', '```\nstatus: closed\n```');

@@ -1,3 +1,4 @@
+import { holderOf } from '../../../model/standing.js';
 import { chain, plural, someOf } from '../../../model/wording.js';
 import { plan, type Plan, type PlannedIssue } from '../../../operations/planning/plan.js';
 import type { CommandSpec } from '../../command.js';
@@ -13,7 +14,7 @@ function renderPlan(look: Look, now: Date, { spec, waves, critical_path, stuck, 
     const notes = [
       issue.status !== 'open' && statusText(look, issue.status),
       elsewhereText(look, issue, now),
-      assigneeText(issue.assignee),
+      assigneeText(holderOf(issue)),
       issue.outside && look.yellow('not in this spec'),
       issue.waits_for.length > 0 && look.dim(`after ${someOf(issue.waits_for, 2)}`),
     ];
