@@ -4,7 +4,6 @@ import { explain, type SudocodeError } from '../../model/errors.js';
 import { ofType, type InFlight } from '../../model/flight.js';
 import type { Kind } from '../../model/kinds.js';
 import { startOf } from '../../model/standing.js';
-import { copiesIn } from '../../planning/notes.js';
 import type { Summary, View } from '../../store/cache/view.js';
 import { readWithFlight } from '../flight/in-flight.js';
 import type { Project } from '../project/project.js';
@@ -41,12 +40,6 @@ export function resolveAnywhere(view: View, typed: string, kind?: Kind): Summary
   const filed = kind !== 'spec' && filedElsewhere(view, typed);
   return filed ? summaryInFlight(filed) : resolveId(view, typed, kind);
 }
-
-/** What others have added to an issue, and its text here lacks. */
-export const notesInFlight = (view: View, { id, content }: Pick<Entity, 'id' | 'content'>) =>
-  ofType(view.flight, 'note')
-    .filter((note) => note.id === id && copiesIn(content, note.text) < note.copies)
-    .map(({ text, where, at }) => ({ text, where, at }));
 
 /** `explain`, for a front end. Most writes do not look at other places, so for an unknown id this looks now. */
 export async function explainIn(project: Project | undefined, thrown: unknown): Promise<SudocodeError> {

@@ -9,8 +9,9 @@ import { requirementsOf, type Requirement } from '../../planning/requirements.js
 import { filesFrom } from '../../planning/waves.js';
 import type { Summary, View } from '../../store/cache/view.js';
 import { checksOf } from '../closing/checks-of.js';
-import { filedFrom, notesInFlight } from '../lookup/elsewhere.js';
+import { filedFrom } from '../lookup/elsewhere.js';
 import { ancestorsOf, issuesImplementing, specsOf } from '../lookup/family.js';
+import { notesInFlight } from '../lookup/notes-in-flight.js';
 import { readinessIn } from '../lookup/readiness.js';
 import type { Project } from '../project/project.js';
 import { supersederOf, supersessions, type Superseded } from '../requirements/met.js';
