@@ -29,7 +29,8 @@ CREATE TABLE problems (
 );
 
 -- Entities that every reconcile looks at again: their file and line are out of step, or the checkout is too sparse or shallow to have the file.
-CREATE TABLE pending (kind TEXT NOT NULL, id TEXT NOT NULL, left_out INTEGER NOT NULL, PRIMARY KEY (kind, id));
+-- `is_expected` is set where that is no reason to warn.
+CREATE TABLE pending (kind TEXT NOT NULL, id TEXT NOT NULL, is_expected INTEGER NOT NULL, PRIMARY KEY (kind, id));
 
 -- The answer to every question. Bodies live apart so that lists read few pages.
 CREATE TABLE entities (

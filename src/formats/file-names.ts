@@ -23,6 +23,9 @@ function safeName(id: string): string {
 
 export const fileNameFor = (id: string, title: string) => `${[safeName(id), slug(title)].filter(Boolean).join('_')}.md`;
 
+/** The id that a file is named for, if it has the usual name. */
+export const idInFileName = (path: string) => /\/([^/_]*)(?:_[^/]*)?\.md$/.exec(path)?.[1];
+
 /** Whether a path that came from a record or a flag may be used for a file in `folder`. */
 export function isSafePath(path: string, folder: string): boolean {
   const [first, ...parts] = path.split('/');

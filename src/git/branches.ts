@@ -13,7 +13,7 @@ export interface Described {
   subject: string;
 }
 
-const isoTime = (seconds: string) => new Date(Number(seconds) * 1000).toISOString();
+export const isoTime = (seconds: string) => new Date(Number(seconds) * 1000).toISOString();
 
 export function describeCommits(root: string, commits: string[]): Map<string, Described> {
   const args = ['rev-list', '--ignore-missing', '--no-walk', '--format=%H %ct %at %s', '--stdin'];

@@ -4,6 +4,7 @@ import { unlessRefused } from '../model/errors.js';
 import type { Repository } from '../store/repository.js';
 import { GitRepository } from './repository.js';
 import { git } from './run.js';
+import { homeOfWorktree } from './state.js';
 
 const pointer = (file: string) =>
   resolve(
@@ -20,11 +21,8 @@ export function findRepository(dir: string): Repository | null {
     const marker = join(root, '.git');
     const stats = fs.statSync(marker, { throwIfNoEntry: false });
     // Git links a worktree by absolute paths, which a move of the repository breaks.
-    const home =
-      stats?.isFile() &&
-      !fs.existsSync(pointer(marker)) &&
-      /^(.*)[\\/]\.sudocode[\\/]worktrees[\\/][^\\/]+$/.exec(root);
-    if (home) unlessRefused(() => git(home[1]!, ['worktree', 'repair', root]));
+    const home = stats?.isFile() && !fs.existsSync(pointer(marker)) && homeOfWorktree(root);
+    if (home) unlessRefused(() => git(home, ['worktree', 'repair', root]));
     const gitDir = stats?.isFile() ? pointer(marker) : marker;
     if (stats && fs.existsSync(join(gitDir, 'HEAD'))) return repositoryAt(root, fs.realpathSync.native(gitDir), dir);
     if (dirname(root) === root) return null;

@@ -2,13 +2,14 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import { unlessFailing } from '../model/errors.js';
 import type { Range, Removal, Repository, Stages, StoredFile } from '../store/repository.js';
+import { isoTime } from './branches.js';
 import { changedFiles, uncommittedFiles } from './changed-files.js';
 import { commitNamed } from './commits.js';
 import { asCheckedOut } from './filters.js';
 import { touchingLineOf } from './log.js';
 import { fetchedAmong, openObjects, readObjects } from './objects.js';
 import { FETCH_SECONDS, fields, git, gitIfAny, linesOfOutput, literal } from './run.js';
-import { mergeBases, mergeCommits, sideNames, tracesAmong } from './state.js';
+import { isForOneIssue, mergeBases, mergeCommits, sideNames, tracesAmong } from './state.js';
 
 /** Files that git keeps while a merge, rebase, cherry-pick, revert or stash pop is unfinished. */
 const MERGE_STATE = ['MERGE_HEAD', 'MERGE_MSG', 'AUTO_MERGE', 'REBASE_HEAD', 'CHERRY_PICK_HEAD', 'SQUASH_MSG'];
@@ -55,6 +56,8 @@ export class GitRepository implements Repository {
   private local = (path: string) => path.slice(this.prefix.length + 1);
 
   mayBeMerging = () => tracesAmong(this, MERGE_STATE).length > 0;
+
+  isForOneIssue = () => isForOneIssue(this);
 
   isBusy = () => fs.existsSync(join(this.gitDir, 'index.lock'));
 
@@ -152,8 +155,8 @@ export class GitRepository implements Repository {
   openBlobs = (names: string[]) => openObjects(this.root, names);
   fetchedAmong = (blobs: string[]) => fetchedAmong(this.root, blobs);
 
-  lastCommits(paths: string[]): Map<string, string> {
-    const commits = new Map<string, string>();
+  lastCommits(paths: string[]) {
+    const commits: ReturnType<Repository['lastCommits']> = new Map();
     if (!paths.length) return commits;
     // With -c, a merge lists the files that it made differ from both parents.
     const args = [
@@ -170,18 +173,23 @@ export class GitRepository implements Repository {
     ];
     const log = this.output(
       ...args,
-      '--format=%x01%H',
+      '--format=%x01%H %at',
       ...(paths.length > 1 ? [] : ['-n', '1']),
       ...HISTORY,
       '--',
       ...this.specs(paths),
     );
     for (const entry of log.split('\x01').reverse()) {
-      const [commit, ...files] = fields(entry);
-      for (const file of files) commits.set(this.local(file.replace(/^\n/, '')), commit!);
+      const [head = '', ...files] = fields(entry);
+      const [commit, seconds] = head.split(' ');
+      for (const file of files)
+        commits.set(this.local(file.replace(/^\n/, '')), { commit: commit!, writtenAt: isoTime(seconds!) });
     }
     return commits;
   }
+
+  filesAt = (commit: string, folder: string) =>
+    fields(this.output('ls-tree', '-r', '--name-only', '-z', commit, '--', this.spec(folder))).map(this.local);
 
   commitsOfLine(path: string, id: string, since?: string) {
     const range = [...HISTORY, ...(since ? [`^${since}`] : [])];

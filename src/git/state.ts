@@ -81,3 +81,9 @@ export function sideNames(place: Place, env: NodeJS.ProcessEnv = {}): Partial<Re
   const theirs = commit ? nameOf(place, commit) : rebased;
   return { ...(ours && { ours }), ...(theirs && { theirs }) };
 }
+
+/** The checkout that made a worktree for an issue, if `root` is one. */
+export const homeOfWorktree = (root: string) => /^(.*)[\\/]\.sudocode[\\/]worktrees[\\/][^\\/]+$/.exec(root)?.[1];
+
+export const isForOneIssue = (place: Place) =>
+  homeOfWorktree(place.root) !== undefined || Boolean(textOf(place, 'HEAD')?.startsWith('ref: refs/heads/sudocode/'));

@@ -26,6 +26,7 @@ import type { Snapshot } from './files/snapshot.js';
 import type { Sources } from './files/sources.js';
 import type { Bases } from './local/bases.js';
 import type { StoreOptions } from './options.js';
+import type { Repository } from './repository.js';
 
 const SURELY_READABLE = 100_000;
 
@@ -45,6 +46,7 @@ export class Changeset {
   readonly view: View;
   readonly files: FileIndex;
   readonly lines: (kind: Kind) => LineIndex;
+  private readonly repo: Repository | null;
   private readonly editedKinds = new Set<Kind>();
   private readonly newNames = new Set<string>();
   /** The files that the next reconcile must read again. */
@@ -56,7 +58,7 @@ export class Changeset {
   readonly now: string;
 
   constructor(
-    { dir, now, beforeWrite }: StoreOptions,
+    { dir, repo, now, beforeWrite }: StoreOptions,
     readonly cache: Cache,
     readonly bases: Bases,
     readonly snapshot: Snapshot,
@@ -70,6 +72,7 @@ export class Changeset {
     this.view = new View(sql, (target) => locateFeedback(sql, target));
     this.lines = memoize((kind) => new LineIndex(sql, sources, kind));
     this.files = new FileIndex(sql, sources, this.lines);
+    this.repo = repo;
   }
 
   /** Whether a new file may go there, also on a file system that ignores case. */
@@ -126,6 +129,19 @@ export class Changeset {
   }
 
   private readonly markdownStaysHome = once(() => ignoresMarkdown(this.sources.dir));
+
+  /** A host has no merge driver, so an issue's branch changes only markdown, wherever that can carry the change. */
+  readonly leavesJsonl = memoize((kind: Kind) => {
+    const { repo, sources } = this;
+    if (!repo?.isForOneIssue() || !sources.hasJsonl(kind)) return false;
+    return !repo.ignores(RULES[kind].folder) && repo.indexed(jsonlPath(kind));
+  });
+
+  /** Whether the file's change says it all. Git sees a file go only if it had that file. */
+  canLeaveLine(kind: Kind, after: Entity | null, file: FileRow | undefined): boolean {
+    if (!this.leavesJsonl(kind)) return false;
+    return after !== null || (file !== undefined && this.repo!.indexed(file.path));
+  }
 
   writeLine({ kind, id }: Ref, entity: Entity | null, keepCopy: boolean): void {
     const lines = this.lines(kind).linesOf(id);

@@ -52,6 +52,8 @@ export interface Repository {
   prefix: string;
   /** A cheap test, with no process: false means that nothing can be unmerged. */
   mayBeMerging(): boolean;
+  /** Whether this is an issue's worktree, or is on an issue's branch. It starts no process. */
+  isForOneIssue(): boolean;
   /** Whether git is changing the checkout at this moment. */
   isBusy(): boolean;
   /** Whether git has stopped in a merge, rebase, cherry-pick, revert or bisect. */
@@ -86,8 +88,10 @@ export interface Repository {
   fetchedAmong(blobs: string[]): Set<string>;
   /** Recent commits that touched the workspace, newest first. */
   commits(): string[];
-  /** By path, the last commit that touched each file. */
-  lastCommits(paths: string[]): Map<string, string>;
+  /** By path, the last commit that touched each file, and when that was first written. */
+  lastCommits(paths: string[]): Map<string, { commit: string; writtenAt: string }>;
+  /** The files of a folder at a commit. */
+  filesAt(commit: string, folder: string): string[];
   /** The commits after `since`, merges apart, that changed an entity's line. Oldest first, each with when it was made. */
   commitsOfLine(path: string, id: string, since?: string): { commit: string; madeAt: number }[];
   /** The latest commits, merges apart, that edited a file. */

@@ -4,10 +4,10 @@ import { SudocodeError } from '../model/errors.js';
 import { sameJson } from '../model/json.js';
 import { kindOfPath } from '../model/kinds.js';
 import { place } from '../model/wording.js';
-import { clearPending } from './cache/pending.js';
-import type { Changeset } from './changeset.js';
 import { indexEntities, unindexEntity } from './cache/index-entity.js';
+import { clearPending, markPending } from './cache/pending.js';
 import type { View } from './cache/view.js';
+import type { Changeset } from './changeset.js';
 import { StoredFiles } from './stored-files.js';
 
 export interface Change extends Ref {
@@ -106,10 +106,13 @@ export class Transaction {
     if (this.isPrepared) return changes;
     this.isPrepared = true;
     for (const { kind, id, after, path, imported } of changes) {
-      this.changeset.writeMarkdown(after, this.changeset.files.filesOf(kind, id)[0], {
-        keepCopy: !after || Boolean(imported),
-        wish: path,
-      });
+      const [file] = this.changeset.files.filesOf(kind, id);
+      this.changeset.writeMarkdown(after, file, { keepCopy: !after || Boolean(imported), wish: path });
+      if (this.changeset.canLeaveLine(kind, after, file)) {
+        this.changeset.bases.markSeen({ kind, id });
+        markPending(this.changeset.sql, { kind, id }, true);
+        continue;
+      }
       this.changeset.writeLine({ kind, id }, after, false);
       if (after) this.changeset.bases.set(after, { entity: after, updatedAt: this.view.find(id, kind)!.updated_at });
       else this.changeset.bases.forget({ kind, id });

@@ -20,6 +20,8 @@ export interface Synced {
   problems: Problem[];
   /** Whether nothing needed doing. */
   in_step: boolean;
+  /** Whether all that differs is lines that lag behind their files. */
+  only_lags: boolean;
 }
 
 export function sync(project: Project, { file, dryRun, force, winner }: SyncOptions = {}): Promise<Synced> {
@@ -37,6 +39,8 @@ export function sync(project: Project, { file, dryRun, force, winner }: SyncOpti
       );
     }
     const problems = view.problems();
-    return { steps: own, problems, in_step: !own.length && !problems.length && !unmerged.length };
+    const isSound = !problems.length && !unmerged.length;
+    const only_lags = isSound && own.length > 0 && own.every(({ lags }) => lags);
+    return { steps: own, problems, in_step: isSound && !own.length, only_lags };
   });
 }

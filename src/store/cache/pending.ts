@@ -4,8 +4,9 @@ import type { Sql } from './sqlite.js';
 
 // An entity is pending while every reconcile has to look at it again, even if none of its files has changed.
 
-export function markPending(sql: Sql, { kind, id }: Ref, isLeftOut: boolean): void {
-  sql.run('REPLACE INTO pending VALUES (?, ?, ?)', kind, id, Number(isLeftOut));
+/** `isExpected` keeps it out of warnings: its file is left out of the checkout, or its line merely lags. */
+export function markPending(sql: Sql, { kind, id }: Ref, isExpected: boolean): void {
+  sql.run('REPLACE INTO pending VALUES (?, ?, ?)', kind, id, Number(isExpected));
 }
 
 export function clearPending(sql: Sql, { kind, id }: Ref): void {

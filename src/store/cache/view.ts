@@ -265,11 +265,11 @@ export class View {
     );
   }
 
-  /** Those whose file and line are out of step and, if asked for, those whose file the checkout leaves out. */
-  pending = (leftOutToo = false) =>
+  /** Those whose file and line are out of step and, if asked for, those where that is to be expected. */
+  pending = (expectedToo = false) =>
     this.sql.all<{ kind: Kind; id: string }>(
-      'SELECT kind, id FROM pending WHERE left_out <= ? ORDER BY id',
-      +leftOutToo,
+      'SELECT kind, id FROM pending WHERE is_expected <= ? ORDER BY id',
+      +expectedToo,
     );
   problems = () => allProblems(this.sql);
 }

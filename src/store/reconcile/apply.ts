@@ -13,7 +13,8 @@ function entryFor({ view, files }: Changeset, planned: Planned, entity: Entity, 
   const { step, observed, line, writesLine, isSparse } = planned;
   const isUpdated = writesLine && line && step.note !== 'restored' && !sameJson(line.entity, entity);
   const known = () => view.find(step.id, step.kind)?.updated_at;
-  const updatedAt = isUpdated ? now : (line?.updatedAt ?? known() ?? entity.closed_at ?? entity.created_at);
+  const ofFile = step.lags ? (planned.changedAt ?? known()) : null;
+  const updatedAt = ofFile ?? (isUpdated ? now : (line?.updatedAt ?? known() ?? entity.closed_at ?? entity.created_at));
   const lostPath = () =>
     observed.fileIsDamaged || isSparse ? (files.filesOf(step.kind, step.id)[0]?.path ?? step.path) : null;
   return { entity, updatedAt, path: observed.fileRow?.path ?? lostPath(), offset: observed.file?.offset ?? 0 };
@@ -76,7 +77,8 @@ export function apply(
     if (writesFiles) writeFile(changeset, each);
     if (writesFiles) moveBase(changeset, each, isBulk);
     const isUnwritten = step.deferred || (!writesFiles && Boolean(step.markdown ?? step.jsonl));
-    if (isUnwritten || (observed.fileIsDamaged && !observed.file) || isLeftOut) markPending(sql, step, isLeftOut);
+    if (isUnwritten || (observed.fileIsDamaged && !observed.file) || isLeftOut)
+      markPending(sql, step, isLeftOut || step.lags);
     else if (observed.wasPending) clearPending(sql, step);
   }
   return planned.filter(({ writesLine }) => writesFiles && writesLine).map(lineToWrite);

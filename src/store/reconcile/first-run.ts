@@ -1,9 +1,10 @@
-import { decodeOrRefuse, decode } from '../../formats/encoding.js';
+import { decode, decodeOrRefuse } from '../../formats/encoding.js';
 import { withUnstatedFrom } from '../../formats/fields.js';
+import { idInFileName } from '../../formats/file-names.js';
 import type { Line } from '../../formats/jsonl-file.js';
 import { readLine, type LineReading } from '../../formats/jsonl.js';
-import { readMarkdown, asWritten } from '../../formats/markdown.js';
-import { isAsSealed, editedFields } from '../../formats/seal.js';
+import { asWritten, readMarkdown } from '../../formats/markdown.js';
+import { editedFields, isAsSealed } from '../../formats/seal.js';
 import { inBatches } from '../../model/collections.js';
 import type { Entity } from '../../model/entity.js';
 import { unlessFailing } from '../../model/errors.js';
@@ -52,7 +53,7 @@ function entryFor({ entity, updatedAt }: LineReading, path: string, file: Buffer
 /** Indexes every line that agrees with its file, and returns those pairs by id, with the hash of the file. */
 function indexPairs({ sql, sources }: Changeset, kind: Kind, paths: string[]) {
   const jsonl = sources.jsonl(kind);
-  const pathsById = new Map(paths.toReversed().map((path) => [/\/([^/_]*)(?:_[^/]*)?\.md$/.exec(path)?.[1], path]));
+  const pathsById = new Map(paths.toReversed().map((path) => [idInFileName(path), path]));
   const listed = new Set<unknown>(paths);
   const agreeing = new Map<string, Pair & { file: string }>();
   const seen = new Set<string>();

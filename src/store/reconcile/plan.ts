@@ -21,6 +21,8 @@ export interface Step extends Ref {
   fields: string[];
   /** It waits for a write, for `sync`, or for a damaged file to be fixed. */
   deferred: boolean;
+  /** Its line only lags behind a file that git carries. That is in order, and no reason to warn. */
+  lags: boolean;
   note: Answer['note'] | null;
 }
 
@@ -32,6 +34,8 @@ export interface Planned {
   /** Whether the file and the line are to be written, where they are out of step. */
   writesFile: boolean;
   writesLine: boolean;
+  /** When its file changed, if its line lags. */
+  changedAt: string | null;
   /** A sparse checkout leaves its file out. */
   isSparse: boolean;
   /** Nothing shows whether its missing file was deleted. */
@@ -114,6 +118,23 @@ function lineIsStale(found: Case, fileTakesItIn: boolean): boolean {
   return !sameJson(line?.entity ?? null, answer.entity) || sealIsStale(found, fileTakesItIn);
 }
 
+/** The line is a plain copy of an older file, or is missing, and the change has come by git or is to go by it. */
+function merelyLags({ observed, line, answer, surroundings }: Case, stale: Sides): boolean {
+  if (!stale.line || stale.file || answer.note || observed.lines.length > 1) return false;
+  if (observed.lineIsDamaged || observed.fileIsDamaged || !surroundings.hasGit) return false;
+  if (line?.seal && editedFields(line, line.seal).length) return false;
+  if (surroundings.leavesJsonl()) return true;
+  return (
+    !surroundings.fileIsUncommitted(observed) && !surroundings.markdownIsIgnored() && !surroundings.jsonlIsIgnored()
+  );
+}
+
+/** From the file's commit, so that every clone writes the same line. It is later than the line that it replaces. */
+function timeOfChange({ observed, line, surroundings }: Case): string {
+  const afterLine = Date.parse(line?.updatedAt ?? '') + 1 || 0;
+  return new Date(Math.max(surroundings.fileChangedAt(observed), afterLine)).toISOString();
+}
+
 /** Nothing is written over a damaged file, nor beside a damaged line until the entity changes. */
 function waitsForRepair({ observed, answer }: Case, stale: Sides): boolean {
   if (observed.fileIsDamaged && stale.file) return true;
@@ -136,7 +157,8 @@ function whatAReadWrites({ observed, surroundings, evidence }: Case): Sides {
 }
 
 /** Which of the stale sides are written now. */
-function writesFor(found: Case, stale: Sides, options: ReconcileOptions): Sides {
+function writesFor(found: Case, stale: Sides, lags: boolean, options: ReconcileOptions): Sides {
+  if (lags && found.surroundings.leavesJsonl()) return NEITHER;
   if (!(stale.file || stale.line) || waitsForRepair(found, stale)) return NEITHER;
   const allowed = options.writesAll(found.observed) ? BOTH : whatAReadWrites(found);
   return { file: stale.file && allowed.file, line: stale.line && allowed.line };
@@ -149,7 +171,7 @@ function noteFor({ observed, line, answer, surroundings }: Case): Step['note'] {
   return !observed.lastAnswer || (!line && surroundings.jsonlIsIgnored()) ? null : note;
 }
 
-function stepFor(found: Case, entity: Entity | null, stale: Sides, writes: Sides): Step {
+function stepFor(found: Case, entity: Entity | null, stale: Sides, writes: Sides): Omit<Step, 'lags'> {
   const { observed, line, answer, sparsePath } = found;
   const { kind, id, file, fileRow, lastPath } = observed;
   const outdated = [stale.file && file && withUnstatedFrom(file, answer.entity), stale.line && line?.entity];
@@ -182,14 +204,19 @@ export function plan(
   // 2. Which sides say something else.
   const file = fileIsStale(found);
   const stale = { file, line: lineIsStale(found, file) };
+  const lags = merelyLags(found, stale);
 
   // 3. Which of those this command may write.
-  const writes = writesFor(found, stale, options);
+  const writes = writesFor(found, stale, lags, options);
   const isBorn = writes.file && isNewNote(found);
   const entity = isBorn ? { ...answer.entity!, created_at: answer.entity!.created_at ?? now } : answer.entity;
 
+  // The cache has the time of a line that lagged before, and that spares a look at git's history.
+  const isDated = observed.wasPending && !observed.fileChanged && !writes.line;
+
   return {
-    step: stepFor(found, entity, stale, writes),
+    step: { ...stepFor(found, entity, stale, writes), lags },
+    changedAt: lags && entity && !isDated ? timeOfChange(found) : null,
     observed,
     entity,
     line,

@@ -1,4 +1,5 @@
 import { groupBy, inBatches, memoize } from '../../model/collections.js';
+import { compareText } from '../../model/json.js';
 import { KINDS, type Kind } from '../../model/kinds.js';
 import { AT_ONCE } from '../../model/limits.js';
 import type { Changeset } from '../changeset.js';
@@ -67,6 +68,8 @@ export function reconcile(
     for (const { step, isUndecided } of planned) if (isUndecided) result.undecided.push(step.id);
     if (writesFiles && !together) changeset.spill();
   }
+  // Where a new line goes in an unsorted file depends on those before it, and every clone must write the same.
+  lines.sort((a, b) => compareText(a.id, b.id));
   for (const line of lines) changeset.writeLine(line, changeset.view.entity(line), line.keepCopy);
   return result;
 }

@@ -15,6 +15,9 @@ import type { Observed } from './observe.js';
 /** Removing this many files by hand is believable; emptying a larger folder is an accident. */
 const MOST_DELETED_AT_ONCE = 5;
 
+/** For up to this many files with no line, asking git about each is quicker than reading the JSONL's history. */
+const MOST_ASKED_SINGLY = 10;
+
 /** Whether it has a line that disagrees with its file, and no seal that tells which of them changed. */
 export const needsHistory = ({ file, lines }: Observed) =>
   file !== null &&
@@ -26,7 +29,7 @@ export const needsHistory = ({ file, lines }: Observed) =>
 function lastCommitsOf(repo: Repository, kind: Kind, observed: Observed[]) {
   const asked = observed.filter((each) => each.kind === kind && needsHistory(each));
   const commits = repo.lastCommits(asked.map(({ fileRow }) => fileRow!.path));
-  const commitOf = ({ fileRow }: Observed) => commits.get(fileRow!.path) ?? commits.get(asGitPrints(fileRow!.path));
+  const commitOf = ({ fileRow }: Observed) => ofPath(commits, fileRow!.path)?.commit;
   const found = new Map<string, FileAndLines>();
   for (const [commit, group] of groupBy(asked, commitOf)) {
     if (!commit) continue;
@@ -38,6 +41,7 @@ function lastCommitsOf(repo: Repository, kind: Kind, observed: Observed[]) {
 
 /** On macOS git composes the accents of a name, however the folder lists it. */
 const asGitPrints = (path: string) => path.normalize('NFC');
+const ofPath = <T>(byPath: Map<string, T>, path: string) => byPath.get(path) ?? byPath.get(asGitPrints(path));
 
 /**
  * What reconcile needs to know about one kind beyond its files and lines. Git starts only when it is asked,
@@ -59,12 +63,18 @@ export function surroundingsOf(kind: Kind, changeset: Changeset, repo: Repositor
   const forkPoint = once(() => repo?.forkPoint());
   const history = once(() => new History(repo!, kind, new Map()));
   const pathOf = ({ fileRow, lastPath }: Observed) => fileRow?.path ?? lastPath ?? '';
-  const uncommitted = once(() =>
-    repo?.uncommitted([
-      jsonlPath(kind),
-      ...(all?.filter((each) => each.kind === kind && each.fileChanged).map(pathOf) ?? [folder]),
-    ]),
+  const ofKind = all?.filter((each) => each.kind === kind);
+  const uncommitted = once(() => repo?.uncommitted([jsonlPath(kind), ...(ofKind?.map(pathOf) ?? [folder])]));
+  const fileIsUncommitted = (one: Observed) =>
+    [pathOf(one), asGitPrints(pathOf(one))].some((path) => uncommitted()?.has(path) ?? true);
+  const commitsOfFiles = once(() =>
+    repo!.lastCommits(
+      ofKind?.flatMap(({ fileRow }) => fileRow?.path ?? []) ??
+        changeset.snapshot.paths.filter((path) => path.startsWith(`${folder}/`)),
+    ),
   );
+  const commitOfFile = (one: Observed) => ofPath(commitsOfFiles(), pathOf(one));
+  const fewLackALine = once(() => ofKind && ofKind.filter(({ lines }) => !lines.length).length <= MOST_ASKED_SINGLY);
 
   const jsonlIsGone = once(() => {
     if (!sources.hasJsonl(kind)) return true;
@@ -90,8 +100,13 @@ export function surroundingsOf(kind: Kind, changeset: Changeset, repo: Repositor
     /** Where its file would be, if a sparse checkout leaves that out. */
     sparsePath: (id: string) => leftOut().get(id),
     jsonlIsUncommitted: () => (uncommitted()?.has(jsonlPath(kind)) ?? true) || jsonlIsIgnored(),
-    fileIsUncommitted: (one: Observed) =>
-      [pathOf(one), asGitPrints(pathOf(one))].some((path) => uncommitted()?.has(path) ?? true),
+    fileIsUncommitted,
+    leavesJsonl: () => changeset.leavesJsonl(kind),
+    /** When its file was committed or, until it is, saved. */
+    fileChangedAt(one: Observed): number {
+      const commit = fileIsUncommitted(one) ? undefined : commitOfFile(one);
+      return commit ? Date.parse(commit.writtenAt) : mtime(pathOf(one));
+    },
     evidenceFor: (one: Observed, batch: Observed[]): Evidence => ({
       markdownIsIgnored,
       jsonlIsGone,
@@ -100,12 +115,13 @@ export function surroundingsOf(kind: Kind, changeset: Changeset, repo: Repositor
       fileWasSeen: () => bases.hasSeen(one),
       absence: (line) => absences.of(one, line),
       wasDeletedAsALine(file) {
-        if (!file.whole || jsonlIsIgnored() || !absences.hasEverLostALine(one.id)) return false;
-        const since = repo!.lastCommits([one.fileRow!.path]).get(one.fileRow!.path);
+        // One that was out of step at the last look was kept then.
+        if (!file.whole || (one.wasPending && one.lastAnswer) || jsonlIsIgnored()) return false;
+        if (!repo || (!fewLackALine() && !absences.hasEverLostALine(one.id))) return false;
+        const since = commitOfFile(one)?.commit;
         // A file that git never had, and that is new here, was put back on purpose.
-        return (
-          (since !== undefined || bases.hasSeen(one)) && absences.wasDeletedAsALine(file, one.fileRow!.path, since)
-        );
+        if (since === undefined && !(bases.hasSeen(one) && absences.hasEverLostALine(one.id))) return false;
+        return absences.wasDeletedAsALine(file, one.fileRow!.path, since);
       },
       lastCommitOfFile: () => lastCommitsIn(batch)?.get(one.id) ?? null,
       base: once(() => bases.get(one)),

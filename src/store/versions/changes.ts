@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import { withUnstatedFrom } from '../../formats/fields.js';
-import { isEntityPath } from '../../formats/file-names.js';
-import { inBatches } from '../../model/collections.js';
+import { idInFileName, isEntityPath } from '../../formats/file-names.js';
+import { inBatches, once } from '../../model/collections.js';
 import type { Entity } from '../../model/entity.js';
 import { detached } from '../../model/json.js';
-import { jsonlPath, kindOfPath, KINDS, type Kind } from '../../model/kinds.js';
+import { jsonlPath, kindOfPath, KINDS, RULES, type Kind } from '../../model/kinds.js';
 import { lstat } from '../files/disk.js';
 import { NeedsFetch, passesOverUnfetched } from '../offline.js';
 import type { ChangedFile, Range, Repository } from '../repository.js';
@@ -17,6 +17,7 @@ import {
   readMarkdownVersion,
   type EntityChange,
   type FilePair,
+  type HasFile,
   type LinePair,
   type Unreadable,
   type VersionReading,
@@ -31,6 +32,8 @@ export interface Comparison {
   files: FilePair[];
   /** Both sides of a file that may not differ. */
   pairOf(path: string): FilePair;
+  /** The last commit of the later side. */
+  tip: string | null;
 }
 
 export interface ChangeQuery {
@@ -51,14 +54,19 @@ const blobAt = (path: string, blob: string | null) => (blob ? { path, blob } : n
 const pathAt = ({ prefix }: Repository, commit: string | null, path: string) =>
   blobAt(path, commit && `${commit}:${prefix}/${path}`);
 
-function changedFilesOf(repo: Repository, ranges: Range[]): ChangedFile[][] {
+/** A partial clone may lack even the folders of a commit. */
+function unlessUnfetched<T>(ask: () => T): T | null {
   try {
-    return repo.changedFiles(ranges);
+    return ask();
   } catch (error) {
-    // A partial clone may lack even the folders of a commit.
     if (!(error instanceof NeedsFetch) || !passesOverUnfetched()) throw error;
-    return ranges.length > 1 ? ranges.flatMap((range) => changedFilesOf(repo, [range])) : [[]];
+    return null;
   }
+}
+
+function changedFilesOf(repo: Repository, ranges: Range[]): ChangedFile[][] {
+  const oneByOne = () => (ranges.length > 1 ? ranges.flatMap((range) => changedFilesOf(repo, [range])) : [[]]);
+  return unlessUnfetched(() => repo.changedFiles(ranges)) ?? oneByOne();
 }
 
 function comparisonsOf(repo: Repository, ranges: Range[]): Comparison[] {
@@ -69,6 +77,7 @@ function comparisonsOf(repo: Repository, ranges: Range[]): Comparison[] {
       before: pathAt(repo, ranges[i]!.base, path),
       after: pathAt(repo, ranges[i]!.tip, path),
     }),
+    tip: ranges[i]!.tip,
   }));
 }
 
@@ -86,6 +95,7 @@ export function comparisonWithCheckout(repo: Repository, base: string | null, he
   return {
     files: [...files.values()],
     pairOf: (path) => ({ path, before: pathAt(repo, base, path), after: { path, dir } }),
+    tip: head,
   };
 }
 
@@ -125,6 +135,7 @@ function* changesOfPart(
   markdown: Iterable<[FilePair, Loaded]>,
   lines: LinePair | null,
   { only }: ChangeQuery,
+  hasFile: HasFile,
 ): Generator<EntityChange | Unreadable> {
   const pairing = new MarkdownPairing();
   const told = new Set<string>();
@@ -143,7 +154,16 @@ function* changesOfPart(
   }
   for (const [pair, loaded] of markdown) yield* tell(pairing.next(pair, loaded));
   yield* tell(pairing.rest());
-  if (lines) yield* changedLines(jsonl!.path, lines, (id) => isWanted(id) && !told.has(id));
+  if (lines) yield* changedLines(jsonl!.path, lines, (id) => isWanted(id) && !told.has(id), hasFile);
+}
+
+/** Whether a commit has an entity's markdown, as far as the names of its files tell. */
+function filesNamedFor(repo: Repository, commit: string | null, jsonl: FilePair | null): HasFile {
+  const names = once(() => {
+    const paths = commit ? unlessUnfetched(() => repo.filesAt(commit, RULES[kindOfPath(jsonl!.path)].folder)) : [];
+    return new Set<unknown>(paths?.flatMap((path) => [path, idInFileName(path)]));
+  });
+  return ({ entity, filePath }) => names().has(entity.id) || names().has(filePath);
 }
 
 function* take<T>(from: Iterator<T>, count: number): Generator<T> {
@@ -164,7 +184,8 @@ export function* changesIn(
   );
   for (const [part, loaded] of withContents(repo, parts, ({ jsonl }) => versionsOf(jsonl))) {
     const lines = part.jsonl && linesOnBothSides(part.jsonl, loaded);
-    for (const change of changesOfPart(part, take(markdown, part.markdown.length), lines, query))
+    const hasFile = filesNamedFor(repo, comparisons[part.index]!.tip, part.jsonl);
+    for (const change of changesOfPart(part, take(markdown, part.markdown.length), lines, query, hasFile))
       yield [part.index, change];
   }
 }

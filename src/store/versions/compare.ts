@@ -1,13 +1,15 @@
 import { decodeOrRefuse } from '../../formats/encoding.js';
 import { withUnstatedFrom, type Reading } from '../../formats/fields.js';
 import { JsonlFile, type Line } from '../../formats/jsonl-file.js';
-import { readLine } from '../../formats/jsonl.js';
+import { isOlder, readLine, type LineReading } from '../../formats/jsonl.js';
 import { readMarkdown } from '../../formats/markdown.js';
+import { editedFields, travelsAlone } from '../../formats/seal.js';
 import { foldLines } from '../../merge/repeated-lines.js';
 import { groupBy } from '../../model/collections.js';
 import { entityKey, type Entity } from '../../model/entity.js';
 import { unlessRefused } from '../../model/errors.js';
 import { derivedId } from '../../model/ids.js';
+import type { Json } from '../../model/json.js';
 import { kindOfPath } from '../../model/kinds.js';
 import { LIMITS } from '../../model/limits.js';
 import type { Loaded, Version } from './contents.js';
@@ -40,6 +42,10 @@ export interface Unreadable {
 
 export type VersionReading = Reading & { version: Version };
 
+type LineVersion = LineReading & { version: Version };
+
+export type HasFile = (line: { entity: Entity; filePath: Json | undefined }) => boolean;
+
 export function readMarkdownVersion(version: Version, bytes: Buffer): VersionReading | null {
   const { path } = version;
   const kind = kindOfPath(path);
@@ -60,7 +66,7 @@ export class LinesById {
   }
 
   /** Null if it has no line, or none that can be read. */
-  read(id: string): VersionReading | null {
+  read(id: string): LineVersion | null {
     const { version, file } = this;
     const read = (line: Line) => unlessRefused(() => readLine(file.textOf(line), kindOfPath(version!.path))) ?? [];
     const readings = this.byId.get(id)?.flatMap(read) ?? [];
@@ -97,10 +103,19 @@ export const changeOf = (before: VersionReading | null, after: VersionReading | 
   after: after && { entity: withUnstatedFrom(after, before?.entity), version: after.version },
 });
 
+/** The JSONL catches up with tracked markdown in a later commit. That commit did not make the change. */
+function onlyFollowsItsFile(old: LineVersion | null, next: LineVersion | null, hasFile: HasFile): boolean {
+  const isCopy = (line: LineVersion) => line.seal && !travelsAlone(line) && !editedFields(line, line.seal).length;
+  const saysNothing = next ? isCopy(next) || (old && isCopy(old) && isOlder(next, old)) : isCopy(old!);
+  const { entity, record } = (next ?? old)!;
+  return Boolean(saysNothing) && hasFile({ entity, filePath: record.file_path });
+}
+
 export function* changedLines(
   path: string,
   { before, after }: LinePair,
   isWanted: (id: string) => boolean,
+  hasFile: HasFile,
 ): Generator<EntityChange | Unreadable> {
   const isRecord = (line: Line) => after.file.textOf(line).startsWith('{');
   let isBroken = (after.byId.get(null) ?? []).filter(isRecord).length > (before.byId.get(null)?.length ?? 0);
@@ -108,7 +123,7 @@ export function* changedLines(
     if (id === null || !isWanted(id) || before.isSameIn(after, id)) continue;
     const [old, next] = [before, after].map((side) => side.read(id));
     if (!next && after.byId.has(id)) isBroken = true;
-    else if (old ?? next) yield changeOf(old!, next!);
+    else if ((old ?? next) && !onlyFollowsItsFile(old!, next!, hasFile)) yield changeOf(old!, next!);
   }
   if (isBroken) yield { unreadable: path };
 }

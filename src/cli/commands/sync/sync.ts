@@ -13,12 +13,13 @@ type SyncFlags = Partial<Record<'dryRun' | 'status' | 'force' | 'fromMarkdown' |
 const MOST_STEPS = 30;
 
 function stepLines({ look }: Cli, steps: Step[], done: boolean): Lines {
-  const line = ({ id, markdown, jsonl, fields, deferred }: Step) => {
+  const line = ({ id, markdown, jsonl, fields, deferred, lags }: Step) => {
+    const later = lags ? look.dim(' once this branch is merged') : look.yellow(' once the damage is fixed');
     const verb = (action: string) => (done && !deferred ? `${action}d` : action);
     const what = [markdown && `${verb(markdown)} the markdown`, jsonl && `${verb(jsonl)} the JSONL line`]
       .filter(Boolean)
       .join(', ');
-    return `${look.cyan(id)}  ${what}${fields.length ? look.dim(` (${fields.join(', ')})`) : ''}${deferred ? look.yellow(' once the damage is fixed') : ''}`;
+    return `${look.cyan(id)}  ${what}${fields.length ? look.dim(` (${fields.join(', ')})`) : ''}${deferred ? later : ''}`;
   };
   return [
     steps.slice(0, MOST_STEPS).map(line),
@@ -52,7 +53,7 @@ export const commands: CommandSpec[] = [
     details: 'Every command does this first, so you need it only to write out what came from git, or in CI.',
     options: [
       ['--dry-run', 'print the plan, and write nothing'],
-      ['--status', 'write nothing, and exit 1 when out of step'],
+      ['--status', 'write nothing, and exit 1 when out of step; a line that lags behind a committed file is not'],
       ['--force', 'read every file again'],
       ['--from-markdown', 'the markdown wins where the two differ'],
       ['--to-markdown', 'the JSONL wins where the two differ'],
@@ -67,9 +68,11 @@ export const commands: CommandSpec[] = [
       const preview = Boolean(dryRun || status);
       if (watch && !winner && !force) return keepWatching(cli);
       const result = await sync(cli.project(), { file: file && fileFrom(cli, file), dryRun: preview, force, winner });
-      if (status && !result.in_step) cli.exitCode = 1;
-      cli.answer({ success: !cli.exitCode, ...result }, ({ steps, problems, in_step }) => [
-        preview && steps.length > 0 && `Out of step. \`sudocode sync\` would:`,
+      if (status && !result.in_step && !result.only_lags) cli.exitCode = 1;
+      cli.answer({ success: !cli.exitCode, ...result }, ({ steps, problems, in_step, only_lags }) => [
+        preview &&
+          steps.length > 0 &&
+          `${only_lags ? 'The JSONL has yet to catch up with the markdown' : 'Out of step'}. \`sudocode sync\` would:`,
         stepLines(cli, steps, !preview),
         in_step && 'The markdown and the JSONL are in step.',
         problems.length > 0 &&
