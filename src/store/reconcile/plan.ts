@@ -129,10 +129,11 @@ function merelyLags({ observed, line, answer, surroundings }: Case, stale: Sides
   );
 }
 
-/** From the file's commit, so that every clone writes the same line. It is later than the line that it replaces. */
-function timeOfChange({ observed, line, surroundings }: Case): string {
-  const afterLine = Date.parse(line?.updatedAt ?? '') + 1 || 0;
-  return new Date(Math.max(surroundings.fileChangedAt(observed), afterLine)).toISOString();
+/** From the file's commit, so that every clone writes the same line. A commit's time is in whole seconds, and may be too early. */
+function timeOfChange({ observed, line, answer, surroundings }: Case): string {
+  const { created_at, closed_at } = answer.entity!;
+  const [ofLine, ...stated] = [line?.updatedAt, created_at, closed_at].map((time) => Date.parse(time ?? '') || 0);
+  return new Date(Math.max(surroundings.fileChangedAt(observed), ofLine! + 1, ...stated)).toISOString();
 }
 
 /** Nothing is written over a damaged file, nor beside a damaged line until the entity changes. */

@@ -4,6 +4,8 @@ import { Sandbox, setField } from '../../support/sandbox.js';
 import { planned, teamOf } from '../../support/team.js';
 import { startWorktree, writeCode } from '../../support/work.js';
 
+const COMMITTED = '2099-01-01T00:00:00.000Z';
+
 /** Work that closed an issue and filed another, merged by git alone. */
 async function merged(...flags) {
   const { box, spec, ids } = await planned(...flags);
@@ -12,7 +14,8 @@ async function merged(...flags) {
   const filed = await there.issue('Found on the way');
   await there.ok('feedback add', spec, ids[0], '--text', 'a port', '-c', 'Which?');
   await there.ok('close', ids[0]);
-  there.commit('The work');
+  there.git('add -A');
+  there.git('commit -qm', 'The work', '--date', COMMITTED);
   box.git('merge -q --no-ff --no-edit', `sudocode/${ids[0]}`);
   return { box, there, spec, ids, filed };
 }
@@ -70,8 +73,8 @@ test('every clone catches up to the same bytes, with the time of the commit', as
   const later = { now: () => new Date(Date.now() + 3_600_000) };
   for (const clone of [box, clones[0], clones[1].with(later)]) await clone.ok('sync');
   expect(clones.map((clone) => clone.read('issues.jsonl'))).toEqual(Array(2).fill(box.read('issues.jsonl')));
-  const committed = new Date(box.git('log -1 --format=%aI HEAD^2').trim()).toISOString();
-  expect({ before, after: box.record(filed).updated_at }).toEqual({ before: committed, after: committed });
+
+  expect({ before, after: box.record(filed).updated_at }).toEqual({ before: COMMITTED, after: COMMITTED });
   expect(box.record(ids[0]).status).toBe('closed');
 });
 

@@ -122,9 +122,8 @@ describe('with git', () => {
     origin.edit(id, setField('title', 'By hand'));
     const box = origin.commit().clone();
     expect(await box.titles()).toEqual(['By hand']);
-    expect((await box.json('status')).out_of_step).toEqual([id]);
-    expect(await box.ok('status')).not.toContain('Needs attention');
-    expect([(await box.run('sync --status')).code, box.dirty()]).toEqual([1, '']);
+    expect((await box.json('status')).out_of_step).toEqual([]);
+    expect([(await box.json('sync --status')).in_step, box.dirty()]).toEqual([false, '']);
     await box.ok('sync');
     expect([box.record(id).title, (await box.run('sync --status')).code]).toEqual(['By hand', 0]);
   });
