@@ -98,3 +98,34 @@ export function mergedBranchOf(
   const commits = commitsOf(root, ['--no-merges', '-n', String(MOST_ON_A_BRANCH + 1), `${main}..${side}`]);
   return commits.length > MOST_ON_A_BRANCH ? null : { merge, commits };
 }
+
+// A host that rebases a branch leaves no merge to show which commits were its own. So its last commit lists them.
+
+const INCLUDES = 'Includes: ';
+
+/** The message of the commit that closes an issue on its branch. It lists the commits of HEAD that none of `bases` has. */
+export function closingMessage(root: string, id: string, bases: string[]): string {
+  const commits = commitsOf(root, ['--no-merges', '-n', String(MOST_ON_A_BRANCH), 'HEAD', '--not', ...bases]);
+  return [`Close ${id}`, '', ...commits.reverse().map(({ subject }) => INCLUDES + subject)].join('\n');
+}
+
+/** The commits just before `last` that its trailers list. */
+export function commitsListedBy(root: string, last: CommitInfo): CommitInfo[] {
+  const listed = last.message
+    .split('\n')
+    .flatMap((line) => (line.startsWith(INCLUDES) ? line.slice(INCLUDES.length) : []));
+  // A squash repeats the trailers under a subject of its own, and has none of those commits before it.
+  const before =
+    listed.length && /^Close \S+$/.test(last.subject)
+      ? commitsOf(root, ['--first-parent', '-n', String(listed.length), `${last.commit}^`])
+      : [];
+  const end = before.findIndex(({ subject }) => !listed.includes(subject));
+  return end < 0 ? before : before.slice(0, end);
+}
+
+/** The same as `mergedBranchOf`, for a branch that was rebased. Its last commit stands for the merge. */
+export function rebasedBranchOf(root: string, { commit, subject }: CommitInfo): ReturnType<typeof mergedBranchOf> {
+  const merge = commitsOf(root, ['-F', `--grep=${INCLUDES}${subject}`, `${commit}..HEAD`]).at(-1);
+  const commits = merge ? commitsListedBy(root, merge) : [];
+  return commits.some((each) => each.commit === commit) ? { merge: merge!, commits } : null;
+}

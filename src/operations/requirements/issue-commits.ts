@@ -1,4 +1,12 @@
-import { commitsMentioning, commitsNamed, commitsOfPath, mergedBranchOf, type CommitInfo } from '../../git/lineage.js';
+import {
+  commitsListedBy,
+  commitsMentioning,
+  commitsNamed,
+  commitsOfPath,
+  mergedBranchOf,
+  rebasedBranchOf,
+  type CommitInfo,
+} from '../../git/lineage.js';
 import { memoize } from '../../model/collections.js';
 import { compareText } from '../../model/json.js';
 import { jsonlPath } from '../../model/kinds.js';
@@ -25,7 +33,8 @@ const wordsIn = (message: string) => new Set(message.match(/[\p{L}\p{N}][\p{L}\p
 
 /** The issues that a commit was made for, each with what shows that. */
 export function issuesOfCommit(view: View, past: Past, commit: CommitInfo): { id: string; evidence: CommitLink }[] {
-  const branch = mergedBranchOf(past.repo!.root, commit.commit);
+  const { root } = past.repo!;
+  const branch = mergedBranchOf(root, commit.commit) ?? rebasedBranchOf(root, commit);
   const rest = branch?.commits.filter((each) => each.commit !== commit.commit) ?? [];
   const named = (commits: CommitInfo[], type: CommitLink['type'], detail: string) =>
     commits.flatMap((each) =>
@@ -75,6 +84,10 @@ export function commitsOfIssues({ root }: Repository, movers: Map<string, string
         commits.flatMap((commit) => moving.get(commit) ?? []),
       );
       add('branch', commits.flatMap(branchOf));
+      add(
+        'branch',
+        commits.flatMap((commit) => (moving.has(commit) ? commitsListedBy(root, moving.get(commit)!) : [])),
+      );
       return [id, [...found.values()].reverse().sort((a, b) => compareText(a.time, b.time))];
     }),
   );
