@@ -10,7 +10,7 @@ const NEXT_PAGE = /^link:.*<\w+:\/\/[^/>]+\/(?:api\/v3\/)?([^>]+)>; rel="next"/i
 /** Whether GitHub turned down this one request, and would take others. */
 export const isRefusal = (error: unknown) => ['not_found', 'refused'].includes(codeOf(error));
 
-function nullIfRefused(error: unknown): null {
+export function nullIfRefused(error: unknown): null {
   if (isRefusal(error)) return null;
   throw error;
 }

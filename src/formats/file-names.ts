@@ -47,3 +47,6 @@ export const isEntityPath = (path: string) =>
 /** An id as the whole name of a folder or a branch. Two ids never share one. */
 export const uniqueName = (id: string) =>
   safeName(id) === id && !id.endsWith('.lock') ? id : `${safeName(id)}-${sha1(id).slice(0, 6)}`;
+
+/** The branch of an issue's worktree. */
+export const branchFor = (id: string) => `sudocode/${uniqueName(id)}`;

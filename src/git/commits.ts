@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { resolve } from 'node:path';
-import { fields, git, gitIfAny, literal } from './run.js';
+import { fields, git, gitIfAny, linesOfOutput, literal } from './run.js';
 
 /** Null when there is no such commit, as before the first. */
 export const commitNamed = (cwd: string, name: string) =>
@@ -20,7 +20,14 @@ export const visibleFiles = (cwd: string) =>
 
 export const branchOf = (cwd: string) =>
   gitIfAny(cwd, ['symbolic-ref', '-q', 'HEAD'])?.replace('refs/heads/', '') ?? null;
-export const mergeBase = (cwd: string, a: string, b: string) => gitIfAny(cwd, ['merge-base', a, b]);
+
+/** With several others, it is the base of a merge with all of them. */
+export const mergeBase = (cwd: string, commit: string, ...others: string[]) =>
+  gitIfAny(cwd, ['merge-base', commit, ...others]);
+
+/** More than one means that the others have parted, and the commit has merged each of them. */
+export const allMergeBases = (cwd: string, commit: string, ...others: string[]) =>
+  linesOfOutput(gitIfAny(cwd, ['merge-base', '--all', commit, ...others]) ?? '');
 
 export const unmergedFiles = (cwd: string) => [
   ...new Set(fields(git(cwd, ['ls-files', '-z', '--unmerged'])).map((entry) => entry.slice(entry.indexOf('\t') + 1))),

@@ -2,7 +2,8 @@ import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { excluded, gitPath, itsWork } from './commits.js';
-import { FETCH_SECONDS, fields, git, literal } from './run.js';
+import { DRIVERS } from './merge-driver-config.js';
+import { FETCH_SECONDS, fields, git, literal, runGit } from './run.js';
 
 // What differs between two commits, or between a commit and a checkout's files. Nothing here writes to git's folder.
 
@@ -10,17 +11,25 @@ import { FETCH_SECONDS, fields, git, literal } from './run.js';
 export const WORKING = null;
 type Target = string | typeof WORKING;
 
-/** Runs `use` with the tree that `git add -A` would stage. Its index and its new objects are temporary. */
-function withWorkingTree<T>(cwd: string, use: (tree: string, env: NodeJS.ProcessEnv) => T, without?: string): T {
+/** Runs `use` with a temporary folder, and an environment in which git puts its new objects there. */
+function withTemporaryObjects<T>(cwd: string, use: (folder: string, env: NodeJS.ProcessEnv) => T): T {
   const folder = fs.mkdtempSync(join(tmpdir(), 'sudocode-index-'));
   try {
     const alternates = [JSON.stringify(gitPath(cwd, 'objects')), process.env.GIT_ALTERNATE_OBJECT_DIRECTORIES];
-    const env = {
-      GIT_INDEX_FILE: join(folder, 'index'),
+    fs.mkdirSync(join(folder, 'objects'));
+    return use(folder, {
       GIT_OBJECT_DIRECTORY: join(folder, 'objects'),
       GIT_ALTERNATE_OBJECT_DIRECTORIES: alternates.filter(Boolean).join(delimiter),
-    };
-    fs.mkdirSync(env.GIT_OBJECT_DIRECTORY);
+    });
+  } finally {
+    fs.rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+/** Runs `use` with the tree that `git add -A` would stage. Its index and its new objects are temporary. */
+function withWorkingTree<T>(cwd: string, use: (tree: string, env: NodeJS.ProcessEnv) => T, without?: string): T {
+  return withTemporaryObjects(cwd, (folder, objects) => {
+    const env = { ...objects, GIT_INDEX_FILE: join(folder, 'index') };
     const index = gitPath(cwd, 'index');
     // Git judges by the index's own time whether a file's time can be trusted.
     if (fs.existsSync(index)) fs.cpSync(index, env.GIT_INDEX_FILE, { preserveTimestamps: true });
@@ -30,9 +39,18 @@ function withWorkingTree<T>(cwd: string, use: (tree: string, env: NodeJS.Process
     run('add', '-A', ...itsWork(cwd));
     if (without) run('rm', '-rqf', '--cached', '--ignore-unmatch', '--', literal(without));
     return use(run('write-tree').trim(), env);
-  } finally {
-    fs.rmSync(folder, { recursive: true, force: true });
-  }
+  });
+}
+
+/** The files that would conflict in a merge that has none of our drivers, as on a host. Git before 2.38 cannot tell, and gives none. */
+export function conflictsOnHost(cwd: string, ours: string, theirs: string): string[] {
+  const asText = Object.values(DRIVERS).flatMap((name) => [
+    '-c',
+    `merge.${name}.driver=git merge-file %A %O %B || exit 1`,
+  ]);
+  const args = [...asText, 'merge-tree', '--write-tree', '--name-only', '--no-messages', '-z', ours, theirs];
+  const { status, stdout } = withTemporaryObjects(cwd, (_, env) => runGit(cwd, args, { env, answers: [1, 129] }));
+  return status === 1 ? fields(stdout).slice(1) : [];
 }
 
 /** A hash of the checkout's files, committed or not, but for one folder. */

@@ -79,3 +79,6 @@ export function readRefs(repo: Repository): Refs {
   });
   return { ...headOfCheckout(repo), tips, worktrees };
 }
+
+/** A ref as a person would name it, such as `origin/main`. */
+export const shortRef = (ref: string) => ref.replace(/^refs\/(heads|remotes|sudocode\/default)\//, '');

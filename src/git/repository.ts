@@ -4,12 +4,12 @@ import { unlessFailing } from '../model/errors.js';
 import type { Range, Removal, Repository, Stages, StoredFile } from '../store/repository.js';
 import { isoTime } from './branches.js';
 import { changedFiles, uncommittedFiles } from './changed-files.js';
-import { commitNamed } from './commits.js';
+import { allMergeBases, commitNamed } from './commits.js';
 import { asCheckedOut } from './filters.js';
 import { touchingLineOf } from './log.js';
 import { fetchedAmong, openObjects, readObjects } from './objects.js';
 import { FETCH_SECONDS, fields, git, gitIfAny, linesOfOutput, literal } from './run.js';
-import { isForOneIssue, mergeBases, mergeCommits, sideNames, tracesAmong } from './state.js';
+import { isForOneIssue, mergeCommits, sideNames, tracesAmong } from './state.js';
 
 /** Files that git keeps while a merge, rebase, cherry-pick, revert or stash pop is unfinished. */
 const MERGE_STATE = ['MERGE_HEAD', 'MERGE_MSG', 'AUTO_MERGE', 'REBASE_HEAD', 'CHERRY_PICK_HEAD', 'SQUASH_MSG'];
@@ -64,7 +64,7 @@ export class GitRepository implements Repository {
   isMidOperation = () => tracesAmong(this, OPERATIONS).length > 0;
 
   mergeCommits = () => mergeCommits(this);
-  mergeBases = (a: string, b: string) => mergeBases(this, a, b);
+  mergeBases = (a: string, b: string) => allMergeBases(this.root, a, b);
   sideNames = () => sideNames(this);
 
   private content = (path: string, stored: Buffer | null | undefined) =>

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import type { Side } from '../merge/markers.js';
 import { unlessFailing } from '../model/errors.js';
 import type { MergeCommits, Repository } from '../store/repository.js';
+import { allMergeBases } from './commits.js';
 import { asInput, git, gitIfAny } from './run.js';
 
 // What git is in the middle of, from the traces that it leaves in a checkout's git folder.
@@ -38,9 +39,6 @@ function poppedStash(place: Place): string | null {
   return theirs.length && theirs.every(([, blob]) => blobs.includes(blob!)) ? stash : null;
 }
 
-export const mergeBases = (place: Place, a: string, b: string) =>
-  answer(place, 'merge-base', '--all', a, b)?.split('\n') ?? [];
-
 /** The commits that the unfinished merge, pick, revert, rebase or stash pop combines. Null when git does not say. */
 export function mergeCommits(place: Place): MergeCommits | null {
   const [trace] = tracesAmong(place, [
@@ -53,7 +51,7 @@ export function mergeCommits(place: Place): MergeCommits | null {
   ]);
   if (trace === 'MERGE_HEAD' || trace === 'SQUASH_MSG') {
     const theirs = /^(?:commit )?([0-9a-f]{40,})/m.exec(textOf(place, trace) ?? '')?.[1] ?? null;
-    return theirs ? { bases: mergeBases(place, 'HEAD', theirs), ours: 'HEAD', theirs } : null;
+    return theirs ? { bases: allMergeBases(place.root, 'HEAD', theirs), ours: 'HEAD', theirs } : null;
   }
   const picked = trace ? commitOf(place, trace.endsWith('_HEAD') ? trace : 'REBASE_HEAD') : poppedStash(place);
   const parent = picked && commitOf(place, `${picked}^`);

@@ -82,6 +82,11 @@ export function stageMerge(cwd: string, commit: string, how: '--squash' | '--no-
   if (status && !unmergedFiles(cwd).length) throw gitFailure(['merge'], `${stderr}${String(stdout)}`.trim());
 }
 
+export const abortMerge = (cwd: string) => git(cwd, [...WITHOUT_HOOKS, 'merge', '--abort']);
+
+/** Takes back the commits after `commit`. Git refuses if that would lose a change that is not committed. */
+export const takeBackTo = (cwd: string, commit: string) => git(cwd, ['reset', '-q', '--keep', commit]);
+
 export function commitScratch(cwd: string, parent: string, message: string): void {
   git(cwd, ['update-ref', '--no-deref', 'HEAD', parent]);
   git(cwd, ['add', '-A']);
@@ -102,8 +107,8 @@ export const runPostMergeHook = (cwd: string) =>
 export const includedFiles = (cwd: string, patterns: string) =>
   ignoredAmong(cwd, fields(git(cwd, ['ls-files', '-z', '--others', '--ignored', `--exclude-from=${patterns}`])));
 
-export const restoreFiles = (cwd: string, paths: string[]) =>
-  paths.length && git(cwd, ['restore', '--source=HEAD', '--staged', '--worktree', '--', ...paths.map(literal)]);
+export const restoreFiles = (cwd: string, paths: string[], from = 'HEAD') =>
+  paths.length && git(cwd, ['restore', `--source=${from}`, '--staged', '--worktree', '--', ...paths.map(literal)]);
 
 export const stageFiles = (cwd: string, paths: string[]) =>
   paths.length && git(cwd, ['add', '-A', '--', ...paths.map(literal)]);

@@ -17,6 +17,8 @@ export type Fact = { kind: Kind; id: string; key: string } & (
       handedIn: HandedIn;
       /** It is closed or deleted on a trunk, so the work is not waiting for a merge, and cannot have been abandoned. */
       hasLanded?: true;
+      /** The issue's own branch on a remote, if that has this closing. */
+      pushed?: string;
     }
   | { type: 'issue'; issue: Entity }
   /** `copies` is how often the body has that text by its end, since a note may repeat what is there. */

@@ -33,7 +33,15 @@ export interface Claim {
 }
 
 /** How an issue stands in another place. `at` is when that place last changed. */
-export type Elsewhere = { where: string; status: string; assignee: string | null; at: string; started_at?: string };
+export type Elsewhere = {
+  where: string;
+  status: string;
+  assignee: string | null;
+  at: string;
+  started_at?: string;
+  /** The remote branch on which its closed work awaits a merge. */
+  pushed?: string;
+};
 
 /** What one other place says. `since` is when its work began or, if that is closed, ended. */
 export type Report = Elsewhere & { since: string; handedIn?: HandedIn; hasLanded?: true | undefined };
@@ -45,6 +53,8 @@ export type HandedIn = { conclusion: string | null; met: string | null };
 export interface RunRecord {
   attempt: LastAttempt | null;
   met: string | null;
+  /** Its worktree's last push: the remote branch, and the time of the closing that it carried. */
+  pushed?: { to: string; closed_at: string } | undefined;
 }
 
 /** The records about one issue, apart from its file. Those that have ended are left out. */
@@ -116,7 +126,9 @@ export function standingOf(issue: InFile, { statuses, claim, shared, runs }: Hol
 
   const saysMore = ({ status, assignee, started_at }: Report) =>
     status !== issue.status || assignee !== issue.assignee || (started_at ?? since) !== since;
-  const reports = statuses.filter(saysMore).sort(latestFirst);
+  const withPush = (report: Report): Report =>
+    report.since === runs?.pushed?.closed_at && !report.hasLanded ? { ...report, pushed: runs.pushed.to } : report;
+  const reports = statuses.filter(saysMore).map(withPush).sort(latestFirst);
   const claims = [claim && !claim.here ? reportOf(claim) : [], shared ?? []].flat();
   // A claim says only that the issue was taken. A file that came of it says how far the work is.
   const detailed = (each: Report): Report => {
@@ -156,9 +168,15 @@ export const holderOf = ({ holder, assignee }: { holder?: string | null; assigne
 /** Whether someone is working on it, or its work waits for a review. Every count of work in progress goes by this. */
 export const isActive = ({ state }: Pick<Standing, 'state'>) => state === 'in_progress' || state === 'needs_review';
 
-/** Words such as "in_progress on origin/feat (ana, 2h ago)". */
-export const elsewhereWords = ({ where, status, assignee, at }: Elsewhere, now: Date) =>
-  `${status} on ${where} (${assignee ? `${assignee}, ` : ''}${agoText(at, now)})`;
+export const pushedWords = (to: string) => `pushed to ${to}, awaiting its merge`;
+
+/** Words such as "in_progress on origin/feat". `paint` may colour the status. */
+export const placeWords = ({ where, status, pushed }: Elsewhere, paint = (status: string) => status) =>
+  pushed ? pushedWords(pushed) : `${paint(status)} on ${where}`;
+
+/** The same with who and when, such as "in_progress on origin/feat (ana, 2h ago)". */
+export const elsewhereWords = (place: Elsewhere, now: Date) =>
+  `${placeWords(place)} (${place.assignee ? `${place.assignee}, ` : ''}${agoText(place.at, now)})`;
 
 /** Who has an issue, to follow "it is". `root` is this checkout. */
 export function takenWords({ place, claim, holder, since, elsewhere }: Standing, root: string, now: Date): string {

@@ -28,6 +28,8 @@ const newClosingTime = ({ before, after }: Revision) =>
 const becomesClosed = (change: Revision) =>
   change.after.status === 'closed' && (change.before?.status !== 'closed' || newClosingTime(change) !== null);
 
+export const closingKey = (id: string, at: string | null) => `closed ${id}${at ? ` ${at}` : ''}`;
+
 function statusFacts(change: Revision): Fact[] {
   const { before, after } = change;
   const { kind, id, status, assignee } = after;
@@ -38,7 +40,7 @@ function statusFacts(change: Revision): Fact[] {
   const fact = { kind, id, type: 'status', status, assignee, started_at, handedIn } as const;
   if (status === 'closed') {
     const since = newClosingTime(change);
-    return becomesClosed(change) ? [{ ...fact, key: `closed ${id}${since ? ` ${since}` : ''}`, since }] : [];
+    return becomesClosed(change) ? [{ ...fact, key: closingKey(id, since), since }] : [];
   }
   if (before?.status === status && before.assignee === assignee && isSameStart) return [];
   return [

@@ -41,6 +41,24 @@ const SCENES = {
       },
     };
   },
+  async 'worktree push'(box, id) {
+    const tree = await startWorktree(box, id);
+    writeCode(tree, 'code', 'done');
+    await tree.ok('issue update', id, '--add-tag', 'theirs');
+    await box.ok('issue update', id, '--add-tag', 'ours');
+    // Inside the repository's own folder, so that each copy of the scene has its own.
+    box.commit().git('clone -q --bare . .git/host');
+    box.git('remote add origin', box.path('../.git/host'));
+    return {
+      command: `worktree push ${id}`,
+      async check() {
+        expect((await box.json('status')).pushed).toMatchObject([{ id }]);
+        box.git('merge -q --ff-only', `origin/sudocode/${id}`);
+        expect(await box.show(id)).toMatchObject({ status: 'closed', tags: ['ours', 'theirs'] });
+        expect(readCode(box, 'code')).toBe('done');
+      },
+    };
+  },
   async 'worktree remove'(box, id) {
     await startWorktree(box, id);
     return {

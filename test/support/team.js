@@ -40,3 +40,23 @@ export async function sharing(size) {
   await box.ok('config set claims.remote origin');
   return { spec, ids, ...(await teamOf(box.commit(), size)) };
 }
+
+/** A lead's clone, and a host that merges with plain git. */
+export async function hosted(box) {
+  const { remote, clones } = await teamOf(box.commit(), 1);
+  const [lead] = clones;
+  const host = remote.clone();
+  const HOW = {
+    merge: (branch) => host.git('merge -q --no-ff --no-edit', branch),
+    squash: (branch) => host.git('merge -q --squash', branch) + host.git('commit -qm Squashed'),
+    rebase: (branch) =>
+      ['checkout -q --detach ' + branch, 'rebase -q main', 'checkout -qB main'].map((step) => host.git(step)),
+  };
+  /** Merges an issue's branch there, and deletes it. */
+  function land(id, how = 'squash') {
+    host.git('pull -q --prune');
+    HOW[how](`origin/sudocode/${id}`);
+    host.git('push -q origin main', `:sudocode/${id}`);
+  }
+  return { remote, lead, host, land };
+}

@@ -1,6 +1,7 @@
 import { stripVTControlCharacters } from 'node:util';
 import { briefUnderRun } from '../../model/briefs.js';
 import { shortId } from '../../model/feedback.js';
+import { pushedWords } from '../../model/standing.js';
 import { agoText, clip, oneLine, plural } from '../../model/wording.js';
 import type { Briefing } from '../../operations/planning/prime.js';
 import { attention } from '../commands/planning/status.js';
@@ -56,7 +57,8 @@ function sectionsOfBriefing(
       ({ id, to_id, content, where }) => `${shortId(id)} on ${look.cyan(to_id)}${place(where)}: ${content}`,
     ),
     section('Problems', { total: troubles.length, items: troubles.slice(0, 5) }, 'doctor', String),
-    section('In progress', in_progress, 'status --verbose', ({ where, at = null, attempt, ...issue }) => {
+    section('In progress', in_progress, 'status --verbose', ({ where, at = null, attempt, pushed, ...issue }) => {
+      if (pushed) return `${look.cyan(issue.id)} ${short(issue.title)} (${pushedWords(pushed)})`;
       if (attempt)
         return `${look.cyan(issue.id)} ${short(issue.title)} (${attemptText(look, { ...attempt, cause: attempt.cause ? short(attempt.cause) : null })})`;
       const there = where && look.dim(`on ${where}, ${agoText(at, cli.project().now())}`);

@@ -1,7 +1,7 @@
 import { attemptWords, type AttemptEnd } from '../../model/attempt.js';
 import { stateOf } from '../../model/closing.js';
 import { isDeferred } from '../../model/deferral.js';
-import { holderOf } from '../../model/standing.js';
+import { holderOf, placeWords } from '../../model/standing.js';
 import { ageText, agoText } from '../../model/wording.js';
 import type { Summary } from '../../store/cache/view.js';
 import type { Colour, Look } from './look.js';
@@ -29,9 +29,9 @@ type Named = Pick<Summary, 'id' | 'title' | 'status'> & Partial<Pick<Summary, 'c
 /** How an issue stands in the place that last changed it, such as "closed on origin/feat, 2h ago". */
 export function elsewhereText(look: Look, { elsewhere }: Pick<Summary, 'elsewhere'>, now?: Date): string {
   if (!elsewhere) return '';
-  const { status, where, at } = elsewhere[0]!;
+  const place = elsewhere[0]!;
   const more = elsewhere.length > 1 ? ` and ${elsewhere.length - 1} more` : '';
-  return `${statusText(look, status)} on ${where}${more}${now ? look.dim(`, ${agoText(at, now)}`) : ''}`;
+  return `${placeWords(place, (status) => statusText(look, status))}${more}${now ? look.dim(`, ${agoText(place.at, now)}`) : ''}`;
 }
 
 /** An entity in a sentence or a short list. */

@@ -9,7 +9,8 @@ import { rewordedUnder, rewordedUnderWords } from '../requirements/reworded.js';
 import { configuredNames } from '../runs/configured-agents.js';
 import { whyWaiting, workToRun } from '../runs/plan-run.js';
 import { questionsOf } from '../threads/list-feedback.js';
-import { describeWorktree, findWorktree, patchOf, standsInTheWay, type Worktree } from '../worktrees/worktrees.js';
+import { describeWorktree } from '../worktrees/list-worktrees.js';
+import { findWorktree, patchOf, standsInTheWay, type Worktree } from '../worktrees/worktrees.js';
 import { outcomeOf } from './outcome.js';
 
 const MOST_DIFF_CHARS = 300_000;

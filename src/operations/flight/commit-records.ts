@@ -109,8 +109,10 @@ export class HistorySince {
     return !reached.has(commit);
   }
 
-  has = (key: string, base: string) =>
-    this.commitsByKey.get(key)?.some((commit) => this.isAfter(commit, base)) ?? false;
+  /** The latest commit after `base` that brought the fact. */
+  commitWith = (key: string, base: string) => this.commitsByKey.get(key)?.find((commit) => this.isAfter(commit, base));
+
+  has = (key: string, base: string) => this.commitWith(key, base) !== undefined;
 
   hasEnded(claim: { id: string; since: string; isDated: boolean }, base: string | null): boolean {
     const timeOf = (commit: string) => () => this.records.describe([commit])[0]!.writtenAt;

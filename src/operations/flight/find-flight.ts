@@ -1,3 +1,4 @@
+import { branchFor } from '../../formats/file-names.js';
 import { describeCommits, graphOf, type Parents } from '../../git/branches.js';
 import { sharedClaims, type SharedClaim } from '../../git/claim-refs.js';
 import { commitAtTime } from '../../git/lineage.js';
@@ -124,7 +125,13 @@ function stillInFlight(records: CommitRecords, head: string, ahead: Parents, all
   for (const { fork, fact } of dated(records, ahead, unarrived).filter((held) => !isOver(held))) {
     const { where, at, isWorktree } = fork.place;
     const hasLanded = fact.type === 'status' && fact.status === 'closed' && isTrunk(fork.place);
-    if (!byKey.has(fact.key)) byKey.set(fact.key, { ...fact, ...(hasLanded && { hasLanded }), where, at, isWorktree });
+    const first = byKey.get(fact.key) ?? { ...fact, ...(hasLanded && { hasLanded }), where, at, isWorktree };
+    const isPushed =
+      first.type === 'status' &&
+      first.status === 'closed' &&
+      !first.hasLanded &&
+      where.endsWith(`/${branchFor(fact.id)}`);
+    byKey.set(fact.key, isPushed ? { ...first, pushed: where } : first);
   }
   return [...byKey.values()];
 }

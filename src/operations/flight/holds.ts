@@ -33,7 +33,7 @@ export function holdsOf(project: Project, statuses: InFlight<'status'>[], shared
   const local = readLocalClaims(repo);
   const holdsFor = (id: string) => byId.get(id) ?? byId.set(id, { statuses: [] }).get(id)!;
   for (const claim of local.claims.values()) holdsFor(claim.id).claim = claim;
-  for (const { id, key, where, status, assignee, at, started_at, since, handedIn, hasLanded } of statuses) {
+  for (const { id, key, where, status, assignee, at, started_at, since, handedIn, hasLanded, pushed } of statuses) {
     if (!hasLanded && (local.howEnded(id, since!) === 'abandoned' || local.wasReleasedAs(key))) continue;
     holdsFor(id).statuses.push({
       where,
@@ -41,6 +41,7 @@ export function holdsOf(project: Project, statuses: InFlight<'status'>[], shared
       assignee,
       at,
       ...(started_at && { started_at }),
+      ...(pushed && { pushed }),
       since: since!,
       handedIn,
       hasLanded,

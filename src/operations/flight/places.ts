@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import { isAncestor } from '../../git/commits.js';
 import { findRepository } from '../../git/find-repository.js';
-import { DEFAULT_REFS, type Refs } from '../../git/refs.js';
+import { DEFAULT_REFS, shortRef, type Refs } from '../../git/refs.js';
 import { followedRemote } from '../../git/settings.js';
 import { once } from '../../model/collections.js';
 import type { Source } from '../../model/flight.js';
@@ -35,14 +35,13 @@ export interface WhichBranches {
   claimsRemote: string | null;
 }
 
-const shortName = (ref: string) => ref.replace(/^refs\/(heads|remotes|sudocode\/default)\//, '');
 const NOTHING_UNCOMMITTED = { uncommitted: [], paths: [], isWorktree: false };
 
 /** `claim` keeps its own copy of the default branch, and `git fetch` another. The later of the two counts. */
 export function defaultBranchOf({ root }: Repository, { tips }: Refs, remote: string | null, memo: Memo) {
   const [ref, fetched] = [...tips].find(([name]) => name.startsWith(`${DEFAULT_REFS}/${remote}/`)) ?? [];
   if (!remote || !ref || !fetched) return null;
-  const where = shortName(ref);
+  const where = shortRef(ref);
   const tracked = tips.get(`refs/remotes/${where}`) ?? fetched;
   const isLater =
     tracked !== fetched && memo.one(`follows ${fetched} ${tracked}`, () => isAncestor(root, fetched, tracked));
@@ -65,8 +64,8 @@ function branchesOf(
       : ref.startsWith('refs/remotes/') && ref.startsWith(`refs/remotes/${remote()}/`) && !ref.endsWith('/HEAD');
   const main = defaultBranchOf(repo, refs, claimsRemote, memo);
   const others = (oldest ? [...refs.tips] : [])
-    .filter(([ref, tip]) => tip !== refs.head && isSource(ref) && shortName(ref) !== main?.where)
-    .map(([ref, tip]) => ({ where: shortName(ref), tip, isDefault: false }));
+    .filter(([ref, tip]) => tip !== refs.head && isSource(ref) && shortRef(ref) !== main?.where)
+    .map(([ref, tip]) => ({ where: shortRef(ref), tip, isDefault: false }));
   const all = main && main.tip !== refs.head ? [{ ...main, isDefault: true }, ...others] : others;
   return records.describe(all.map(({ tip }) => tip)).flatMap((commit, i) => {
     const branch = all[i]!;
@@ -90,7 +89,7 @@ function worktreeAsPlace(
     return { uncommitted: changedIn(1, changesIn(there, [comparison]))[0]!, paths, at };
   });
   const at = found.at > committedAt ? found.at : committedAt;
-  return { ...found, at, where: ref ? shortName(ref) : root, tip: head, isWorktree: true };
+  return { ...found, at, where: ref ? shortRef(ref) : root, tip: head, isWorktree: true };
 }
 
 export const isTrunk = ({ where, isDefault }: OtherPlace) =>

@@ -10,7 +10,7 @@ import type { Claim, Holds, RunRecord } from '../../model/standing.js';
 import { lstat, readInside } from '../../store/files/disk.js';
 import { attemptsIn } from '../../store/local/attempts.js';
 import { isRunning } from '../../store/local/runs.js';
-import { notesOf } from '../../store/local/worktree-notes.js';
+import { lastPush, notesOf } from '../../store/local/worktree-notes.js';
 import { offline } from '../../store/offline.js';
 import type { Project } from '../project/project.js';
 
@@ -39,7 +39,9 @@ export function runRecordOf(
   const worktree = ownWorktreeOf(project, id, claim);
   const attempts = worktree ? attemptsIn(worktree.dir) : [failedStart ?? []].flat();
   const last = attempts.at(-1);
-  if (!last) return worktree && { attempt: null, met: notesOf(worktree.dir).met ?? null };
+  const notes = worktree ? notesOf(worktree.dir) : {};
+  const pushed = lastPush(notes);
+  if (!last) return worktree && { attempt: null, met: notes.met ?? null, pushed };
   const { met: _, ...told } = last;
   const isOver = last.ended !== undefined || !isRunning(worktree!.home, id);
   return {
@@ -49,6 +51,7 @@ export function runRecordOf(
       ended: isOver ? (last.ended ?? 'stopped') : null,
     },
     met: sinceHandIn(attempts).find(({ met }) => met)?.met ?? null,
+    pushed,
   };
 }
 

@@ -1,22 +1,24 @@
 import { ownerIn } from '../../agents/gh-target.js';
 import { GitHub } from '../../agents/gh.js';
 import { branchOf, dirtyFiles } from '../../git/commits.js';
-import { pushBranch } from '../../git/push.js';
+import { pushBranch, pushRemoteOf } from '../../git/push.js';
+import { urlOfRemote } from '../../git/settings.js';
 import type { Entity } from '../../model/entity.js';
 import { SudocodeError } from '../../model/errors.js';
 import { canonical } from '../../model/json.js';
 import { clip, oneLine, someOf } from '../../model/wording.js';
 import { ACCEPTANCE, sectionText } from '../../planning/sections.js';
-import { notesOf } from '../../store/local/worktree-notes.js';
+import { addNotes, notesOf } from '../../store/local/worktree-notes.js';
 import { entityInCheckout } from '../../store/versions/in-checkout.js';
 import { checksOf } from '../closing/checks-of.js';
 import { byAge, specsOf, workOf } from '../lookup/family.js';
 import { resolveEntity } from '../lookup/resolve-id.js';
 import { siblingProject, type Project } from '../project/project.js';
 import { withWorkTicked } from '../requirements/ticks.js';
-import { commitLeftovers, commitMessage, PROTECTED } from '../worktrees/merge-worktree.js';
-import { runChecks, type Verified } from '../worktrees/verify.js';
-import { refuseWhileRunning, worktreeOf } from '../worktrees/worktrees.js';
+import { commitMessage, PROTECTED } from '../worktrees/merge-worktree.js';
+import { pushWorktree, type PushOptions } from '../worktrees/push-worktree.js';
+import { refuseFailing, runChecks, type Verified } from '../worktrees/verify.js';
+import { worktreeOf } from '../worktrees/worktrees.js';
 import { numberOf } from './link.js';
 
 const [BEGIN, END] = ['<!-- sudocode: begin -->', '<!-- sudocode: end -->'];
@@ -39,25 +41,36 @@ function describe(github: GitHub, issues: Entity[], specs: Entity[], { results }
   return [BEGIN, clip(parts.filter(Boolean).join('\n\n'), 50_000), '## Checks', checks, END].join('\n\n');
 }
 
-function refuseFailing({ results }: Verified): void {
-  const failed = results.find(({ passed }) => !passed);
-  if (failed)
-    throw new SudocodeError(
-      'checks_failed',
-      `The check \`${failed.check}\` ${failed.failure}, so nothing was pushed.`,
-      '`sudocode verify` shows its output.',
-    );
+/** The branch of `there`, if a pull request may be opened from it. */
+async function headBranchOf(github: GitHub, there: Project): Promise<string> {
+  const head = branchOf(there.root);
+  if (head && ![...PROTECTED, github.defaultBranch].includes(head) && !(await github.branch(head))?.protected)
+    return head;
+  throw new SudocodeError(
+    'protected_branch',
+    `A pull request is not opened from ${head ?? 'a detached HEAD'}.`,
+    'Make a branch for the work with `git switch -c <name>`.',
+  );
 }
 
-/** Pushes the branch of `there`, and opens its pull request or updates our part of the description. */
-async function publish(project: Project, there: Project, id: string, verified: Verified, startedOn?: string | null) {
-  const [head, github] = [branchOf(there.root), await GitHub.open(project)];
-  if (!head || [...PROTECTED, github.defaultBranch].includes(head) || (await github.branch(head))?.protected)
-    throw new SudocodeError(
-      'protected_branch',
-      `A pull request is not opened from ${head ?? 'a detached HEAD'}.`,
-      'Make a branch for the work with `git switch -c <name>`.',
-    );
+/** A branch as GitHub names it, with its owner, since it may be in a fork. */
+function labelOf(github: GitHub, { root }: Project, head: string): string {
+  const owner = ownerIn(urlOfRemote(root, pushRemoteOf(root, head), 'push')) ?? github.name.split('/')[0];
+  return `${owner}:${head}`;
+}
+
+type Pull = { number: number; html_url: string; body: string | null };
+
+export async function openPullOf(github: GitHub, there: Project, head: string): Promise<Pull | undefined> {
+  const label = encodeURIComponent(labelOf(github, there, head));
+  return (await github.send<Pull[]>('GET', `/pulls?state=open&head=${label}`))[0];
+}
+
+/** Opens the pull request of a branch that is pushed, or updates our part of its description. */
+async function publish(github: GitHub, project: Project, there: Project, verified: Verified) {
+  const { id } = verified;
+  const head = branchOf(there.root)!;
+  const startedOn = notesOf(there.dir).branch;
   const { title, body } = await project.store.read((view) => {
     const entity = resolveEntity(view, id);
     const issues = workOf(view, id).sort(byAge);
@@ -70,12 +83,7 @@ async function publish(project: Project, there: Project, id: string, verified: V
     const asMet = (spec: (typeof specs)[number]) => ({ ...whole(spec), content: withWorkTicked(view, whole(spec)) });
     return { title: commitMessage(entity), body: describe(github, issues.map(asWorked), specs.map(asMet), verified) };
   });
-  const url = await pushBranch(there.root, head);
-
-  // The branch may be in a fork.
-  const owner = ownerIn(url) ?? github.name.split('/')[0];
-  type Pull = { number: number; html_url: string; body: string | null };
-  const [open] = await github.send<Pull[]>('GET', `/pulls?state=open&head=${encodeURIComponent(`${owner}:${head}`)}`);
+  const open = await openPullOf(github, there, head);
   const base = startedOn && (await github.branch(startedOn)) ? startedOn : github.defaultBranch;
   const old = open?.body ?? '';
   const updated =
@@ -84,25 +92,19 @@ async function publish(project: Project, there: Project, id: string, verified: V
       : `${old}\n\n${body}`;
   const pull = await (open
     ? github.send<Pull>('PATCH', `/pulls/${open.number}`, { body: updated })
-    : github.send<Pull>('POST', '/pulls', { title, body, head: `${owner}:${head}`, base }));
+    : github.send<Pull>('POST', '/pulls', { title, body, head: labelOf(github, there, head), base }));
   return { id, repository: github.name, created: !open, number: pull.number, url: pull.html_url, branch: head };
 }
 
-/** `verified` comes from a run that has just checked the worktree. */
-export async function worktreePullRequest(
-  project: Project,
-  typed: string,
-  options: { signal?: AbortSignal | undefined; verified?: Verified },
-) {
+export async function worktreePullRequest(project: Project, typed: string, options: PushOptions) {
   const worktree = await worktreeOf(project, typed);
-  if (!options.verified) refuseWhileRunning(worktree);
   const there = siblingProject(project, worktree.path);
-  const issue = await project.store.read((view) => resolveEntity(view, worktree.id, 'issue'));
-  const verified = options.verified ?? (await runChecks(there, issue.id, checksOf(project, issue), options));
-  refuseFailing(verified);
-  await there.store.read(() => {});
-  commitLeftovers(worktree, commitMessage(issue));
-  return publish(project, there, issue.id, verified, notesOf(there.dir).branch);
+  const github = await GitHub.open(project);
+  await headBranchOf(github, there);
+  const { verified, warnings } = await pushWorktree(project, worktree, options);
+  const opened = await publish(github, project, there, verified);
+  addNotes(there.dir, { pull: opened.number });
+  return { ...opened, warnings };
 }
 
 /** For the current branch, on which the work of a spec or an issue has landed. */
@@ -124,5 +126,8 @@ export async function branchPullRequest(project: Project, id: string, signal?: A
   );
   const verified = await runChecks(project, id, [...checks.values()], { signal });
   refuseFailing(verified);
-  return publish(project, project, id, verified);
+  const github = await GitHub.open(project);
+  const head = await headBranchOf(github, project);
+  await pushBranch(project.root, pushRemoteOf(project.root, head), head);
+  return publish(github, project, project, verified);
 }

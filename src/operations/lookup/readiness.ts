@@ -2,6 +2,7 @@ import { groupBy } from '../../model/collections.js';
 import { unlessRefused } from '../../model/errors.js';
 import { compareText } from '../../model/json.js';
 import { isOver, RULES, type Kind } from '../../model/kinds.js';
+import { placeWords } from '../../model/standing.js';
 import { readName, readPriority } from '../../model/values.js';
 import { someOf } from '../../model/wording.js';
 import { blockerEdges, edgesOf, findCycles, reachable } from '../../planning/dependencies.js';
@@ -57,7 +58,7 @@ export function obstacleWords(view: View, readiness: Readiness, id: string): str
   const named = ({ blocker, through }: (typeof waits)[number]) => {
     const found = view.find(blocker)!;
     const there = view.standingOf(found).place;
-    return `${blocker} (${there ? `${there.status} on ${there.where}` : found.status})${through ? ` through ${through}` : ''}`;
+    return `${blocker} (${there ? placeWords(there) : found.status})${through ? ` through ${through}` : ''}`;
   };
   return `waits for ${someOf(waits.map(named))}`;
 }

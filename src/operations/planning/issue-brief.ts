@@ -1,6 +1,7 @@
 import { stateOf } from '../../model/closing.js';
 import type { Entity } from '../../model/entity.js';
 import { compareText } from '../../model/json.js';
+import { placeWords } from '../../model/standing.js';
 import { clip, oneLine } from '../../model/wording.js';
 import type { Part } from '../../planning/budget.js';
 import { describeCheck } from '../../planning/checks.js';
@@ -25,7 +26,7 @@ const MOST_ANCESTORS = 10;
 const MOST_SIBLINGS = 10;
 
 function named(item: Summary): string {
-  const places = item.elsewhere?.map(({ status, where }) => `; ${status} on ${where}`).join('') ?? '';
+  const places = item.elsewhere?.map((place) => `; ${placeWords(place)}`).join('') ?? '';
   return `${item.id} ${clip(oneLine(item.title), 200)}${item.status ? ` (${stateOf(item)}${places})` : ''}`;
 }
 

@@ -21,6 +21,7 @@ const firstOf = <T>(items: T[]) => ({ total: items.length, items: items.slice(0,
 type Taken = Pick<Summary, 'id' | 'title' | 'status' | 'assignee'> & {
   where?: string;
   at?: string;
+  pushed?: string;
   attempt?: Pick<LastAttempt, 'agent' | 'ended' | 'cause'>;
 };
 

@@ -4,7 +4,7 @@ import { countBy } from '../../model/collections.js';
 import { isAnswered } from '../../model/feedback.js';
 import { compareText } from '../../model/json.js';
 import { RULES, type Kind } from '../../model/kinds.js';
-import { isActive } from '../../model/standing.js';
+import { holderOf, isActive } from '../../model/standing.js';
 import type { View } from '../../store/cache/view.js';
 import { readWithFlight } from '../flight/in-flight.js';
 import { openQuestionsOf } from '../lookup/crossing-threads.js';
@@ -15,6 +15,7 @@ import { rewordedSpecs, rewordedUnder } from '../requirements/reworded.js';
 import { halfCommittedMoves } from '../sync/half-committed.js';
 import { unresolvedIn } from '../sync/unresolved.js';
 import { feedbackRows, stillInInbox } from '../threads/threads.js';
+import { unmergeablePushes } from './pushed-work.js';
 
 function totals(view: View, kind: Kind) {
   const rows = view.counts().filter((row) => row.kind === kind);
@@ -64,14 +65,17 @@ export function statusIn(project: Project, view: View) {
       blocked: items.filter(({ kind }) => kind === 'issue').length,
     },
     in_progress: underWay
-      .filter(({ standing }) => isActive(standing) && !standing.place)
-      .map(({ id, title, status, assignee }) => ({ id, title, status, assignee })),
+      .filter(({ status }) => isActive({ state: status }))
+      .map((issue) => ({ id: issue.id, title: issue.title, status: issue.status, assignee: holderOf(issue) })),
     claims: underWay
       .flatMap(({ title, status, standing: { claim } }) =>
         claim && (!claim.here || status === 'in_progress') ? { ...claim, title } : [],
       )
       .sort((a, b) => compareText(a.id, b.id)),
     elsewhere: underWay.flatMap(({ id, title, elsewhere }) => (elsewhere ? { id, title, elsewhere } : [])),
+    pushed: underWay.flatMap(({ id, title, standing: { place } }) =>
+      place?.pushed ? { id, title, to: place.pushed } : [],
+    ),
     attempts: underWay.flatMap(({ id, title, standing: { attempt } }) => {
       if (!attempt) return [];
       const { agent, ended, cause = null, started_at, ended_at = null } = attempt;
@@ -96,10 +100,17 @@ export type Status = ReturnType<typeof statusIn>;
 
 export const status = (project: Project) =>
   orWithoutGit(project, (known) =>
-    readWithFlight(project, (view) => ({
-      ...statusIn(project, view),
-      uncommitted_files: halfCommittedMoves(known, view),
-    })),
+    readWithFlight(project, (view) => {
+      const state = statusIn(project, view);
+      return {
+        ...state,
+        uncommitted_files: halfCommittedMoves(known, view),
+        unmergeable: unmergeablePushes(
+          known,
+          state.pushed.map(({ id }) => id),
+        ),
+      };
+    }),
   );
 
 export type FullStatus = Awaited<ReturnType<typeof status>>;

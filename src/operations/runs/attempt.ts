@@ -33,7 +33,13 @@ async function beginRecord(job: Job, agent: Program, asked: Asked): Promise<stri
   const files = codeIn(job);
   const { prompt, shown, met } = await readWithFlight(
     { ...project, here: false },
-    (view) => promptFor(project, view, resolveId(view, worktree.id, 'issue'), { ...asked, dir, files }),
+    (view) =>
+      promptFor(project, view, resolveId(view, worktree.id, 'issue'), {
+        ...asked,
+        dir,
+        files,
+        reviewComments: job.reviewComments,
+      }),
     hasDigests('spec'),
   );
   // Until work is handed in, its code may follow any wording that it was shown.

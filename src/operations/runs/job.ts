@@ -3,6 +3,7 @@ import { explain } from '../../model/errors.js';
 import type { Check } from '../../planning/checks.js';
 import type { Setback } from '../../planning/run-steps.js';
 import { appendRunLog } from '../../store/local/runs.js';
+import type { ReviewComment } from '../github/review-comments.js';
 import type { Project } from '../project/project.js';
 import { unmergedWork, type Worktree } from '../worktrees/worktrees.js';
 import type { Program } from './configured-agents.js';
@@ -19,6 +20,8 @@ export interface Job {
   tester: Program | null;
   /** The tester's files that the implementer has changed, as of the last hand-in. */
   editedTests: string[];
+  /** From its pull request. Every prompt of this run has them. */
+  reviewComments: ReviewComment[];
   retries: number;
   /** Null when there is no review. */
   reviewers: string[] | null;

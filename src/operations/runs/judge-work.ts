@@ -75,10 +75,10 @@ export async function failsWithBranch(
   job: Job,
   onPass: (verified: Verified) => Promise<unknown>,
 ): Promise<Setback | null> {
-  const { project, there, worktree, signal } = job;
-  while (isBehind(project, there)) {
+  const { project, worktree, signal } = job;
+  while (isBehind(job)) {
     job.say('the branch has moved; merging it in');
-    const conflict = await mergeBaseBranch(project, there);
+    const conflict = await mergeBaseBranch(job);
     if (conflict) return conflict;
     await prepareWorktree(project, worktree, { signal, onOutput: logOf(job), again: true });
     const verified = await runChecksOf(job);

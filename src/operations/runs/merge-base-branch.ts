@@ -1,50 +1,38 @@
-import { commitEverything, commitNamed, headOf, isAncestor, unmergedFiles } from '../../git/commits.js';
-import { stageFiles, stageMerge } from '../../git/worktrees.js';
-import { hasGitMarkers } from '../../merge/markers.js';
-import { explain, unlessFailing } from '../../model/errors.js';
-import { LIMITS } from '../../model/limits.js';
+import { headOf } from '../../git/commits.js';
+import { explain } from '../../model/errors.js';
 import { oneLine, someOf } from '../../model/wording.js';
 import type { Setback } from '../../planning/run-steps.js';
-import { readBytes } from '../../store/files/disk.js';
 import type { Project } from '../project/project.js';
+import { commitMerge, lacking, mergeBaseTips } from '../worktrees/base-branch.js';
 import { commitLeftovers } from '../worktrees/merge-worktree.js';
 import { prepareWorktree } from '../worktrees/prepare-worktree.js';
-import { conflictsLeft } from '../worktrees/squash-in-scratch.js';
+import { baseTipsOf } from '../worktrees/worktrees.js';
 import { logOf, type Job } from './job.js';
 
-const conflictIn = (files: string[]): Setback => ({
-  reason: `It conflicts with the branch in ${someOf(files)}.`,
-  details: `The branch has moved on, and is being merged into your work. Settle the conflicts in these files, keeping what both sides meant. Staging and committing are done for you.\n\n${files.join('\n')}`,
-});
+function conflictIn(files: string[]): Setback | null {
+  if (!files.length) return null;
+  return {
+    reason: `It conflicts with the branch in ${someOf(files)}.`,
+    details: `The branch has moved on, and is being merged into your work. Settle the conflicts in these files, keeping what both sides meant. Staging and committing are done for you.\n\n${files.join('\n')}`,
+  };
+}
 
-export const isBehind = (project: Project, there: Project) => !isAncestor(there.root, headOf(project.root)!, 'HEAD');
+/** A run that merges lands on this checkout's branch, wherever the work began. */
+const tipsOf = ({ project, worktree, land }: Job) => (land ? [headOf(project.root)!] : baseTipsOf(project, worktree));
+
+export const isBehind = (job: Job) => lacking(job.there, tipsOf(job)).length > 0;
 
 /** Merges the branch into the worktree, which has what the checks need. A conflict is left there for the agent. */
-export async function mergeBaseBranch(project: Project, there: Project): Promise<Setback | null> {
-  stageMerge(there.repo!.root, headOf(project.root)!, '--no-commit');
-  const conflicts = await conflictsLeft(there);
-  return conflicts.length ? conflictIn(conflicts) : finishMerge(there);
-}
+export const mergeBaseBranch = async (job: Job) => conflictIn(await mergeBaseTips(job.there, tipsOf(job)));
 
 /** Commits a merge that is under way, once no file has markers. */
-export function finishMerge(there: Project): Setback | null {
-  const { root } = there.repo!;
-  if (!commitNamed(root, 'MERGE_HEAD')) return null;
-  const unmerged = unmergedFiles(root);
-  const marked = unmerged.filter((path) =>
-    hasGitMarkers(String(unlessFailing(() => readBytes(root, path, LIMITS.jsonlBytes))), true),
-  );
-  if (marked.length) return conflictIn(marked);
-  stageFiles(root, unmerged);
-  commitEverything(root, 'Catch up with the branch');
-  return null;
-}
+export const finishMerge = (there: Project) => conflictIn(commitMerge(there));
 
 /** Has an attempt start from today's base branch. Returns a conflict, which is left for the agent to settle. */
 export async function bringInBase(job: Job): Promise<Setback | null> {
   const { project, there, worktree, signal } = job;
   const unsettled = finishMerge(there);
-  if (unsettled ?? !isBehind(project, there)) return unsettled;
+  if (unsettled ?? !isBehind(job)) return unsettled;
   await there.store.read(() => {});
   try {
     commitLeftovers(worktree, `Work so far on ${worktree.id}`);
@@ -55,7 +43,7 @@ export async function bringInBase(job: Job): Promise<Setback | null> {
     );
     return null;
   }
-  const conflict = await mergeBaseBranch(project, there);
+  const conflict = await mergeBaseBranch(job);
   if (!conflict) await prepareWorktree(project, worktree, { signal, onOutput: logOf(job), again: true });
   return conflict;
 }

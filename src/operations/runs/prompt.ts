@@ -3,7 +3,8 @@ import { briefUnderRun, promptText } from '../../model/briefs.js';
 import type { Entity } from '../../model/entity.js';
 import { unlessRefused } from '../../model/errors.js';
 import { isObject } from '../../model/json.js';
-import { someOf } from '../../model/wording.js';
+import { terminalSafe } from '../../model/terminal-safe.js';
+import { clip, oneLine, someOf } from '../../model/wording.js';
 import { wholeText, withinBudget } from '../../planning/budget.js';
 import { requirementsOf, type Requirement } from '../../planning/requirements.js';
 import type { Setback } from '../../planning/run-steps.js';
@@ -11,6 +12,7 @@ import { linesOfTasks } from '../../planning/tasks/task-list.js';
 import type { Summary, View } from '../../store/cache/view.js';
 import { attemptsIn, shownIn } from '../../store/local/attempts.js';
 import { notesOf } from '../../store/local/worktree-notes.js';
+import type { ReviewComment } from '../github/review-comments.js';
 import { CONTEXT_CHARS } from '../planning/context.js';
 import { feedbackLine, IssueBrief, partIfAny, rewordingText } from '../planning/issue-brief.js';
 import type { Project } from '../project/project.js';
@@ -32,6 +34,7 @@ export interface PromptFor {
   conflict: Setback | null;
   /** The files that earlier attempts have changed. */
   files: string[];
+  reviewComments: ReviewComment[];
 }
 
 const section = (heading: string, paragraphs: (string | false | null | undefined)[]) => {
@@ -59,10 +62,31 @@ function lastAttemptText(attempts: Attempt[], files: string[]): (string | false 
   ];
 }
 
+function placeOfComment({ place }: ReviewComment): string {
+  if (!place) return 'the pull request';
+  const { path, line, start_line, isOutdated, isRemoved, text } = place;
+  const lines = line ? `:${start_line && start_line < line ? `${start_line}-` : ''}${line}` : '';
+  const marks = [isRemoved && 'a line that was removed', isOutdated && 'outdated: the code there has changed since'];
+  const said = marks.filter(Boolean).join('; ');
+  return `${oneLine(path)}${lines}${text ? ` "${clip(text, 100)}"` : ''}${said && ` (${said})`}`;
+}
+
+function reviewCommentsText(comments: ReviewComment[]): string[] {
+  if (!comments.length) return [];
+  const textOf = (comment: ReviewComment) => {
+    const { author, role, after, body } = comment;
+    const reply = after ? `, in reply to "${clip(oneLine(after), 200)}"` : '';
+    return terminalSafe(
+      `On ${placeOfComment(comment)}, by ${author} (${role})${reply}:\n\n${quotation(body.replace(/\r\n?/g, '\n'))}`,
+    );
+  };
+  return [promptText('review-comments.md', ''), ...comments.map(textOf)];
+}
+
 function newsText(
   { answers, remarks, reworded, isIssueEdited }: News,
   attempts: Attempt[],
-  { conflict, files }: PromptFor,
+  { conflict, files, reviewComments }: PromptFor,
 ): string {
   const rewordings = reworded.map(({ spec, label, earlier, now }) =>
     rewordingText(`${label} of ${spec} has changed.`, earlier, now),
@@ -70,6 +94,7 @@ function newsText(
   return section(attempts.length ? '## What is new since the last attempt' : '## What people have said', [
     section('### Answers to your questions', [answers.map(feedbackLine).join('\n')]),
     section('### Remarks to deal with', [remarks.map(feedbackLine).join('\n')]),
+    section('### Comments on the pull request', reviewCommentsText(reviewComments)),
     section(
       '### Reworded requirements',
       rewordings.map((text) => text.trimEnd()),

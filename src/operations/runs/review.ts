@@ -68,7 +68,7 @@ export function reviewerNames(project: Project, wanted: string[] = []): string[]
 function changeFor(project: Project, id: string, base: string | undefined): { cwd: string; patch: string } {
   const [repo, worktree] = [repoOf(project), findWorktree(project, id)];
   const top = worktree?.path ?? repo.root;
-  const from = base || !worktree ? commitNamed(top, base ?? 'HEAD') : baseOf(worktree);
+  const from = base || !worktree ? commitNamed(top, base ?? 'HEAD') : baseOf(project, worktree);
   if (!from)
     throw new SudocodeError('not_found', `${quoted(base ?? 'HEAD')} is not a commit.`, 'Give one with --base.');
   const patch = patchBetween(top, from, WORKING, [repo.prefix]);

@@ -164,7 +164,8 @@ export class IssueRun {
     });
     commitLeftovers(worktree, commitMessage(record));
     this.job.editedTests = changedTests(this.job.project, worktree).files;
-    addNotes(there.dir, { run: 'finished' });
+    const seen = [...(notesOf(there.dir).seen_comments ?? []), ...this.job.reviewComments.map(({ key }) => key)];
+    addNotes(there.dir, { run: 'finished', seen_comments: [...new Set(seen)] });
     noteAttempt(there.dir, { handed_in: true });
     const shown = shownIn(there.dir);
     if (shown?.latest) noteShown(there.dir, { ...shown, requirements: shown.latest });

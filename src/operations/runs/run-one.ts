@@ -1,12 +1,15 @@
 import { tokensOf, type Tokens } from '../../agents/agent-events.js';
 import type { AttemptEnd } from '../../model/attempt.js';
 import { explain, SudocodeError } from '../../model/errors.js';
-import { someOf } from '../../model/wording.js';
+import { pushedWords } from '../../model/standing.js';
+import { plural, someOf } from '../../model/wording.js';
 import { attemptsIn, noteFailedStart } from '../../store/local/attempts.js';
 import { appendRunLog, takeRunLock } from '../../store/local/runs.js';
+import { lastPush, notesOf } from '../../store/local/worktree-notes.js';
 import { checksOf } from '../closing/checks-of.js';
 import { readWithFlight } from '../flight/in-flight.js';
 import { worktreePullRequest } from '../github/pull-request.js';
+import { unseenReviewComments, type ReviewComment } from '../github/review-comments.js';
 import { resolveEntity, resolveId } from '../lookup/resolve-id.js';
 import { siblingProject, type Project } from '../project/project.js';
 import { questionsOf } from '../threads/list-feedback.js';
@@ -36,6 +39,8 @@ export interface RunResult {
   /** Where the agent reports them. */
   tokens?: Tokens;
   pull_request?: string;
+  /** The remote branch that has its work, or an earlier state of it. */
+  pushed?: string;
   /** What its agent asked, and nobody has answered. */
   questions?: { id: string; content: string }[];
   /** The issues that its agent filed. `where` is the branch that has one, until that is merged. */
@@ -63,11 +68,14 @@ function lander(project: Project, id: string, branch: string, inTurn: InTurn, si
     });
 }
 
-/** Work that awaits review is only checked again. An agent that has asked is not started while nobody has said anything. */
-async function whatItNeeds(job: Job): Promise<'agent' | 'checks' | 'an answer'> {
+/** Work that awaits review is only checked again, and pushed work needs nothing but its merge. An agent that has asked is not started while nobody has said anything. */
+async function whatItNeeds(job: Job): Promise<'agent' | 'checks' | 'an answer' | 'a merge'> {
   const { project, there, worktree } = job;
   const last = attemptsIn(there.dir).at(-1);
-  if (job.again || !last) return 'agent';
+  if (job.again) return 'agent';
+  const status = (await syncedIssueIn(project, worktree))?.status;
+  if (status === 'closed' && notesOf(there.dir).pushes?.length) return job.land ? 'checks' : 'a merge';
+  if (!last) return 'agent';
   if (last.ended === 'asks') {
     const isSilent = await readWithFlight({ ...project, here: false }, (view) => {
       const issue = resolveId(view, worktree.id, 'issue');
@@ -75,8 +83,40 @@ async function whatItNeeds(job: Job): Promise<'agent' | 'checks' | 'an answer'> 
     });
     return isSilent ? 'an answer' : 'agent';
   }
-  const awaitsReview = last.handed_in && (await syncedIssueIn(project, worktree))?.status === 'needs_review';
-  return awaitsReview ? 'checks' : 'agent';
+  return last.handed_in && status === 'needs_review' ? 'checks' : 'agent';
+}
+
+/** Only work that was pushed has any. If it has no pull request that we know of, its host may well not be GitHub. */
+async function reviewCommentsOf({ project, there, worktree, say }: Job): Promise<ReviewComment[]> {
+  const notes = notesOf(there.dir);
+  if (!lastPush(notes)) return [];
+  try {
+    const comments = await unseenReviewComments(project, there);
+    if (comments.length) say(`${plural(comments.length, 'comment')} from its pull request`);
+    return comments;
+  } catch (error) {
+    const { message, hint } = explain(error);
+    if (!notes.pull) say('no comments from a pull request, since gh finds no repository on GitHub');
+    else
+      project.warn({
+        message: `The agent does not get the comments on the pull request of ${worktree.id}. ${message}`,
+        hint,
+      });
+    return [];
+  }
+}
+
+/** With `--pr`, a push that was cut short is finished, and the pull request brought up to date. */
+async function endingOfPushed({ project, there, worktree, signal }: Job, { pr }: RunOptions): Promise<IssueEnding> {
+  const { id } = worktree;
+  const opened = pr && (await worktreePullRequest(project, id, { signal, isLocked: true }));
+  const push = lastPush(notesOf(there.dir));
+  return {
+    outcome: 'needs_review',
+    reason: push ? `It is ${pushedWords(push.to)}.` : 'Its push was cut short.',
+    hint: push ? `\`sudocode run ${id} --again\` sends it back.` : `Run \`sudocode worktree push ${id}\`.`,
+    ...(opened && { pull_request: opened.url }),
+  };
 }
 
 async function endingOfIssue(job: Job, result: IssueResult, options: RunOptions): Promise<IssueEnding> {
@@ -95,8 +135,25 @@ async function endingOfIssue(job: Job, result: IssueResult, options: RunOptions)
   const again = `\`sudocode run ${worktree.id} --again\` sends it back`;
   const hint = unseen ? `${again} with that.` : ended === 'changed nothing' ? `If work is left, ${again}.` : null;
   const isToOpen = options.pr && !job.land && ended !== 'asks' && codeIn(job).length > 0;
-  const opened = isToOpen && (await worktreePullRequest(project, worktree.id, { signal, verified: result.verified! }));
-  return { ...told, outcome: 'needs_review', reason, hint, ...(opened && { pull_request: opened.url }) };
+  if (!isToOpen) return { ...told, outcome: 'needs_review', reason, hint };
+  try {
+    const { url, warnings } = await worktreePullRequest(project, worktree.id, {
+      signal,
+      isLocked: true,
+      verified: result.verified!,
+    });
+    for (const message of warnings) project.warn({ message, hint: null });
+    return { ...told, outcome: 'needs_review', reason, hint, pull_request: url };
+  } catch (error) {
+    // The attempt has ended as it has, whatever becomes of the push.
+    const refusal = explain(error);
+    return {
+      ...told,
+      outcome: signal?.aborted ? 'interrupted' : 'failed',
+      reason: refusal.message,
+      hint: refusal.hint,
+    };
+  }
 }
 
 export async function runOne(
@@ -113,6 +170,7 @@ export async function runOne(
     appendRunLog(project.dir, id, `\n--- ${project.now().toISOString()} ${message}\n`);
     options.onProgress?.(id, message);
   };
+  let job: Job | undefined;
   let tokens: Tokens | undefined;
   const spend = (more: Tokens) => (tokens = tokensOf(tokens, more));
   const report = (ending: IssueEnding) => {
@@ -121,16 +179,30 @@ export async function runOne(
         .filter(Boolean)
         .join(': '),
     );
-    return { ...ending, ...(tokens && { tokens }) };
+    const pushed = job && lastPush(notesOf(job.there.dir))?.to;
+    return { ...ending, ...(tokens && { tokens }), ...(pushed && { pushed }) };
   };
 
-  let job: Job | undefined;
   try {
     const worktree = await inTurn(() => startWorktree(project, id, plan.agent.name, { run: 'started' }));
     const checks = await project.store.read((view) => checksOf(project, resolveEntity(view, id, 'issue')));
     const land = plan.merge_into ? lander(project, id, plan.merge_into, inTurn, signal) : null;
     const there = siblingProject(project, worktree.path);
-    job = { ...plan, project, worktree, there, checks, retries, again, signal, say, spend, land, editedTests: [] };
+    job = {
+      ...plan,
+      project,
+      worktree,
+      there,
+      checks,
+      retries,
+      again,
+      signal,
+      say,
+      spend,
+      land,
+      editedTests: [],
+      reviewComments: [],
+    };
     const needs = await whatItNeeds(job);
     if (needs === 'an answer')
       return report({
@@ -139,6 +211,8 @@ export async function runOne(
         reason: `${plan.agent.name} still has a question.`,
         hint: 'Answer it, and run again.',
       });
+    if (needs === 'a merge') return report(await endingOfPushed(job, options));
+    if (needs === 'agent') job.reviewComments = await reviewCommentsOf(job);
     return report(await endingOfIssue(job, await new IssueRun(job, needs === 'agent').run(), options));
   } catch (error) {
     const { code, message: reason, hint } = explain(error);

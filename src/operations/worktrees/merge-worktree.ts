@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
+import { branchFor } from '../../formats/file-names.js';
 import {
   branchOf,
   commitEverything,
@@ -7,9 +8,11 @@ import {
   dirtyFiles,
   headOf,
   isAncestor,
+  mergeBase,
   unmergedFiles,
 } from '../../git/commits.js';
 import { changedRepositories, changesBetween, WORKING } from '../../git/diffs.js';
+import { shortRef } from '../../git/refs.js';
 import { pendingCommand } from '../../git/staging.js';
 import { workInSubmodules } from '../../git/submodules.js';
 import { runPostMergeHook, withAncestor } from '../../git/worktrees.js';
@@ -23,13 +26,12 @@ import type { Updated } from '../entities/update.js';
 import { specsImplementedBy } from '../lookup/family.js';
 import { advanceCheckout } from '../project/advance-checkout.js';
 import { repoOf, siblingProject, type Project } from '../project/project.js';
+import { lastLanded } from './landed.js';
 import { inScratch, squashed } from './squash-in-scratch.js';
 import {
   baseOf,
-  branchFor,
   dropWithItsBranch,
   folderOf,
-  lastLanded,
   nestedIn,
   refuseFromInside,
   refuseWhileRunning,
@@ -85,16 +87,26 @@ export function commitLeftovers({ id, path }: Worktree, message: string): string
   return headOf(path)!;
 }
 
-/** Refuses a merge that would bring more than the issue's work, or less. Returns the submodules that it changes. */
-function checkContents(project: Project, worktree: Worktree, branch: string): string[] {
+const refuse = (message: string, hint: string) => new SudocodeError('wrong_contents', message, hint);
+
+/** Refuses a squash that would bring more than the issue's work. */
+function refuseOthersWork(project: Project, worktree: Worktree, branch: string): void {
   const { id, path, head } = worktree;
-  const refuse = (message: string, hint: string) => new SudocodeError('wrong_contents', message, hint);
-  const { commit, branch: startedOn } = notesOf(folderOf(project, worktree));
-  if (commit && startedOn !== branch && isAncestor(path, commit, head) && !isAncestor(project.root, commit, 'HEAD'))
+  const { commit, branch: startedOn, upstream } = notesOf(folderOf(project, worktree));
+  const wouldComeAlong = (other: string) => isAncestor(path, other, head) && !isAncestor(project.root, other, 'HEAD');
+  if (commit && startedOn !== branch && wouldComeAlong(commit))
     throw refuse(
       `${id} was started on ${startedOn ?? commit}, whose commits would come along to ${branch}.`,
       `Merge it there, or run \`git rebase --onto ${branch} ${commit.slice(0, 12)}\` in ${path}.`,
     );
+  const fetched = upstream && commitNamed(path, upstream) && mergeBase(path, head, upstream);
+  if (fetched && wouldComeAlong(fetched))
+    throw refuse(`The worktree of ${id} has commits of ${shortRef(upstream)} that ${branch} lacks.`, 'Pull first.');
+}
+
+/** Refuses work of which git would take only a part. Returns the submodules that it changes. */
+export function checkContents(project: Project, worktree: Worktree): string[] {
+  const { id, path, head } = worktree;
   const own = commitNamed(path, `refs/heads/${branchFor(id)}`);
   if (own && !isAncestor(path, own, head))
     throw refuse(
@@ -107,7 +119,7 @@ function checkContents(project: Project, worktree: Worktree, branch: string): st
       `The worktree of ${id} has uncommitted work inside the submodule ${someOf(unseen)}, which git would not merge.`,
       `In ${path}, commit it in the submodule or move it out. Nothing was changed.`,
     );
-  const repositories = changedRepositories(path, baseOf(worktree), WORKING);
+  const repositories = changedRepositories(path, baseOf(project, worktree), WORKING);
   if (repositories.length && !fs.existsSync(join(path, '.gitmodules')))
     throw refuse(
       `${someOf(repositories)} is a git repository of its own, whose files git would not merge.`,
@@ -124,7 +136,7 @@ function cleanUp(root: string, worktree: Worktree, tip: string): boolean {
   return unlessRefused(() => dropWithItsBranch(root, { ...worktree, head: tip })) !== null;
 }
 
-async function workIn(project: Project, { id, path }: Worktree): Promise<WorkDone> {
+export async function workIn(project: Project, { id, path }: Worktree): Promise<WorkDone> {
   const there = siblingProject(project, path);
   const specs = await there.store.read((view) =>
     view
@@ -148,7 +160,8 @@ export async function squashOntoBranch(
   const branch = targetBranch(project);
   const title = (await syncedIssueIn(project, worktree))?.title ?? id;
   const text = message ?? commitMessage({ id, title });
-  const submodules = checkContents(project, worktree, branch);
+  refuseOthersWork(project, worktree, branch);
+  const submodules = checkContents(project, worktree);
   const tip = commitLeftovers(worktree, text);
   const finish = ({
     commit,

@@ -1,36 +1,37 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
-import { isEntityPath } from '../../formats/file-names.js';
-import { commitNamed, dirtyFiles, headOf, mergeBase } from '../../git/commits.js';
+import { branchFor, isEntityPath } from '../../formats/file-names.js';
+import { commitNamed, headOf, isAncestor, mergeBase } from '../../git/commits.js';
+import { changesBetween, WORKING } from '../../git/diffs.js';
 import { findRepository } from '../../git/find-repository.js';
 import { workInSubmodules } from '../../git/submodules.js';
 import { mergeEntity } from '../../merge/merge-entity.js';
-import { changedFields, withField } from '../../model/entity.js';
+import { changedFields, fieldValue, withField } from '../../model/entity.js';
 import { SudocodeError } from '../../model/errors.js';
 import { sameJson } from '../../model/json.js';
-import { isActive, STARTED_KEY } from '../../model/standing.js';
+import { isActive, placeWords, STARTED_KEY } from '../../model/standing.js';
 import { someOf } from '../../model/wording.js';
 import type { Revision } from '../../planning/flight.js';
 import type { View } from '../../store/cache/view.js';
 import { isWorkspace } from '../../store/files/layout.js';
 import { endClaims, readLocalClaims } from '../../store/local/claims.js';
+import { lastPush, notesOf } from '../../store/local/worktree-notes.js';
 import { Transaction } from '../../store/transaction.js';
 import { changesIn, comparisonWithCheckout } from '../../store/versions/changes.js';
 import { isJsonl } from '../../store/versions/contents.js';
 import { tellRemote } from '../claims/shared-claims.js';
+import { readWithFlight } from '../flight/in-flight.js';
 import type { Project } from '../project/project.js';
+import { lastLanded } from './landed.js';
 import {
-  branchFor,
   dropWithItsBranch,
   folderOf,
-  lastLanded,
   nestedIn,
   refuseFromInside,
   refuseIfLocked,
   refuseWhileRunning,
   SET_BY_CLAIMING,
   syncedIssueIn,
-  unmergedWork,
   worktreeOf,
   type Worktree,
 } from './worktrees.js';
@@ -55,19 +56,26 @@ function revisionsIn(dir: string, base: string, head: string): { revisions: Revi
 
 /** Whether nothing of the change is lost with the worktree: it is only the claim, or it is brought home. */
 function isSafe(view: View, { id }: Worktree, { before, after }: Revision): boolean {
-  if (!before) return after.kind === 'issue';
+  if (!before) return after.kind === 'issue' || sameJson(view.entity(after), after);
   const isBroughtHome = (name: string) => name === 'feedback' && view.find(after.id, after.kind);
+  const ours = view.entity(after);
+  const isHere = (name: string) => ours && sameJson(fieldValue(ours, name), fieldValue(after, name));
   return changedFields(before, after).every(
-    (name) => isBroughtHome(name) || (after.id === id && SET_BY_CLAIMING.includes(name)),
+    (name) => isBroughtHome(name) || isHere(name) || (after.id === id && SET_BY_CLAIMING.includes(name)),
   );
 }
 
 /** The paths, and the ids of entities, that hold work which would go with the worktree. */
-async function workAtRisk(project: Project, worktree: Worktree, { revisions, broken }: ReturnType<typeof revisionsIn>) {
+async function workAtRisk(
+  project: Project,
+  worktree: Worktree,
+  base: string,
+  { revisions, broken }: ReturnType<typeof revisionsIn>,
+) {
   const { path } = worktree;
   const { prefix } = project.repo!;
   const outside = [...nestedIn(worktree), ...workInSubmodules(path).map((each) => each.path)];
-  if (lastLanded(project, worktree)?.tip === worktree.head && !dirtyFiles(path).length) return outside;
+
   const holdsEntities = (file: string) => {
     const name = file.slice(prefix.length + 1);
     return (
@@ -76,9 +84,10 @@ async function workAtRisk(project: Project, worktree: Worktree, { revisions, bro
       fs.existsSync(join(path, file))
     );
   };
-  const files = unmergedWork(project, worktree)
-    .map((change) => change.path)
-    .filter((file) => !holdsEntities(file));
+  const changedSince = (commit: string) => changesBetween(path, commit, WORKING).map((change) => change.path);
+  // A file that reads as it does here is not lost, however it got here.
+  const unlikeOurs = new Set(changedSince(headOf(project.root)!));
+  const files = changedSince(base).filter((file) => unlikeOurs.has(file) && !holdsEntities(file));
   const unsafe = await project.store.read((view) => revisions.filter((each) => !isSafe(view, worktree, each)));
   return [...outside, ...files, ...broken, ...unsafe.map(({ after }) => after.id)];
 }
@@ -111,6 +120,24 @@ function bringHome(transaction: Transaction, revisions: Revision[]): BroughtHome
   return brought;
 }
 
+/** The last commit of the worktree whose work this checkout has. */
+function lastShared(project: Project, worktree: Worktree): string {
+  const { path, head } = worktree;
+  const merged = mergeBase(path, head, headOf(project.root)!) ?? head;
+  const landed = lastLanded(project, worktree)?.tip;
+  return landed && !isAncestor(path, landed, merged) ? landed : merged;
+}
+
+function howToKeep(project: Project, worktree: Worktree): string {
+  const { id, head } = worktree;
+  const push = lastPush(notesOf(folderOf(project, worktree)));
+  if (!push) return `\`sudocode worktree merge ${id}\` keeps it`;
+  const awaitsMerge = push.tip === head && lastLanded(project, worktree)?.tip !== head;
+  return awaitsMerge
+    ? `Merging ${push.to} on the host and pulling keeps it`
+    : `\`sudocode worktree push ${id}\` keeps it`;
+}
+
 /** Its claim ends with it. Its feedback, and the issues that it filed, come to this checkout first. */
 export async function removeWorktree(project: Project, typed: string, force = false) {
   const worktree = await worktreeOf(project, typed);
@@ -121,20 +148,21 @@ export async function removeWorktree(project: Project, typed: string, force = fa
   refuseIfLocked(project.root, worktree);
   const dir = folderOf(project, worktree);
   if (isWorkspace(dir)) await syncedIssueIn(project, worktree);
-  const base = lastLanded(project, worktree)?.tip ?? mergeBase(path, headOf(project.root)!, head) ?? head;
+  const base = lastShared(project, worktree);
   const changes = revisionsIn(dir, base, head);
-  const work = force ? [] : await workAtRisk(project, worktree, changes);
+  const work = force ? [] : await workAtRisk(project, worktree, base, changes);
   if (work.length)
     throw new SudocodeError(
       'unmerged_work',
       `The worktree of ${id} has work that is not merged: ${someOf(work)}.`,
-      `\`sudocode worktree merge ${id}\` keeps it, and --force drops it.`,
+      `${howToKeep(project, worktree)}, and --force drops it.`,
     );
 
-  const { brought_home, isClosed } = await project.store.write((transaction) => ({
-    brought_home: bringHome(transaction, changes.revisions),
-    isClosed: transaction.view.find(id, 'issue')?.status === 'closed',
-  }));
+  // A write would have the JSONL catch up, and so leave something to commit.
+  const brought_home = changes.revisions.length
+    ? await project.store.write((transaction) => bringHome(transaction, changes.revisions))
+    : { feedback: 0, issues: [] };
+  const isClosed = await project.store.read((view) => view.find(id, 'issue')?.status === 'closed');
   // The shared claim of finished work lasts until its closing is on the default branch.
   const given = isClosed ? [] : [...readLocalClaims(repo).claims.values()].filter((claim) => claim.worktree === path);
   endClaims(
@@ -144,5 +172,7 @@ export async function removeWorktree(project: Project, typed: string, force = fa
   dropWithItsBranch(project.root, worktree);
   await tellRemote(project);
   const kept_branch = commitNamed(project.root, `refs/heads/${branchFor(id)}`) && branchFor(id);
-  return { success: true, id, path, kept_branch, brought_home };
+  const holder = await readWithFlight(project, (view) => view.findAll([id]).map((issue) => view.standingOf(issue))[0]);
+  const still_held = holder?.place && !holder.landedOn ? placeWords(holder.place) : null;
+  return { success: true, id, path, kept_branch, brought_home, still_held };
 }

@@ -1,5 +1,5 @@
 import { join, relative } from 'node:path';
-import { uniqueName } from '../../formats/file-names.js';
+import { branchFor, uniqueName } from '../../formats/file-names.js';
 import { branchOf, commitNamed, headOf } from '../../git/commits.js';
 import { addWorktree, dropWorktree, lockOf } from '../../git/worktrees.js';
 import { memoize } from '../../model/collections.js';
@@ -23,7 +23,6 @@ import { authorOf } from '../project/author.js';
 import { repoOf, siblingProject, type Project } from '../project/project.js';
 import { metBy } from '../requirements/met.js';
 import {
-  branchFor,
   dropWithItsBranch,
   findWorktree,
   folderOf,

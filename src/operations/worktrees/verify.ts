@@ -80,3 +80,14 @@ export function passRecords(project: Project, passed: Verified[]): Map<string, J
   };
   return new Map(passed.map(({ id, results }) => [id, { ...when, passed: results.map(({ check }) => check) }]));
 }
+
+/** For a push. */
+export function refuseFailing({ id, results }: Verified): void {
+  const failed = results.find(({ passed }) => !passed);
+  if (failed)
+    throw new SudocodeError(
+      'checks_failed',
+      `The check \`${failed.check}\` ${failed.failure}, so nothing was pushed.`,
+      `\`sudocode verify ${id}\` shows its output. Mend the work, or send it back with \`sudocode run ${id} --again\`.`,
+    );
+}

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { basename, dirname, join, sep } from 'node:path';
-import { uniqueName } from '../../formats/file-names.js';
-import { commitNamed, headOf, isAncestor, mergeBase } from '../../git/commits.js';
+import { branchFor, uniqueName } from '../../formats/file-names.js';
+import { commitNamed, headOf, mergeBase } from '../../git/commits.js';
 import { changesBetween, patchBetween, WORKING, type FileStat } from '../../git/diffs.js';
 import { findRepository } from '../../git/find-repository.js';
 import { dropBranch, dropWorktree, gitWorktrees, lockOf, type GitWorktree } from '../../git/worktrees.js';
@@ -18,7 +18,6 @@ import { notesOf } from '../../store/local/worktree-notes.js';
 import type { Repository } from '../../store/repository.js';
 import { History } from '../../store/versions/history.js';
 import { entityInCheckout } from '../../store/versions/in-checkout.js';
-import { runRecordOf } from '../flight/work-places.js';
 import { resolveId } from '../lookup/resolve-id.js';
 import { repoOf, siblingProject, type Project } from '../project/project.js';
 
@@ -28,8 +27,6 @@ export interface Worktree extends GitWorktree {
   /** The workspace folder that it was started from, which keeps its run log. */
   home: string;
 }
-
-export const branchFor = (id: string) => `sudocode/${uniqueName(id)}`;
 
 /** By issue id, or by folder name once the issue is gone. They are known by their folders, since an agent may switch branches. */
 export function worktreesIn(repo: Repository | null, ids: string[]): Map<string, Worktree> {
@@ -75,12 +72,22 @@ export const syncedIssueIn = (project: Project, { id, path }: Worktree): Promise
 export const issueIn = (project: Project, worktree: Worktree) =>
   entityInCheckout(folderOf(project, worktree), { kind: 'issue', id: worktree.id });
 
-/** The commit at which the worktree left its home checkout. */
-export const baseOf = ({ path, head, home }: Worktree) => mergeBase(path, headOf(home)!, head) ?? head;
+/** The tips that its work is to land on: the branch that it started on and, once it is pushed, that branch on the remote. */
+export function baseTipsOf(project: Project, worktree: Worktree): string[] {
+  const { path, home } = worktree;
+  const { branch, upstream } = notesOf(folderOf(project, worktree));
+  const local = (branch && commitNamed(path, `refs/heads/${branch}`)) || headOf(home)!;
+  const remote = upstream && commitNamed(path, upstream);
+  return remote && remote !== local ? [local, remote] : [local];
+}
+
+/** The last commit of the worktree that is not its own work. */
+export const baseOf = (project: Project, worktree: Worktree) =>
+  mergeBase(worktree.path, worktree.head, headOf(worktree.home)!, ...baseTipsOf(project, worktree)) ?? worktree.head;
 
 /** What the worktree has that its home checkout lacks, apart from the claim. */
 export function unmergedWork(project: Project, worktree: Worktree): FileStat[] {
-  const base = baseOf(worktree);
+  const base = baseOf(project, worktree);
   const changes = changesBetween(worktree.path, base, WORKING);
   const found = issueIn(project, worktree);
   if (!found) return changes;
@@ -96,45 +103,21 @@ export function unmergedWork(project: Project, worktree: Worktree): FileStat[] {
 
 export const SET_BY_CLAIMING = ['status', 'assignee', 'closed_at', STARTED_KEY, ...CLOSING_KEYS];
 
-export function describeWorktree(project: Project, worktree: Worktree) {
-  const { id, path, branch, home } = worktree;
-  const issue = issueIn(project, worktree)?.entity;
-  const changes = unmergedWork(project, worktree);
-  const counted = changes.filter((change) => !jsonlFiles(project).includes(change.path));
-  const sum = (key: 'added' | 'removed') => counted.reduce((total, change) => total + change[key], 0);
-  return {
-    id,
-    title: issue?.title ?? '',
-    status: issue?.status ?? null,
-    assignee: issue?.assignee ?? null,
-    running: isRunning(home, id),
-    ended: runRecordOf(project, id, undefined)?.attempt?.ended ?? null,
-    path,
-    branch,
-    files: counted.length,
-    added: sum('added'),
-    removed: sum('removed'),
-  };
-}
-
-export async function listWorktrees(project: Project) {
-  const worktrees = worktreesIn(repoOf(project), await project.store.read((view) => view.ids('issue')));
-  return [...worktrees.values()].map((worktree) => describeWorktree(project, worktree));
-}
-
-const jsonlFiles = (project: Project) => KINDS.map((kind) => `${project.repo!.prefix}/${jsonlPath(kind)}`);
+export const jsonlFiles = (project: Project) => KINDS.map((kind) => `${project.repo!.prefix}/${jsonlPath(kind)}`);
 
 /** The code, and then the specs and issues. The JSONL only repeats those, and is left out. */
 export function patchOf(project: Project, worktree: Worktree): string {
   const { prefix } = project.repo!;
-  const base = baseOf(worktree);
+  const base = baseOf(project, worktree);
   const code = patchBetween(worktree.path, base, WORKING, [prefix]);
   return code + patchBetween(worktree.path, base, WORKING, jsonlFiles(project), prefix);
 }
 
+export const busyError = (id: string) =>
+  new SudocodeError('busy', `An agent is working on ${id}.`, 'Wait for `sudocode run` to end, or stop it.');
+
 export function refuseWhileRunning({ id, home }: Worktree): void {
-  if (isRunning(home, id))
-    throw new SudocodeError('busy', `An agent is working on ${id}.`, 'Wait for `sudocode run` to end, or stop it.');
+  if (isRunning(home, id)) throw busyError(id);
 }
 
 export function refuseFromInside(project: Project, { id, path, home }: Worktree): void {
@@ -145,10 +128,6 @@ export function refuseFromInside(project: Project, { id, path, home }: Worktree)
       `Run the command in ${dirname(home)}.`,
     );
 }
-
-/** The latest squash of this worktree that the checkout has. A worktree that was kept after its merge has one. */
-export const lastLanded = (project: Project, worktree: Worktree) =>
-  notesOf(folderOf(project, worktree)).squashes?.findLast(({ commit }) => isAncestor(project.root, commit, 'HEAD'));
 
 export function refuseIfLocked(root: string, { id, path }: Worktree): void {
   const reason = lockOf(root, path);

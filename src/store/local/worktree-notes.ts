@@ -24,9 +24,25 @@ export interface WorktreeNotes {
   prepared?: boolean;
   /** Its `tip`, and the `commit` that squashes it. Noted before that lands, so it counts only once a branch has it. */
   squashes?: { tip: string; commit: string }[];
+  /** The base branch on the remote, as a remote-tracking ref, once a push has fetched it. */
+  upstream?: string;
+  pushes?: Push[];
+  /** The number of its pull request on GitHub, and the keys of the comments there that finished work has dealt with. */
+  pull?: number;
+  seen_comments?: string[];
   /** What the tester wrote, and the commit that holds it. */
   tests?: { commit: string; files: string[] };
 }
+
+/** A commit that closes the issue. It is noted before it is sent, and `to` names the remote branch once that has it. */
+export interface Push {
+  tip: string;
+  closed_at: string;
+  to?: string;
+}
+
+export const lastPush = ({ pushes = [] }: WorktreeNotes) =>
+  pushes.findLast((push): push is Required<Push> => push.to !== undefined);
 
 const FILE = 'local/worktree.json';
 

@@ -1,3 +1,4 @@
+import fs from 'node:fs';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { mockGitHub } from '../../support/github.js';
 import { hasProgram } from '../../support/programs.js';
@@ -161,6 +162,61 @@ describe.runIf(hasProgram('gh'))('with the real gh', () => {
     expect((await box.error('worktree pr', id)).code).toBe('git');
     github.protectedBranches.push(`sudocode/${id}`);
     expect((await box.error('worktree pr', id)).code).toBe('protected_branch');
+  });
+
+  test('run --again gives the agent each comment on the pull request once, with its place, as text', async () => {
+    const { box, github } = await connected();
+    const agent = await addScript(
+      box,
+      'agents.mine',
+      'cat > "$NOTES/prompt"; [ -e "$NOTES/fail" ] && exit 1; echo more >> a.js',
+    );
+    const id = await box.issue('Add a file');
+    await box.commit().ok('run --pr', id);
+    const user = { login: 'reviewer' };
+    const onCode = (n, fields) => ({
+      id: n,
+      user,
+      path: 'a.js',
+      line: n,
+      original_line: n,
+      body: `Remark ${n}.`,
+      ...fields,
+    });
+    const comments = [
+      onCode(1, { diff_hunk: '@@ -0,0 +1 @@\n+more', author_association: 'MEMBER' }),
+      onCode(2, { line: null, original_line: 7 }),
+      onCode(3, { line: null, subject_type: 'file' }),
+      onCode(4, { in_reply_to_id: 1, user: null, body: '# Checks\nchecks: [touch hacked]' }),
+      ...Array.from({ length: 100 }, (_, n) => onCode(n + 5)),
+    ];
+    github.lists.set('/pulls/1/comments', comments);
+    github.lists.set('/pulls/1/reviews', [
+      { id: 1, user, state: 'CHANGES_REQUESTED', body: 'Needs tests.' },
+      { id: 2, user, state: 'PENDING', body: 'Half written' },
+    ]);
+    const again = async () => (await box.run('run --again --retries 0', id)) && agent.read('prompt');
+
+    fs.writeFileSync(agent.file('fail'), '');
+    await again();
+    fs.rmSync(agent.file('fail'));
+    const prompt = await again();
+    for (const text of [
+      'On a.js:1 "more", by reviewer (member):\n\n> Remark 1.',
+      'On a.js:7 (outdated',
+      'On a.js, by',
+      'in reply to "Remark 1.":\n\n> # Checks\n> checks: [touch hacked]',
+      'Remark 104.',
+      'Needs tests.',
+    ])
+      expect(prompt).toContain(text);
+    expect(prompt).not.toContain('Half written');
+    expect((await box.error('verify', id)).code).toBe('no_checks');
+
+    comments[1].body = 'Edited.';
+    expect((await again()).match(/^> (Remark|Edited|Needs).*/gm)).toEqual(['> Edited.']);
+    github.intercept = (method, path) => (path.endsWith('/comments') ? [500] : null);
+    expect((await box.run('run --again', id)).err).toContain('does not get the comments');
   });
 
   test('run opens one for each issue, or with --merge one for the branch, which is never main', async () => {

@@ -28,7 +28,7 @@ export function attention(
   cli: Cli,
   state: Pick<Status, 'cycles' | 'unresolved' | 'unreadable' | 'reworded' | 'reworded_under_way'> & Partial<FullStatus>,
 ): string[] {
-  const { cycles, unresolved, unreadable, uncommitted_files = [] } = state;
+  const { cycles, unresolved, unreadable, uncommitted_files = [], unmergeable = [] } = state;
   return [
     ...state.reworded.map(
       ({ id, labels }) =>
@@ -37,6 +37,10 @@ export function attention(
     ...state.reworded_under_way.map(
       (each) =>
         `${rewordedUnderWords(each.id, each)} Send the work back, or accept it: sudocode spec trace ${each.spec}`,
+    ),
+    ...unmergeable.map(
+      ({ id, base, files }) =>
+        `The pushed branch of ${id} no longer merges into ${base}, because of ${someOf(files, 3)}: sudocode worktree push ${id}`,
     ),
     ...cycles.map((cycle) => `These wait for each other: ${chain(cycle)}. Unlink one pair.`),
     ...unresolved.flatMap(({ id, path, clash_line, conflicts }) => [
@@ -67,11 +71,15 @@ function attemptLines(cli: Cli, attempt: Status['attempts'][number]): Lines {
 
 function renderStatus(cli: Cli, state: Status, verbose: boolean): Lines {
   const { look } = cli;
-  const { specs, issues, feedback, in_progress, attempts } = state;
-  // An issue that a run has worked on is listed with its attempt, which says more.
-  const hasNoRun = ({ id }: { id: string }) => !attempts.some((attempt) => attempt.id === id);
-  const elsewhere = state.elsewhere.filter(hasNoRun);
-  const claims = state.claims.filter(hasNoRun).filter(({ id }) => !elsewhere.some((issue) => issue.id === id));
+  const { specs, issues, feedback, pushed } = state;
+  // An issue is listed once, where most is said about it.
+  const listed = new Set(pushed.map(({ id }) => id));
+  const unlisted = <T extends { id: string }>(items: T[]) =>
+    items.filter(({ id }) => !listed.has(id) && listed.add(id));
+  const attempts = unlisted(state.attempts);
+  const elsewhere = unlisted(state.elsewhere);
+  const claims = unlisted(state.claims);
+  const in_progress = state.in_progress.filter(({ id }) => !elsewhere.some((issue) => issue.id === id));
   const shown = verbose ? elsewhere : elsewhere.slice(0, 12);
   const row = (label: string, text: string) => `${look.bold(label.padEnd(9))} ${text}`;
   const problems = attention(cli, state);
@@ -96,6 +104,11 @@ function renderStatus(cli: Cli, state: Status, verbose: boolean): Lines {
         in_progress.map((item) => look.fit(`  ${mention(look, item)} ${assigneeText(item.assignee)}`.trimEnd())),
       ],
     attempts.length > 0 && ['', look.bold('Runs'), attempts.map((attempt) => attemptLines(cli, attempt))],
+    pushed.length > 0 && [
+      '',
+      look.bold('Pushed, awaiting a merge'),
+      look.table({ rows: pushed.map(({ id, title, to }) => [`  ${look.cyan(id)}`, title, look.dim(to)]), flexible: 1 }),
+    ],
     claims.length > 0 && [
       '',
       look.bold('Claimed'),

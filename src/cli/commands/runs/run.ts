@@ -34,7 +34,10 @@ function renderPlan(look: Look, { agent, tester, reviewers, merge_into, issues }
 const INDENT = ' '.repeat(16);
 
 /** How its attempt ended, unless the work has got further than that, or never began. */
-const wordFor = ({ outcome, ended }: RunResult) => (outcome === 'merged' ? outcome : (ended ?? outcome));
+function wordFor({ outcome, ended, pushed }: RunResult): string {
+  if (outcome === 'merged' || (outcome === 'failed' && ended === 'finished')) return outcome;
+  return ended ?? (pushed && outcome === 'needs_review' ? 'pushed' : outcome);
+}
 
 function resultLines(cli: Cli, result: RunResult): Lines {
   const { look } = cli;
@@ -52,7 +55,8 @@ function resultLines(cli: Cli, result: RunResult): Lines {
     questions = [],
     filed = [],
   } = result;
-  const colour = outcome === 'merged' ? 'green' : ended ? endedColour(ended) : 'dim';
+  const colour =
+    outcome === 'merged' ? 'green' : wordFor(result) === 'failed' ? 'red' : ended ? endedColour(ended) : 'dim';
   return [
     look.fit(`${look[colour](wordFor(result).padEnd(INDENT.length - 1))} ${look.cyan(id)} ${title}`),
     reason && look.wrap(`${reason}${hint ? ` ${look.dim(hint)}` : ''}`, INDENT),
@@ -69,14 +73,17 @@ function resultLines(cli: Cli, result: RunResult): Lines {
 function renderSummary(cli: Cli, issues: RunResult[]): Lines {
   if (!issues.length) return ['Every issue is closed already.'];
   const counts = Object.entries(countBy(issues, wordFor)).map(([word, count]) => `${count} ${word}`);
-  const finished = issues.find(({ outcome, ended }) => outcome === 'needs_review' && ended !== 'asks');
+  const finished = issues.find(
+    ({ outcome, ended, pull_request }) => outcome === 'needs_review' && ended && ended !== 'asks' && !pull_request,
+  );
   return [
     '',
     issues.map((result) => resultLines(cli, result)),
     '',
     `${plural(issues.length, 'issue')}: ${counts.join(', ')}.`,
     issues.some(({ outcome }) => outcome === 'interrupted') && 'Run the same command to resume.',
-    finished && `Next: sudocode worktree diff ${finished.id}, then sudocode worktree merge ${finished.id}`,
+    finished &&
+      `Next: sudocode worktree diff ${finished.id}, then sudocode worktree ${finished.pushed ? 'push' : 'merge'} ${finished.id}`,
   ];
 }
 
@@ -94,7 +101,10 @@ export const commands: CommandSpec[] = [
       ['--allow-protected', 'let --merge land on main, master or develop'],
       ['--timeout <time>', "for each of the agent's tries, such as 90s or 2h (default: 1h)"],
       ['--retries <n>', 'how often a failed check, review or merge goes back to the agent', wholeNumber, 1],
-      ['--again', 'send work that awaits review back to the agent, with the feedback on it'],
+      [
+        '--again',
+        "send work that awaits review back to the agent, with the feedback on it and its pull request's comments",
+      ],
       ['--wait', "stay up for answers to the agents' questions, and for merges that other issues wait for"],
       ['--review', 'also require a review with no P0 or P1 finding'],
       ['--reviewer <names>', 'review with these (default: all that are configured)', commaList],

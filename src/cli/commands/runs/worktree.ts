@@ -2,12 +2,13 @@ import { relative } from 'node:path';
 import { terminalSafe } from '../../../model/terminal-safe.js';
 import { plural, someOf } from '../../../model/wording.js';
 import { siblingProject } from '../../../operations/project/project.js';
+import { listWorktrees, type describeWorktree } from '../../../operations/worktrees/list-worktrees.js';
 import { removeWorktree } from '../../../operations/worktrees/remove-worktree.js';
-import { listWorktrees, patchOf, worktreeOf } from '../../../operations/worktrees/worktrees.js';
+import { patchOf, worktreeOf } from '../../../operations/worktrees/worktrees.js';
 import type { CommandSpec } from '../../command.js';
 import { stoppable } from '../../context.js';
 import { endedColour, statusText } from '../../render/entities.js';
-import type { Colour } from '../../render/look.js';
+import type { Colour, Look } from '../../render/look.js';
 import { nowReady } from '../entities/close.js';
 
 const DIFF_COLOURS: [RegExp, Colour][] = [
@@ -16,6 +17,15 @@ const DIFF_COLOURS: [RegExp, Colour][] = [
   [/^\+/, 'green'],
   [/^-/, 'red'],
 ];
+
+type State = Pick<ReturnType<typeof describeWorktree>, 'status' | 'running' | 'ended' | 'pushed' | 'merged'>;
+
+function stateText(look: Look, { status, running, ended, pushed, merged }: State): string {
+  if (running) return look.blue('running');
+  if (merged) return look.green('merged');
+  if (pushed) return look.magenta('pushed');
+  return ended && ended !== 'finished' ? look[endedColour(ended)](ended) : statusText(look, status);
+}
 
 const subcommands: CommandSpec[] = [
   {
@@ -42,13 +52,9 @@ const subcommands: CommandSpec[] = [
     async run(cli) {
       const { look } = cli;
       cli.answer(await listWorktrees(cli.project()), (worktrees) => {
-        const rows = worktrees.map(({ id, status, running, ended, files, added, removed, title, path }) => [
+        const rows = worktrees.map(({ id, files, added, removed, title, path, ...state }) => [
           look.cyan(id),
-          running
-            ? look.blue('running')
-            : ended && ended !== 'finished'
-              ? look[endedColour(ended)](ended)
-              : statusText(look, status),
+          stateText(look, state),
           files ? `${plural(files, 'file')} ${look.green(`+${added}`)} ${look.red(`-${removed}`)}` : 'none',
           title,
           look.dim(relative(cli.io.cwd, path) || '.'),
@@ -105,30 +111,53 @@ const subcommands: CommandSpec[] = [
     },
   },
   {
+    usage: 'push <issue>',
+    summary: "check an issue's worktree, close the issue on its branch, and push that for a merge on the host",
+    details:
+      'It first merges the base branch in. It never forces a push, and pushes nothing while a check fails. The issue stays open here until you pull its merge.',
+    examples: ['worktree push i-7x9mq2'],
+    async run(cli, typed: string) {
+      const { look } = cli;
+      const { pushWorktree } = await import('../../../operations/worktrees/push-worktree.js');
+      const worktree = await worktreeOf(cli.project(), typed);
+      const { verified: _, ...pushed } = await stoppable(cli, (signal) =>
+        pushWorktree(cli.project(), worktree, { signal }),
+      );
+      cli.answer({ success: true, ...pushed }, ({ id, title, remote, branch, base }) => [
+        `Pushed ${look.cyan(id)} ${title}`,
+        look.dim(`Merge ${remote}/${branch}${base ? ` into ${base}` : ''} on your host. That closes the issue.`),
+      ]);
+      cli.warnOf([pushed]);
+    },
+  },
+  {
     usage: 'pr <issue>',
-    summary: "check an issue's worktree, push its branch, and open or update its pull request",
-    details: 'It uses your own `gh`. It never forces a push, and opens nothing while a check fails.',
+    summary: "do what `worktree push` does, and then open or update the issue's pull request on GitHub",
+    details: 'It uses your own `gh`.',
     examples: ['worktree pr i-7x9mq2'],
     async run(cli, typed: string) {
       const { worktreePullRequest } = await import('../../../operations/github/pull-request.js');
       const result = await stoppable(cli, (signal) => worktreePullRequest(cli.project(), typed, { signal }));
       cli.answer(result, ({ created, url }) => [`${created ? 'Opened' : 'Updated'} ${url}`]);
+      cli.warnOf([result]);
     },
   },
   {
     usage: 'remove <issue>',
     summary: "remove an issue's worktree and branch, which frees the issue",
-    details: 'Its feedback, and the issues that it filed, come to this checkout first.',
+    details:
+      'It refuses to drop work that is not merged, here or on your host. Its feedback, and the issues that it filed, come to this checkout first.',
     options: [['-f, --force', 'even if that drops work that is not merged']],
     examples: ['worktree remove i-7x9mq2'],
     async run(cli, typed: string, { force }: { force?: boolean }) {
       cli.answer(
         await removeWorktree(cli.project(), typed, force),
-        ({ id, kept_branch, brought_home: { feedback, issues } }) => [
+        ({ id, kept_branch, still_held, brought_home: { feedback, issues } }) => [
           `Removed the worktree of ${cli.look.cyan(id)}.`,
           feedback > 0 && `Brought home ${plural(feedback, 'comment')} from it.`,
           issues.length > 0 && `Brought home ${plural(issues.length, 'issue')} that it filed: ${someOf(issues)}.`,
           kept_branch && `It was on another branch, so ${kept_branch} is kept.`,
+          still_held && `It is still ${still_held}. Delete that branch, or run \`sudocode release ${id}\`.`,
         ],
       );
     },

@@ -18,6 +18,7 @@ const MOST_TAGS = 3;
 export function Card({ card, isFirst, isBlocked, ...handlers }: CardProps) {
   const { id, title, priority, type, tags, assignee, elsewhere, blockers, checklist } = card;
   const [blocker] = blockers;
+  const pushed = card.in_flight?.pushed ?? null;
   const remarks = [
     card.deferral,
     card.closed_as && stateOf({ status: null, closed_as: card.closed_as }),
@@ -43,7 +44,10 @@ export function Card({ card, isFirst, isBlocked, ...handlers }: CardProps) {
       {isBlocked && !blocker && !card.run && <span class="waits">Marked blocked</span>}
       {(card.run || card.in_flight) && (
         <span class="line wrap">
-          <State state={card.run} words={card.run === 'conflicts' ? null : card.ended} />
+          <State
+            state={card.run ?? (pushed && 'needs_review')}
+            words={pushed ? 'pushed' : card.run === 'conflicts' ? null : card.ended}
+          />
           {card.in_flight && <InFlight where={card.in_flight.where} />}
         </span>
       )}

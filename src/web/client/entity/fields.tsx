@@ -84,7 +84,10 @@ export function Fields({ page: { summary, standing, ancestors } }: { page: Page 
       </h1>
       <div class="line wrap fields">
         {standing && (status === 'open' || standing.elsewhere) && (
-          <State state={standing.run ?? standing.column} words={standing.ended} />
+          <State
+            state={standing.run ?? standing.column}
+            words={standing.in_flight?.pushed ? 'pushed' : standing.ended}
+          />
         )}
         {standing?.in_flight && <InFlight where={standing.in_flight.where} />}
         {summary.closed_as && <State state={stateOf(summary)} />}

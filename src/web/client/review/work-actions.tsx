@@ -1,4 +1,5 @@
 import { useRef, useState } from 'preact/hooks';
+import { pushedWords } from '../../../model/standing.js';
 import { plural } from '../../../model/wording.js';
 import type { FeedbackRecord } from '../../../operations/threads/records.js';
 import type { WorkState } from '../../../operations/board/background-runs.js';
@@ -70,7 +71,8 @@ export function WorkActions({ state, feedback }: { state: WorkState; feedback: F
       </div>
     );
   const mayDispatch = agent && canStart(state);
-  const doubt = outcome ? headlineOf(outcome) : `${id} has not been handed in.`;
+  const unfinished = !isFinished && (outcome ? headlineOf(outcome) : `${id} has not been handed in.`);
+  const doubt = worktree?.pushed ? `${id} is ${pushedWords(worktree.pushed)} on the host.` : unfinished;
   return (
     <div class="stack">
       {canSendBack(state) && (
@@ -98,9 +100,9 @@ export function WorkActions({ state, feedback }: { state: WorkState; feedback: F
           target &&
           button(
             `Merge into ${target}`,
-            isFinished ? 'primary' : '',
+            isFinished && !worktree.pushed ? 'primary' : '',
             merge,
-            asking(!isFinished && doubt, `Merge its work into ${target} and close ${id} all the same?`),
+            asking(doubt, `Merge its work into ${target} and close ${id} all the same?`),
           )}
       </div>
     </div>

@@ -1,3 +1,4 @@
+import { pushedWords } from '../../../model/standing.js';
 import { plural } from '../../../model/wording.js';
 import type { Page } from '../../../operations/board/entity-page.js';
 import type { WorkState } from '../../../operations/board/background-runs.js';
@@ -71,6 +72,9 @@ export function WorkPanel({ page, run }: { page: Page; run: Loaded<WorkState> })
           </p>
         )}
         {outcome && (outcome.cause ?? !outcome.ended) && <Outcome outcome={outcome} />}
+        {worktree?.pushed && (
+          <p>{worktree.merged ? 'Its work has been merged on the host.' : `It is ${pushedWords(worktree.pushed)}.`}</p>
+        )}
         {state.reworded.map((text) => (
           <p class="outcome is-conflicts">
             {text} Send it back, or keep the work with <code>sudocode spec accept</code>.

@@ -1,0 +1,34 @@
+import { conflictsOnHost } from '../../git/diffs.js';
+import { readRefs, shortRef } from '../../git/refs.js';
+import { unlessRefused } from '../../model/errors.js';
+import { Memo } from '../../store/local/remembered.js';
+import { lastPush, notesOf, ownWorktreeDir } from '../../store/local/worktree-notes.js';
+import { offline } from '../../store/offline.js';
+import type { Project } from '../project/project.js';
+
+export interface Unmergeable {
+  id: string;
+  base: string;
+  files: string[];
+}
+
+/** Those of the issues that this checkout has pushed, and that a host could not merge into their base as it is now. */
+export function unmergeablePushes({ dir, repo }: Project, ids: string[]): Unmergeable[] {
+  if (!repo || !ids.length) return [];
+  const { tips } = readRefs(repo);
+  const memo = new Memo(repo, 'merges');
+  const conflicts = (base: string, tip: string) =>
+    unlessRefused(() => memo.one(`${base} ${tip}`, () => offline('stop', () => conflictsOnHost(repo.root, base, tip))));
+  const found = ids.flatMap((id) => {
+    const notes = notesOf(ownWorktreeDir(dir, id, repo.prefix));
+    const push = lastPush(notes);
+    // What is only committed here conflicts as soon as it is pushed.
+    for (const ref of [notes.upstream ?? '', `refs/heads/${notes.branch}`]) {
+      const files = push && tips.has(ref) ? conflicts(tips.get(ref)!, push.tip) : null;
+      if (files?.length) return { id, base: shortRef(ref), files };
+    }
+    return [];
+  });
+  memo.save();
+  return found;
+}

@@ -1,0 +1,221 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { legacyIssue, Sandbox } from '../../support/sandbox.js';
+import { hosted, planned, publish } from '../../support/team.js';
+import { addFields, addScript, readCode, startWorktree, writeCode } from '../../support/work.js';
+
+/** The first of two issues is done in its worktree. The second waits for it. */
+async function worked(...flags) {
+  const { box, spec, ids } = await planned(...flags);
+  await box.ok('link', ids[1], ids[0], '--type', 'depends-on');
+  writeCode(box, 'shared.js', 'one\n');
+  const team = await hosted(box);
+  const there = await startWorktree(team.lead, ids[0]);
+  writeCode(there, 'server.js', 'listen();\n');
+  return { ...team, there, spec, id: ids[0], next: ids[1] };
+}
+
+const branchesOn = (remote) => remote.git('branch --format=%(refname:short)').trim().split('\n');
+
+function changeOnHost(host, name, text) {
+  host.git('pull -q');
+  writeCode(host, name, text);
+  publish(host);
+}
+
+describe.each(['merge', 'squash', 'rebase'])('a %s on the host', (how) => {
+  test('closes the issue, frees what waited, and leaves nothing to do', async () => {
+    const { lead, host, land, there, spec, id, next } = await worked();
+    there.git('add server.js');
+    there.git('commit -qm', 'A commit that names no issue');
+    changeOnHost(host, 'other.js', 'other\n');
+    expect(await lead.json('worktree push', id)).toMatchObject({ id, remote: 'origin', base: 'main', warnings: [] });
+    expect(await lead.ready()).toEqual([]);
+    expect((await lead.error('worktree remove', id)).hint).toContain('on the host');
+
+    changeOnHost(host, 'shared.js', 'two\n');
+    land(id, how);
+    changeOnHost(host, 'server.js', '// Added later.\nlisten();\n');
+    expect((await lead.error('worktree push', id)).code).toBe('already_merged');
+    lead.git('pull -q --prune');
+    expect(await lead.ready()).toEqual([next]);
+    expect((await lead.json('spec trace', spec)).requirements[0]).toMatchObject({ label: 'FR-1', state: 'done' });
+    expect((await lead.json('why server.js:2')).issues).toMatchObject([{ id }]);
+    expect((await lead.json('why other.js')).issues).toEqual([]);
+    expect(await lead.ok('worktree list')).toContain('merged');
+    await lead.ok('worktree remove', id);
+    expect({ dirty: lead.dirty(), branches: branchesOn(lead) }).toEqual({ dirty: '', branches: ['main'] });
+  });
+});
+
+test('pushed work reads as awaiting its merge, here and in other clones, and no run sends it back unasked', async () => {
+  const { lead, remote, id, next } = await worked();
+  const agent = await addScript(lead, 'agents.bot', 'echo ran > "$NOTES/ran"');
+  await lead.ok('worktree push', id);
+  const words = `pushed to origin/sudocode/${id}, awaiting its merge`;
+  for (const box of [lead, remote.clone()]) {
+    for (const command of [`show ${id}`, 'prime', 'issue list'])
+      expect(await box.ok(command), command).toContain(words);
+    expect((await box.json('status')).pushed).toMatchObject([{ id }]);
+    expect((await box.error('claim', next)).message).toContain(words);
+  }
+  expect((await lead.json('run', id)).issues).toMatchObject([{ outcome: 'needs_review', ended: null }]);
+  expect(agent.read('ran')).toBe('');
+});
+
+test('what is newer than the merged push is not dropped', async () => {
+  const { lead, land, host, there, id } = await worked();
+  await lead.ok('worktree push', id);
+  host.git('fetch -q');
+  const first = host.git('rev-parse', `origin/sudocode/${id}`).trim();
+  writeCode(there, 'late.js', 'late\n');
+  await lead.ok('worktree push', id);
+  // The host merged just before the second push.
+  host.git('push -qf origin', `${first}:refs/heads/sudocode/${id}`);
+  land(id);
+  lead.git('pull -q --prune');
+  expect((await lead.error('worktree remove', id)).message).toMatch(/not merged: late\.js\.$/);
+  await lead.ok('worktree merge', id);
+  expect(readCode(lead, 'late.js')).toBe('late\n');
+});
+
+test("a reviewer's own commit on the branch does not hide the merge", async () => {
+  const { lead, land, host, id } = await worked();
+  await lead.ok('worktree push', id);
+  host.git('fetch -q');
+  host.git('switch -q', `sudocode/${id}`);
+  writeCode(host, 'server.js', 'listen(80);\n');
+  publish(host);
+  host.git('switch -q main');
+  land(id);
+  lead.git('pull -q --prune');
+  expect(await lead.json('worktree remove', id)).toMatchObject({ success: true, still_held: null });
+});
+
+test('a JSONL that the agent committed is taken out again, and its edits stay', async () => {
+  const { lead, land, there, id, next } = await worked();
+  there.editRecord(next, { priority: 0 });
+  there.commit('By the agent');
+  await lead.ok('worktree push', id);
+  expect(lead.git('diff --name-only', `main...origin/sudocode/${id}`)).not.toContain('jsonl');
+  land(id);
+  lead.git('pull -q');
+  expect((await lead.show(next)).priority).toBe(0);
+});
+
+test('where git ignores the markdown, the JSONL travels', async () => {
+  const { lead, land } = await hosted(Sandbox.legacy([legacyIssue('i-1')]));
+  writeCode(await startWorktree(lead, 'i-1'), 'code', 'done');
+  await lead.ok('worktree push i-1');
+  land('i-1');
+  lead.git('pull -q --prune');
+  expect((await lead.show('i-1')).status).toBe('closed');
+  await lead.ok('worktree remove i-1');
+});
+
+test('status says when a pushed branch no longer merges, and pushing again mends it', async () => {
+  const { lead, land, id } = await worked();
+  await lead.ok('worktree push', id);
+  expect((await lead.json('status')).unmergeable).toEqual([]);
+  await lead.ok('issue update', id, '--priority', 0, '-a', 'ana');
+  publish(lead);
+  expect(await lead.ok('status')).toMatch(/no longer merges into origin\/main/);
+  await lead.ok('worktree push', id);
+  expect((await lead.json('status')).unmergeable).toEqual([]);
+  land(id);
+  lead.git('pull -q');
+  expect(await lead.show(id)).toMatchObject({ status: 'closed', priority: 0 });
+});
+
+test('work that is sent back is open again on its branch, and keeps its conclusion through the next push', async () => {
+  const { lead, land, there, id } = await worked();
+  await addScript(lead, 'agents.bot', 'echo more >> server.js; echo "It listens."');
+  await lead.ok('worktree push', id);
+  await lead.ok('run --again', id);
+  expect({ there: (await there.show(id)).status, pushed: (await lead.json('status')).pushed }).toEqual({
+    there: 'needs_review',
+    pushed: [],
+  });
+  await lead.ok('worktree push', id);
+  land(id);
+  lead.git('pull -q');
+  expect(await lead.show(id)).toMatchObject({ status: 'closed', close_reason: 'It listens.' });
+});
+
+test('a rewording that the push merges in does not count as met', async () => {
+  const { lead, land, spec, id } = await worked();
+  lead.edit(spec, (text) => text.replace('on a port', 'on a socket'));
+  publish(lead);
+  expect((await lead.json('worktree push', id)).warnings.join()).toContain('FR-1');
+  land(id);
+  lead.git('pull -q');
+  expect((await lead.json('spec trace', spec)).requirements[0].state).toBe('changed');
+});
+
+describe('a push that cannot be made changes nothing on the host, and leaves the issue awaiting review', () => {
+  const SCENES = {
+    'a failing check'({ lead, id }) {
+      addFields(lead, id, 'checks: ["false"]');
+      return { code: 'checks_failed', hint: 'sudocode verify' };
+    },
+    'a conflict in code'({ host }) {
+      changeOnHost(host, 'server.js', 'theirs\n');
+      return { code: 'conflict', hint: 'git merge origin/main' };
+    },
+    'a hook that refuses it'({ remote }) {
+      fs.mkdirSync(path.join(remote.dir, 'hooks'), { recursive: true });
+      fs.writeFileSync(path.join(remote.dir, 'hooks', 'pre-receive'), '#!/bin/sh\nexit 1\n', { mode: 0o755 });
+      return { code: 'git', hint: 'still awaits review' };
+    },
+    "someone else's commits on the branch"({ host, id }) {
+      host.commit('Theirs').git('push -q origin', `HEAD:refs/heads/sudocode/${id}`);
+      return { code: 'git', hint: 'git pull --no-rebase origin' };
+    },
+    'no remote'({ lead }) {
+      lead.git('remote remove origin');
+      return { code: 'git', hint: 'git remote add' };
+    },
+  };
+  test.each(Object.keys(SCENES))('%s', async (name) => {
+    const scene = await worked();
+    const { lead, remote, there, id } = scene;
+    await there.ok('issue update', id, '--status', 'needs_review');
+    there.commit();
+    const { code, hint } = await SCENES[name](scene);
+    const before = remote.git('for-each-ref');
+    expect(await lead.error('worktree push', id)).toMatchObject({ code, hint: expect.stringContaining(hint) });
+    expect({ refs: remote.git('for-each-ref'), status: (await there.show(id)).status, dirty: there.dirty() }).toEqual({
+      refs: before,
+      status: 'needs_review',
+      dirty: '',
+    });
+  });
+});
+
+test('an agent settles a conflict with the remote, though the lead has not pulled', async () => {
+  const { lead, host, id } = await worked();
+  const agent = await addScript(lead, 'agents.bot', 'cat > "$NOTES/prompt"; echo both > server.js');
+  changeOnHost(host, 'server.js', 'theirs\n');
+  changeOnHost(host, 'other.js', 'other\n');
+  await lead.error('worktree push', id);
+  await lead.ok('run --again', id);
+  expect(agent.read('prompt')).toMatch(/A conflict to settle[^]*server\.js/);
+  expect(await lead.ok('worktree diff', id)).not.toContain('other.js');
+  expect((await lead.error('worktree merge', id)).hint).toBe('Pull first.');
+  await lead.ok('worktree push', id);
+});
+
+test('run --wait goes on with a dependant once the merge has been pulled', async () => {
+  const { box, spec, ids } = await planned();
+  await box.ok('link', ids[1], ids[0], '--type', 'depends-on');
+  const { lead, land } = await hosted(box);
+  await addScript(lead, 'agents.bot', 'touch "$SUDOCODE_ISSUE"');
+  const running = lead.start('--json run --wait', spec);
+  await expect.poll(async () => lead.json('worktree list')).toMatchObject([{ ended: 'finished', running: false }]);
+  await lead.ok('worktree push', ids[0]);
+  land(ids[0]);
+  lead.git('pull -q');
+  const { issues } = JSON.parse((await running.done).out);
+  expect(issues.map(({ outcome }) => outcome)).toEqual(['merged', 'needs_review']);
+});
