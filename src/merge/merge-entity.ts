@@ -131,7 +131,10 @@ function mergeBoth(base: Entity | undefined, ours: Entity, theirs: Entity, optio
   // A release ends the claim that both sides began with, and not one that the other side has made since.
   const hasNewClaim = (side: Entity) =>
     keepsClaim(side.status) && startOf(side) !== null && startOf(side) !== (base && startOf(base));
-  const taker = [ours.status, theirs.status].includes('open') && [ours, theirs].find(hasNewClaim);
+  const [first, later] = [ours, theirs].filter(hasNewClaim).sort((a, b) => compareText(startOf(a)!, startOf(b)!));
+  // Of two claims, the later one has taken the issue over.
+  const takenOver = later && startOf(later) !== startOf(first!) ? later : null;
+  const taker = takenOver ?? ([ours.status, theirs.status].includes('open') && first);
   const status = taker ? taker.status : field('status', (a, b) => (progress(a) > progress(b) ? a : b));
   const archived = field('archived', high);
   // When and why it was closed belong to the closing, and go when the other side's reopening wins.
@@ -144,7 +147,9 @@ function mergeBoth(base: Entity | undefined, ours: Entity, theirs: Entity, optio
     status,
     priority: field('priority', low),
     type: field('type'),
-    assignee: field('assignee'),
+    assignee: field('assignee', (a, b) =>
+      takenOver?.assignee === b ? noting('assignee', b, a) : noting('assignee', a, b),
+    ),
     parent: field('parent'),
     tags: mergeSet([base?.tags, ours.tags, theirs.tags], String),
     links: mergeSet([base?.links, ours.links, theirs.links], linkKey),

@@ -15,7 +15,7 @@ export type Fact = { kind: Kind; id: string; key: string } & (
       /** When the work began or, if it is closed, ended. Null until a status that was typed by hand has its commit's time. */
       since: string | null;
       handedIn: HandedIn;
-      /** It is closed or deleted on a trunk, so the work is not waiting for a merge, and cannot have been abandoned. */
+      /** It is closed, archived or deleted on a trunk, so the work is not waiting for a merge, and cannot have been abandoned. */
       hasLanded?: true;
       /** The issue's own branch on a remote, if that has this closing. */
       pushed?: string;

@@ -79,7 +79,7 @@ export interface Standing {
   claim: Claim | null;
   /** Every other place that says something else than the file here, the latest taking first. */
   elsewhere: Elsewhere[];
-  /** The trunk on which it is closed or deleted, if this checkout has yet to get that. */
+  /** The trunk on which it is closed, archived or deleted, if this checkout has yet to get that. */
   landedOn: string | null;
   /** How the last attempt of a run in this clone ended. */
   attempt: LastAttempt | null;
@@ -166,7 +166,8 @@ export const holderOf = ({ holder, assignee }: { holder?: string | null; assigne
   holder ?? assignee;
 
 /** Whether someone is working on it, or its work waits for a review. Every count of work in progress goes by this. */
-export const isActive = ({ state }: Pick<Standing, 'state'>) => state === 'in_progress' || state === 'needs_review';
+export const isActive = ({ state, landedOn }: Pick<Standing, 'state'> & Partial<Standing>) =>
+  !landedOn && (state === 'in_progress' || state === 'needs_review');
 
 export const pushedWords = (to: string) => `pushed to ${to}, awaiting its merge`;
 

@@ -33,11 +33,21 @@ export const closingKey = (id: string, at: string | null) => `closed ${id}${at ?
 function statusFacts(change: Revision): Fact[] {
   const { before, after } = change;
   const { kind, id, status, assignee } = after;
-  if (!status || !TAKEN.includes(status)) return [];
+  const isArchived = after.archived && before?.archived === false && status !== 'closed';
+  if (!status || !(isArchived || TAKEN.includes(status))) return [];
   const isSameStart = startOf(after) === (before && startOf(before));
   const started_at = isSameStart && !keepsClaim(before?.status ?? null) ? null : startOf(after);
   const handedIn = { conclusion: after.close_reason, met: readText(after.extra.met) };
   const fact = { kind, id, type: 'status', status, assignee, started_at, handedIn } as const;
+  if (isArchived)
+    return [
+      {
+        ...fact,
+        status: 'archived',
+        key: `archived ${id} ${after.archived_at}`,
+        since: certainTime(after.archived_at),
+      },
+    ];
   if (status === 'closed') {
     const since = newClosingTime(change);
     return becomesClosed(change) ? [{ ...fact, key: closingKey(id, since), since }] : [];

@@ -2,6 +2,7 @@ import { claimCommit, type RefMove } from '../../git/claim-refs.js';
 import { once } from '../../model/collections.js';
 import { SudocodeError } from '../../model/errors.js';
 import type { InFlight } from '../../model/flight.js';
+import { isUnfinished } from '../../model/kinds.js';
 import { certainTime, type Standing } from '../../model/standing.js';
 import type { Summary, View } from '../../store/cache/view.js';
 import { readLocalClaims } from '../../store/local/claims.js';
@@ -49,6 +50,15 @@ function newStart(project: Project, issue: Summary, { elsewhere, since }: Standi
   return new Date(time).toISOString();
 }
 
+/** The standing of whoever else has an issue. To start one that is closed here is to reopen it, which ends only its own claim. */
+function rivalFor(view: View, issue: Summary): Standing | null {
+  const isOver = !isUnfinished(issue);
+  const standing = view.standingOf(isOver ? { ...issue, status: 'open', archived: false } : issue);
+  const { place, since, claim } = standing;
+  const isBeforeClosing = since === claim?.claimed_at && since <= (certainTime(issue.closed_at) ?? since);
+  return !place || (isOver && (since === issue.started_at || isBeforeClosing)) ? null : standing;
+}
+
 /** Asks on behalf of one command. */
 export class Grants {
   /** Null when claims are not shared. It is fetched once, however many issues are asked for. */
@@ -72,11 +82,12 @@ export class Grants {
     return this.read((view) => {
       const issue = resolveId(view, id, 'issue');
       const standing = view.standingOf(issue);
-      if (standing.place && !rules.force) throw takenError(project, id, standing);
+      const rival = rivalFor(view, issue);
+      if (rival && !rules.force) throw takenError(project, id, rival);
       rules.admit?.(view, issue);
       const goesOn = !rules.admit && standing.since !== null;
       const isResumed = goesOn && !(project.repo && readLocalClaims(project.repo).howEnded(id, standing.since!));
-      return { id, isResumed, since: isResumed ? standing.since! : newStart(project, issue, standing) };
+      return { id, isResumed, since: isResumed ? standing.since! : newStart(project, issue, rival ?? standing) };
     });
   }
 

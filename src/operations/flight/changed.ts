@@ -50,7 +50,7 @@ export function changedIn(count: number, changes: ReturnType<typeof changesIn>):
 
 const idOf = ({ key }: Changed) => key.slice(key.indexOf(' ') + 1);
 
-/** The issues that the default branch has deleted, as statuses, so that none is handed out before the next pull. */
+/** The issues that a trunk has deleted, as statuses, so that none is handed out before the next pull. */
 export const deletionsIn = (spans: EntitySpan<Changed>[], { where, at, isWorktree }: Source): InFlight<'status'>[] =>
   spans
     .filter(

@@ -124,7 +124,10 @@ function stillInFlight(records: CommitRecords, head: string, ahead: Parents, all
   const byKey = new Map<string, InFlight>();
   for (const { fork, fact } of dated(records, ahead, unarrived).filter((held) => !isOver(held))) {
     const { where, at, isWorktree } = fork.place;
-    const hasLanded = fact.type === 'status' && fact.status === 'closed' && isTrunk(fork.place);
+    const status = fact.type === 'status' ? fact.status : null;
+    const hasLanded = (status === 'closed' || status === 'archived') && isTrunk(fork.place);
+    // On any other branch, to archive an issue is only a proposal.
+    if (status === 'archived' && !hasLanded) continue;
     const first = byKey.get(fact.key) ?? { ...fact, ...(hasLanded && { hasLanded }), where, at, isWorktree };
     const isPushed =
       first.type === 'status' &&
@@ -174,8 +177,8 @@ export function findFlight(repo: Repository, refs: Refs, worktrees: WorktreeStat
     );
 
   // Without its commits, as in a shallow clone, an issue that it lacks may just be new here.
-  const main = forks.find(({ place, stretch }) => place.isDefault && stretch?.commits.length)?.place;
-  const deleted = main ? deletionsIn(spansByPlace.get(main)!, main) : [];
+  const trunks = forks.filter(({ place, stretch }) => isTrunk(place) && stretch?.commits.length);
+  const deleted = trunks.flatMap(({ place }) => deletionsIn(spansByPlace.get(place)!, place));
   const defaultTip = defaultBranchOf(repo, refs, which.claimsRemote, memo)?.tip ?? null;
   const found = {
     flight: head ? [...stillInFlight(records, head, ahead, held), ...deleted] : [],

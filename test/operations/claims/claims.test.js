@@ -127,3 +127,19 @@ test('a status inside a code block is no reopening', async () => {
   box.commit().edit(id, (text) => text.replace('```\nstatus: closed', '```\nstatus: open'));
   expect((await box.commit().json('stats --flow')).reopened).toMatchObject({ count: 0, total: 0 });
 });
+
+test.each(['issue delete --hard', 'issue update --archived true', 'close'])(
+  'after `%s` on a fetched main, the issue is neither handed out nor counted as under way',
+  async (command) => {
+    const { box, ids } = await planned();
+    const clone = box.clone();
+    await box.ok(command, ids[0]);
+    box.commit();
+    clone.git('fetch -q');
+    expect({ ready: await clone.ready(), active: (await clone.json('status')).issues.active }).toEqual({
+      ready: [ids[1]],
+      active: 0,
+    });
+    expect((await clone.error('claim', ids[0])).hint).toContain('Pull or merge origin/main');
+  },
+);

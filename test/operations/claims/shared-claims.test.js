@@ -336,3 +336,25 @@ test('an issue that the default branch has deleted is not handed out before a pu
   expect((await other.error('claim', ids[0])).message).toContain('deleted on origin/main');
   expect((await other.ready()).sort()).toEqual([ids[1], own].sort());
 });
+
+test('to start an issue that is closed here does not take it from whoever has reopened it', async () => {
+  const { clones, ids } = await sharing(2);
+  const [ana, bo] = clones;
+  await ana.ok('close', ids[0]);
+  publish(ana);
+  bo.git('pull -q');
+  await ana.ok('issue update', ids[0], '-s', 'in_progress');
+  expect((await bo.error('issue update', ids[0], '-s', 'in_progress')).code).toBe('claimed');
+});
+
+test.each([
+  ['ana', 'bo'],
+  ['bo', 'ana'],
+])('when %s and then %s have claimed, a merge keeps the later', async (first, second) => {
+  const { clones, ids } = await sharing(2);
+  await clones[0].ok('claim', ids[0], '-a', first);
+  publish(clones[0]);
+  await clones[1].ok('claim --force', ids[0], '-a', second);
+  clones[1].commit().git('pull -q --rebase');
+  expect((await clones[1].show(ids[0])).assignee).toBe(second);
+});
