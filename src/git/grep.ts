@@ -1,5 +1,6 @@
 import { once } from '../model/collections.js';
-import { linesOfOutput, runGitAsync } from './run.js';
+import { readObjects } from './objects.js';
+import { fields, git, linesOfOutput, runGitAsync } from './run.js';
 
 const GREP_SECONDS = 120;
 
@@ -25,4 +26,15 @@ export function fileSearch(cwd: string, except: string[], signal?: AbortSignal) 
     }
     return null;
   };
+}
+
+/** The files of a checkout that hold a text and that a commit lacks, as paths from the top. */
+export function newFilesWith(cwd: string, commit: string, text: string): string[] {
+  const args = ['grep', '-I', '-F', '-l', '-z', '--untracked', '--full-name', '-e', text, '--', ':/'];
+  const found = fields(git(cwd, args, { answers: [1] }));
+  const old = readObjects(
+    cwd,
+    found.map((path) => `${commit}:${path}`),
+  );
+  return found.filter((_, i) => !old[i]);
 }

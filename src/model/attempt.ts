@@ -49,3 +49,8 @@ export const sinceHandIn = <T extends Pick<Attempt, 'handed_in'>>(attempts: T[])
       attempts.findLastIndex(({ handed_in }) => handed_in),
     ),
   );
+
+/** The latest conclusion. What an attempt said as it stopped to ask is outdated by any later attempt. */
+export const conclusionOf = (attempts: Attempt[]) =>
+  attempts.findLast((each) => each.conclusion && (each === attempts.at(-1) || !each.questions?.length))?.conclusion ??
+  null;

@@ -56,3 +56,6 @@ export const stateFields = ({ dismissed, extra }: Feedback) => [
 
 /** Commands take any unique prefix, and eight characters of a UUID are one. */
 export const shortId = (id: string) => (/^[0-9a-f]{8}-/.test(id) ? id.slice(0, 8) : id);
+
+/** What an unanswered request asks now. Any replies end with the asker's, who has come back with more. */
+export const openQuestion = ({ content }: { content: string }, replies: Reply[]) => replies.at(-1)?.content ?? content;

@@ -53,6 +53,8 @@ export interface Others {
   holds: () => Map<string, Holds>;
   /** A file of the work on an issue, wherever that is. Undefined when nobody has looked. */
   fileOfWork?: (id: string, holds: Holds, path: string) => string | null;
+  /** The one file in an issue's worktree that has a text, if there is just one. */
+  onlyFileWith?: (id: string, holds: Holds, text: string) => string | null;
 }
 
 export const NO_OTHERS: Others = { flight: [], holds: () => new Map() };

@@ -22,6 +22,8 @@ export interface AgentResult {
   failure: string | null;
   /** It marked the issue blocked, or gave it back. */
   hasStopped: boolean;
+  /** What it added to the issue's body, where it says why. */
+  note?: string;
   asks: boolean;
 }
 

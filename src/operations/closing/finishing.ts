@@ -26,7 +26,7 @@ import type { Project } from '../project/project.js';
 import { setting } from '../project/settings.js';
 import { metBy } from '../requirements/met.js';
 import { Past } from '../requirements/past.js';
-import { rewordedSince, rewordedUnderWords } from '../requirements/reworded.js';
+import { rewordedSince, rewordedWarning } from '../requirements/reworded.js';
 import { withWorkTicked } from '../requirements/ticks.js';
 import { changedWords, traceOf } from '../requirements/trace.js';
 import { feedbackIn } from '../threads/list-feedback.js';
@@ -102,7 +102,8 @@ function closingWarnings(project: Project, view: View, issue: Entity, work: Work
     attempt.ended !== 'finished' &&
     (attempt.ended ?? work) &&
     attemptWords({ ...attempt, ended: attempt.ended ?? 'stopped' });
-  const questions = openQuestionsOf(view, [id]).get(id) ?? [];
+  // Work that lands is closed in a checkout that lacks the answers given since. `landingWarnings` has those.
+  const questions = work ? [] : (openQuestionsOf(view, [id]).get(id) ?? []);
   const unticked = untickedCriteria(issue);
   return [
     blockers.length > 0 && `${id} still waits for ${someOf(blockers)}.`,
@@ -111,9 +112,7 @@ function closingWarnings(project: Project, view: View, issue: Entity, work: Work
     typeof amiss === 'string' && `The last attempt at ${id} ended as ${amiss}`,
     questions.length > 0 &&
       `${id} has ${plural(questions.length, 'unanswered question')}: \`sudocode feedback list --issue ${id}\`.`,
-    ...rewordedSince(view, readText(issue.extra.met)).map(
-      (each) => `${rewordedUnderWords(id, each)} \`sudocode spec trace ${each.spec}\` shows how.`,
-    ),
+    ...rewordedSince(view, readText(issue.extra.met)).map((each) => rewordedWarning(id, each)),
     unticked > 0 && `${id} has ${plural(unticked, 'unticked criterion', 'unticked criteria')}.`,
   ];
 }

@@ -219,7 +219,11 @@ export function inState(item: Feedback, state: ThreadState, now: string): Feedba
 
 export function replyToFeedback(project: Project, typed: string, content: string, agentName?: string) {
   const agent = readName(agentName ?? null) ?? authorOf(project);
-  return changeFeedback(project, typed, ({ item }, { now }) => withReply(item, content, agent, now));
+  return changeFeedback(project, typed, ({ item }, { view, now }) => {
+    // An agent that comes back to its own question is asking again, and nobody looks at a closed one.
+    const asksAgain = item.type === 'request' && item.from !== null && item.from === issueOfRun(project, view)?.id;
+    return withReply(asksAgain ? inState(item, 'open', now) : item, content, agent, now);
+  });
 }
 
 export function markResolved(project: Project, typed: string, comment?: string): Promise<FeedbackRecord> {

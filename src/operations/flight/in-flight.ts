@@ -12,7 +12,7 @@ import { setting } from '../project/settings.js';
 import type { Findings } from './find-flight.js';
 import { holdsOf } from './holds.js';
 import type { WhichBranches } from './places.js';
-import { fileOfWork } from './work-places.js';
+import { fileOfWork, onlyFileWith } from './work-places.js';
 import { worktreeStates } from './worktree-states.js';
 
 // The one way to what other places have, for every front end. While nothing has moved, it starts no process.
@@ -61,6 +61,7 @@ export async function othersOf(project: Project, counts?: (status: InFlight<'sta
     flight: found.flight,
     holds: () => holdsOf(project, statuses, found.shared),
     fileOfWork: (...asked) => fileOfWork(project, ...asked),
+    onlyFileWith: (...asked) => onlyFileWith(project, ...asked),
   };
 }
 

@@ -2,9 +2,10 @@ import fs from 'node:fs';
 import { join, sep } from 'node:path';
 import { decode } from '../../formats/encoding.js';
 import { uniqueName } from '../../formats/file-names.js';
+import { newFilesWith } from '../../git/grep.js';
 import { sinceHandIn, STOPPED, type Attempt } from '../../model/attempt.js';
 import { normalBody } from '../../model/entity.js';
-import { unlessFailing } from '../../model/errors.js';
+import { unlessFailing, unlessRefused } from '../../model/errors.js';
 import { LIMITS } from '../../model/limits.js';
 import type { Claim, Holds, RunRecord } from '../../model/standing.js';
 import { lstat, readInside } from '../../store/files/disk.js';
@@ -73,4 +74,13 @@ export function fileOfWork(project: Project, id: string, { claim, statuses }: Ho
       : readInside(top, path, LIMITS.markdownBytes),
   );
   return bytes && !bytes.includes(0) ? normalBody(decode(bytes)) : null;
+}
+
+/** Finds a file again that the work has renamed, whether or not git ever knew its old name. */
+export function onlyFileWith(project: Project, id: string, { claim }: Holds, text: string): string | null {
+  const own = ownWorktreeOf(project, id, claim);
+  const { commit } = own ? notesOf(own.dir) : {};
+  const added = commit ? unlessRefused(() => newFilesWith(own!.dir, commit, text)) : null;
+  const [path, another] = added?.filter((each) => !each.startsWith(`${project.repo!.prefix}/`)) ?? [];
+  return path && !another ? path : null;
 }

@@ -209,9 +209,9 @@ export class IssueBrief {
   conclusions(): Part[] {
     const { view, issue, specs } = this;
     const lineOf = (blocker: Summary) => {
-      const given = feedbackIn(view, { issue: blocker.id }).filter(
-        ({ to_id }) => ![issue, ...specs].some(({ id }) => id === to_id),
-      );
+      const given = feedbackIn(view, { issue: blocker.id, status: 'all' })
+        .filter((item) => !item.dismissed || threadOf(item).length > 0)
+        .filter(({ to_id }) => ![issue, ...specs].some(({ id }) => id === to_id));
       const threads = given.map((item) => [item, ...threadOf(item)].map(({ content }) => content).join(' → '));
       const said = [view.entity(blocker)!.close_reason ?? [], threads].flat();
       return `- ${named(blocker)}${said.length ? `: ${indented(said.join('\n\n'))}` : ''}`;

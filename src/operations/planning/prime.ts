@@ -1,4 +1,5 @@
 import type { LastAttempt } from '../../model/attempt.js';
+import { openQuestion } from '../../model/feedback.js';
 import { ofType } from '../../model/flight.js';
 import { compareText } from '../../model/json.js';
 import { isUnfinished } from '../../model/kinds.js';
@@ -76,7 +77,12 @@ export function prime(project: Project) {
       ),
       blocked: status.issues.blocked,
       requests: firstOf(
-        requests.map(({ id, to_id, content, where }) => ({ id, to_id, content: clip(oneLine(content), 160), where })),
+        requests.map((item) => ({
+          id: item.id,
+          to_id: item.to_id,
+          content: clip(oneLine(openQuestion(item, item.replies)), 160),
+          where: item.where,
+        })),
       ),
       answers: firstOf(
         answers.map(({ item: { id, to_id, from_id, content }, last }) => ({

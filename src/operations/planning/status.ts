@@ -1,7 +1,7 @@
 import { hasDriver } from '../../git/merge-driver-config.js';
 import type { ClosedAs } from '../../model/closing.js';
 import { countBy } from '../../model/collections.js';
-import { isAnswered } from '../../model/feedback.js';
+import { isAnswered, openQuestion, repliesOf } from '../../model/feedback.js';
 import { compareText } from '../../model/json.js';
 import { RULES, type Kind } from '../../model/kinds.js';
 import { holderOf, isActive } from '../../model/standing.js';
@@ -80,7 +80,9 @@ export function statusIn(project: Project, view: View) {
       if (!attempt) return [];
       const { agent, ended, cause = null, started_at, ended_at = null } = attempt;
       const questions =
-        ended === 'asks' ? (asked.get(id) ?? []).map((item) => ({ id: item.id, content: item.content })) : [];
+        ended === 'asks'
+          ? (asked.get(id) ?? []).map((item) => ({ id: item.id, content: openQuestion(item, repliesOf(item)) }))
+          : [];
       return { id, title, agent, ended, cause, started_at, ended_at, questions };
     }),
     reworded_under_way: underWay.flatMap((issue) =>

@@ -76,3 +76,6 @@ export function rewordedUnder(view: View, issue: Summary): RewordedSince[] {
 
 export const rewordedUnderWords = (id: string, { spec, labels }: RewordedSince) =>
   `${labels.length ? `${someOf(labels, 4)} of ${spec}` : spec} changed after the work on ${id} began.`;
+
+export const rewordedWarning = (id: string, reworded: RewordedSince) =>
+  `${rewordedUnderWords(id, reworded)} \`sudocode spec trace ${reworded.spec}\` shows how.`;

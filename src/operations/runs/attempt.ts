@@ -1,6 +1,8 @@
 import { branchOf, commitFolder, unmergedFiles } from '../../git/commits.js';
 import { closedAs } from '../../model/closing.js';
 import { explain } from '../../model/errors.js';
+import { clip, oneLine } from '../../model/wording.js';
+import { additionsTo } from '../../planning/notes.js';
 import type { AgentResult } from '../../planning/run-steps.js';
 import { hasDigests } from '../../store/cache/digests.js';
 import { beginAttempt, noteAttempt, noteShown, shownIn } from '../../store/local/attempts.js';
@@ -8,10 +10,12 @@ import { addNotes } from '../../store/local/worktree-notes.js';
 import { codePrint } from '../closing/checks-of.js';
 import { save } from '../entities/save.js';
 import { update } from '../entities/update.js';
+import { keepAnswers } from '../feedback/keep-answers.js';
 import { readWithFlight } from '../flight/in-flight.js';
 import { resolveEntity, resolveId } from '../lookup/resolve-id.js';
 import { feedbackIn } from '../threads/list-feedback.js';
 import type { FeedbackRecord } from '../threads/records.js';
+import { withoutNews } from '../worktrees/news.js';
 import { askProgram } from './ask-program.js';
 import type { Program } from './configured-agents.js';
 import { codeIn, logOf, type Job } from './job.js';
@@ -19,19 +23,22 @@ import { promptFor, type PromptFor } from './prompt.js';
 
 // One start of an agent: its prompt, its program, and the record of what it was shown and what it left.
 
+const MOST_NOTE_CHARS = 300;
+
 type Asked = Pick<PromptFor, 'role' | 'conflict'>;
 
-/** Sets the issue in progress in its worktree, with no conclusion, so that one which is there afterwards is this agent's. */
-async function markInProgress({ there, worktree }: Job): Promise<void> {
-  await update(there, worktree.id, 'issue', { status: 'in_progress', conclusion: null });
+/** Sets the issue in progress in its worktree, with no conclusion, so that one which is there afterwards is this agent's. Returns its body. */
+async function markInProgress({ there, worktree }: Job): Promise<string> {
+  const { record } = await update(there, worktree.id, 'issue', { status: 'in_progress', conclusion: null });
   addNotes(there.dir, { run: 'started', conflict: null });
+  return record.content;
 }
 
-async function beginRecord(job: Job, agent: Program, asked: Asked): Promise<string> {
+async function beginRecord(job: Job, agent: Program, asked: Asked) {
   const { project, there, worktree } = job;
   const { dir } = there;
   const files = codeIn(job);
-  const { prompt, shown, met } = await readWithFlight(
+  const { prompt, shown, news, met } = await readWithFlight(
     { ...project, here: false },
     (view) =>
       promptFor(project, view, resolveId(view, worktree.id, 'issue'), {
@@ -46,9 +53,11 @@ async function beginRecord(job: Job, agent: Program, asked: Asked): Promise<stri
   const wordings = [...(shownIn(dir)?.requirements ?? []), ...shown.requirements];
   const requirements = [...new Map(wordings.map((each) => [`${each.spec} ${each.key} ${each.print}`, each])).values()];
   beginAttempt(dir, { agent: agent.name, started_at: project.now().toISOString(), met });
+  const full = { ...shown, requirements, latest: shown.requirements };
   // The tester's prompt is not the implementer's, who has yet to see the feedback.
-  if (asked.role === 'implementer') noteShown(dir, { ...shown, requirements, latest: shown.requirements });
-  return prompt;
+  if (asked.role === 'tester') return { prompt, noteSeen() {} };
+  noteShown(dir, withoutNews(full, news, shownIn(dir)));
+  return { prompt, noteSeen: () => noteShown(dir, full) };
 }
 
 /** The requests that the issue has made, here or anywhere. */
@@ -60,9 +69,10 @@ const requestsOf = ({ project, worktree }: Job) =>
 export async function runAttempt(job: Job, asked: Asked): Promise<AgentResult> {
   const { there, worktree, checks, signal } = job;
   const agent = asked.role === 'tester' ? job.tester! : job.agent;
-  const prompt = await beginRecord(job, agent, asked);
-  await markInProgress(job);
-  const earlier = new Set((await requestsOf(job)).map(({ id }) => id));
+  const { prompt, noteSeen } = await beginRecord(job, agent, asked);
+  const bodyBefore = await markInProgress(job);
+  await keepAnswers(job.project, there, worktree.id);
+  const wasAnswered = new Map((await requestsOf(job)).map(({ id, answered }) => [id, answered]));
   const codeBefore = codePrint(there.dir);
 
   const { failure, tokens, message, lastWords } = await askProgram(agent, {
@@ -85,9 +95,10 @@ export async function runAttempt(job: Job, asked: Asked): Promise<AgentResult> {
   const issue = await there.store.read((view) => resolveEntity(view, worktree.id, 'issue'));
   const hasStopped = issue.status === 'blocked' || issue.status === 'open';
   // An agent that goes on despite an older question is not waiting for it. One that stopped may have its answer already.
-  const isWaitedFor = (item: FeedbackRecord) =>
-    earlier.has(item.id) ? hasStopped && !item.answered : hasStopped || !item.answered;
+  const isWaitedFor = ({ id, answered }: FeedbackRecord) =>
+    wasAnswered.has(id) ? !answered && (hasStopped || wasAnswered.get(id)) : hasStopped || !answered;
   const questions = (await requestsOf(job)).filter(isWaitedFor).map(({ id }) => id);
+  if (!failure || hasStopped || questions.length) noteSeen();
   const hasConcluded = asked.role === 'implementer' && !failure && !hasStopped;
   noteAttempt(there.dir, {
     questions,
@@ -95,7 +106,8 @@ export async function runAttempt(job: Job, asked: Asked): Promise<AgentResult> {
     closed_as: closedAs(issue),
     changed_code: asked.role === 'implementer' && codePrint(there.dir) !== codeBefore,
   });
-  return { failure: failure && `${agent.name} ${failure}.`, hasStopped, asks: questions.length > 0 };
+  const note = clip(oneLine(additionsTo(bodyBefore, issue.content).notes.join(' ')), MOST_NOTE_CHARS);
+  return { failure: failure && `${agent.name} ${failure}.`, hasStopped, note, asks: questions.length > 0 };
 }
 
 /** Sets the status that the run gives an issue, without taking it anew. An issue that its agent gave back stays so. */

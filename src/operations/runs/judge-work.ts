@@ -12,7 +12,7 @@ import { prepareWorktree } from '../worktrees/prepare-worktree.js';
 import { runChecks, type Verified } from '../worktrees/verify.js';
 import { KEPT, logOf, type Job } from './job.js';
 import { isBehind, mergeBaseBranch } from './merge-base-branch.js';
-import { newsIn } from './news.js';
+import { newsIn } from '../worktrees/news.js';
 import { review } from './review.js';
 
 export function failedChecks({ results }: Verified): Setback | null {
@@ -56,7 +56,7 @@ export async function failedReview(job: Job): Promise<Setback | null> {
 export function unseenNews({ project, there, worktree }: Job): Promise<Setback | null> {
   return readWithFlight({ ...project, here: false }, (view) => {
     const issue = resolveId(view, worktree.id, 'issue');
-    const { answers, remarks } = newsIn(project, view, issue, there.dir);
+    const { answers, remarks, isIssueEdited } = newsIn(project, view, issue, there.dir);
     // The run's own reviewers have had their say, and a plain comment asks for nothing.
     const asking = remarks.filter(
       (item) => item.to_id === issue.id && !('review' in item) && (item.feedback_type !== 'comment' || item.code),
@@ -65,6 +65,7 @@ export function unseenNews({ project, there, worktree }: Job): Promise<Setback |
     const reasons = [
       ...rewordedUnder(view, issue).map((each) => rewordedUnderWords(issue.id, each)),
       ...(count ? [`Its agent has not seen ${plural(count, 'remark or answer', 'remarks or answers')}.`] : []),
+      ...(isIssueEdited ? ['The issue has been edited since its agent saw it.'] : []),
     ];
     return reasons.length ? { reason: reasons.join(' '), details: '', isNews: true } : null;
   });

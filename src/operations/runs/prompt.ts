@@ -1,4 +1,4 @@
-import { STOPPED, type Attempt } from '../../model/attempt.js';
+import { conclusionOf, STOPPED, type Attempt } from '../../model/attempt.js';
 import { briefUnderRun, promptText } from '../../model/briefs.js';
 import type { Entity } from '../../model/entity.js';
 import { unlessRefused } from '../../model/errors.js';
@@ -19,7 +19,7 @@ import type { Project } from '../project/project.js';
 import { metBy } from '../requirements/met.js';
 import { withWorkTicked } from '../requirements/ticks.js';
 import type { FeedbackRecord } from '../threads/records.js';
-import { newsFor, shownNow, type News } from './news.js';
+import { newsFor, shownNow, type News } from '../worktrees/news.js';
 
 // An agent's prompt. What people have said to it is never cut; the spec and the background share the room that is left.
 
@@ -47,7 +47,7 @@ const quotation = (text: string) => text.replace(/^/gm, '> ');
 function lastAttemptText(attempts: Attempt[], files: string[]): (string | false | null | undefined)[] {
   const last = attempts.at(-1);
   if (!last) return [];
-  const conclusion = attempts.findLast((each) => each.conclusion)?.conclusion;
+  const conclusion = conclusionOf(attempts);
   const ended = last.ended ?? 'stopped';
   const words = last.last_words !== conclusion && !last.conclusion && last.last_words;
   return [
@@ -170,5 +170,5 @@ export function promptFor(project: Project, view: View, issue: Summary, asked: P
   ];
   const room = Math.max(LEAST_ROOM, CONTEXT_CHARS - whole.join('').length);
   const prompt = [...whole, withinBudget(background, room).text, howToWork].filter(Boolean).join('\n\n');
-  return { prompt: `${prompt}\n`, shown: shownNow(view, brief), met: metBy(view, brief.entity) };
+  return { prompt: `${prompt}\n`, shown: shownNow(view, brief), news, met: metBy(view, brief.entity) };
 }

@@ -1,4 +1,4 @@
-import { STOPPED, type AttemptEnd } from '../../model/attempt.js';
+import { conclusionOf, STOPPED, type AttemptEnd } from '../../model/attempt.js';
 import { explain, type SudocodeError } from '../../model/errors.js';
 import { clip } from '../../model/wording.js';
 import { endOfAttempt, nextStep, type RunState, type RunStep, type Setback } from '../../planning/run-steps.js';
@@ -34,7 +34,7 @@ const MOST_DETAIL_CHARS = 8000;
 function causeOf(ended: AttemptEnd, { agent, setback, error }: RunState, name: string): string | null {
   if (ended === 'stopped') return STOPPED;
   if (ended === 'asks') return `${name} has a question.`;
-  if (ended === 'gave up') return `${name} marked it blocked.`;
+  if (ended === 'gave up') return `${name} marked it blocked${agent?.note ? `: ${agent.note}` : '.'}`;
   if (ended === 'failed') return agent?.failure ?? error ?? setback!.reason;
   return ended === 'changed nothing' ? `${name} changed no code.` : null;
 }
@@ -150,8 +150,7 @@ export class IssueRun {
     };
   }
 
-  private conclusion = () =>
-    attemptsIn(this.job.there.dir).findLast(({ conclusion }) => conclusion)?.conclusion ?? null;
+  private conclusion = () => conclusionOf(attemptsIn(this.job.there.dir));
 
   /** Commits the work for review, with its conclusion, its passes and the words that it was done to. */
   private async handIn(verified: Verified): Promise<void> {

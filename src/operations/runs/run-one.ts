@@ -18,7 +18,7 @@ import { startWorktree } from '../worktrees/start-worktree.js';
 import { syncedIssueIn, worktreeOf } from '../worktrees/worktrees.js';
 import { codeIn, KEPT, type Job } from './job.js';
 import { unseenNews } from './judge-work.js';
-import { hasNews, newsIn } from './news.js';
+import { hasNews, newsIn } from '../worktrees/news.js';
 import type { RunOptions, RunPlan } from './plan-run.js';
 import { IssueRun, type IssueResult } from './run-issue.js';
 
@@ -63,8 +63,10 @@ function lander(project: Project, id: string, branch: string, inTurn: InTurn, si
       refuseOtherBranch();
       const setback = await check();
       refuseOtherBranch();
-      if (!setback) await squashOntoBranch(project, await worktreeOf(project, id));
-      return setback;
+      if (setback) return setback;
+      const { warnings } = await squashOntoBranch(project, await worktreeOf(project, id));
+      for (const message of warnings) project.warn({ message, hint: null });
+      return null;
     });
 }
 

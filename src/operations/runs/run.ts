@@ -1,6 +1,6 @@
 import { tokensOf } from '../../agents/agent-events.js';
 import { explain, type SudocodeError } from '../../model/errors.js';
-import { shortId } from '../../model/feedback.js';
+import { openQuestion, shortId } from '../../model/feedback.js';
 import { isUnfinished } from '../../model/kinds.js';
 import { clip, oneLine } from '../../model/wording.js';
 import { filesFrom, filesOverlap } from '../../planning/waves.js';
@@ -12,9 +12,9 @@ import { branchPullRequest } from '../github/pull-request.js';
 import { filedFrom } from '../lookup/elsewhere.js';
 import type { Project } from '../project/project.js';
 import { questionsOf } from '../threads/list-feedback.js';
+import { hasNews, newsIn } from '../worktrees/news.js';
 import { refuseUncommitted } from '../worktrees/start-worktree.js';
 import { standsInTheWay } from '../worktrees/worktrees.js';
-import { hasNews, newsIn } from './news.js';
 import { mergesAwaitedBy, whyWaiting, workToRun, type RunOptions, type RunPlan } from './plan-run.js';
 import { runOne, type InTurn, type IssueEnding, type RunResult } from './run-one.js';
 
@@ -43,13 +43,15 @@ class Run {
     return this.project.store.read((view) => query(view.seeing(others)));
   }
 
-  /** An issue runs once, unless the run waits and its agent's questions have all been answered since. */
+  /** An issue runs once, unless the run waits, and its agent has since had all its answers or a word on the issue itself. */
   private isDue(view: View, issue: Summary): boolean {
     const { project } = this;
     const ending = this.endings.get(issue.id);
     if (!ending) return true;
-    if (!this.options.wait || ending.ended !== 'asks' || questionsOf(view, issue.id).length) return false;
-    return hasNews(newsIn(project, view, issue, ownWorktreeDir(project.dir, issue.id, project.repo!.prefix)));
+    if (!this.options.wait || ending.ended !== 'asks') return false;
+    const news = newsIn(project, view, issue, ownWorktreeDir(project.dir, issue.id, project.repo!.prefix));
+    const isSpokenTo = news.remarks.some(({ to_id, from_id }) => to_id === issue.id && !from_id);
+    return isSpokenTo || (hasNews(news) && !questionsOf(view, issue.id).length);
   }
 
   /** While a run waits, a person may be halfway through editing the plan. That holds an issue up, and does not fail it. */
@@ -82,7 +84,7 @@ class Run {
         ...asking.flatMap(({ id }) =>
           questionsOf(view, id).map(
             (item) =>
-              `an answer for ${id}: ${clip(oneLine(item.content), 300)} (sudocode feedback reply ${shortId(item.id)} "<answer>")`,
+              `an answer for ${id}: ${clip(oneLine(openQuestion(item, item.replies)), 300)} (sudocode feedback reply ${shortId(item.id)} "<answer>")`,
           ),
         ),
         ...mergesAwaitedBy(project, view, unstarted).map((id) => `the merge of ${id}`),
@@ -145,7 +147,10 @@ class Run {
       };
       const ending = this.endings.get(id);
       if (!ending) return issue && isUnfinished(issue) ? { ...start, outcome: 'waiting', reason: why(issue) } : [];
-      const questions = questionsOf(view, id).map((item) => ({ id: item.id, content: item.content }));
+      const questions = questionsOf(view, id).map((item) => ({
+        id: item.id,
+        content: openQuestion(item, item.replies),
+      }));
       const landed = view.findAll(
         view
           .linksTo(id)

@@ -2,7 +2,7 @@ import { anchoredText } from '../../anchors/anchor.js';
 import { replacedLines } from '../../anchors/place-feedback.js';
 import { placeInCode, type CodeLocation } from '../../anchors/place-in-code.js';
 import { feedbackRecord } from '../../formats/feedback-items.js';
-import { codeRemarkOf } from '../../model/code-remarks.js';
+import { codeRemarkOf, type CodePlace } from '../../model/code-remarks.js';
 import { memoize } from '../../model/collections.js';
 import { isAnswered, replacementOf, repliesOf, type Reply } from '../../model/feedback.js';
 import { compareText } from '../../model/json.js';
@@ -82,7 +82,7 @@ function locationOf(placed: NonNullable<FeedbackRow['placed']>, target: Summary 
 export function feedbackRecordOf(
   { item, placed, where }: Pick<FeedbackRow, 'item' | 'placed' | 'where'>,
   target?: Summary,
-  fileOfWork?: (path: string) => string | null | undefined,
+  locateInCode: (place: CodePlace) => CodeLocation = (place) => placeInCode(place, undefined),
 ): FeedbackRecord {
   const onCode = target?.kind === 'issue' && !placed ? codeRemarkOf(item) : null;
   const { quote, at, code, ...record } = feedbackRecord(item);
@@ -102,8 +102,18 @@ export function feedbackRecordOf(
         anchor_status: placed.status,
       }),
     location: placed && locationOf(placed, target),
-    ...(onCode && { code: { ...placeInCode(onCode, fileOfWork?.(onCode.file)), remark: onCode.remark } }),
+    ...(onCode && { code: { ...locateInCode(onCode), remark: onCode.remark } }),
     ...(where && { where }),
+  };
+}
+
+/** Places remarks on the work of one issue. A line whose file is gone may be in a file that was renamed. */
+function codeLocator(view: View, id: string): (place: CodePlace) => CodeLocation {
+  const textOf = memoize((path: string) => view.fileOfWork(id, path));
+  return (place) => {
+    const isGone = textOf(place.file) === null && !place.removed;
+    const file = (isGone && place.quote && view.onlyFileWith(id, place.quote)) || place.file;
+    return placeInCode({ ...place, file }, textOf(file));
   };
 }
 
@@ -111,9 +121,9 @@ export function feedbackRecordOf(
 export function feedbackRecords(view: View, rows: FeedbackRow[]): FeedbackRecord[] {
   const targets = new Map(view.findAll(rows.map(({ item }) => item.target)).map((target) => [target.id, target]));
   const lineOf = ({ location }: FeedbackRecord) => (location ? (location.line ?? Number.MAX_SAFE_INTEGER) : 0);
-  const filesOf = memoize((id: string) => memoize((path: string) => view.fileOfWork(id, path)));
+  const locatorOf = memoize((id: string) => codeLocator(view, id));
   return rows
-    .map((row) => feedbackRecordOf(row, targets.get(row.item.target), filesOf(row.item.target)))
+    .map((row) => feedbackRecordOf(row, targets.get(row.item.target), locatorOf(row.item.target)))
     .sort(
       (a, b) =>
         compareText(a.to_id, b.to_id) ||

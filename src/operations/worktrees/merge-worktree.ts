@@ -27,6 +27,7 @@ import { specsImplementedBy } from '../lookup/family.js';
 import { advanceCheckout } from '../project/advance-checkout.js';
 import { repoOf, siblingProject, type Project } from '../project/project.js';
 import { lastLanded } from './landed.js';
+import { landingWarnings } from './landing-warnings.js';
 import { inScratch, squashed } from './squash-in-scratch.js';
 import {
   baseOf,
@@ -180,6 +181,7 @@ export async function squashOntoBranch(
   if (landed?.tip === tip) return { ...finish({ commit: landed.commit, unblocked: [], warnings: [] }), already: true };
 
   const work = await workIn(project, worktree);
+  const doubts = await landingWarnings(project, worktree);
   for (let tries = 0; tries < ATTEMPTS; tries++) {
     const parent = headOf(root)!;
     const start = landed ? withAncestor(root, parent, landed.tip) : parent;
@@ -192,7 +194,7 @@ export async function squashOntoBranch(
     if (!advanceCheckout({ ...project, repo: project.repo! }, parent, commit)) continue;
     runPostMergeHook(root);
     await syncedIssueIn(project, worktree);
-    return finish(squash);
+    return finish({ ...squash, warnings: [...new Set([...squash.warnings, ...doubts])] });
   }
   throw new SudocodeError('busy', `${branch} keeps moving.`, 'Merge again in a moment.');
 }

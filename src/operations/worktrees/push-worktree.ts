@@ -29,6 +29,7 @@ import { metBy } from '../requirements/met.js';
 import { commitMerge, lacking, mergeBaseTips } from './base-branch.js';
 import { closeWithItsWork } from './close-work.js';
 import { lastLanded } from './landed.js';
+import { landingWarnings } from './landing-warnings.js';
 import { checkContents, commitLeftovers, commitMessage, PROTECTED, workIn } from './merge-worktree.js';
 import { prepareWorktree } from './prepare-worktree.js';
 import { conflictsLeft } from './squash-in-scratch.js';
@@ -243,7 +244,8 @@ class WorktreePush {
     await this.mergeBase();
     const verified = await this.check(checkedAt);
     const beforeClosing = this.head();
-    const warnings = [...(await this.close(verified)), ...this.unpushedBaseWarnings()];
+    const doubts = await landingWarnings(project, worktree);
+    const warnings = [...new Set([...(await this.close(verified)), ...doubts, ...this.unpushedBaseWarnings()])];
     await this.send(remote, branch, beforeClosing);
     const { id, title } = await this.issue();
 

@@ -54,6 +54,9 @@ export class View {
   fileOfWork = (id: string, path: string) =>
     this.others.fileOfWork?.(id, this.holds().get(id) ?? { statuses: [] }, path);
 
+  onlyFileWith = (id: string, text: string) =>
+    this.others.onlyFileWith?.(id, this.holds().get(id) ?? { statuses: [] }, text) ?? null;
+
   /** The issues that some record other than their file is about. */
   heldIds = () => [...this.holds().keys()];
 

@@ -289,7 +289,7 @@ test('a claim that arrived in the file is respected, and lists name who took it 
   expect((await other.error('issue update -s in_progress -a bob', id)).code).toBe('claimed');
   await other.ok('claim -a bob --force', id);
   await one.error('claim', id);
-  expect(await one.ok('issue list')).toContain('(@bob)');
+  expect(await one.ok('issue list')).toContain('@bob');
 });
 
 test.each([

@@ -152,3 +152,106 @@ test('without --merge, an issue whose files overlap unmerged work waits for that
   await box.ok('worktree merge', id);
   expect(await run(spec)).toMatchObject([{ id: other, ended: 'finished' }]);
 });
+
+const ASKS_FIRST = '[ $N = 1 ] && { sudocode feedback add $SPEC --type request -c "How long?"; exit; }';
+const questionIn = async (box) => (await box.json('feedback list --status all'))[0].id;
+
+test.each([
+  ['feedback reply', 'An hour.'],
+  ['feedback resolve', '--comment=An hour.'],
+])('an agent that comes back to its question after a %s is asking again', async (command, answer) => {
+  const { box, id, run } = await planned(
+    `${ASKS_FIRST}; touch code; sudocode feedback reply "$(grep -o '\\[[0-9a-f]\\{8\\}\\]' "$NOTES/2" | tr -d '[]')" "For guests too?"`,
+  );
+  await run(id);
+  await box.ok(command, await questionIn(box), answer);
+  expect(await run(id, '--merge')).toMatchObject([{ ended: 'asks', questions: [{ content: 'For guests too?' }] }]);
+  for (const each of ['status', 'prime', 'feedback list'])
+    expect(await box.ok(each), each).toContain('For guests too?');
+});
+
+test('news stays at the head of the prompt until an agent has lived to see it', async () => {
+  const { box, id, run, prompt } = await planned(`${ASKS_FIRST}; [ $N = 2 ] && exit 1; echo $N > code`);
+  await run(id);
+  await box.ok('feedback reply', await questionIn(box), 'An hour.');
+  for (let n = 2; n <= 4; n++) await run(id, '--again');
+  expect([2, 3, 4].map((n) => newsOf(prompt(n)).includes('An hour.'))).toEqual([true, true, false]);
+});
+
+test('an answer from a branch that is never merged is kept with the work', async () => {
+  const { box, id, run } = await planned(`${ASKS_FIRST}; touch code`);
+  await run(id);
+  const side = box.worktree('answers');
+  await side.ok('feedback reply', await questionIn(box), 'An hour.');
+  await run(id, '--merge');
+  const replies = async () => (await box.json('feedback list --status all')).map((item) => item.replies.length);
+  expect(await replies()).toEqual([1]);
+  box.git('worktree remove --force', side.dir);
+  expect(await replies()).toEqual([1]);
+});
+
+test('a merge warns of what its agent has not seen, committed or not, and of nothing else', async () => {
+  const { box, spec, id, other, run } = await planned(`${ASKS_FIRST}; echo one > code$N`);
+  await run(id);
+  await box.ok('feedback resolve', await questionIn(box), '--comment', 'An hour.');
+  await run(id);
+  expect((await box.json('worktree merge', id)).warnings).toEqual([]);
+
+  box.commit();
+  await run(other);
+  await box.ok('feedback add', other, '--file', 'code3', '--line', 1, '-c', 'Use two.');
+  await box.ok('issue update', other, '--append', 'And count them.');
+  box.edit(spec, (text) => text.replace('are logged', 'are thrown'));
+  expect((await box.json('worktree merge', other)).warnings).toEqual([
+    expect.stringContaining('has not seen 1 remark'),
+    expect.stringContaining('has been edited'),
+    expect.stringContaining('FR-2'),
+  ]);
+});
+
+test('run --merge sends back work whose issue was edited after it was handed in', async () => {
+  const { box, id, run, prompt } = await planned('echo $N > code');
+  await run(id);
+  await box.ok('issue update', id, '--append', 'It must also log.');
+  box.commit();
+  expect(await run(id, '--merge')).toMatchObject([{ outcome: 'merged' }]);
+  expect(prompt(2)).toContain('It must also log.');
+});
+
+test('what an agent said as it stopped to ask is not the conclusion of later work', async () => {
+  const { box, id, run } = await planned(
+    'echo $N > code; [ $N = 1 ] && sudocode feedback add $SPEC --type request -c "How long?" && echo && echo "I cannot go on."; true',
+  );
+  await run(id);
+  await box.ok('feedback reply', await questionIn(box), 'An hour.');
+  await run(id, '--again', '--merge');
+  expect(await box.show(id)).not.toHaveProperty('close_reason', 'I cannot go on.');
+});
+
+test('an agent that gave up is shown with its reason', async () => {
+  const { box, id, run } = await planned(
+    'sudocode issue update $SUDOCODE_ISSUE -s blocked --append "There is no clock."',
+  );
+  expect(await run(id)).toMatchObject([{ reason: 'bot marked it blocked: There is no clock.' }]);
+  expect(await box.ok('status')).toContain('There is no clock.');
+});
+
+test('a remark follows a file that the work renames', async () => {
+  const { box, id, run } = await planned(
+    'if [ $N = 1 ]; then printf "one\\nconst total = 2;\\n" > cart.js; else mv cart.js basket.js; fi',
+  );
+  await run(id);
+  await box.ok('feedback add', id, '--file', 'cart.js', '--line', 2, '-c', 'Use cents.');
+  await run(id, '--again');
+  expect(await box.json('feedback list')).toMatchObject([{ code: { path: 'basket.js', line: 2 } }]);
+});
+
+test('a comment on the issue wakes a run that waits for an answer', async () => {
+  const { box, id } = await planned(
+    `${ASKS_FIRST}; touch code; sudocode feedback dismiss "$(sudocode feedback list --type request --json | grep -o '[0-9a-f-]\\{36\\}' | head -1)"`,
+  );
+  const running = box.start('--json run --wait --agent bot', id);
+  await expect.poll(() => running.err).toContain('waiting for an answer');
+  await box.ok('comment', id, 'An hour.');
+  expect(JSON.parse((await running.done).out).issues).toMatchObject([{ ended: 'finished' }]);
+});

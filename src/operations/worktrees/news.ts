@@ -98,6 +98,14 @@ export function newsFor(view: View, brief: IssueBrief, shown: Shown | null, agen
   };
 }
 
+/** What a prompt shows, less the news in it. That counts as seen only once an agent has lived to act on it. */
+export function withoutNews(shown: Shown, { answers, remarks }: News, before: Shown | null): Shown {
+  const earlier = new Set(before?.messages);
+  const fresh = new Set([...answers, ...remarks].flatMap(messagesIn).map(({ key }) => key));
+  const messages = shown.messages.filter((key) => earlier.has(key) || !fresh.has(key));
+  return { ...shown, messages, issue: before?.issue ?? shown.issue };
+}
+
 export const hasNews = ({ answers, remarks, reworded, isIssueEdited }: News) =>
   answers.length + remarks.length + reworded.length > 0 || isIssueEdited;
 
