@@ -115,6 +115,23 @@ function settledByBoth(base: Entity | undefined, sides: Entity[]): string[] {
     .filter((field) => !sides.some((side) => isOpenIn(side, field)));
 }
 
+/**
+ * The side that has made the latest claim since the base is the `holder`, and names the assignee. It is also the `taker`,
+ * whose status counts, if the other side has only given back or gone on with an earlier claim.
+ */
+function latestClaimOf(
+  base: Entity | undefined,
+  ours: Entity,
+  theirs: Entity,
+): Record<'holder' | 'taker', Entity | null> {
+  const startIn = (side: Entity) => (side.status === 'open' ? '' : (startOf(side) ?? ''));
+  const [other, latest] = startIn(ours) > startIn(theirs) ? [theirs, ours] : [ours, theirs];
+  if (startIn(latest) === startIn(other) || startOf(latest) === (base && startOf(base)))
+    return { holder: null, taker: null };
+  const isOutranked = other.status === 'open' || (keepsClaim(other.status) && startIn(other) !== '');
+  return { holder: latest, taker: isOutranked && keepsClaim(latest.status) ? latest : null };
+}
+
 function mergeBoth(base: Entity | undefined, ours: Entity, theirs: Entity, options: TextOptions): Merged {
   const conflicts: Conflict[] = [];
   const baseless = settledByBoth(base, [ours, theirs]);
@@ -128,13 +145,7 @@ function mergeBoth(base: Entity | undefined, ours: Entity, theirs: Entity, optio
     threeWay(baseless.includes(key) ? undefined : base?.[key], ours[key], theirs[key], settle);
   const progress = (status: string | null) => RULES[ours.kind].statuses.indexOf(status ?? '');
   const body = mergeText(base?.content ?? null, ours.content, theirs.content, options);
-  // A release ends the claim that both sides began with, and not one that the other side has made since.
-  const hasNewClaim = (side: Entity) =>
-    keepsClaim(side.status) && startOf(side) !== null && startOf(side) !== (base && startOf(base));
-  const [first, later] = [ours, theirs].filter(hasNewClaim).sort((a, b) => compareText(startOf(a)!, startOf(b)!));
-  // Of two claims, the later one has taken the issue over.
-  const takenOver = later && startOf(later) !== startOf(first!) ? later : null;
-  const taker = takenOver ?? ([ours.status, theirs.status].includes('open') && first);
+  const { holder, taker } = latestClaimOf(base, ours, theirs);
   const status = taker ? taker.status : field('status', (a, b) => (progress(a) > progress(b) ? a : b));
   const archived = field('archived', high);
   // When and why it was closed belong to the closing, and go when the other side's reopening wins.
@@ -148,7 +159,7 @@ function mergeBoth(base: Entity | undefined, ours: Entity, theirs: Entity, optio
     priority: field('priority', low),
     type: field('type'),
     assignee: field('assignee', (a, b) =>
-      takenOver?.assignee === b ? noting('assignee', b, a) : noting('assignee', a, b),
+      holder?.assignee === b ? noting('assignee', b, a) : noting('assignee', a, b),
     ),
     parent: field('parent'),
     tags: mergeSet([base?.tags, ours.tags, theirs.tags], String),

@@ -24,6 +24,8 @@ export interface Grant {
   since: string;
   /** It goes on with a claim that this checkout had. */
   isResumed: boolean;
+  /** The start of this clone's claim at the time, which was found not to stand in the way. */
+  passed: string | undefined;
   /** Ends the asking. If the issue was not taken after all, the remote is put back as it was. */
   end(wasTaken: boolean): Promise<void>;
 }
@@ -79,6 +81,7 @@ export class Grants {
   /** Throws unless this checkout may have the issue. */
   private admitted(id: string) {
     const { project, rules } = this;
+    const passed = project.repo ? readLocalClaims(project.repo).claims.get(id)?.claimed_at : undefined;
     return this.read((view) => {
       const issue = resolveId(view, id, 'issue');
       const standing = view.standingOf(issue);
@@ -87,7 +90,12 @@ export class Grants {
       rules.admit?.(view, issue);
       const goesOn = !rules.admit && standing.since !== null;
       const isResumed = goesOn && !(project.repo && readLocalClaims(project.repo).howEnded(id, standing.since!));
-      return { id, isResumed, since: isResumed ? standing.since! : newStart(project, issue, rival ?? standing) };
+      return {
+        id,
+        isResumed,
+        passed,
+        since: isResumed ? standing.since! : newStart(project, issue, rival ?? standing),
+      };
     });
   }
 

@@ -54,14 +54,14 @@ export class Taking {
   private take(project: Project, transaction: Transaction, before: Entity | null, issue: Entity): string {
     const { id, assignee } = issue;
     // Nobody else can know an issue that is just being made.
-    const grant = before ? this.granted.get(id) : { since: transaction.now, isResumed: false };
+    const grant = before ? this.granted.get(id) : { since: transaction.now, isResumed: false, passed: undefined };
     if (!grant) throw new NeedsGrant(issue);
     const { since } = grant;
     transaction.put(withField(issue, STARTED_KEY, since));
     if (!project.repo) return since;
 
     const isRecorded = recordClaim(project.repo, { id, agent: assignee, claimed_at: since }, (claim) => {
-      if (!before || !claim || this.rules.force) return;
+      if (!before || !claim || claim.claimed_at === grant.passed || this.rules.force) return;
       const standing = standingOf({ ...before, started_at: startOf(before) }, { statuses: [], claim });
       if (standing.place) throw takenError(project, id, standing);
     });

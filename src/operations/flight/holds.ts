@@ -57,7 +57,11 @@ export function holdsOf(project: Project, statuses: InFlight<'status'>[], shared
   const failedStarts = failedStartsIn(project.dir);
   for (const id of new Set([...local.claims.keys(), ...worktreeNames(project), ...failedStarts.keys()])) {
     const runs = runRecordOf(project, id, local.claims.get(id), failedStarts.get(id));
-    if (runs) holdsFor(id).runs = runs;
+    if (!runs) continue;
+    const holds = holdsFor(id);
+    // Pushed work is in flight until its merge arrives. After that, its worktree is only left over.
+    if (runs.pushed && !holds.statuses.length && !holds.claim?.here && !project.here) delete holds.claim;
+    else holds.runs = runs;
   }
   return byId;
 }

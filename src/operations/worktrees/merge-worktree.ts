@@ -26,6 +26,7 @@ import type { Updated } from '../entities/update.js';
 import { specsImplementedBy } from '../lookup/family.js';
 import { advanceCheckout } from '../project/advance-checkout.js';
 import { repoOf, siblingProject, type Project } from '../project/project.js';
+import { refuseIfDropped } from './dropped.js';
 import { lastLanded } from './landed.js';
 import { landingWarnings } from './landing-warnings.js';
 import { inScratch, squashed } from './squash-in-scratch.js';
@@ -130,7 +131,7 @@ export function checkContents(project: Project, worktree: Worktree): string[] {
 }
 
 /** The work has landed by now, so a worktree that cannot go is no failure. */
-function cleanUp(root: string, worktree: Worktree, tip: string): boolean {
+export function cleanUp(root: string, worktree: Worktree, tip: string): boolean {
   const { path } = worktree;
   if (headOf(path) !== tip || dirtyFiles(path).length || nestedIn(worktree).length || workInSubmodules(path).length)
     return false;
@@ -163,6 +164,7 @@ export async function squashOntoBranch(
   const text = message ?? commitMessage({ id, title });
   refuseOthersWork(project, worktree, branch);
   const submodules = checkContents(project, worktree);
+  await refuseIfDropped(project, worktree);
   const tip = commitLeftovers(worktree, text);
   const finish = ({
     commit,

@@ -163,8 +163,9 @@ export async function removeWorktree(project: Project, typed: string, force = fa
     ? await project.store.write((transaction) => bringHome(transaction, changes.revisions))
     : { feedback: 0, issues: [] };
   const isClosed = await project.store.read((view) => view.find(id, 'issue')?.status === 'closed');
+  const isFinished = isClosed || lastPush(notesOf(dir))?.tip === head;
   // The shared claim of finished work lasts until its closing is on the default branch.
-  const given = isClosed ? [] : [...readLocalClaims(repo).claims.values()].filter((claim) => claim.worktree === path);
+  const given = isFinished ? [] : [...readLocalClaims(repo).claims.values()].filter((claim) => claim.worktree === path);
   endClaims(
     repo,
     given.map(({ id, claimed_at }) => ({ id, since: claimed_at, how: 'given back' })),

@@ -6,11 +6,13 @@ import { memoize } from '../../model/collections.js';
 import { SudocodeError } from '../../model/errors.js';
 import { sameJson } from '../../model/json.js';
 import { isUnfinished, jsonlPath, RULES, type Kind } from '../../model/kinds.js';
+import { keepsClaim } from '../../model/standing.js';
 import { readName } from '../../model/values.js';
 import { shellWord, someOf } from '../../model/wording.js';
 import type { Summary, View } from '../../store/cache/view.js';
 import { hiddenFolder, lstat } from '../../store/files/disk.js';
 import { noteFailedStart } from '../../store/local/attempts.js';
+import { readLocalClaims } from '../../store/local/claims.js';
 import { addNotes, notesOf, type WorktreeNotes } from '../../store/local/worktree-notes.js';
 import { takeLock } from '../../store/local/write-lock.js';
 import { History } from '../../store/versions/history.js';
@@ -22,6 +24,8 @@ import { refuseUnlessReady, startGranted } from '../planning/claim.js';
 import { authorOf } from '../project/author.js';
 import { repoOf, siblingProject, type Project } from '../project/project.js';
 import { metBy } from '../requirements/met.js';
+import { lastLanded } from './landed.js';
+import { cleanUp } from './merge-worktree.js';
 import {
   dropWithItsBranch,
   findWorktree,
@@ -121,6 +125,24 @@ async function underStartLock<T>(
   }
 }
 
+/** A worktree whose work was merged has no more use once its issue is open again. The new work starts from today's branch. */
+async function unlessSpent(project: Project, worktree: Worktree): Promise<Worktree | undefined> {
+  const isOpen = await project.store.read((view) => view.find(worktree.id, 'issue')?.status === 'open');
+  const isSpent =
+    isOpen && worktree.path !== project.repo!.root && lastLanded(project, worktree)?.tip === worktree.head;
+  return isSpent && cleanUp(project.root, worktree, worktree.head) ? undefined : worktree;
+}
+
+/** A release from another checkout ends a worktree's claim, and leaves its file as it was. */
+async function retakeIfReleased(project: Project, worktree: Worktree, issue: Summary, agent: string): Promise<void> {
+  const { id, status, started_at } = issue;
+  if (!keepsClaim(status) || !started_at || !readLocalClaims(project.repo!).howEnded(id, started_at)) return;
+  const there = siblingProject(project, worktree.path);
+  await withTaking(there, { admit() {}, counts: standsInTheWay }, async (taking) =>
+    startGranted(taking, there, await taking.request(id, agent), agent),
+  );
+}
+
 /** Makes a branch and a worktree for an issue, and claims it there. One that is under way is returned as it is. */
 export async function startWorktree(
   project: Project,
@@ -131,8 +153,12 @@ export async function startWorktree(
   repoOf(project);
   const { id } = await readWithFlight(project, (view) => resolveId(view, typed, 'issue'));
   const agent = readName(agentName ?? null) ?? authorOf(project);
-  const existing = await underStartLock(project, id, (found) => found);
-  if (existing && (await syncedIssueIn(project, existing))?.status !== 'open') return { ...existing, created: false };
+  const existing = await underStartLock(project, id, (found) => found && unlessSpent(project, found));
+  const there = existing && (await syncedIssueIn(project, existing));
+  if (existing && there?.status !== 'open') {
+    if (there) await retakeIfReleased(project, existing, there, agent);
+    return { ...existing, created: false };
+  }
 
   const asker = existing ? siblingProject(project, existing.path) : project;
   const admit = (view: View, issue: Summary) => {

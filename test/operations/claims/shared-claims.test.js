@@ -358,3 +358,29 @@ test.each([
   clones[1].commit().git('pull -q --rebase');
   expect((await clones[1].show(ids[0])).assignee).toBe(second);
 });
+
+test("a merge gives a claim its own assignee, and not an earlier holder's status", async () => {
+  const { clones, ids } = await sharing(2);
+  const [ana, bo] = clones;
+  await ana.ok('claim', ids[1], '-a', 'ana');
+  publish(ana);
+  bo.git('pull -q');
+  await ana.ok('issue update', ids[0], '-a', 'ana');
+  await ana.ok('issue update', ids[1], '-s', 'needs_review');
+  publish(ana);
+  for (const id of ids) await bo.ok('claim --force', id, '-a', 'bo');
+  bo.commit().git('pull -q --no-rebase --no-edit');
+  for (const id of ids) expect(await bo.show(id)).toMatchObject({ status: 'in_progress', assignee: 'bo' });
+});
+
+test('a worktree whose claim was released claims again when it is started, and pushed work stays claimed without it', async () => {
+  const { clones, ids } = await sharing(2);
+  const [ana, bo] = clones;
+  await ana.ok('worktree start', ids[0]);
+  await ana.ok('release', ids[0]);
+  await ana.ok('worktree start', ids[0]);
+  expect(await granted(bo, 'claim', ids[0])).toBe(false);
+  await ana.ok('worktree push', ids[0]);
+  await ana.ok('worktree remove --force', ids[0]);
+  expect(await granted(bo, 'claim', ids[0])).toBe(false);
+});
