@@ -83,6 +83,10 @@ export function blame(root: string, path: string, line: number | null): Blamed[]
 /** A branch with more commits than this is a line of development, and no one piece of work. */
 const MOST_ON_A_BRANCH = 40;
 
+/** A pull, or a merge of the main line into a branch, brings everyone's work. */
+const CATCHES_UP =
+  /^Merge (remote-tracking )?branch '([^'/]+\/)?(main|master|develop|trunk)'|^Catch up with the branch$/;
+
 /** The innermost merge that brought a commit in, and the commits that it brought. Null for a commit that was made on the main line. */
 export function mergedBranchOf(
   root: string,
@@ -94,7 +98,7 @@ export function mergedBranchOf(
   const [main, side] = merge?.parents ?? [];
   if (!merge || !side || main === commit) return null;
   const inner = side === commit ? null : mergedBranchOf(root, commit, side);
-  if (inner) return inner;
+  if (inner ?? CATCHES_UP.test(merge.subject)) return inner;
   const commits = commitsOf(root, ['--no-merges', '-n', String(MOST_ON_A_BRANCH + 1), `${main}..${side}`]);
   return commits.length > MOST_ON_A_BRANCH ? null : { merge, commits };
 }

@@ -19,6 +19,8 @@ export interface Attempt {
   last_words?: string | null;
   /** The agent's reason for closing the issue, or else its final message. */
   conclusion?: string | null;
+  /** That reason alone. The agent gave it to be stored, so it is kept even if the attempt fails. */
+  reason?: string | null;
   /** Set if the agent closed the issue as something that is not to be done. */
   closed_as?: ClosedAs | null;
   /** The ids of the questions that it stopped for. */
@@ -50,7 +52,12 @@ export const sinceHandIn = <T extends Pick<Attempt, 'handed_in'>>(attempts: T[])
     ),
   );
 
-/** The latest conclusion. What an attempt said as it stopped to ask is outdated by any later attempt. */
-export const conclusionOf = (attempts: Attempt[]) =>
-  attempts.findLast((each) => each.conclusion && (each === attempts.at(-1) || !each.questions?.length))?.conclusion ??
-  null;
+/** The latest conclusion. What an attempt said as it stopped to ask counts only while there is nothing else. */
+export function conclusionOf(attempts: Attempt[]): string | null {
+  const concluded = attempts.findLast(({ conclusion, questions }) => conclusion && !questions?.length);
+  return (concluded ?? attempts.at(-1))?.conclusion ?? null;
+}
+
+/** The same, of work that has passed its checks. Words that ended a failed attempt are never committed. */
+export const handedInConclusion = (attempts: Attempt[]) =>
+  conclusionOf(attempts.slice(0, attempts.findLastIndex(({ handed_in }) => handed_in) + 1));

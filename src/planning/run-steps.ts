@@ -22,7 +22,7 @@ export interface AgentResult {
   failure: string | null;
   /** It marked the issue blocked, or gave it back. */
   hasStopped: boolean;
-  /** What it added to the issue's body, where it says why. */
+  /** What it added to the issue's body, and replied to remarks, where it may say why. */
   note?: string;
   asks: boolean;
 }

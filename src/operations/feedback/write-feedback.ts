@@ -13,7 +13,7 @@ import { othersIfKnown, othersOf } from '../flight/in-flight.js';
 import { filedElsewhere } from '../lookup/elsewhere.js';
 import { resolveEntity, resolveId } from '../lookup/resolve-id.js';
 import { authorOf } from '../project/author.js';
-import { issueOfRun } from '../project/issue-of-run.js';
+import { issueOfCheckout, issueOfRun } from '../project/issue-of-run.js';
 import type { Project } from '../project/project.js';
 import { resolveFeedback } from '../threads/list-feedback.js';
 import { feedbackRecords, type FeedbackRecord } from '../threads/records.js';
@@ -178,7 +178,9 @@ export async function changeFeedback(
     // Read after the change, which may have saved this very entity.
     const holder = view.entity({ kind: row.kind, id: row.holder });
     const stored = holder?.feedback.find(({ id }) => id === next.id);
-    if (holder && stored) {
+    // An issue's branch keeps what it says in its own file, so that two of them merge on a host.
+    const own = moves ? undefined : issueOfCheckout(project, view);
+    if (holder && stored && (own?.id ?? holder.id) === holder.id) {
       const replies = [...[stored.extra.replies ?? []].flat(), ...added.map((reply) => ({ ...reply }))];
       const start = changesState || moves ? next : stored;
       const item = normalItem({ ...start, extra: { ...start.extra, replies: replies.length ? replies : null } });
@@ -187,7 +189,7 @@ export async function changeFeedback(
       const message = `That feedback is ${row.where ? `on ${row.where}` : 'not in this checkout'}, and can be moved only there.`;
       throw new SudocodeError('elsewhere', message, 'You can reply to it, resolve it or dismiss it here.');
     } else if (added.length || changesState) {
-      const keeper = keeperOfAnswer(view.seeing(others), next);
+      const keeper = own ? view.entity(own)! : keeperOfAnswer(view.seeing(others), next);
       const said = added[0] ?? { agent: authorOf(project), content: '', created_at: now };
       const answer = answerTo(row.item, randomUuid(project.random), said, changesState ? next : null);
       const from = keeper.id === next.target ? null : keeper.id;

@@ -1,5 +1,6 @@
 import { stateOf } from '../../model/closing.js';
 import type { Entity } from '../../model/entity.js';
+import { ofType } from '../../model/flight.js';
 import { compareText } from '../../model/json.js';
 import { placeWords } from '../../model/standing.js';
 import { clip, oneLine } from '../../model/wording.js';
@@ -9,6 +10,7 @@ import { citedBy } from '../../planning/citations.js';
 import { requirementsOf, type Requirement } from '../../planning/requirements.js';
 import { filesFrom } from '../../planning/waves.js';
 import type { Summary, View } from '../../store/cache/view.js';
+import { notesOf } from '../../store/local/worktree-notes.js';
 import { checksOf } from '../closing/checks-of.js';
 import { filedFrom } from '../lookup/elsewhere.js';
 import { ancestorsOf, issuesImplementing, specsOf } from '../lookup/family.js';
@@ -65,6 +67,14 @@ export function rewordingText(lead: string, earlier: string[], now: string | nul
   const was = earlier.map((text, i) => `${i ? 'Then it' : 'It'} was:\n\n${text}`);
   const advice = now === null ? 'It is no longer wanted.' : 'Work to the new words.';
   return `${[`${lead} ${advice}`, ...was, ...(now === null ? [] : [`It is now:\n\n${now}`])].join('\n\n')}\n`;
+}
+
+/** The branch that this checkout's work began on: as noted by `worktree start`, or else the project's main one. */
+function isHomeBranch({ dir }: Project, where: string): boolean {
+  const { branch } = notesOf(dir);
+  return (branch ? [branch] : ['main', 'master', 'develop', 'trunk']).some(
+    (name) => where === name || where.endsWith(`/${name}`),
+  );
 }
 
 export class IssueBrief {
@@ -133,6 +143,20 @@ export class IssueBrief {
   cited(spec: Summary): Requirement[] {
     const { isLabelled, items } = requirementsOf(this.view.entity(spec)!.content);
     return isLabelled ? citedBy(this.entity, items) : [];
+  }
+
+  /** The rewordings on the branch that this one began from, which this checkout has yet to get. */
+  rewordedElsewhere(): Part[] {
+    const facts = ofType(this.view.flight, 'wording').filter(({ where }) => isHomeBranch(this.project, where));
+    return this.specs.flatMap((spec) => {
+      const cited = this.cited(spec).map(({ text }) => text);
+      const lines = facts
+        .filter(({ id, before }) => id === spec.id && (!cited.length || cited.includes(before)))
+        .map(({ label, where, before, after }) =>
+          rewordingText(`${label}, on ${where} since this branch began.`, [before], after),
+        );
+      return partIfAny(`${spec.id} has been reworded`, lines, 8, show(spec.id));
+    });
   }
 
   /** The requirements that it cites, but for those `told` already, and whatever has replaced one of them or their spec. */

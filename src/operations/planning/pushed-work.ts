@@ -1,9 +1,11 @@
 import { conflictsOnHost } from '../../git/diffs.js';
 import { readRefs, shortRef } from '../../git/refs.js';
 import { unlessRefused } from '../../model/errors.js';
+import type { View } from '../../store/cache/view.js';
 import { Memo } from '../../store/local/remembered.js';
 import { lastPush, notesOf, ownWorktreeDir } from '../../store/local/worktree-notes.js';
 import { offline } from '../../store/offline.js';
+import { worktreeNames } from '../flight/work-places.js';
 import type { Project } from '../project/project.js';
 
 export interface Unmergeable {
@@ -31,4 +33,16 @@ export function unmergeablePushes({ dir, repo }: Project, ids: string[]): Unmerg
   });
   memo.save();
   return found;
+}
+
+/** The issues that a merge on a host has closed, and whose worktree has gone on since the push that was merged. */
+export function laterRounds(project: Project, view: View): string[] {
+  const { dir, repo } = project;
+  const closed = view.findAll(repo ? worktreeNames(project) : []).filter(({ status }) => status === 'closed');
+  const worktrees = closed.length ? readRefs(repo!).worktrees : [];
+  return closed.flatMap(({ id, closed_at }) => {
+    const merged = notesOf(ownWorktreeDir(dir, id, repo!.prefix)).pushes?.find((push) => push.closed_at === closed_at);
+    const head = worktrees.find(({ root }) => root === ownWorktreeDir(dir, id))?.head;
+    return merged && head && head !== merged.tip ? id : [];
+  });
 }

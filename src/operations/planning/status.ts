@@ -15,7 +15,7 @@ import { rewordedSpecs, rewordedUnder } from '../requirements/reworded.js';
 import { halfCommittedMoves } from '../sync/half-committed.js';
 import { unresolvedIn } from '../sync/unresolved.js';
 import { feedbackRows, stillInInbox } from '../threads/threads.js';
-import { unmergeablePushes } from './pushed-work.js';
+import { laterRounds, unmergeablePushes } from './pushed-work.js';
 
 function totals(view: View, kind: Kind) {
   const rows = view.counts().filter((row) => row.kind === kind);
@@ -107,6 +107,7 @@ export const status = (project: Project) =>
       return {
         ...state,
         uncommitted_files: halfCommittedMoves(known, view),
+        later_rounds: laterRounds(known, view),
         unmergeable: unmergeablePushes(
           known,
           state.pushed.map(({ id }) => id),

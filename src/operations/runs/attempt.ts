@@ -13,7 +13,7 @@ import { update } from '../entities/update.js';
 import { keepAnswers } from '../feedback/keep-answers.js';
 import { readWithFlight } from '../flight/in-flight.js';
 import { resolveEntity, resolveId } from '../lookup/resolve-id.js';
-import { feedbackIn } from '../threads/list-feedback.js';
+import { feedbackIn, feedbackOnAndFrom } from '../threads/list-feedback.js';
 import type { FeedbackRecord } from '../threads/records.js';
 import { withoutNews } from '../worktrees/news.js';
 import { askProgram } from './ask-program.js';
@@ -66,13 +66,21 @@ const requestsOf = ({ project, worktree }: Job) =>
     feedbackIn(view, { issue: worktree.id, type: 'request', status: 'all' }),
   );
 
+const repliesSince = ({ project, worktree }: Job, agent: Program, time: string) =>
+  readWithFlight({ ...project, here: false }, (view) =>
+    feedbackOnAndFrom(view, worktree.id)
+      .flatMap(({ replies }) => replies)
+      .flatMap((reply) => (reply.agent === agent.name && (reply.created_at ?? '') >= time ? reply.content : [])),
+  );
+
 export async function runAttempt(job: Job, asked: Asked): Promise<AgentResult> {
   const { there, worktree, checks, signal } = job;
   const agent = asked.role === 'tester' ? job.tester! : job.agent;
   const { prompt, noteSeen } = await beginRecord(job, agent, asked);
   const bodyBefore = await markInProgress(job);
   await keepAnswers(job.project, there, worktree.id);
-  const wasAnswered = new Map((await requestsOf(job)).map(({ id, answered }) => [id, answered]));
+  const earlier = new Set((await requestsOf(job)).map(({ id }) => id));
+  const startedAt = job.project.now().toISOString();
   const codeBefore = codePrint(there.dir);
 
   const { failure, tokens, message, lastWords } = await askProgram(agent, {
@@ -94,19 +102,23 @@ export async function runAttempt(job: Job, asked: Asked): Promise<AgentResult> {
 
   const issue = await there.store.read((view) => resolveEntity(view, worktree.id, 'issue'));
   const hasStopped = issue.status === 'blocked' || issue.status === 'open';
-  // An agent that goes on despite an older question is not waiting for it. One that stopped may have its answer already.
-  const isWaitedFor = ({ id, answered }: FeedbackRecord) =>
-    wasAnswered.has(id) ? !answered && (hasStopped || wasAnswered.get(id)) : hasStopped || !answered;
+  // One that stopped for a question may have its answer already.
+  const isWaitedFor = ({ id, answered }: FeedbackRecord) => !answered || (hasStopped && !earlier.has(id));
   const questions = (await requestsOf(job)).filter(isWaitedFor).map(({ id }) => id);
   if (!failure || hasStopped || questions.length) noteSeen();
   const hasConcluded = asked.role === 'implementer' && !failure && !hasStopped;
   noteAttempt(there.dir, {
     questions,
     conclusion: issue.close_reason ?? (hasConcluded ? message : null),
+    reason: issue.close_reason,
     closed_as: closedAs(issue),
     changed_code: asked.role === 'implementer' && codePrint(there.dir) !== codeBefore,
   });
-  const note = clip(oneLine(additionsTo(bodyBefore, issue.content).notes.join(' ')), MOST_NOTE_CHARS);
+  const said = [
+    ...additionsTo(bodyBefore, issue.content).notes,
+    ...(hasStopped ? await repliesSince(job, agent, startedAt) : []),
+  ];
+  const note = clip(oneLine(said.join(' ')), MOST_NOTE_CHARS);
   return { failure: failure && `${agent.name} ${failure}.`, hasStopped, note, asks: questions.length > 0 };
 }
 

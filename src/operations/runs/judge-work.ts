@@ -8,11 +8,12 @@ import { shownIn } from '../../store/local/attempts.js';
 import { readWithFlight } from '../flight/in-flight.js';
 import { resolveId } from '../lookup/resolve-id.js';
 import { rewordedUnder, rewordedUnderWords } from '../requirements/reworded.js';
+import { droppedError, refuseIfDropped } from '../worktrees/dropped.js';
+import { newsIn } from '../worktrees/news.js';
 import { prepareWorktree } from '../worktrees/prepare-worktree.js';
 import { runChecks, type Verified } from '../worktrees/verify.js';
 import { KEPT, logOf, type Job } from './job.js';
 import { isBehind, mergeBaseBranch } from './merge-base-branch.js';
-import { newsIn } from '../worktrees/news.js';
 import { review } from './review.js';
 
 export function failedChecks({ results }: Verified): Setback | null {
@@ -92,4 +93,13 @@ export async function failsWithBranch(
     await onPass(verified);
   }
   return null;
+}
+
+/** A run goes no further with an issue that a person has closed, put away or marked blocked meanwhile. */
+export async function refuseIfCalledOff({ project, worktree }: Job): Promise<void> {
+  const { id } = worktree;
+  await refuseIfDropped(project, worktree);
+  const status = await project.store.read((view) => view.find(id, 'issue')?.status);
+  if (status === 'closed' || status === 'blocked')
+    throw droppedError(id, status === 'closed' ? status : 'marked blocked');
 }

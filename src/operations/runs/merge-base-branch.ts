@@ -23,7 +23,8 @@ const tipsOf = ({ project, worktree, land }: Job) => (land ? [headOf(project.roo
 export const isBehind = (job: Job) => lacking(job.there, tipsOf(job)).length > 0;
 
 /** Merges the branch into the worktree, which has what the checks need. A conflict is left there for the agent. */
-export const mergeBaseBranch = async (job: Job) => conflictIn(await mergeBaseTips(job.there, tipsOf(job)));
+export const mergeBaseBranch = async (job: Job) =>
+  conflictIn(await mergeBaseTips(job.project, job.worktree, tipsOf(job)));
 
 /** Commits a merge that is under way, once no file has markers. */
 export const finishMerge = (there: Project) => conflictIn(commitMerge(there));

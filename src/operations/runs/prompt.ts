@@ -144,6 +144,7 @@ export function promptFor(project: Project, view: View, issue: Summary, asked: P
     section('## The issue', [text]),
     ...[
       ...brief.checks(),
+      ...brief.rewordedElsewhere(),
       ...brief.specs.flatMap((spec) => brief.citations(spec, rewordedIn(spec))),
       ...partIfAny('Earlier feedback on this work', [...answers, ...remarks].filter(isOld).map(feedbackLine), 0, ''),
       ...brief.unmerged(),

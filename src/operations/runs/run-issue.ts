@@ -11,7 +11,14 @@ import { prepareWorktree } from '../worktrees/prepare-worktree.js';
 import { passRecords, type Verified } from '../worktrees/verify.js';
 import { commitQuestion, runAttempt, setStatusOfRun } from './attempt.js';
 import { codeIn, logOf, type Job } from './job.js';
-import { failedChecks, failedReview, failsWithBranch, runChecksOf, unseenNews } from './judge-work.js';
+import {
+  failedChecks,
+  failedReview,
+  failsWithBranch,
+  refuseIfCalledOff,
+  runChecksOf,
+  unseenNews,
+} from './judge-work.js';
 import { bringInBase, finishMerge } from './merge-base-branch.js';
 import { changedTests } from './review.js';
 
@@ -96,6 +103,7 @@ export class IssueRun {
     },
 
     update: async () => {
+      await refuseIfCalledOff(this.job);
       const { job, state } = this;
       if (state.setback) job.say(`${state.setback.reason} ${job.agent.name} tries again`);
       else job.say(`${job.agent.name} is working${this.isResumed ? ', resumed' : ''}`);
@@ -130,6 +138,7 @@ export class IssueRun {
 
     land: async () => {
       const { job } = this;
+      await refuseIfCalledOff(job);
       // The merge reads the record, and takes the worktree with it.
       this.endAttempt();
       const setback = await job.land!(

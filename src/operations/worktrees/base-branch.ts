@@ -1,11 +1,13 @@
 import { commitEverything, commitNamed, isAncestor, unmergedFiles } from '../../git/commits.js';
-import { stageFiles, stageMerge } from '../../git/worktrees.js';
+import { stageFiles, stageMerge, withAncestor } from '../../git/worktrees.js';
 import { hasGitMarkers } from '../../merge/markers.js';
 import { unlessFailing } from '../../model/errors.js';
 import { LIMITS } from '../../model/limits.js';
 import { readBytes } from '../../store/files/disk.js';
-import type { Project } from '../project/project.js';
+import { siblingProject, type Project } from '../project/project.js';
+import { lastLanded } from './landed.js';
 import { conflictsLeft } from './squash-in-scratch.js';
+import type { Worktree } from './worktrees.js';
 
 // Merging the base branch into an issue's worktree, `there`.
 
@@ -25,12 +27,21 @@ export function commitMerge(there: Project): string[] {
   return [];
 }
 
+/** After a squash, git does not know that the base has the earlier work. It would bring back what later work has removed. */
+function withItsLandedWork(project: Project, worktree: Worktree, tip: string): string {
+  const { path } = worktree;
+  const landed = lastLanded(project, worktree, tip);
+  const isUnknownToGit = landed && !isAncestor(path, landed.tip, tip) && !isAncestor(path, landed.commit, 'HEAD');
+  return isUnknownToGit ? withAncestor(path, tip, landed.tip) : tip;
+}
+
 /** Merges each tip, and settles conflicts in specs and issues. It stops at any other conflict, and returns those files. */
-export async function mergeBaseTips(there: Project, tips: string[]): Promise<string[]> {
+export async function mergeBaseTips(project: Project, worktree: Worktree, tips: string[]): Promise<string[]> {
+  const there = siblingProject(project, worktree.path);
   // The remote's tip comes last in the list, and usually has the local one.
   for (const tip of tips.toReversed()) {
     if (!lacking(there, [tip]).length) continue;
-    stageMerge(there.repo!.root, tip, '--no-commit');
+    stageMerge(worktree.path, withItsLandedWork(project, worktree, tip), '--no-commit');
     const conflicts = await conflictsLeft(there);
     const left = conflicts.length ? conflicts : commitMerge(there);
     if (left.length) return left;

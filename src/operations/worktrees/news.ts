@@ -28,13 +28,14 @@ export interface News {
 }
 
 /** Everything in a thread, each with who said it. That it was closed is a message too. */
-const messagesIn = (item: FeedbackRecord) =>
-  [item, ...threadOf(item), ...(item.dismissed ? [{ agent: null, content: String(item.resolved) }] : [])].map(
-    ({ agent, content }, i) => ({
-      agent,
-      key: sha1(JSON.stringify([item.id, i && agent, content])).slice(0, 12),
-    }),
-  );
+function messagesIn(item: FeedbackRecord) {
+  const closer = item.replies.find(({ created_at }) => created_at === item.updated_at)?.agent ?? null;
+  const closing = item.dismissed ? [{ agent: closer, content: String(item.resolved) }] : [];
+  return [item, ...threadOf(item), ...closing].map(({ agent, content }, i) => ({
+    agent,
+    key: sha1(JSON.stringify([item.id, i && agent, content])).slice(0, 12),
+  }));
+}
 
 /** The requirements that an issue is to meet: those that it cites or, if it cites none of a spec, all of them. */
 function requirementsFor(view: View, brief: IssueBrief): ShownRequirement[] {

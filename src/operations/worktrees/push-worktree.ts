@@ -8,6 +8,7 @@ import {
   dirtyFiles,
   headOf,
   isAncestor,
+  mergeBase,
   unmergedFiles,
 } from '../../git/commits.js';
 import { closingMessage } from '../../git/lineage.js';
@@ -20,7 +21,7 @@ import { jsonlPath, KINDS, RULES } from '../../model/kinds.js';
 import { shellWord, someOf } from '../../model/wording.js';
 import { attemptsIn } from '../../store/local/attempts.js';
 import { takeRunLock } from '../../store/local/runs.js';
-import { addNotes, notesOf } from '../../store/local/worktree-notes.js';
+import { addNotes, lastPush, notesOf } from '../../store/local/worktree-notes.js';
 import { checksOf } from '../closing/checks-of.js';
 import { update } from '../entities/update.js';
 import { resolveEntity } from '../lookup/resolve-id.js';
@@ -28,13 +29,14 @@ import { siblingProject, type Project } from '../project/project.js';
 import { metBy } from '../requirements/met.js';
 import { commitMerge, lacking, mergeBaseTips } from './base-branch.js';
 import { closeWithItsWork } from './close-work.js';
+import { issueAt, refuseIfDropped } from './dropped.js';
 import { lastLanded } from './landed.js';
 import { landingWarnings } from './landing-warnings.js';
 import { checkContents, commitLeftovers, commitMessage, PROTECTED, workIn } from './merge-worktree.js';
 import { prepareWorktree } from './prepare-worktree.js';
 import { conflictsLeft } from './squash-in-scratch.js';
 import { passRecords, refuseFailing, runChecks, type Verified } from './verify.js';
-import { baseTipsOf, busyError, type Worktree } from './worktrees.js';
+import { baseTipsOf, busyError, issueIn, type Worktree } from './worktrees.js';
 
 // Sends an issue's work to a host in such a state that merging it there is all that is left. See docs/teams.md.
 // Each step does nothing if it is done already, so running the command again finishes one that was killed.
@@ -145,7 +147,7 @@ class WorktreePush {
     const { project, there, worktree, options } = this;
     const { id, path } = worktree;
     const tips = lacking(there, this.baseTips());
-    const conflicts = await mergeBaseTips(there, tips);
+    const conflicts = await mergeBaseTips(project, worktree, tips);
     if (conflicts.length) {
       stageFiles(path, [there.repo!.prefix]);
       abortMerge(path);
@@ -156,7 +158,7 @@ class WorktreePush {
       throw new SudocodeError(
         'conflict',
         `${message} Nothing was pushed.`,
-        `Give that to its agent: \`sudocode run ${id} --again\`. Or in ${path}, run \`git merge ${shellWord(other)}\`, settle the conflicts, and push again.`,
+        `Give that to its agent with \`sudocode run ${id} --again\`, after reopening the issue if it is closed here. Or in ${path}, run \`git merge ${shellWord(other)}\`, settle the conflicts, and push again.`,
       );
     }
     addNotes(there.dir, { conflict: null });
@@ -192,11 +194,14 @@ class WorktreePush {
 
   private rejection(error: unknown, remote: string, branch: string, theirs: string | null): SudocodeError {
     const { id, path } = this.worktree;
+    const pull = `In ${path}, run \`git pull --no-rebase ${remote} ${branch}\`. Then push again.`;
+    // A pull would bring back work that was merged and then reverted.
+    const orDelete = `If that branch is left from work that was merged or given up, run \`git push ${remote} --delete ${branch}\`, and push again. If it has work to keep: ${pull}`;
     if (theirs && !isAncestor(path, theirs, 'HEAD'))
       return new SudocodeError(
         'git',
         `${remote}/${branch} has commits that the worktree of ${id} lacks, so nothing was pushed.`,
-        `In ${path}, run \`git pull --no-rebase ${remote} ${branch}\`. Then push again.`,
+        lastPush(notesOf(this.there.dir)) ? pull : orDelete,
       );
     const { code, message } = explain(error);
     return new SudocodeError(code, message, `${id} still awaits review. Fix what git reports, and push again.`);
@@ -223,12 +228,35 @@ class WorktreePush {
     addNotes(dir, { pushes: pushes.with(-1, { ...last, to: `${remote}/${branch}` }) });
   }
 
-  private unpushedBaseWarnings(): string[] {
+  /** What teammates have done to the issue on the remote, and this checkout has not pulled. It throws if they called it off. */
+  private async remoteWarnings(): Promise<string[]> {
+    const { project, worktree } = this;
+    const { id, path } = worktree;
     const [local, remote] = this.baseTips();
-    if (!remote || isAncestor(this.there.root, local!, remote)) return [];
+    const parted = remote && mergeBase(path, local!, remote);
+    if (!parted || parted === remote) return [];
+    const [before, after] = [parted, remote].map((commit) =>
+      issueAt(project, worktree, issueIn(project, worktree)?.path, commit),
+    );
+    if (!before) return [];
+    await refuseIfDropped(project, worktree, remote);
+    const isEdited = before.title !== after?.title || before.content !== after.content;
+    const isUnseen = isEdited && after?.closed_at === before.closed_at;
+    return isUnseen ? [`${id} has been edited on the remote's ${this.base}. Pull, and read it again.`] : [];
+  }
+
+  private async unpushedWarnings(): Promise<string[]> {
+    const { project, worktree, base } = this;
+    const [local, remote] = this.baseTips();
+    const file = await project.store.read((view) => view.find(worktree.id, 'issue')?.path);
+    const isUncommitted = file && project.repo!.indexed(file) && project.repo!.uncommitted([file]).has(file);
     return [
-      `${this.base} has commits that the remote lacks. They show as part of this work until you push ${this.base}.`,
-    ];
+      remote &&
+        !isAncestor(worktree.path, local!, remote) &&
+        `${base} has commits that the remote lacks. They show as part of this work until you push ${base}.`,
+      isUncommitted &&
+        `Your changes to ${worktree.id} are not committed, and would stop the pull after the merge. Commit and push them, then push the work again.`,
+    ].filter((warning) => typeof warning === 'string');
   }
 
   async run(): Promise<Pushed> {
@@ -239,13 +267,17 @@ class WorktreePush {
     const remote = pushRemoteOf(there.root, branch);
     await this.fetchBase(remote);
     this.refuseIfMerged();
+    await refuseIfDropped(project, worktree);
+    const fromRemote = await this.remoteWarnings();
     await this.handIn();
     this.takeOutJsonl();
     await this.mergeBase();
     const verified = await this.check(checkedAt);
     const beforeClosing = this.head();
     const doubts = await landingWarnings(project, worktree);
-    const warnings = [...new Set([...(await this.close(verified)), ...doubts, ...this.unpushedBaseWarnings()])];
+    const warnings = [
+      ...new Set([...(await this.close(verified)), ...doubts, ...fromRemote, ...(await this.unpushedWarnings())]),
+    ];
     await this.send(remote, branch, beforeClosing);
     const { id, title } = await this.issue();
 

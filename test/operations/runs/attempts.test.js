@@ -228,6 +228,39 @@ test('what an agent said as it stopped to ask is not the conclusion of later wor
   expect(await box.show(id)).not.toHaveProperty('close_reason', 'I cannot go on.');
 });
 
+test.each(['close $ID --wont-do', 'issue update $ID -s blocked'])(
+  '`%s` during a run keeps its work from landing',
+  async (command) => {
+    const { box, id, run } = await planned(
+      `touch code; ID=$SUDOCODE_ISSUE; cd ../../..; SUDOCODE_ISSUE= SUDOCODE_WORKING_DIR= sudocode ${command}; git commit -qam Stop`,
+    );
+    expect(await run(id, '--merge')).toMatchObject([
+      { outcome: 'failed', reason: expect.stringContaining('goes no further') },
+    ]);
+    expect({ code: box.exists('../code'), commit: box.git('log -1 --format=%s') }).toEqual({
+      code: false,
+      commit: 'Stop\n',
+    });
+  },
+);
+
+test('work does not land while an earlier question of its agent is open', async () => {
+  const { box, id, run } = await planned(`${ASKS_FIRST}; touch code`);
+  await run(id);
+  await box.ok('comment', id, 'Go on.');
+  expect(await run(id, '--merge')).toMatchObject([{ outcome: 'needs_review', ended: 'asks' }]);
+});
+
+test('the words that ended an attempt whose checks failed are not committed by a merge', async () => {
+  const { box, id, run } = await planned('touch code; echo "key sk-123"');
+  addFields(box, id, 'checks: ["false"]');
+  await box.ok('sync');
+  box.commit();
+  await run(id, '--retries', 0);
+  await box.ok('worktree merge', id);
+  expect(box.git('log -p --all')).not.toContain('sk-123');
+});
+
 test('an agent that gave up is shown with its reason', async () => {
   const { box, id, run } = await planned(
     'sudocode issue update $SUDOCODE_ISSUE -s blocked --append "There is no clock."',

@@ -219,3 +219,71 @@ test('run --wait goes on with a dependant once the merge has been pulled', async
   const { issues } = JSON.parse((await running.done).out);
   expect(issues.map(({ outcome }) => outcome)).toEqual(['merged', 'needs_review']);
 });
+
+test('after the host squashes an earlier push, the next one keeps what was removed since', async () => {
+  const { lead, land, there, id } = await worked();
+  writeCode(there, 'debug.log', 'noise\n');
+  await lead.ok('worktree push', id);
+  there.git('rm -q debug.log');
+  writeCode(there, 'server.js', 'listen(8080);\n');
+  there.commit();
+  land(id);
+  lead.git('pull -q --prune');
+  expect((await lead.json('status')).later_rounds).toEqual([id]);
+  await lead.ok('worktree push', id);
+  land(id);
+  lead.git('pull -q --prune');
+  await lead.ok('worktree remove', id);
+  expect({ log: lead.exists('../debug.log'), code: readCode(lead, 'server.js') }).toEqual({
+    log: false,
+    code: 'listen(8080);\n',
+  });
+});
+
+test.each(['squash', 'merge'])('an issue that is reopened after a %s is free, and starts afresh', async (how) => {
+  const { lead, host, land, id } = await worked();
+  await lead.ok('worktree push', id);
+  land(id, how);
+  host.git('revert --no-edit', ...(how === 'merge' ? ['-m1'] : []), 'HEAD');
+  publish(host);
+  lead.git('pull -q --prune');
+  expect(await lead.ready()).toContain(id);
+  expect((await startWorktree(lead, id)).exists('../server.js')).toBe(false);
+});
+
+test.each(['close --wont-do', 'issue delete --hard'])("a push does not overrule a teammate's `%s`", async (command) => {
+  const { lead, host, remote, id } = await worked();
+  await host.ok(command, id);
+  publish(host);
+  expect((await lead.error('worktree push', id)).code).toBe('dropped');
+  lead.git('pull -q');
+  expect((await lead.error('worktree merge', id)).code).toBe('dropped');
+  expect(branchesOn(remote)).toEqual(['main']);
+});
+
+test("a push warns of a teammate's edit, and of a remark that is not committed", async () => {
+  const { lead, host, id } = await worked();
+  await host.ok('issue update', id, '-d', 'Covers FR-1, with TLS.');
+  publish(host);
+  await lead.ok('feedback add', id, '-c', 'Looks good.');
+  expect((await lead.json('worktree push', id)).warnings).toEqual([
+    expect.stringContaining('edited on the remote'),
+    expect.stringContaining('not committed'),
+  ]);
+});
+
+test('two branches that reply to one comment on a spec both merge, and a pull does not mix up their commits', async () => {
+  const { box, spec, ids } = await planned();
+  const comment = (await box.json('feedback add', spec, '-c', 'Mind the port.')).id;
+  const { lead, land } = await hosted(box);
+  for (const id of ids) {
+    const there = await startWorktree(lead, id);
+    writeCode(there, id, 'code\n');
+    await there.ok('feedback reply', comment, `Noted by ${id}.`);
+    await lead.ok('worktree push', id);
+  }
+  ids.forEach((id) => land(id));
+  lead.commit('Local').git('pull -q --no-rebase --no-edit');
+  expect((await lead.json('feedback list'))[0].replies).toHaveLength(2);
+  expect((await lead.json('why', ids[0])).issues).toMatchObject([{ id: ids[0] }]);
+});

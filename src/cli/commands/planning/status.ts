@@ -28,7 +28,7 @@ export function attention(
   cli: Cli,
   state: Pick<Status, 'cycles' | 'unresolved' | 'unreadable' | 'reworded' | 'reworded_under_way'> & Partial<FullStatus>,
 ): string[] {
-  const { cycles, unresolved, unreadable, uncommitted_files = [], unmergeable = [] } = state;
+  const { cycles, unresolved, unreadable, uncommitted_files = [], unmergeable = [], later_rounds = [] } = state;
   return [
     ...state.reworded.map(
       ({ id, labels }) =>
@@ -41,6 +41,9 @@ export function attention(
     ...unmergeable.map(
       ({ id, base, files }) =>
         `The pushed branch of ${id} no longer merges into ${base}, because of ${someOf(files, 3)}: sudocode worktree push ${id}`,
+    ),
+    ...later_rounds.map(
+      (id) => `${id} was merged, but its worktree has commits from after that push: sudocode worktree push ${id}`,
     ),
     ...cycles.map((cycle) => `These wait for each other: ${chain(cycle)}. Unlink one pair.`),
     ...unresolved.flatMap(({ id, path, clash_line, conflicts }) => [

@@ -83,7 +83,7 @@ function renderSummary(cli: Cli, issues: RunResult[]): Lines {
     `${plural(issues.length, 'issue')}: ${counts.join(', ')}.`,
     issues.some(({ outcome }) => outcome === 'interrupted') && 'Run the same command to resume.',
     finished &&
-      `Next: sudocode worktree diff ${finished.id}, then sudocode worktree ${finished.pushed ? 'push' : 'merge'} ${finished.id}`,
+      `Next: sudocode worktree diff ${finished.id}, then sudocode worktree ${finished.pushed ? `push ${finished.id}` : `merge ${finished.id} (or push)`}`,
   ];
 }
 
