@@ -9,6 +9,7 @@ export const LIMITS = {
   jsonlBytes: 1024 * MB,
   configBytes: MB,
   requestBytes: 20 * MB,
+  reportBytes: 50 * MB,
   nesting: 50,
   yamlAliases: 100,
   yamlTokens: 150_000,

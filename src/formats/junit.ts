@@ -1,0 +1,46 @@
+import sax from 'sax';
+import { messageOf, SudocodeError } from '../model/errors.js';
+
+export interface TestCase {
+  name: string;
+  /** The names of its suites and its class. */
+  within: string[];
+  outcome: 'passed' | 'failed' | 'skipped';
+}
+
+const NOT_RUN = /^(notrun|skipped|disabled|suppressed)$/;
+
+const notJunit = (why: string) =>
+  new SudocodeError(
+    'bad_report',
+    `It is no JUnit report: ${why}`,
+    "Give the XML file from your test runner's junit reporter.",
+  );
+
+/** The parser knows only XML's five entities. It expands none that a document defines, and fetches nothing. */
+export function readJunit(xml: string): TestCase[] {
+  const parser = sax.parser(true, { strictEntities: true, position: true } as sax.SAXOptions);
+  const cases: TestCase[] = [];
+  const open: { tag: string; name: string }[] = [];
+  let current: TestCase | undefined;
+  parser.onopentag = ({ name: tag, attributes }) => {
+    const { name = '', classname = '', status = '', result = '' } = attributes as Record<string, string>;
+    if (!open.length && !/^testsuites?$/.test(tag)) throw notJunit(`it starts with <${tag}>.`);
+    if (tag === 'testcase') {
+      const within = [...open.filter((each) => each.tag === 'testsuite').map((each) => each.name), classname];
+      current = { name, within, outcome: NOT_RUN.test(status) || NOT_RUN.test(result) ? 'skipped' : 'passed' };
+      cases.push(current);
+    }
+    const isInCase = open.at(-1)?.tag === 'testcase';
+    if (isInCase && (tag === 'failure' || tag === 'error')) current!.outcome = 'failed';
+    if (isInCase && tag === 'skipped' && current!.outcome === 'passed') current!.outcome = 'skipped';
+    open.push({ tag, name });
+  };
+  parser.onclosetag = () => void open.pop();
+  parser.onerror = (error) => {
+    throw notJunit(`line ${parser.line + 1}: ${messageOf(error).split('\n')[0]}`);
+  };
+  parser.write(xml).close();
+  if (!cases.length) throw notJunit(xml.trim() ? 'it has no test cases.' : 'it is empty.');
+  return cases;
+}
