@@ -9,8 +9,8 @@ type LineKind = 'prose' | 'fence' | 'indented code' | 'comment';
 
 const KINDS: Record<string, LineKind> = { fence: 'fence', code_block: 'indented code', html_block: 'comment' };
 
-// Loaded on demand: that takes longer than most commands do.
-const commonMark = once(() => {
+/** Loaded on demand: that takes longer than most commands do. */
+export function blockParser() {
   const parser = new (loadLibrary('markdown-it') as typeof MarkdownIt)('commonmark');
   const rules = parser.block.ruler.getRules('');
   const html = rules.find(({ name }) => name === 'html_block')!;
@@ -21,8 +21,10 @@ const commonMark = once(() => {
       state.src.startsWith('<!--', state.bMarks[line]! + state.tShift[line]!) && html(state, line, ...rest),
     { alt: ['paragraph', 'reference', 'blockquote'] },
   );
-  return parser.disable(['lheading', 'reference']);
-});
+  return parser;
+}
+
+const commonMark = once(() => blockParser().disable(['lheading', 'reference']));
 
 export function parsedKinds(lines: string[]): LineKind[] {
   const parser = commonMark();
