@@ -32,27 +32,35 @@ export function likenessOf(shared: number, a: number, b: number): number {
 
 export const likeness = (a: Set<string>, b: Set<string>) => likenessOf(sharedGrams(a, b), a.size, b.size);
 
-/** A short hash (FNV-1a) by which a line is known again. */
-export function fingerprint(text: string): string {
+/** FNV-1a. */
+function hashOf(text: string): number {
   let hash = 0x811c9dc5;
   for (let i = 0; i < text.length; i++) hash = Math.imul(hash ^ text.charCodeAt(i), 0x01000193);
-  return (hash >>> 0).toString(16).padStart(8, '0');
+  return hash;
 }
+
+/** A short hash by which a line is known again. */
+export const fingerprint = (text: string) => (hashOf(text) >>> 0).toString(16).padStart(8, '0');
 
 const SKETCH_SIZE = 8;
 
 /** A few characters (MinHash) that two texts share in about the proportion that they share grams. */
-export function sketchOf(grams: Set<string>): string {
-  const hashes = [...grams].map((gram) => parseInt(fingerprint(gram), 16));
-  const least = (round: number) =>
-    hashes.reduce(
-      (min, hash) => Math.min(min, Math.imul(hash ^ (hash >>> 15), 0x2c1b3c6d + round * 0x297a2d3a) >>> 0),
-      Infinity,
-    );
-  return Array.from({ length: SKETCH_SIZE }, (_, round) => ((least(round) >>> 4) % 36).toString(36)).join('');
+export function sketchOf(grams: Set<string>, size = SKETCH_SIZE): string {
+  const hashes = Int32Array.from(grams, hashOf).map((hash) => hash ^ (hash >>> 15));
+  const least = (round: number) => {
+    const factor = (0x2c1b3c6d + round * 0x297a2d3a) | 0;
+    let min = Infinity;
+    for (let i = 0; i < hashes.length; i++) min = Math.min(min, Math.imul(hashes[i]!, factor) >>> 0);
+    return min;
+  };
+  return Array.from({ length: size }, (_, round) => ((least(round) >>> 4) % 36).toString(36)).join('');
 }
 
+/** A short sketch is the start of the longer one of the same text. */
 export function sketchLikeness(a: string, b: string): number {
-  const shared = [...a].filter((char, i) => char === b[i]).length / SKETCH_SIZE;
+  const size = Math.min(a.length, b.length);
+  let same = 0;
+  for (let i = 0; i < size; i++) if (a[i] === b[i]) same++;
+  const shared = size && same / size;
   return (2 * shared) / (1 + shared);
 }
