@@ -132,6 +132,14 @@ function latestClaimOf(
   return { holder: latest, taker: isOutranked && keepsClaim(latest.status) ? latest : null };
 }
 
+/** A spec's `accepted:` is a set of entries, parted by spaces. Null for any other key. */
+function mergedAcceptances(key: string, base: Json | undefined, a: Json, b: Json): string | null {
+  const isEntries = (value: Json) => typeof value === 'string' && /^\S+[=~][0-9a-f]{6}/.test(value);
+  if (key !== 'accepted' || !isEntries(a) || !isEntries(b)) return null;
+  const entriesOf = (value: Json | undefined) => (typeof value === 'string' ? value.split(' ') : []);
+  return mergeSet([entriesOf(base), entriesOf(a), entriesOf(b)], String).join(' ');
+}
+
 function mergeBoth(base: Entity | undefined, ours: Entity, theirs: Entity, options: TextOptions): Merged {
   const conflicts: Conflict[] = [];
   const baseless = settledByBoth(base, [ours, theirs]);
@@ -172,7 +180,7 @@ function mergeBoth(base: Entity | undefined, ours: Entity, theirs: Entity, optio
     feedback: mergeSet([base?.feedback, ours.feedback, theirs.feedback], (item) => item.id, mergeFeedback),
     extra: {
       ...mergeKeys(baseKeys, ours.extra, theirs.extra, (key, a, b) =>
-        key === STARTED_KEY ? high(a, b) : noting(key, a, b),
+        key === STARTED_KEY ? high(a, b) : (mergedAcceptances(key, baseKeys?.[key], a, b) ?? noting(key, a, b)),
       ),
       ...(reopened && Object.fromEntries(CLOSING_KEYS.map((key) => [key, reopened.extra[key] ?? null]))),
     },
