@@ -1,6 +1,6 @@
 import { once } from '../model/collections.js';
 import { readObjects } from './objects.js';
-import { fields, git, linesOfOutput, runGitAsync } from './run.js';
+import { asInput, fields, git, linesOfOutput, runGitAsync } from './run.js';
 
 const GREP_SECONDS = 120;
 
@@ -37,4 +37,35 @@ export function newFilesWith(cwd: string, commit: string, text: string): string[
     found.map((path) => `${commit}:${path}`),
   );
   return found.filter((_, i) => !old[i]);
+}
+
+/** The lines of tracked files that match any of some extended expressions, in any case. Paths are relative to `cwd`. */
+export function linesMatching(
+  cwd: string,
+  patterns: string[],
+  paths: string[],
+): { path: string; line: number; text: string }[] {
+  const args = [
+    'grep',
+    '-I',
+    '-i',
+    '-E',
+    '-n',
+    '-z',
+    '--no-color',
+    '--no-column',
+    '--no-full-name',
+    '-f',
+    '-',
+    '--',
+    ...paths,
+  ];
+  const output = patterns.length
+    ? git(cwd, args, { input: asInput(patterns), answers: [1], seconds: GREP_SECONDS })
+    : '';
+  return [...output.matchAll(/([^\0]+)\0(\d+)\0(.*?)\n/gs)].map(([, path, line, text]) => ({
+    path: path!,
+    line: Number(line),
+    text: text!,
+  }));
 }

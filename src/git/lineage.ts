@@ -66,9 +66,9 @@ interface Blamed {
   lines: number;
 }
 
-/** The commits that wrote one line of a file, or all of its lines, past renames and changes of spacing. */
-export function blame(root: string, path: string, line: number | null): Blamed[] {
-  const args = ['--incremental', '--no-textconv', '-w', '-M', ...(line ? ['-L', `${line},${line}`] : []), '--', path];
+/** The commits that wrote some lines of a file, or all of them, past renames and changes of spacing. */
+export function blame(root: string, path: string, range: [first: number, last: number] | null): Blamed[] {
+  const args = ['--incremental', '--no-textconv', '-w', '-M', ...(range ? ['-L', range.join(',')] : []), '--', path];
   const run = (more: string[]) => git(root, ['blame', ...more, ...args], { seconds: FETCH_SECONDS });
   // People name a file of commits to ignore in their global settings, and most repositories lack it.
   const output = unlessRefused(() => run([])) ?? run(['--no-ignore-revs-file']);

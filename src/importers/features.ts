@@ -3,7 +3,7 @@ import { explain } from '../model/errors.js';
 import { derivedId } from '../model/ids.js';
 import type { Link } from '../model/links.js';
 import { clip } from '../model/wording.js';
-import { kiroWord } from '../planning/requirements.js';
+import { kiroWord } from '../planning/requirements/headed.js';
 import { sectionsOf } from '../planning/sections.js';
 import { issueFields } from '../planning/tasks/task-issue.js';
 import { tasksIn } from '../planning/tasks/task-list.js';

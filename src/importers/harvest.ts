@@ -37,7 +37,7 @@ export interface Raw extends Partial<Omit<Entity, 'status' | 'priority' | 'type'
 
 // These mean something here. `checks` would even be run.
 const RESERVED =
-  /^(checks|verified|files|task|imported|imported_as|closed_as|met|accepted|source|github|defer_until|started_at)$/i;
+  /^(checks|verified|files|task|imported|imported_as|closed_as|met|accepted|covers|source|github|defer_until|started_at)$/i;
 
 const isEmpty = (value: Json) => value === null || value === '' || (Array.isArray(value) && !value.length);
 

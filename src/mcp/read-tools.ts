@@ -86,7 +86,7 @@ export const READ_TOOLS = [
   reading(
     'why',
     'Ask before changing code: its issues and requirements.',
-    { path: text('File, or file:line') },
+    { path: text('File, file:line or file:1-9') },
     async (project, { path }) => {
       const { commit, issues, notes } = await why(project, path);
       return { ...withoutEmpty({ commit, notes }), issues: issues.slice(0, MOST_REASONS).map(withoutEmpty) };

@@ -7,7 +7,7 @@ import { certainTime, keepsClaim, startOf } from '../model/standing.js';
 import { readText } from '../model/values.js';
 import { fingerprint, wordsOf } from './fingerprint.js';
 import { additionsTo, copiesIn } from './notes.js';
-import { rewordedBetween } from './requirements.js';
+import { rewordedBetween } from './requirements/pairing.js';
 
 // What a change to an entity means to other checkouts.
 
@@ -85,7 +85,7 @@ function issueFacts(change: Revision): Fact[] {
 function wordingFacts({ before, after }: Revision): Fact[] {
   if (!before || before.content === after.content) return [];
   const { kind, id } = after;
-  return rewordedBetween(before.content, after.content).map((rewording) => ({
+  return rewordedBetween(before, after).map((rewording) => ({
     kind,
     id,
     key: `wording ${id} ${rewording.label} ${fingerprint(wordsOf(rewording.after))}`,

@@ -1,7 +1,8 @@
 import { proseLines } from '../model/scan-markdown.js';
 import { someOf } from '../model/wording.js';
-import { citedBy, type Citing } from './citations.js';
-import { LABEL, requirementsOf, type Requirement } from './requirements.js';
+import { citedBy, type Citing } from './requirements/citations.js';
+import { readLabel } from './requirements/labels.js';
+import { requirementsOf, type Requirement, type SpecText } from './requirements/read.js';
 import { ACCEPTANCE } from './sections.js';
 
 export interface Remark {
@@ -12,13 +13,15 @@ export interface Remark {
   hint: string;
 }
 
-function uncited(body: string, issues: Citing[]): Requirement[] {
-  const { items } = requirementsOf(body);
-  const cited = issues.flatMap((issue) => citedBy(issue, items));
+function uncited(id: string, spec: SpecText, issues: Citing[]): Requirement[] {
+  const { items, isLabelled } = requirementsOf(spec);
+  const cited = issues.flatMap((issue) => citedBy(issue, id, { items, isLabelled }));
   // Citing AC-1.2 shows that AC-1 is in hand.
   const inHand = new Set(cited.flatMap(({ key, parent }) => [key, parent, key.replace(/\.\d+$/, '')]));
   // Sections and named requirements are not usually cited.
-  const missing = items.filter(({ key, label }) => !inHand.has(key) && new RegExp(`^${LABEL}$`).test(label));
+  const missing = items.filter(
+    ({ key, label }) => !inHand.has(key) && isLabelled && !label.includes(' ') && readLabel(label)?.family,
+  );
   const keys = new Set(missing.map(({ key }) => key));
   return missing.filter(({ key }) => !(key.includes('.') && keys.has(key.replace(/\.\d+$/, ''))));
 }
@@ -31,7 +34,8 @@ export const undecidedIn = (body: string) =>
   });
 
 /** What an approved spec should not lack or still hold. `issues` are those that implement it. */
-export function lintApprovedSpec(id: string, body: string, issues: Citing[]): Remark[] {
+export function lintApprovedSpec(id: string, spec: SpecText, issues: Citing[]): Remark[] {
+  const body = spec.content;
   const lines = proseLines(body);
   const remarks = undecidedIn(body).map(({ marker, line }): Remark => ({
     code: 'tbd',
@@ -46,7 +50,7 @@ export function lintApprovedSpec(id: string, body: string, issues: Citing[]): Re
     ];
     remarks.push({ code: 'no_acceptance_criteria', line: null, message, hint });
   }
-  const missing = uncited(body, issues);
+  const missing = uncited(id, spec, issues);
   if (missing[0]) {
     const message = `No issue that implements ${id} cites ${someOf(
       missing.map(({ label }) => label),

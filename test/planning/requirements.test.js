@@ -1,10 +1,11 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { citedBy } from '../../src/planning/citations.js';
-import { requirementsOf, rewordedBetween } from '../../src/planning/requirements.js';
+import { citedBy } from '../../src/planning/requirements/citations.js';
+import { rewordedBetween } from '../../src/planning/requirements/pairing.js';
+import { requirementsOf } from '../../src/planning/requirements/read.js';
 import { seeded } from '../support/arbitraries.js';
 
-const labelsIn = (body) => requirementsOf(body).items.map(({ label }) => label);
+const labelsIn = (content, extra) => requirementsOf({ content, extra }).items.map(({ label }) => label);
 const KIRO = '### Requirement 1\n\n**User Story:** x\n\n1. WHEN a\n2. WHEN b\n\n### Requirement 2\n\n1. WHEN c';
 
 test.each([
@@ -26,9 +27,9 @@ test.each([
   [KIRO, '_Requirements: 1.2, 2_', ['1.2', '2.1']],
   ['### Requirement: Session expiry\n\nx', 'Build the session expiry.', ['Session expiry']],
 ])('of %j, %j cites %j', (body, content, labels) =>
-  expect(citedBy({ title: '', content, tags: [] }, requirementsOf(body).items).map(({ label }) => label)).toEqual(
-    labels,
-  ),
+  expect(
+    citedBy({ title: '', content, tags: [] }, 's-own', requirementsOf({ content: body })).map(({ label }) => label),
+  ).toEqual(labels),
 );
 
 const LOOKS = [
@@ -68,7 +69,9 @@ test('only a change of words, numbers or signs is a rewording, whatever else cha
       const later = items
         .toSorted((a, b) => a.place - b.place)
         .map(({ after, label, text, change }) => after(label, change ? text.replace(...change) : text));
-      const flagged = rewordedBetween(earlier.join('\n'), later.join('\n')).map(({ label }) => label);
+      const flagged = rewordedBetween({ content: earlier.join('\n') }, { content: later.join('\n') }).map(
+        ({ label }) => label,
+      );
       expect(flagged.sort()).toEqual(items.filter(({ change }) => change).map(({ label }) => label));
     }),
     seeded(300),
@@ -76,5 +79,10 @@ test('only a change of words, numbers or signs is a rewording, whatever else cha
 });
 
 test('inserting a numbered criterion rewords none of those that it pushes down', () => {
-  expect(rewordedBetween(KIRO, KIRO.replace('1. WHEN a\n2. WHEN b', '1. WHEN new\n2. WHEN a\n3. WHEN b'))).toEqual([]);
+  expect(
+    rewordedBetween(
+      { content: KIRO },
+      { content: KIRO.replace('1. WHEN a\n2. WHEN b', '1. WHEN new\n2. WHEN a\n3. WHEN b') },
+    ),
+  ).toEqual([]);
 });

@@ -24,6 +24,7 @@ import { ancestorsOf, workOf } from '../lookup/family.js';
 import { authorOf } from '../project/author.js';
 import type { Project } from '../project/project.js';
 import { setting } from '../project/settings.js';
+import { citationFaultsIn } from '../requirements/citation-faults.js';
 import { metBy } from '../requirements/met.js';
 import { Past } from '../requirements/past.js';
 import { rewordedSince, rewordedWarning } from '../requirements/reworded.js';
@@ -41,9 +42,9 @@ export interface WorkDone {
   rules: Project;
   /** Its `.sudocode` folder. */
   dir: string;
-  /** Its specs' bodies, by id. */
-  specs: Map<string, string>;
-  /** The requirements that its agent was shown, in the form of `met:`. They outrank those bodies. */
+  /** Its specs, by id. */
+  specs: Map<string, Entity>;
+  /** The requirements that its agent was shown, in the form of `met:`. They outrank those specs. */
   met: string | null;
 }
 
@@ -67,7 +68,14 @@ function hasPassed(issue: Entity, checks: Check[], dir: string, ranJustNow: bool
   return code ? code === codePrint(dir) : ranJustNow;
 }
 
-function closed(project: Project, view: View, before: Entity, issue: Entity, { work, passes }: Asked): Entity {
+function closed(
+  project: Project,
+  view: View,
+  before: Entity,
+  issue: Entity,
+  { work, passes }: Asked,
+  past: Past,
+): Entity {
   const rules = work?.rules ?? project;
   const checks = unlessRefused(() => checksOf(rules, issue));
   const isVerified =
@@ -82,11 +90,17 @@ function closed(project: Project, view: View, before: Entity, issue: Entity, { w
   }
   // A run notes the words that its agent was given.
   const handedIn = before.status === 'needs_review' ? issue.extra.met : undefined;
-  const met = work?.met ?? handedIn ?? metBy(view, issue, work?.specs);
+  const met = work?.met ?? handedIn ?? metBy(project, view, issue, work?.specs, past);
   return withField(isVerified ? issue : withField(issue, 'verified', null), 'met', met);
 }
 
-function closingWarnings(project: Project, view: View, issue: Entity, work: WorkDone | undefined): (string | false)[] {
+function closingWarnings(
+  project: Project,
+  view: View,
+  issue: Entity,
+  work: WorkDone | undefined,
+  past: Past,
+): (string | false)[] {
   const { id } = issue;
   const idsOf = (items: Summary[]) => items.filter(isUnfinished).map((item) => item.id);
   const blockers = idsOf(
@@ -113,6 +127,7 @@ function closingWarnings(project: Project, view: View, issue: Entity, work: Work
     questions.length > 0 &&
       `${id} has ${plural(questions.length, 'unanswered question')}: \`sudocode feedback list --issue ${id}\`.`,
     ...rewordedSince(view, readText(issue.extra.met)).map((each) => rewordedWarning(id, each)),
+    ...citationFaultsIn(view, past)(issue, true).map(({ message, hint }) => `${message} ${hint}`),
     unticked > 0 && `${id} has ${plural(unticked, 'unticked criterion', 'unticked criteria')}.`,
   ];
 }
@@ -131,7 +146,7 @@ function completionWarnings(project: Project, view: View, spec: Entity): (string
   const open = workOf(view, spec.id)
     .filter(isUnfinished)
     .map(({ id }) => id);
-  const changed = traceOf(view, spec, new Past(project.repo)).requirements.filter(({ state }) => state === 'changed');
+  const changed = traceOf(view, spec, new Past(project)).requirements.filter(({ state }) => state === 'changed');
   const unticked = untickedCriteria({ content: withWorkTicked(view, spec) });
   return [
     open.length > 0 && `${spec.id} has ${plural(open.length, 'unfinished issue')}: ${someOf(open)}.`,
@@ -142,11 +157,12 @@ function completionWarnings(project: Project, view: View, spec: Entity): (string
 
 /** `others` is needed only for an approval, whose unanswered requests may be in other worktrees. */
 export function finishing(project: Project, others: Others) {
+  const past = new Past(project);
   const isApproving = (entity: Entity, { status }: Asked) => entity.status === 'approved' && status !== undefined;
   return {
     /** The entity with what its new status records. It throws where a setting forbids that status. */
     entity({ view, now }: Transaction, before: Entity, after: Entity, asked: Asked): Entity {
-      if (isClosingAsDone(before, after)) return closed(project, view, before, after, asked);
+      if (isClosingAsDone(before, after)) return closed(project, view, before, after, asked, past);
       if (closedAs(after)) return withField(after, 'met', null);
       if (!isApproving(after, asked) || (before.status === 'approved' && approvalOf(before)?.isCurrent)) return after;
       return withField(after, 'approved', {
@@ -159,7 +175,7 @@ export function finishing(project: Project, others: Others) {
     /** `view` has all the command's changes, so closing a blocker together with its waiter is no fault. */
     warnings(view: View, before: Entity, after: Entity, asked: Asked): string[] {
       const found = isClosingAsDone(before, after)
-        ? closingWarnings(project, view, after, asked.work)
+        ? closingWarnings(project, view, after, asked.work, past)
         : isApproving(after, asked)
           ? approvalWarnings(view.seeing(others), after)
           : after.status === 'completed' && before.status !== 'completed'

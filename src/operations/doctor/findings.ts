@@ -4,8 +4,10 @@ import { unlessRefused } from '../../model/errors.js';
 import { looksLikeId } from '../../model/ids.js';
 import { jsonlPath } from '../../model/kinds.js';
 import { chain, quoted, someOf } from '../../model/wording.js';
-import type { Summary } from '../../store/cache/view.js';
+import type { Readiness } from '../../planning/readiness.js';
+import type { Summary, View } from '../../store/cache/view.js';
 import { StoredFiles } from '../../store/stored-files.js';
+import type { Project } from '../project/project.js';
 
 export interface Finding {
   severity: 'error' | 'warning';
@@ -83,3 +85,14 @@ export const FAULTS = {
 /** A mention of such a word is a fault when nothing has that id. `s-xxxx` or `SPEC-000` is text about ids. */
 export const isMeantAsId = (text: string) =>
   looksLikeId(text) && !/-(x{3,}|y{3,}|abc\w*|xyz\w*|0+|1234\d*)$/i.test(text);
+
+export interface Examined {
+  project: Project;
+  view: View;
+  readiness: Readiness;
+  report: Report;
+  all: Summary[];
+  byId: Map<string, Summary>;
+  /** Neither archived nor closed: nobody will act on a remark about the rest. */
+  live: Summary[];
+}

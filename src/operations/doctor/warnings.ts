@@ -1,35 +1,21 @@
 import { groupBy } from '../../model/collections.js';
 import { deferralEnd } from '../../model/deferral.js';
 import { explain } from '../../model/errors.js';
-import { isOver, isUnfinished } from '../../model/kinds.js';
+import { isOver } from '../../model/kinds.js';
 import { findMentions } from '../../model/mentions.js';
 import { clip, oneLine, plural, quoted, someOf } from '../../model/wording.js';
 import { readChecks } from '../../planning/checks.js';
 import { lintApprovedSpec } from '../../planning/lint-spec.js';
-import type { Readiness } from '../../planning/readiness.js';
 import { titleKey } from '../../planning/similarity.js';
 import type { Summary, View } from '../../store/cache/view.js';
 import { StoredFiles } from '../../store/stored-files.js';
-import { byAge, issuesImplementing, scopesIn } from '../lookup/family.js';
+import { byAge, scopesIn } from '../lookup/family.js';
 import { readinessIn } from '../lookup/readiness.js';
 import type { Project } from '../project/project.js';
-import { supersessions } from '../requirements/met.js';
-import { Past } from '../requirements/past.js';
-import { changedWords, tracedSpecs, traceOf } from '../requirements/trace.js';
 import { feedbackIn } from '../threads/list-feedback.js';
 import { whyStale } from '../threads/records.js';
-import { FAULTS, isMeantAsId, reporter, type Finding, type Report } from './findings.js';
-
-interface Examined {
-  project: Project;
-  view: View;
-  readiness: Readiness;
-  report: Report;
-  all: Summary[];
-  byId: Map<string, Summary>;
-  /** Neither archived nor closed: nobody will act on a remark about the rest. */
-  live: Summary[];
-}
+import { FAULTS, isMeantAsId, reporter, type Examined, type Finding } from './findings.js';
+import { changedRequirements, faultyCitations, testsOfNothing } from './tracing.js';
 
 function linksToNothing({ view, report, byId, live }: Examined): Finding[] {
   return live.flatMap((entity) => {
@@ -166,24 +152,10 @@ function approvedSpecs({ view, report, live }: Examined): Finding[] {
       const issues = scope(spec.id).map((issue) => view.entity(issue)!);
       const { content, extra } = view.entity(spec)!;
       // Another tool keeps criteria in other files, and its finished tasks are no issues here.
-      return lintApprovedSpec(spec.id, content, issues)
+      return lintApprovedSpec(spec.id, { content, extra }, issues)
         .filter(({ code }) => !extra.imported || code === 'tbd')
         .map(({ code, line, message, hint }) => report(spec, line, code, message, hint));
     });
-}
-
-/** One finding for a spec, however many of its requirements changed. */
-function changedRequirements({ view, report, project }: Examined): Finding[] {
-  const past = new Past(project.repo);
-  const replaced = supersessions(view);
-  return tracedSpecs(view).flatMap((spec) => {
-    if (issuesImplementing(view, spec.id).every(isUnfinished)) return [];
-    const changed = traceOf(view, view.entity(spec)!, past, replaced).requirements.filter(
-      ({ state }) => state === 'changed',
-    );
-    const hint = `\`sudocode spec trace ${spec.id}\` shows how. Accept it, or file a follow-up.`;
-    return changed[0] ? report(spec, changed[0].line, 'changed_requirement', changedWords(spec.id, changed), hint) : [];
-  });
 }
 
 function badChecks({ view, report, byId }: Examined): Finding[] {
@@ -215,6 +187,8 @@ export function warningsIn(view: View, files: StoredFiles, all: Summary[], proje
     oddStates,
     approvedSpecs,
     changedRequirements,
+    faultyCitations,
+    testsOfNothing,
     badChecks,
   ].flatMap((rule) => rule(examined));
 }

@@ -4,6 +4,7 @@ import { SudocodeError } from '../../model/errors.js';
 import { randomId, randomUuid } from '../../model/ids.js';
 import { RULES, type Kind } from '../../model/kinds.js';
 import type { Summary } from '../../store/cache/rows.js';
+import type { View } from '../../store/cache/view.js';
 import type { Transaction } from '../../store/transaction.js';
 import { writeStatuses } from '../claims/taking.js';
 import { recordOf, type EntityRecord } from '../lookup/records.js';
@@ -48,13 +49,20 @@ interface CreateOptions {
   start?: Partial<Entity> | undefined;
 }
 
-export function create(
+export async function create(
   project: Project,
   kind: Kind,
   fields: Changes & { title: string },
   options: CreateOptions = {},
 ): Promise<EntityRecord> {
   const { filePath, start } = options;
+  // Reading requirements takes a parser that most issues have no need of.
+  const mayCite =
+    /[A-Z][-_]?\d|\d\.\d/.test(`${fields.title} ${fields.content}`) && Boolean(fields.links?.length ?? fields.parent);
+  const { citationFaultsIn } = mayCite
+    ? await import('../requirements/citation-faults.js')
+    : { citationFaultsIn: null };
+  const faultsOf = (view: View, issue: Entity) => citationFaultsIn?.(view, null)(issue) ?? [];
   return writeStatuses(
     project,
     (transaction) => {
@@ -71,6 +79,7 @@ export function create(
           message: `${twin.id} is open, and has the same title.`,
           hint: `If it is the same work: \`sudocode close ${entity.id} --duplicate-of ${twin.id}\`.`,
         });
+      for (const fault of kind === 'issue' ? faultsOf(view, entity) : []) project.warn(fault);
       return recordOf(view, entity);
     },
   );

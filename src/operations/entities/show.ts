@@ -10,7 +10,7 @@ import { brief, recordOf, type EntityRecord } from '../lookup/records.js';
 import { resolveId } from '../lookup/resolve-id.js';
 import { orWithoutGit, type Project } from '../project/project.js';
 import type { IssueCommit } from '../requirements/issue-commits.js';
-import { supersessions } from '../requirements/met.js';
+import { supersessions } from '../requirements/superseded.js';
 import { withWorkTicked } from '../requirements/ticks.js';
 import { feedbackOnAndFrom } from '../threads/list-feedback.js';
 

@@ -1,6 +1,6 @@
 import { GitHub, type GitHubIssue } from '../../agents/gh.js';
 import { Harvest } from '../../importers/harvest.js';
-import { OUTCOME_KEY, WONT_DO, readReason } from '../../model/closing.js';
+import { OUTCOME_KEY, readReason, WONT_DO } from '../../model/closing.js';
 import { blankEntity, normalBody, type Entity } from '../../model/entity.js';
 import { SudocodeError } from '../../model/errors.js';
 import { derivedId, derivedUuid } from '../../model/ids.js';
@@ -17,9 +17,9 @@ import {
   ours,
   taking,
   theirs,
+  type Synced,
   type SyncOptions,
   type SyncResult,
-  type Synced,
 } from './link.js';
 
 type Comment = { id: number; body: string | null; user: { login: string } | null; created_at: string };
@@ -100,7 +100,7 @@ export async function pullIssues(
           close_reason: reasonFor(result.state, entity),
           extra: {
             ...tied.extra,
-            met: result.state === 'completed' ? metBy(view, entity) : null,
+            met: result.state === 'completed' ? metBy(project, view, entity) : null,
             [OUTCOME_KEY]: result.state === 'not_planned' ? 'wont_do' : result.state === 'open' ? null : 'done',
           },
         }),

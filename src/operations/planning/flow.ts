@@ -33,7 +33,7 @@ type FlowOptions = { since?: string | undefined; spec?: string | undefined };
 
 /** How work has moved, for all issues or those of one spec. */
 export const flow = (project: Project, options: FlowOptions) =>
-  orWithoutGit(project, ({ repo }) => flowIn(project, new Past(repo), options));
+  orWithoutGit(project, (known) => flowIn(project, new Past(known), options));
 
 async function flowIn(project: Project, past: Past, { since = '12w', spec }: FlowOptions) {
   const { repo } = past;

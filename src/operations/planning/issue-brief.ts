@@ -1,4 +1,5 @@
 import { stateOf } from '../../model/closing.js';
+import { memoize } from '../../model/collections.js';
 import type { Entity } from '../../model/entity.js';
 import { ofType } from '../../model/flight.js';
 import { compareText } from '../../model/json.js';
@@ -6,8 +7,8 @@ import { placeWords } from '../../model/standing.js';
 import { clip, oneLine } from '../../model/wording.js';
 import type { Part } from '../../planning/budget.js';
 import { describeCheck } from '../../planning/checks.js';
-import { citedBy } from '../../planning/citations.js';
-import { requirementsOf, type Requirement } from '../../planning/requirements.js';
+import { coversWhole } from '../../planning/requirements/citations.js';
+import { requirementsOf, type Requirement } from '../../planning/requirements/read.js';
 import { filesFrom } from '../../planning/waves.js';
 import type { Summary, View } from '../../store/cache/view.js';
 import { notesOf } from '../../store/local/worktree-notes.js';
@@ -17,7 +18,9 @@ import { ancestorsOf, issuesImplementing, specsOf } from '../lookup/family.js';
 import { notesInFlight } from '../lookup/notes-in-flight.js';
 import { readinessIn } from '../lookup/readiness.js';
 import type { Project } from '../project/project.js';
-import { supersederOf, supersessions, type Superseded } from '../requirements/met.js';
+import { Past } from '../requirements/past.js';
+import { shiftWords, SpecWork } from '../requirements/spec-work.js';
+import { supersederOf, supersessions, type Superseded } from '../requirements/superseded.js';
 import { similarIn } from '../search/similar.js';
 import { feedbackIn, feedbackOnAndFrom } from '../threads/list-feedback.js';
 import { codePlaceText, mattersTo, threadOf, type FeedbackRecord } from '../threads/records.js';
@@ -140,10 +143,15 @@ export class IssueBrief {
     ];
   }
 
-  cited(spec: Summary): Requirement[] {
-    const { isLabelled, items } = requirementsOf(this.view.entity(spec)!.content);
-    return isLabelled ? citedBy(this.entity, items) : [];
-  }
+  private readonly citationsOf = memoize((id: string) => {
+    const spec = this.view.entity({ kind: 'spec', id })!;
+    const work = SpecWork.of(spec, new Past(this.project));
+    const { items, shifts } = work.cited(this.entity);
+    const keys = new Set(coversWhole(this.entity, id, work.today) ? [] : items.map(({ key }) => key));
+    return { items: requirementsOf(spec).items.filter(({ key }) => keys.has(key)), shifts };
+  });
+
+  cited = (spec: Summary): Requirement[] => this.citationsOf(spec.id).items;
 
   /** The rewordings on the branch that this one began from, which this checkout has yet to get. */
   rewordedElsewhere(): Part[] {
@@ -165,7 +173,9 @@ export class IssueBrief {
     const superseded = supersessions(this.view).get(spec.id) ?? [];
     const replaced = ({ label, by }: Superseded) =>
       `${label ?? 'The whole spec'} is superseded by ${named(this.view.find(by)!)}: \`${show(by)}\`.`;
+    const { shifts } = this.citationsOf(spec.id);
     const lines = [
+      ...(shifts.length ? [`${shiftWords(this.issue.id, spec.id, shifts)} These are the ones that it means.`] : []),
       ...cited
         .filter(({ key }) => !told.includes(key))
         .map(({ label, text }) =>

@@ -73,14 +73,14 @@ export const allProgress = (project: Project) =>
   readWithFlight(project, (view) => progressIn(view, null), hasDigests('spec'));
 
 export const specProgress = (project: Project, typed: string) =>
-  orWithoutGit(project, ({ repo }) =>
+  orWithoutGit(project, (known) =>
     readWithFlight(
       project,
       (view) => {
         const spec = resolveId(view, typed, 'spec');
         const [own, ...children] = progressIn(view, spec);
         const boxes = boxesOf(view, view.entity(spec)!);
-        const { requirements } = traceOf(view, view.entity(spec)!, new Past(repo));
+        const { requirements } = traceOf(view, view.entity(spec)!, new Past(known));
         return {
           ...own!,
           issues: { ...own!.issues, items: workOf(view, spec.id).map(brief) },

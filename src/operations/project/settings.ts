@@ -29,6 +29,10 @@ const RULES: Record<string, [(value: Json) => boolean, string]> = {
   'require.approved': [(value) => typeof value === 'boolean', 'true or false'],
   'elsewhere.days': [(value) => Number.isInteger(value) && Number(value) >= 0, 'a number of days, or 0'],
   'claims.remote': [(value) => value === null || typeof value === 'string', 'the name of a remote, such as origin'],
+  'tests.paths': [
+    (value) => Array.isArray(value) && value.length > 0 && isCommand(value),
+    'a list of globs, such as ["checks/**"]',
+  ],
   'author.name': [(value) => typeof value === 'string', 'your name'],
   editor: [(value) => typeof value === 'string', 'a command, such as "code --wait"'],
   'worktree.setup': [(value) => value === null || isCommand(value), 'a command, such as "npm ci"'],

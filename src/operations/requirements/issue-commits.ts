@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import {
   commitsListedBy,
   commitsMentioning,
@@ -101,6 +102,8 @@ export function commitsOfIssue(repo: Repository, { id, path, status, created_at 
   const inFile = path && status !== 'open' ? commitsOfPath(repo, path) : [];
   const inJsonl = () => commitsOfPath(repo, jsonlPath('issue'), Date.parse(created_at ?? '') ? created_at : null);
   const candidates = inFile.length || status === 'open' ? inFile : inJsonl().slice(-MOST_JSONL_COMMITS);
-  const movers = new Past(repo).movesOf(candidates).flatMap((move) => (move.id === id ? move.commit : []));
+  const movers = new Past({ repo, dir: join(repo.root, repo.prefix) })
+    .movesOf(candidates)
+    .flatMap((move) => (move.id === id ? move.commit : []));
   return commitsOfIssues(repo, new Map([[id, movers]])).get(id)!;
 }

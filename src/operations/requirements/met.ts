@@ -1,44 +1,48 @@
-import { addTo } from '../../model/collections.js';
 import type { Entity } from '../../model/entity.js';
-import { unlessRefused } from '../../model/errors.js';
-import { readList } from '../../model/values.js';
-import { keyOf, requirementsOf, type Requirement } from '../../planning/requirements.js';
-import { metText, printsFor } from '../../planning/trace.js';
-import { View } from '../../store/cache/view.js';
-import { specsImplementedBy } from '../lookup/family.js';
+import { coversWhole } from '../../planning/requirements/citations.js';
+import { entriesFor, metText, readMet, WHOLE, wholeEntry, type Entry } from '../../planning/requirements/record.js';
+import type { View } from '../../store/cache/view.js';
+import { keepWording } from '../../store/local/kept-wordings.js';
+import { issuesImplementing, specsImplementedBy } from '../lookup/family.js';
+import type { Project } from '../project/project.js';
+import { Past } from './past.js';
+import { SpecWork } from './spec-work.js';
+import { traceOf } from './trace.js';
 
-// What closing an issue records of its specs, and which requirements are superseded. None of it asks git.
+export const hasWholeRecords = (view: View, id: string) =>
+  issuesImplementing(view, id).some((issue) =>
+    readMet(view.entity(issue)!.extra.met)
+      .get(id)
+      ?.some(({ key }) => key === WHOLE),
+  );
 
-/** The value of `met:` for an issue that is finished now. `bodies` are the specs of the checkout that did the work. */
-export function metBy(view: View, issue: Entity, bodies?: Map<string, string>): string | null {
-  const bySpec = specsImplementedBy(view, issue).map((spec) => {
-    const body = bodies?.get(spec.id) ?? view.entity(spec)!.content;
-    return [spec.id, printsFor(issue, requirementsOf(body))] as const;
+function entriesMet(view: View, issue: Entity, spec: Entity, past: Past, work: SpecWork): Entry[] {
+  const { today } = work;
+  if (coversWhole(issue, spec.id, today)) return [wholeEntry(today)];
+  const entries = entriesFor(work.cited(issue).items, today);
+  // From a record of the whole text, `status` can see only that something differs. This tells it that nothing is left.
+  const settlesAll =
+    hasWholeRecords(view, spec.id) && traceOf(view, spec, past).requirements.every(({ state }) => state !== 'changed');
+  return settlesAll ? [...entries, wholeEntry(today, 'context')] : entries;
+}
+
+/**
+ * The value of `met:` for work on an issue that is done to today's words, or to those of `specs`, from the checkout that
+ * did it. It also keeps those words, since no commit may ever have them.
+ */
+export function metBy(
+  project: Project,
+  view: View,
+  issue: Entity,
+  specs?: Map<string, Entity>,
+  past = new Past(project),
+): string | null {
+  const bySpec = specsImplementedBy(view, issue).map((summary) => {
+    const spec = specs?.get(summary.id) ?? view.entity(summary)!;
+    const work = SpecWork.of(spec, past);
+    const entries = entriesMet(view, issue, spec, past, work);
+    if (entries.length) keepWording(project, spec.id, work.today.prints[0]!, spec.content);
+    return [spec.id, entries] as const;
   });
   return metText(new Map(bySpec)) || null;
 }
-
-export interface Superseded {
-  /** Null for the whole spec. */
-  label: string | null;
-  by: string;
-}
-
-/** By spec, what approved and completed specs list under `supersedes:`. */
-export function supersessions(view: View): Map<string, Superseded[]> {
-  const found = new Map<string, Superseded[]>();
-  for (const [by, value] of view.extraOf('spec', 'supersedes')) {
-    const { status } = view.find(by, 'spec')!;
-    for (const entry of status === 'approved' || status === 'completed'
-      ? (unlessRefused(() => readList(value)) ?? [])
-      : []) {
-      const [id, ...label] = entry.replace(/\[\[|\]\]/g, '').split('#');
-      if (id !== by) addTo(found, id!.trim(), { label: label.join('#').trim() || null, by });
-    }
-  }
-  return found;
-}
-
-/** The spec that replaces a requirement, or one that it is nested in. */
-export const supersederOf = (superseded: Superseded[], { key, parent }: Pick<Requirement, 'key' | 'parent'>) =>
-  superseded.find(({ label }) => label === null || [key, parent].includes(keyOf(label)))?.by ?? null;

@@ -1,15 +1,20 @@
 import { graphOfWorkspace, type Parents } from '../../git/branches.js';
 import type { CommitInfo } from '../../git/lineage.js';
 import { groupBy, memoize, once } from '../../model/collections.js';
+import type { Entity } from '../../model/entity.js';
+import { unlessRefused } from '../../model/errors.js';
+import { sameJson } from '../../model/json.js';
 import type { Kind } from '../../model/kinds.js';
-import { requirementsOf } from '../../planning/requirements.js';
-import type { Summary } from '../../store/cache/rows.js';
+import { COVERS_KEY, printOfCitations } from '../../planning/requirements/citations.js';
+import { declaredFamilies } from '../../planning/requirements/read.js';
+import { wordingOfSpec, type Wording } from '../../planning/requirements/wording.js';
+import { keptWordings, type KeptIn } from '../../store/local/kept-wordings.js';
 import { Memo } from '../../store/local/remembered.js';
 import { offline } from '../../store/offline.js';
 import type { Range, Repository } from '../../store/repository.js';
-import { collectChanges } from '../../store/versions/changes.js';
-import type { EntityChange } from '../../store/versions/compare.js';
-import { History } from '../../store/versions/history.js';
+import { collectChanges, entitiesAt } from '../../store/versions/changes.js';
+import type { EntityChange, Found } from '../../store/versions/compare.js';
+import type { Version } from '../../store/versions/contents.js';
 
 // What history says about issues and specs. Each commit is read once, and remembered.
 
@@ -19,13 +24,20 @@ export interface Move {
   status: string;
   /** Null for an issue that the commit added. */
   from: string | null;
+  /** It closed the issue with the `met:` of an earlier closing, which a reopening by hand had left in the file. */
+  hasStaleRecord?: true;
+}
+
+/** A commit's change of what an issue cites. */
+interface Cited {
+  id: string;
+  citations: string;
 }
 
 /** A spec's requirements as one commit left them. */
-interface SpecVersion {
+export interface SpecVersion extends Wording {
   commit: string;
-  print: string;
-  items: { key: string; label: string; parent: string | null; print: string }[];
+  source: Version;
 }
 
 const UNDER_WAY = ['in_progress', 'needs_review', 'closed'];
@@ -35,23 +47,40 @@ const MOST_REMEMBERED = 50_000;
 
 function moveIn({ before, after }: EntityChange): Move[] {
   if (!after?.entity.status) return [];
-  const { id, status } = after.entity;
+  const { id, status, extra } = after.entity;
   const from = before?.entity.status ?? null;
-  return from === status || (!from && !UNDER_WAY.includes(status)) ? [] : [{ id, status, from }];
+  if (from === status || (!from && !UNDER_WAY.includes(status))) return [];
+  const isStale = status === 'closed' && from !== 'needs_review' && extra.met && extra.met === before?.entity.extra.met;
+  return [{ id, status, from, ...(isStale && { hasStaleRecord: true as const }) }];
+}
+
+function citedIn({ before, after }: EntityChange): Cited[] {
+  const said = ({ entity: { title, content, tags, extra } }: Found) => [
+    title,
+    content,
+    tags,
+    extra[COVERS_KEY] ?? null,
+  ];
+  if (!after || (before && sameJson(said(before), said(after)))) return [];
+  const citations = printOfCitations(after.entity);
+  return before && printOfCitations(before.entity) === citations ? [] : [{ id: after.entity.id, citations }];
 }
 
 function versionIn({ before, after }: EntityChange) {
-  if (!after || before?.entity.content === after.entity.content) return [];
-  const { print, items } = requirementsOf(after.entity.content);
-  const keys = items.map(({ key, label, parent, print }) => ({ key, label, parent, print }));
-  return [{ id: after.entity.id, print, items: keys }];
+  const said = ({ entity }: Found) => [entity.content, declaredFamilies(entity)];
+  if (!after || (before && sameJson(said(before), said(after)))) return [];
+  return [{ id: after.entity.id, source: after.version, ...wordingOfSpec(after.entity) }];
 }
 
 const isWork = ({ status, isBulk }: Move & { isBulk: boolean }) => !isBulk && UNDER_WAY.includes(status);
 
 /** The history of HEAD. Git is asked only when something is wanted, and outside git there is none. */
 export class Past {
-  constructor(readonly repo: Repository | null) {}
+  readonly repo: Repository | null;
+
+  constructor(private readonly place: KeptIn) {
+    this.repo = place.repo;
+  }
 
   private read<T>(kind: Kind, ranges: Range[], keep: (change: EntityChange) => T[]): T[][] {
     if (!ranges.length) return [];
@@ -77,13 +106,19 @@ export class Past {
 
   /** Every change of status in these commits. `isBulk` marks an issue that came in with many others. */
   allMovesOf(commits: Pick<CommitInfo, 'commit' | 'parents'>[]) {
-    // A merge only repeats what its branch did.
-    const own = commits.filter(({ commit, parents }) => parents.length < 2 && !this.shallowEnds().has(commit));
-    return this.read('issue', this.rangesOf(own), moveIn).flatMap((moves, i) => {
+    return this.issueChangesOf(commits).flatMap(({ commit, changes }) => {
+      const moves = changes.filter((each) => 'status' in each);
       const isImport = moves.filter(({ from }) => !from).length > MOST_BORN_STARTED;
-      return moves.map((move) => ({ ...move, commit: own[i]!.commit, isBulk: isImport && !move.from }));
+      return moves.map((move) => ({ ...move, commit, isBulk: isImport && !move.from }));
     });
   }
+
+  private readonly issueChangesOf = memoize((commits: Pick<CommitInfo, 'commit' | 'parents'>[]) => {
+    // A merge only repeats what its branch did.
+    const own = commits.filter(({ commit, parents }) => parents.length < 2 && !this.shallowEnds().has(commit));
+    const read = this.read('issue', this.rangesOf(own), (change) => [...moveIn(change), ...citedIn(change)]);
+    return read.map((changes, i) => ({ commit: own[i]!.commit, changes }));
+  });
 
   /** The moves of these commits that are work on an issue. */
   movesOf = (commits: Pick<CommitInfo, 'commit' | 'parents'>[]) => this.allMovesOf(commits).filter(isWork);
@@ -93,11 +128,28 @@ export class Past {
   /** The commits that moved an issue, newest first. */
   movesOfIssue = (id: string) => (this.moves().get(id) ?? []).filter(isWork);
 
-  /** The commit that closed it. One that only brought it in closed, as a change of layout does, counts last. */
-  closingOf(id: string): string | null {
+  /** The move that closed it. One that only brought it in closed, as a change of layout does, counts last. */
+  closingOf(id: string) {
     const closings = (this.moves().get(id) ?? []).filter(({ status }) => status === 'closed');
-    return (closings.find(({ isBulk }) => !isBulk) ?? closings.at(-1))?.commit ?? null;
+    return closings.find(({ isBulk }) => !isBulk) ?? closings.at(-1) ?? null;
   }
+
+  private readonly citations = once(() => {
+    const all = this.issueChangesOf(this.all()).flatMap(({ commit, changes }) =>
+      changes.flatMap((each) => ('citations' in each ? { ...each, commit } : [])),
+    );
+    return groupBy(all, ({ id }) => id);
+  });
+
+  /** The commit that gave an issue the citations that it has. Null if none has yet, or git cannot say. */
+  citedAt(issue: Entity): string | null {
+    const [last] = unlessRefused(() => this.citations().get(issue.id)) ?? [];
+    return last?.citations === printOfCitations(issue) ? last.commit : null;
+  }
+
+  private readonly ages = once(() => new Map([...this.graph().keys()].map((commit, age) => [commit, age])));
+
+  isBefore = (commit: string, other: string) => this.ages().get(commit)! > this.ages().get(other)!;
 
   private readonly versions = once(() => {
     const commits = this.all();
@@ -111,27 +163,19 @@ export class Past {
   /** Newest first. */
   versionsOf = (id: string): SpecVersion[] => this.versions().get(id) ?? [];
 
-  /** The spec as a commit had it. Null if it did not. */
-  versionAt(id: string, commit: string): SpecVersion | null {
-    const byCommit = new Map(this.versionsOf(id).map((version) => [version.commit, version]));
+  /** Of those versions, the one that a commit had. Null if it had none. */
+  versionAt(versions: SpecVersion[], commit: string): SpecVersion | null {
+    const byCommit = new Map(versions.map((version) => [version.commit, version]));
     let at: string | undefined = commit;
     while (at && !byCommit.has(at)) at = this.graph().get(at)?.[0];
     return at ? byCommit.get(at)! : null;
   }
 
-  private readonly requirementsAt = memoize((place: string) => {
-    const [commit, id, path] = place.split('\0') as [string, string, string];
-    const spec = new History(this.repo!, 'spec', new Map(path ? [[path, id]] : [])).entityAt(commit, id);
-    return requirementsOf(spec?.content ?? '').items;
-  });
-
-  /** The text that had this fingerprint, if it was ever committed. */
-  wordsWith({ id, path }: Pick<Summary, 'id' | 'path'>, print: string): string | null {
-    const version = this.versionsOf(id).find(({ items }) => items.some((item) => item.print === print));
-    return (
-      (version &&
-        this.requirementsAt(`${version.commit}\0${id}\0${path ?? ''}`).find((item) => item.print === print)?.text) ??
-      null
-    );
+  bodyOf(id: string, { source }: SpecVersion): string {
+    return offline('pass over', () => [...entitiesAt(this.repo!, [{ id, version: source }])])[0]?.content ?? '';
   }
+
+  /** The bodies that work met, and that no commit has. */
+  keptBodiesOf = (id: string) =>
+    keptWordings(this.place, id, new Set(this.versionsOf(id).map(({ prints }) => prints[0]!)));
 }

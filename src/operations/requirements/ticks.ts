@@ -1,15 +1,16 @@
+import type { Work } from '../../planning/requirements/states.js';
 import type { Entity } from '../../model/entity.js';
 import { unlessRefused } from '../../model/errors.js';
 import { isObject } from '../../model/json.js';
 import { isUnfinished } from '../../model/kinds.js';
-import { citedBy } from '../../planning/citations.js';
-import { requirementsOf } from '../../planning/requirements.js';
+import { readMet } from '../../planning/requirements/record.js';
+import { standingsOf } from '../../planning/requirements/states.js';
 import { checkboxesIn, withMark, type Checkbox } from '../../planning/tasks/checklist.js';
 import { tasksIn } from '../../planning/tasks/task-list.js';
 import type { Task } from '../../planning/tasks/task.js';
-import { readMet, readPrints, standingsOf, type Work } from '../../planning/trace.js';
 import type { View } from '../../store/cache/view.js';
 import { issuesImplementing } from '../lookup/family.js';
+import { SpecWork } from './spec-work.js';
 
 // A spec's box counts as ticked once finished work has done what it says, so nobody need edit the spec for that.
 
@@ -30,17 +31,17 @@ function linesOfDoneTasks(content: string, done: Entity[]): number[] {
 }
 
 /** The lines of the criteria that finished work met in today's words, and that no unfinished issue is still at. */
-function linesOfMetCriteria({ id, content, extra }: Body, issues: Entity[]): number[] {
-  const met = issues.map((issue) => (isUnfinished(issue) ? undefined : readMet(issue.extra.met).get(id)));
-  if (!met.some((prints) => prints?.size)) return [];
-  const { isLabelled, items } = requirementsOf(content);
-  const work = issues.map((issue, i): Work =>
-    isUnfinished(issue)
-      ? { id: issue.id, cites: new Set(citedBy(issue, items).map(({ key }) => key)) }
-      : { id: issue.id, ...(met[i] && { met: met[i] }) },
-  );
-  const standings = standingsOf(items, [...work, { id: '', met: readPrints(extra?.accepted) }], () => false);
-  return isLabelled ? items.filter((_, i) => standings[i]!.state === 'done').map(({ line }) => line) : [];
+function linesOfMetCriteria(spec: Body, issues: Entity[]): number[] {
+  if (!issues.some((issue) => !isUnfinished(issue) && readMet(issue.extra.met).get(spec.id)?.length)) return [];
+  const work = SpecWork.of(spec, null);
+  const { isLabelled, items } = work.today;
+  if (!isLabelled) return [];
+  const all = issues.map((issue): Work => ({
+    id: issue.id,
+    ...(isUnfinished(issue) ? { cites: work.cited(issue).items } : { met: work.met(issue) ?? [] }),
+  }));
+  const standings = standingsOf(items, [...all, ...work.accepted(spec)]);
+  return items.filter((_, i) => standings[i]!.state === 'done').map(({ line }) => line);
 }
 
 /** The boxes that the text leaves open, and that count as ticked all the same. */

@@ -1,122 +1,115 @@
+import type { Work } from '../../planning/requirements/states.js';
+import { groupBy } from '../../model/collections.js';
 import type { Entity } from '../../model/entity.js';
+import { unlessRefused } from '../../model/errors.js';
 import { isUnfinished } from '../../model/kinds.js';
+import { readText } from '../../model/values.js';
 import { someOf } from '../../model/wording.js';
-import { citedBy } from '../../planning/citations.js';
-import { requirementsOf, type Requirement } from '../../planning/requirements.js';
-import {
-  readMet,
-  readPrints,
-  standingsOf,
-  WHOLE,
-  type Prints,
-  type RequirementState,
-  type Work,
-} from '../../planning/trace.js';
+import { coveredBy } from '../../planning/requirements/citations.js';
+import { requirementsOf } from '../../planning/requirements/read.js';
+import { readMet } from '../../planning/requirements/record.js';
+import { standingsOf, type RequirementState } from '../../planning/requirements/states.js';
+import { tasksIn } from '../../planning/tasks/task-list.js';
 import { View } from '../../store/cache/view.js';
-import type { Wording } from '../../store/cache/wordings.js';
 import { byUrgency, issuesImplementing } from '../lookup/family.js';
-import { supersederOf, supersessions } from './met.js';
 import { Past } from './past.js';
+import { SpecWork } from './spec-work.js';
+import { supersederOf, supersessions } from './superseded.js';
 
 export interface TracedRequirement {
+  /** Unlike the label, it is never that of another requirement of the spec. */
+  key: string;
   label: string;
   /** A line of the body. */
   line: number;
   text: string;
   state: RequirementState;
   issues: string[];
-  /** For one that is changed: the words that its work met. Null if those were never committed. */
+  /** For one that is changed: the words that its work met. Null if those cannot be found, and then why. */
   was?: string | null;
+  why_unknown?: string;
   superseded_by?: string;
 }
 
-interface Trace {
+export interface Trace {
+  isLabelled: boolean;
   requirements: TracedRequirement[];
   /** What could not be known. */
   notes: string[];
+  work: SpecWork;
+  all: Work[];
 }
 
-const printsOf = (items: Pick<Requirement, 'key' | 'print'>[]): Prints =>
-  new Map(items.map(({ key, print }) => [key, print]));
-
-const citesOf = (issue: Entity, { isLabelled, items }: Wording) =>
-  new Set((isLabelled ? citedBy(issue, items) : items).map(({ key }) => key));
-
-/** What a finished issue met, from its record or else from the spec in its closing commit. Null when that cannot be known. */
-function metOf(issue: Entity, id: string, today: Wording, past: Past): Prints | null {
-  const recorded = readMet(issue.extra.met).get(id);
-  const whole = recorded?.get(WHOLE);
-  if (recorded && !whole) {
-    // A citation that was added after the closing says that the work covered that too.
-    const added = today.isLabelled ? citedBy(issue, today.items).filter(({ key }) => !recorded.has(key)) : [];
-    return new Map([...(added.length ? (atClosing(issue, id, today, past) ?? []) : []), ...recorded]);
-  }
-  if (!whole) return atClosing(issue, id, today, past);
-  const version = whole === today.print ? today : past.versionsOf(id).find(({ print }) => print === whole);
-  return version ? printsOf(version.items) : null;
+/** The work of an import's task list that was ticked at the source, and so became no issue. */
+function importedWork(view: View, work: SpecWork): Work[] {
+  const lists = view
+    .children(work.id)
+    .filter(({ kind }) => kind === 'spec')
+    .map((child) => view.entity(child)!);
+  return lists
+    .filter(({ extra }) => extra.imported && /(^|\/)tasks\.md$/i.test(readText(extra.source) ?? ''))
+    .map(({ id, content }) => {
+      const done = unlessRefused(() => tasksIn(content, true).tasks.filter(({ state }) => state === 'done')) ?? [];
+      return { id, met: work.tickedAtSource(done.map(({ title, body, tags }) => ({ title, content: body, tags }))) };
+    });
 }
 
-function atClosing(issue: Entity, id: string, today: Wording, past: Past): Prints | null {
-  if (!citesOf(issue, today).size) return new Map();
-  const commit = past.closingOf(issue.id);
-  if (!commit && past.shallowEnds().size) return null;
-  // A closing that is not committed yet is of today's words.
-  const { items } = (commit && (past.versionAt(id, commit) ?? past.versionsOf(id).at(-1))) || today;
-  return printsOf(today.isLabelled ? citedBy(issue, items) : items);
+/** All the work on a spec, in the order of closing. `unknown` are the finished issues whose words cannot be found. */
+export function workOnSpec(view: View, spec: Entity, work: SpecWork): { all: Work[]; unknown: Entity[] } {
+  const unknown: Entity[] = [];
+  const issues = issuesImplementing(view, spec.id).map((summary): Work => {
+    const issue = view.entity(summary)!;
+    const { id } = issue;
+    if (isUnfinished(issue)) return { id, cites: work.cited(issue).items };
+    const met = work.met(issue);
+    if (met) return { id, met };
+    unknown.push(issue);
+    // With a record, the words are known to differ, though not where. With none, nothing says that they do.
+    const isSame = !readMet(issue.extra.met).has(spec.id);
+    return { id, met: coveredBy(issue, spec.id, work.today).map((now) => ({ key: now.key, print: '', now, isSame })) };
+  });
+  return { all: [...importedWork(view, work), ...issues, ...work.accepted(spec)], unknown };
 }
+
+export const whyWordsAreUnknown = (past: Past) =>
+  past.shallowEnds().size
+    ? 'The earlier words are in no commit of this shallow clone. `git fetch --unshallow` may get them.'
+    : 'The earlier words are in no commit. They were met in another clone, or under an older release.';
 
 /** `spec` may be an editor's unsaved version. A caller that traces many specs passes `replaced`, which reads them all. */
 export function traceOf(view: View, spec: Entity, past: Past, replaced = supersessions(view)): Trace {
-  const today = requirementsOf(spec.content);
-  const accepted = readPrints(spec.extra.accepted);
-  const unknown: string[] = [];
-  const unseen: string[] = [];
-  const work = issuesImplementing(view, spec.id).map((summary): Work => {
-    const issue = view.entity(summary)!;
-    const { id } = issue;
-    if (isUnfinished(issue)) return { id, cites: citesOf(issue, today) };
-    const met = metOf(issue, spec.id, today, past);
-    if (met) return { id, met };
-    // With a record, the words are known to differ, though not where. With none, nothing says that they do.
-    const differs = readMet(issue.extra.met).has(spec.id);
-    (differs ? unseen : unknown).push(id);
-    const cited = today.items.filter(({ key }) => citesOf(issue, today).has(key));
-    return { id, met: printsOf(differs ? cited.map(({ key }) => ({ key, print: '' })) : cited) };
-  });
-  const whole = accepted.get(WHOLE);
-  const acceptedWhole =
-    whole === today.print ? today : whole && past.versionsOf(spec.id).find(({ print }) => print === whole);
-  work.push({
-    id: '',
-    met: new Map([...printsOf(acceptedWhole ? acceptedWhole.items : []), ...(whole === today.print ? [] : accepted)]),
-  });
-
+  const work = SpecWork.of(spec, past);
+  const { items, isLabelled } = requirementsOf(spec);
+  const { all, unknown } = workOnSpec(view, spec, work);
   const superseded = replaced.get(spec.id) ?? [];
-  const replacing = new Map(today.items.map((item) => [item.key, supersederOf(superseded, item)]));
-  const standings = standingsOf(today.items, work, (key) => replacing.get(key) !== null);
-  const place = view.find(spec.id, 'spec') ?? { id: spec.id, path: null };
-  const requirements = today.items.map(({ key, label, line, text }, i): TracedRequirement => {
-    const { state, issues, metPrint } = standings[i]!;
-    const was = state === 'changed' && { was: metPrint ? past.wordsWith(place, metPrint) : null };
+  const standings = standingsOf(work.today.items, all, (item) => supersederOf(superseded, item) !== null);
+  const requirements = items.map((item, i): TracedRequirement => {
+    const { key, label, line, text } = item;
+    const { state, issues, outdated } = standings[i]!;
+    const was = outdated && work.textOf(outdated);
     return {
+      key,
       label,
       line,
       text,
       state,
       issues,
-      ...was,
-      ...(state === 'superseded' && { superseded_by: replacing.get(key)! }),
+      ...(outdated && { was }),
+      ...(outdated && was === null && { why_unknown: whyWordsAreUnknown(past) }),
+      ...(state === 'superseded' && { superseded_by: supersederOf(superseded, item)! }),
     };
   });
-  const hasChanges = requirements.some(({ state }) => state === 'changed');
+
+  const hasRecord = groupBy(unknown, (issue) => readMet(issue.extra.met).has(spec.id));
+  const idsOf = (issues: Entity[]) => someOf(issues.map(({ id }) => id));
   const notes = [
-    unknown.length > 0 &&
-      `This clone is shallow, so the words that ${someOf(unknown)} met are not known, and count as today's.`,
-    unseen.length > 0 &&
-      hasChanges &&
-      `The text that ${someOf(unseen)} met is in no commit of this clone, so which sections changed is not known.`,
+    hasRecord.has(false) &&
+      `This clone is shallow, so the words that ${idsOf(hasRecord.get(false)!)} met are not known, and count as today's.`,
+    hasRecord.has(true) &&
+      requirements.some(({ state }) => state === 'changed') &&
+      `The text that ${idsOf(hasRecord.get(true)!)} met is in no commit of this clone, so which ${isLabelled ? 'requirements' : 'sections'} changed is not known.`,
   ];
-  return { requirements, notes: notes.filter((note) => note !== false) };
+  return { isLabelled, requirements, notes: notes.filter((note) => note !== false), work, all };
 }
 
 export const changedWords = (id: string, changed: { label: string }[]) =>

@@ -6,7 +6,7 @@ import { isObject } from '../../model/json.js';
 import { terminalSafe } from '../../model/terminal-safe.js';
 import { clip, oneLine, someOf } from '../../model/wording.js';
 import { wholeText, withinBudget } from '../../planning/budget.js';
-import { requirementsOf, type Requirement } from '../../planning/requirements.js';
+import { requirementsOf, type Requirement } from '../../planning/requirements/read.js';
 import type { Setback } from '../../planning/run-steps.js';
 import { linesOfTasks } from '../../planning/tasks/task-list.js';
 import type { Summary, View } from '../../store/cache/view.js';
@@ -157,9 +157,7 @@ export function promptFor(project: Project, view: View, issue: Summary, asked: P
       `A tester wrote ${tests.files.join(', ')}. Make those tests pass; a change to them is shown to the reviewer.`,
   ]);
   const quotedIn = (spec: Summary) => {
-    const reworded = requirementsOf(view.entity(spec)!.content).items.filter(({ key }) =>
-      rewordedIn(spec).includes(key),
-    );
+    const reworded = requirementsOf(view.entity(spec)!).items.filter(({ key }) => rewordedIn(spec).includes(key));
     return [...brief.cited(spec), ...reworded];
   };
   const background = [
@@ -171,5 +169,5 @@ export function promptFor(project: Project, view: View, issue: Summary, asked: P
   ];
   const room = Math.max(LEAST_ROOM, CONTEXT_CHARS - whole.join('').length);
   const prompt = [...whole, withinBudget(background, room).text, howToWork].filter(Boolean).join('\n\n');
-  return { prompt: `${prompt}\n`, shown: shownNow(view, brief), news, met: metBy(view, brief.entity) };
+  return { prompt: `${prompt}\n`, shown: shownNow(view, brief), news, met: metBy(project, view, brief.entity) };
 }

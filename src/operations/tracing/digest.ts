@@ -3,7 +3,7 @@ import { closedAs } from '../../model/closing.js';
 import { groupBy } from '../../model/collections.js';
 import { detached } from '../../model/json.js';
 import { oneLine } from '../../model/wording.js';
-import { rewordedBetween, type Rewording } from '../../planning/requirements.js';
+import { rewordedBetween, type Rewording } from '../../planning/requirements/pairing.js';
 import type { Summary } from '../../store/cache/rows.js';
 import type { Repository } from '../../store/repository.js';
 import { changesIn, comparisonWithCheckout } from '../../store/versions/changes.js';
@@ -31,7 +31,7 @@ function differencesFrom(repo: Repository, base: string) {
     if (kind === 'issue')
       issues.set(detached(id), before ? outcomeOf({ ...before, closed_as: closedAs(before) }) : 'new');
     else if (before && before.content !== content)
-      requirements.push(...rewordedBetween(before.content, content).map((each) => detached({ spec: id, ...each })));
+      requirements.push(...rewordedBetween(before, change.after.entity).map((each) => detached({ spec: id, ...each })));
   }
   return { issues, requirements };
 }

@@ -1,84 +1,163 @@
-import { withField } from '../../model/entity.js';
-import { SudocodeError } from '../../model/errors.js';
+import type { TestCase } from '../../formats/junit.js';
+import { addTo, countBy } from '../../model/collections.js';
+import type { Entity } from '../../model/entity.js';
 import { isUnfinished } from '../../model/kinds.js';
-import { clip, quoted, someOf } from '../../model/wording.js';
-import { keyOf, requirementsOf } from '../../planning/requirements.js';
-import { printsText, readMet, readPrints, WHOLE, type Prints, type RequirementState } from '../../planning/trace.js';
+import { someOf } from '../../model/wording.js';
+import { requirementsOf } from '../../planning/requirements/read.js';
+import { readEntries, readMet, SETTLED } from '../../planning/requirements/record.js';
+import { standingsOf, type RequirementState } from '../../planning/requirements/states.js';
 import type { View } from '../../store/cache/view.js';
 import { wordingOf } from '../../store/cache/wordings.js';
-import { shownIn } from '../../store/local/attempts.js';
-import { ownWorktreeDir } from '../../store/local/worktree-notes.js';
-import { create } from '../entities/create.js';
-import { othersOf, readWithFlight } from '../flight/in-flight.js';
+import { readWithFlight } from '../flight/in-flight.js';
 import { issuesImplementing } from '../lookup/family.js';
-import { brief, type EntityRecord } from '../lookup/records.js';
-import { resolveEntity, resolveId } from '../lookup/resolve-id.js';
-import { orWithoutGit, type Project } from '../project/project.js';
+import { brief } from '../lookup/records.js';
+import { resolveId } from '../lookup/resolve-id.js';
+import { orWithoutGit, repoOf, type Project } from '../project/project.js';
+import { citationFaultsIn } from '../requirements/citation-faults.js';
 import { commitsOfIssues } from '../requirements/issue-commits.js';
 import { Past } from '../requirements/past.js';
-import { rewordedSpecs, rewordedUnder } from '../requirements/reworded.js';
-import { tracedSpecs, traceOf } from '../requirements/trace.js';
+import { metUnderWay, recordedChangesIn } from '../requirements/reworded.js';
+import { supersessions } from '../requirements/superseded.js';
+import { Tests } from '../requirements/tests.js';
+import { tracedSpecs, traceOf, whyWordsAreUnknown, type Trace, type TracedRequirement } from '../requirements/trace.js';
+import { resultsOf } from './results.js';
 
 const STATES: RequirementState[] = ['done', 'changed', 'planned', 'unplanned', 'superseded'];
 
-/** By label, the unfinished issues whose work began before it was reworded, and the words that they were shown. */
-function rewordedUnderWay(
-  project: Project,
-  view: View,
-  id: string,
-  past: Past,
-): Map<string, { issues: string[]; was: string | null }> {
-  const spec = view.find(id, 'spec')!;
-  const { items } = wordingOf(view, id);
+export interface TraceOptions {
+  /** The cases of the reports that were given, if any were. */
+  cases?: TestCase[] | undefined;
+  /** The answer is about which tests there are, so it may not be given without git. */
+  needsTests?: boolean | undefined;
+}
+
+/** By key, the unfinished issues whose work began before a requirement was reworded, and the words that they were shown. */
+export function rewordedUnderWay(view: View, spec: Entity, { work }: Trace) {
   const found = new Map<string, { issues: string[]; was: string | null }>();
-  for (const issue of issuesImplementing(view, id).filter(isUnfinished)) {
-    const { labels } = rewordedUnder(view, issue).find((each) => each.spec === id) ?? {};
-    if (!labels) continue;
-    const shown =
-      shownIn(ownWorktreeDir(project.dir, issue.id, project.repo?.prefix))?.requirements.filter(
-        (each) => each.spec === id,
-      ) ?? [];
-    const met = readMet(view.standingOf(issue).met ?? view.entity(issue)!.extra.met).get(id);
-    for (const { key, label, print } of items) {
-      const old = shown.find((each) => each.key === key);
-      // In a spec with no labels, only the prompt shows which sections have changed.
-      if (labels.length ? !labels.includes(label) : (old?.print ?? print) === print) continue;
-      const was = old?.text ?? past.wordsWith(spec, met?.get(key) ?? '');
-      found.set(label, { issues: [...(found.get(label)?.issues ?? []), issue.id], was });
+  for (const summary of issuesImplementing(view, spec.id).filter(isUnfinished)) {
+    const entries = readMet(metUnderWay(view, summary)).get(spec.id);
+    const met = entries && work.recorded(entries, view.entity(summary));
+    const standings = met && standingsOf(work.today.items, [{ id: summary.id, met }, ...work.accepted(spec)]);
+    for (const { outdated, issues } of standings ?? []) {
+      if (!outdated || !issues.length) continue;
+      const { key } = outdated.now!;
+      found.set(key, { issues: [...(found.get(key)?.issues ?? []), summary.id], was: work.textOf(outdated) });
     }
   }
   return found;
 }
 
-/** The matrix of one spec: each requirement with its state and issues, and those issues with their commits. */
-export const traceSpec = (project: Project, typed: string) =>
-  orWithoutGit(project, (known) => traceOfSpec(known, typed));
+/** What looks like a requirement, and is not traced as one. */
+function readingNotes(spec: Entity, offset: number): string[] {
+  const { inDoubt, repeats } = requirementsOf(spec);
+  const places = (isLeftOut: boolean) =>
+    someOf(
+      repeats
+        .filter((each) => each.isLeftOut === isLeftOut)
+        .map(({ label, line }) => `${label} on line ${line + offset}`),
+    );
+  return [
+    inDoubt.length > 0 &&
+      `Not read as requirements: ${someOf(inDoubt, 8)}. If they are, list every family of labels under \`labels:\` in the frontmatter.`,
+    repeats.some(({ isLeftOut }) => !isLeftOut) && `A label is used twice, so citing it covers both: ${places(false)}.`,
+    repeats.some(({ isLeftOut }) => isLeftOut) && `Left out, since the label is defined further up: ${places(true)}.`,
+  ].filter((note) => note !== false);
+}
 
-function traceOfSpec(project: Project, typed: string) {
-  const past = new Past(project.repo);
+/** A requirement that was rewritten beyond recognition looks like one that went, and another that came. */
+function removalNotes(spec: Entity, { requirements, all, isLabelled }: Trace): string[] {
+  if (!isLabelled || !requirements.some(({ state }) => state === 'unplanned')) return [];
+  const settled = new Set(readEntries(spec.extra.accepted).flatMap(({ key, print }) => (key === SETTLED ? print : [])));
+  const gone = new Map<string, string[]>();
+  for (const { id, met = [] } of all.filter(({ id }) => id))
+    for (const { key, now, then, print } of met)
+      if (!now && !settled.has(print) && then?.version.isLabelled !== false) addTo(gone, then?.item.label ?? key, id);
+  const named = [...gone].map(([label, ids]) => `${label} (${someOf(ids, 2)})`);
+  return named.length
+    ? [
+        `Finished work met requirements that are no longer in the spec: ${someOf(named)}. If one was rewritten, its new form has no work. \`sudocode spec accept ${spec.id}\` ends this note.`,
+      ]
+    : [];
+}
+
+function notesOn(view: View, spec: Entity, trace: Trace, past: Past): string[] {
+  const faultsOf = citationFaultsIn(view, past);
+  const faults = issuesImplementing(view, spec.id).flatMap((issue) => faultsOf(view.entity(issue)!));
+  const recorded = recordedChangesIn(view).of(spec.id);
+  const isOnlyInStatus =
+    (recorded.isWholeChanged || recorded.labels.length > 0) &&
+    !trace.requirements.some(({ state }) => state === 'changed');
+  return [
+    ...trace.notes,
+    ...readingNotes(spec, view.find(spec.id, 'spec')!.body_offset),
+    ...faults.map(({ message, hint }) => `${message} ${hint}`),
+    ...removalNotes(spec, trace),
+    ...(isOnlyInStatus
+      ? [
+          `Nothing that finished work met was reworded, but \`status\` sees that the text differs. \`sudocode spec accept ${spec.id}\` says that this needs no work.`,
+        ]
+      : []),
+  ];
+}
+
+/** Answers which tests a requirement has and, given reports, how they came out. */
+function evidenceIn(project: Project, view: View, traces: Trace[], { cases, needsTests }: TraceOptions) {
+  if (needsTests) repoOf(project);
+  const tests = new Tests(project, view, new Map(traces.map(({ work }) => [work.id, work.today])));
+  const resultOf = cases && resultsOf(cases, tests);
+  return (spec: string, { key }: TracedRequirement) => ({
+    tests: tests.of({ spec, key }),
+    ...(resultOf && { result: resultOf({ spec, key }) }),
+  });
+}
+
+/** Finished requirements that no test names. One that only groups others has its tests in them. */
+function untestedIn({ work }: Trace, rows: (TracedRequirement & { tests: unknown[] })[]): string[] {
+  const groups = new Set(work.today.items.map(({ parent }) => parent));
+  const isFinished = (state: RequirementState) => state === 'done' || state === 'changed';
+  return rows
+    .filter(({ key, state, tests }) => isFinished(state) && !tests.length && !groups.has(key))
+    .map(({ label }) => label);
+}
+
+const withGit = <T>(project: Project, { needsTests }: TraceOptions, read: (known: Project) => Promise<T>) =>
+  needsTests ? read(project) : orWithoutGit(project, read);
+
+/** The matrix of one spec: each requirement with its state, issues and tests, and those issues with their commits. */
+export const traceSpec = (project: Project, typed: string, options: TraceOptions = {}) =>
+  withGit(project, options, (known) => traceOfSpec(known, typed, options));
+
+function traceOfSpec(project: Project, typed: string, options: TraceOptions) {
+  const past = new Past(project);
   return readWithFlight(project, (view) => {
-    const spec = resolveId(view, typed, 'spec');
-    const { requirements, notes } = traceOf(view, view.entity(spec)!, past);
+    const summary = resolveId(view, typed, 'spec');
+    const spec = view.entity(summary)!;
+    // It may start the read again, to fill the cache, so it comes before the slow part.
+    wordingOf(view, spec.id);
+    const trace = traceOf(view, spec, past);
+    const evidenceOf = evidenceIn(project, view, [trace], options);
+    const underWay = rewordedUnderWay(view, spec, trace);
+    const requirements = trace.requirements.map((requirement) => {
+      const under = underWay.get(requirement.key);
+      return {
+        ...requirement,
+        ...(under && { reworded_under: under }),
+        ...(under?.was === null && { why_unknown: whyWordsAreUnknown(past) }),
+        ...evidenceOf(spec.id, requirement),
+        file_line: requirement.line + summary.body_offset,
+      };
+    });
     const issues = view.findAll(requirements.flatMap((requirement) => requirement.issues));
     const movers = new Map(issues.map(({ id }) => [id, past.movesOfIssue(id).map(({ commit }) => commit)]));
     const commits = project.repo && commitsOfIssues(project.repo, movers);
-    const isOnlyRearranged =
-      !requirements.some(({ state }) => state === 'changed') && rewordedSpecs(view).some(({ id }) => id === spec.id);
-    if (isOnlyRearranged)
-      notes.push(
-        `Sections were added or removed after its work was done. \`sudocode spec accept ${spec.id}\` says that this needs no work.`,
-      );
-    const underWay = rewordedUnderWay(project, view, spec.id, past);
     return {
-      ...brief(spec),
-      path: spec.path,
-      requirements: requirements.map((requirement) => ({
-        ...requirement,
-        ...(underWay.has(requirement.label) && { reworded_under: underWay.get(requirement.label)! }),
-        file_line: requirement.line + spec.body_offset,
-      })),
+      ...brief(summary),
+      path: summary.path,
+      labelled: trace.isLabelled,
+      requirements,
+      untested: untestedIn(trace, requirements),
       issues: issues.map((issue) => ({ ...brief(issue), commits: commits?.get(issue.id) ?? [] })),
-      notes,
+      notes: notesOn(view, spec, trace, past),
     };
   });
 }
@@ -86,79 +165,41 @@ function traceOfSpec(project: Project, typed: string) {
 export type SpecTrace = Awaited<ReturnType<typeof traceSpec>>;
 
 /** For each spec, how many requirements are in each state. */
-export const traceAll = (project: Project) => orWithoutGit(project, countsOfAll);
+export const traceAll = (project: Project, options: TraceOptions = {}) =>
+  withGit(project, options, (known) => countsOfAll(known, options));
 
-function countsOfAll(project: Project) {
-  const past = new Past(project.repo);
-  return project.store.read((view) =>
-    tracedSpecs(view).map((spec) => {
-      const { requirements, notes } = traceOf(view, view.entity(spec)!, past);
-      const inState = (wanted: RequirementState) => requirements.filter(({ state }) => state === wanted);
-      const counts = Object.fromEntries(STATES.map((state) => [state, inState(state).length])) as Record<
-        RequirementState,
-        number
-      >;
-      return { ...brief(spec), counts, changed: inState('changed').map(({ label }) => label), notes };
-    }),
-  );
-}
-
-function labelled<Item extends { label: string }>(spec: string, items: Item[], typed: string): Item {
-  const found = items.find(({ label }) => keyOf(label) === keyOf(typed));
-  if (found) return found;
-  const hint = items.length
-    ? `It has ${someOf(
-        items.map(({ label }) => label),
-        12,
-      )}.`
-    : 'It has no text yet.';
-  throw new SudocodeError('not_found', `${spec} has no requirement ${quoted(typed)}.`, hint);
-}
-
-/** Says that the finished work still holds for today's words: of these requirements, or of all that changed. */
-export async function accept(project: Project, typed: string, labels: string[] = []) {
-  const others = await othersOf(project);
-  const past = new Past(project.repo);
-  return project.store.write((transaction) => {
-    const view = transaction.view.seeing(others);
-    const spec = resolveEntity(view, typed, 'spec');
-    const today = requirementsOf(spec.content);
-    const underWay = rewordedUnderWay(project, view, spec.id, past);
-    const changed = traceOf(view, spec, past)
-      .requirements.filter(({ state, label }) => state === 'changed' || underWay.has(label))
-      .map(({ label }) => label);
-    const chosen = (labels.length ? labels : changed).map((label) => labelled(spec.id, today.items, label));
-    const left = changed.filter((label) => !chosen.some((item) => item.label === label));
-    const isReworded = rewordedSpecs(view).some(({ id }) => id === spec.id);
-    const isWhole = !today.isLabelled && !left.length && (changed.length > 0 || isReworded);
-    const prints: Prints = isWhole
-      ? new Map([[WHOLE, today.print]])
-      : new Map([...readPrints(spec.extra.accepted), ...chosen.map(({ key, print }) => [key, print] as const)]);
-    transaction.put(withField(spec, 'accepted', printsText(prints) || null));
-    return { success: true, id: spec.id, accepted: chosen.map(({ label }) => label), changed: left, whole: isWhole };
+function countsOfAll(project: Project, options: TraceOptions) {
+  const past = new Past(project);
+  return readWithFlight(project, (view) => {
+    const replaced = supersessions(view);
+    const specs = tracedSpecs(view);
+    const traces = specs.map((spec) => traceOf(view, view.entity(spec)!, past, replaced));
+    const evidenceOf = evidenceIn(project, view, traces, options);
+    return specs.map((spec, i) => {
+      const trace = traces[i]!;
+      const rows = trace.requirements.map((each) => ({ ...each, ...evidenceOf(spec.id, each) }));
+      const underWay = rewordedUnderWay(view, view.entity(spec)!, trace);
+      const labelsOf = (test: (row: (typeof rows)[number]) => boolean) => rows.filter(test).map(({ label }) => label);
+      const counts = countBy(rows, ({ state }) => state);
+      return {
+        ...brief(spec),
+        labelled: trace.isLabelled,
+        counts: Object.fromEntries(STATES.map((state) => [state, counts[state] ?? 0])) as Record<
+          RequirementState,
+          number
+        >,
+        changed: labelsOf(({ state }) => state === 'changed'),
+        reworded_under_way: labelsOf(({ key }) => underWay.has(key)),
+        // Sections are seldom named by tests, so they count only when their spec is asked about.
+        untested: trace.isLabelled ? untestedIn(trace, rows) : [],
+        ...(options.cases && {
+          passed: labelsOf(({ result }) => result === 'passed'),
+          failed: labelsOf(({ result }) => result === 'failed'),
+        }),
+        notes: trace.notes,
+      };
+    });
   });
 }
 
-/** Files the issue that brings the work up to a requirement's new words. */
-export async function fileFollowUp(project: Project, typed: string, label: string): Promise<EntityRecord> {
-  const past = new Past(project.repo);
-  // As a write, so that an editor's unsaved words count.
-  const { spec, requirement } = await project.store.write(({ view }) => {
-    const spec = resolveEntity(view, typed, 'spec');
-    return { spec, requirement: labelled(spec.id, traceOf(view, spec, past).requirements, label) };
-  });
-  const { text, was, issues } = requirement;
-  const quote = (words: string) => words.replace(/^/gm, '> ');
-  const isNumber = /^\d/.test(requirement.label);
-  const parts = [
-    `${isNumber ? 'Requirement ' : ''}${requirement.label} of [[${spec.id}]] changed after its work was done${issues.length ? ` in ${issues.map((id) => `[[${id}]]`).join(', ')}` : ''}.`,
-    was && `It was:\n\n${quote(was)}`,
-    `It is now:\n\n${quote(text)}`,
-  ];
-  return create(project, 'issue', {
-    title: clip(`Follow the new words of ${requirement.label} in ${spec.title}`, 100),
-    content: parts.filter(Boolean).join('\n\n'),
-    priority: spec.priority,
-    links: [{ type: 'implements', to: spec.id }],
-  });
-}
+export type AllTraces = Awaited<ReturnType<typeof traceAll>>;

@@ -4,10 +4,10 @@ import { headOf, isTracked } from '../../git/commits.js';
 import { blame, commitsNamed } from '../../git/lineage.js';
 import { groupBy, memoize } from '../../model/collections.js';
 import { SudocodeError } from '../../model/errors.js';
+import { isUnfinished } from '../../model/kinds.js';
 import { plural, shellWord } from '../../model/wording.js';
-import { citedBy } from '../../planning/citations.js';
-import { requirementsOf } from '../../planning/requirements.js';
-import { readMet, readPrints } from '../../planning/trace.js';
+import { coversWhole } from '../../planning/requirements/citations.js';
+import { requirementsOf } from '../../planning/requirements/read.js';
 import { filesFrom, filesOverlap } from '../../planning/waves.js';
 import type { Summary } from '../../store/cache/rows.js';
 import { View } from '../../store/cache/view.js';
@@ -17,8 +17,9 @@ import { specsImplementedBy } from '../lookup/family.js';
 import { brief } from '../lookup/records.js';
 import { repoOf, type Project } from '../project/project.js';
 import { issuesOfCommit, LINK_STRENGTHS, type CommitLink } from '../requirements/issue-commits.js';
-import { supersederOf, supersessions } from '../requirements/met.js';
 import { Past } from '../requirements/past.js';
+import { SpecWork } from '../requirements/spec-work.js';
+import { supersederOf, supersessions } from '../requirements/superseded.js';
 import { feedbackIn } from '../threads/list-feedback.js';
 import { threadOf, type FeedbackRecord } from '../threads/records.js';
 
@@ -30,9 +31,13 @@ const MOST_COMMITS = 8;
 const unknown = (message: string, hint: string) => new SudocodeError('path', message, hint);
 
 /** The file's path from the top of the checkout, once it is known to be one that git can blame. */
-function checkedPlace(repo: Repository, cwd: string, typed: string): { path: string; line: number | null } {
-  const [, name = typed, number] =
-    (!fs.existsSync(resolve(cwd, typed)) && /^(.*?):(\d{1,9})(?::\d+)?$/.exec(typed)) || [];
+function checkedPlace(
+  repo: Repository,
+  cwd: string,
+  typed: string,
+): { path: string; line: number | null; end: number | null } {
+  const [, name = typed, number, last = number] =
+    (!fs.existsSync(resolve(cwd, typed)) && /^(.*?):(\d{1,9})(?::\d+|[-,](\d{1,9}))?$/.exec(typed)) || [];
   const file = resolve(fs.realpathSync.native(cwd), name);
   const path = relative(repo.root, file).split(sep).join('/');
   if (path.startsWith('../') || isAbsolute(path))
@@ -47,10 +52,14 @@ function checkedPlace(repo: Repository, cwd: string, typed: string): { path: str
       `\`git log -- ${shellWord(name)}\` shows its commits.`,
     );
   const count = bytes.toString().replace(/\n$/, '').split('\n').length - Number(!bytes.length);
-  const line = number ? Number(number) : null;
-  if (line !== null && (line < 1 || line > count))
-    throw unknown(`${name} has ${plural(count, 'line')}, and no line ${line}.`, 'Lines count from 1.');
-  return { path, line };
+  if (!number) return { path, line: null, end: null };
+  const [line, end] = [Number(number), Number(last)];
+  const missing = [line, end].find((each) => each < 1 || each > count);
+  if (missing !== undefined)
+    throw unknown(`${name} has ${plural(count, 'line')}, and no line ${missing}.`, 'Lines count from 1.');
+  if (end < line)
+    throw unknown(`The range ${line}-${end} ends before it starts.`, `Give it as ${name}:${end}-${line}.`);
+  return { path, line, end };
 }
 
 /** Issues that somebody has worked on, whose `files:` hold one of the paths, and that existed when the code was written. */
@@ -71,13 +80,18 @@ function byFiles(
 }
 
 /** What `why` needs of a spec. Many issues may share one. */
-function readSpec(view: View, id: string) {
-  const { content, extra } = view.entity({ kind: 'spec', id })!;
-  const answered = feedbackIn(view, { target: id, status: 'all' }).filter((item) => threadOf(item).length > 0);
+function readSpec(view: View, id: string, past: Past) {
+  const spec = view.entity({ kind: 'spec', id })!;
+  const work = SpecWork.of(spec, past);
+  // A remark that was dismissed is no reason for anything.
+  const isAnswered = (item: FeedbackRecord) => threadOf(item).length > 0 && (!item.dismissed || item.resolved);
   return {
-    ...requirementsOf(content),
-    answered,
-    accepted: readPrints(extra.accepted),
+    work,
+    items: requirementsOf(spec).items,
+    answered: feedbackIn(view, { target: id, status: 'all' }).filter(isAnswered),
+    accepted: new Set(
+      work.accepted(spec).flatMap(({ met = [] }) => met.filter(({ isSame }) => isSame).map(({ now }) => now!.key)),
+    ),
     superseded: supersessions(view).get(id) ?? [],
   };
 }
@@ -91,52 +105,60 @@ function reasonsOf(
   const entity = view.entity(issue)!;
   const specs = specsImplementedBy(view, issue);
   const requirements = specs.flatMap((spec) => {
-    const { isLabelled, items, answered, accepted, superseded } = specOf(spec.id);
-    const met = readMet(entity.extra.met).get(spec.id);
-    return (isLabelled ? citedBy(entity, items) : []).map((item) => {
-      const { key, label, line, text, print } = item;
-      const isOnIt = ({ location }: FeedbackRecord) =>
-        Boolean(location?.line && location.line >= line && location.line < line + text.split('\n').length);
-      return {
-        spec: spec.id,
-        label,
-        line,
-        text,
-        reworded: (met?.get(key) ?? print) !== print && accepted.get(key) !== print,
-        superseded_by: supersederOf(superseded, item),
-        feedback: answered
-          .filter(isOnIt)
-          .map((each) => ({ id: each.id, content: each.content, replies: threadOf(each) })),
-      };
-    });
+    const { work, items, answered, accepted, superseded } = specOf(spec.id);
+    if (coversWhole(entity, spec.id, work.today)) return [];
+    const met = isUnfinished(issue) || issue.closed_as ? null : work.met(entity);
+    const isSame = new Map(
+      met?.map(({ now, isSame }) => [now?.key, isSame]) ?? work.cited(entity).items.map(({ key }) => [key, true]),
+    );
+    return items
+      .filter(({ key }) => isSame.has(key))
+      .map((item) => {
+        const { key, label, line, text } = item;
+        const isOnIt = ({ location }: FeedbackRecord) =>
+          Boolean(location?.line && location.line >= line && location.line < line + text.split('\n').length);
+        return {
+          spec: spec.id,
+          label,
+          line,
+          text,
+          reworded: !isSame.get(key) && !accepted.has(key),
+          superseded_by: supersederOf(superseded, item),
+          feedback: answered
+            .filter(isOnIt)
+            .map((each) => ({ id: each.id, content: each.content, replies: threadOf(each) })),
+        };
+      });
   });
   const { id, title, status } = issue;
   return { id, title, status, conclusion: entity.close_reason, evidence, specs: specs.map(brief), requirements };
 }
 
-/** `typed` is `path` or `path:line`, from `cwd`. With no evidence there are no issues: it never guesses. */
+/** `typed` is `path`, `path:line` or `path:first-last`, from `cwd`. With no evidence there are no issues: it never guesses. */
 export async function why(project: Project, typed: string, cwd = project.root) {
   const repo = repoOf(project);
-  const { path, line } = checkedPlace(repo, cwd, typed);
-  const blamed = blame(repo.root, path, line).slice(0, MOST_COMMITS);
+  const { path, line, end } = checkedPlace(repo, cwd, typed);
+  const blamed = blame(repo.root, path, line ? [line, end!] : null).slice(0, MOST_COMMITS);
   const hashes = blamed.flatMap(({ commit }) => commit ?? []);
   const commits = commitsNamed(repo.root, hashes);
-  const past = new Past(repo);
+  const past = new Past(project);
   const known = commits.filter(({ commit }) => !past.shallowEnds().has(commit));
   const isCommitted = commits.length > 0 && blamed.every(({ commit }) => commit);
   const writtenAt = isCommitted ? Math.max(...commits.map(({ time }) => Date.parse(time))) : Infinity;
   const notes = [
-    line !== null && !commits.length && 'That line is not committed yet.',
+    line !== null && !commits.length && `${end === line ? 'That line is' : 'Those lines are'} not committed yet.`,
     known.length < commits.length &&
       'This clone is shallow, so the commit that wrote it is not known. `git fetch --unshallow` gets it.',
   ];
   const issues = await project.store.read((view) => {
-    const specOf = memoize((id: string) => readSpec(view, id));
+    const specOf = memoize((id: string) => readSpec(view, id, past));
     const paths = [...new Set([path, ...blamed.map((each) => each.path)])];
-    const found = [
-      ...known.flatMap((commit) => issuesOfCommit(view, past, commit)),
-      ...byFiles(project, view, paths, writtenAt),
-    ];
+    const byCommits = known.flatMap((commit) => issuesOfCommit(view, past, commit));
+    // Many issues list a file that they had no hand in.
+    const listing = byFiles(project, view, paths, writtenAt).filter(
+      ({ id }) => !byCommits.length || byCommits.some((each) => each.id === id),
+    );
+    const found = [...byCommits, ...listing];
     found.sort((a, b) => LINK_STRENGTHS.indexOf(a.evidence.type) - LINK_STRENGTHS.indexOf(b.evidence.type));
     return [...groupBy(found, ({ id }) => id)].flatMap(([id, all]) => {
       const issue = view.find(id, 'issue');
@@ -157,6 +179,7 @@ export async function why(project: Project, typed: string, cwd = project.root) {
   return {
     path,
     line,
+    ...(end !== line && { end_line: end }),
     commit: commit?.commit ?? null,
     written: commit,
     issues,

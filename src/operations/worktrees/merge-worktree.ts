@@ -147,7 +147,7 @@ export async function workIn(project: Project, { id, path }: Worktree): Promise<
       .map((spec) => view.entity(spec)!),
   );
   const met = sinceHandIn(attemptsIn(there.dir)).find((attempt) => attempt.met)?.met ?? null;
-  return { rules: project, dir: there.dir, specs: new Map(specs.map((spec) => [spec.id, spec.content])), met };
+  return { rules: project, dir: there.dir, specs: new Map(specs.map((spec) => [spec.id, spec])), met };
 }
 
 /** For a caller that holds the run lock, or has made sure that nobody does. */

@@ -1,6 +1,8 @@
 import { groupBy } from '../../model/collections.js';
 import { sha1 } from '../../model/ids.js';
-import { requirementsOf } from '../../planning/requirements.js';
+import { pairRequirements } from '../../planning/requirements/pairing.js';
+import { requirementsOf } from '../../planning/requirements/read.js';
+import { requirementWords } from '../../planning/requirements/words.js';
 import type { Summary } from '../../store/cache/rows.js';
 import type { View } from '../../store/cache/view.js';
 import { attemptsIn, shownIn, type Shown, type ShownRequirement } from '../../store/local/attempts.js';
@@ -41,7 +43,7 @@ function messagesIn(item: FeedbackRecord) {
 function requirementsFor(view: View, brief: IssueBrief): ShownRequirement[] {
   return brief.specs.flatMap((spec) => {
     const cited = brief.cited(spec);
-    const items = cited.length ? cited : requirementsOf(view.entity(spec)!.content).items;
+    const items = cited.length ? cited : requirementsOf(view.entity(spec)!).items;
     return items.map(({ key, label, print, text }) => ({ spec: spec.id, key, label, print, text }));
   });
 }
@@ -58,27 +60,29 @@ export const shownNow = (view: View, brief: IssueBrief): Shown => ({
   issue: hashOfIssue(brief),
 });
 
+/** The requirements whose earlier wordings are not today's. Those that were removed have no words now. */
 function rewordedSinceShown(view: View, shown: ShownRequirement[]): Reworded[] {
   return [...groupBy(shown, ({ spec }) => spec)].flatMap(([spec, all]) => {
-    const { items } = requirementsOf(view.entity({ kind: 'spec', id: spec })?.content ?? '');
-    const today = new Set(items.map(({ print }) => print));
-    const old = new Set(all.map(({ print }) => print));
-    return [
-      ...groupBy(
-        all.filter(({ print }) => !today.has(print)),
-        ({ key }) => key,
+    const { items } = requirementsOf(view.entity({ kind: 'spec', id: spec }) ?? { content: '' });
+    // Several prompts may each have had a wording of one requirement. Each round pairs at most one of them.
+    const rounds = groupBy(
+      [...groupBy(all, ({ key }) => key).values()].flatMap((versions) =>
+        versions.map((each, round) => ({ ...each, words: requirementWords(each.text), round })),
       ),
-    ].map(([key, versions]) => {
-      const own = all.filter((each) => each.key === key);
-      // Words that stood under another label have only moved there.
-      const now = items.find(
-        (item) => item.key === key && (!old.has(item.print) || own.some(({ print }) => print === item.print)),
-      );
+      ({ round }) => round,
+    );
+    const outdated = [...rounds.values()].flatMap((round) => {
+      const pairs = pairRequirements(round, items);
+      return round.map((old) => ({ old, now: pairs.get(old) })).filter(({ old, now }) => now?.print !== old.print);
+    });
+    return [...groupBy(outdated, ({ old, now }) => now ?? old.key).values()].map((versions) => {
+      const { old, now } = versions[0]!;
+      const { key, label } = now ?? old;
       return {
         spec,
-        key,
-        label: versions[0]!.label,
-        earlier: [...new Set(versions.map(({ text }) => text))],
+        key: now ? key : '',
+        label,
+        earlier: [...new Set(versions.map(({ old }) => old.text))],
         now: now?.text ?? null,
       };
     });

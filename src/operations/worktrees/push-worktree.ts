@@ -114,7 +114,9 @@ class WorktreePush {
     if (!unmergedFiles(there.root).length) {
       const issue = await this.issue();
       const shown = sinceHandIn(attemptsIn(there.dir)).find(({ met }) => met)?.met;
-      const met = issue.extra.met ? undefined : (shown ?? (await there.store.read((view) => metBy(view, issue))));
+      const met = issue.extra.met
+        ? undefined
+        : (shown ?? (await there.store.read((view) => metBy(there, view, issue))));
       // Even with nothing to change, the write carries into the markdown whatever only a line says.
       await update(
         there,

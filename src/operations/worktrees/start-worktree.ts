@@ -168,7 +168,7 @@ export async function startWorktree(
   const created = await withTaking(asker, { admit, counts: standsInTheWay }, async (taking) => {
     // The remote is asked first, since nothing waits for it under a lock.
     const grant = await taking.request(id, agent);
-    const met = await project.store.read((view) => metBy(view, resolveEntity(view, id, 'issue')));
+    const met = await project.store.read((view) => metBy(project, view, resolveEntity(view, id, 'issue')));
     const moveIn = (worktree: Worktree) => {
       noteStart(project, worktree, { met, ...notes });
       noteFailedStart(project.dir, id, null);

@@ -126,7 +126,9 @@ describe('why', () => {
     await box.commit('Start, for i-name.').ok('close i-side');
     box.commit().git('switch -q main');
     box.git('merge -q --no-ff --no-edit feat');
-    expect(await reasons(box, 'src/a.js:1')).toEqual(['i-name named', 'i-move moved', 'i-side branch', 'i-file files']);
+    expect(await reasons(box, 'src/a.js:1')).toEqual(['i-name named', 'i-move moved', 'i-side branch']);
+    writeCode(box, 'src/b.js', 'b\n');
+    expect(await reasons(box.commit('Tidy up.'), 'src/b.js:1')).toEqual(['i-file files']);
     expect((await box.show('i-side')).commits.map(({ evidence }) => evidence).sort()).toEqual(['branch', 'moved']);
   });
 

@@ -6,7 +6,7 @@ import type { CommandSpec } from '../../command.js';
 import type { Lines } from '../../context.js';
 import { mention } from '../../render/entities.js';
 import type { Look } from '../../render/look.js';
-import { wordsChange } from './trace.js';
+import { wordsChange } from '../../render/trace.js';
 
 function renderWhy(look: Look, { written, issues, notes }: Why): Lines {
   return [
@@ -65,9 +65,9 @@ function renderDigest(look: Look, { done, dropped, opened, requirements, waiting
 export const commands: CommandSpec[] = [
   {
     usage: 'why <path>',
-    summary: 'go from a file, or path:line, to its commit, issues and requirements',
+    summary: 'go from a file, path:line or path:first-last to its commit, issues and requirements',
     details: 'Each issue comes with the evidence for it, the best first.',
-    examples: ['why src/tokens.ts:12'],
+    examples: ['why src/tokens.ts:12', 'why src/tokens.ts:12-30'],
     async run(cli, place: string) {
       const { why } = await import('../../../operations/tracing/why.js');
       cli.answer(await why(cli.project(), place, cli.cwd), (safe) => renderWhy(cli.look, safe));
