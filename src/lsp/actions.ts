@@ -16,7 +16,7 @@ import { addFeedback, dismissFeedback, markResolved, replyToFeedback } from '../
 import { claim } from '../operations/planning/claim.js';
 import type { Project } from '../operations/project/project.js';
 import { Past } from '../operations/requirements/past.js';
-import { accept, fileFollowUp } from '../operations/tracing/trace-spec.js';
+import { accept, fileFollowUp } from '../operations/tracing/settle-change.js';
 import type { View } from '../store/cache/view.js';
 import { findingDiagnostic } from './diagnostics.js';
 import { rangeOf, textsOf, type Workspaces } from './workspaces.js';

@@ -1,10 +1,11 @@
 import { CompletionItemKind, MarkupKind, Range, SymbolKind, type Connection } from 'vscode-languageserver';
 import { elsewhereWords, holderOf } from '../model/standing.js';
-import { clip, oneLine, plural } from '../model/wording.js';
+import { clip, oneLine, place, plural, someOf } from '../model/wording.js';
 import { choicesAt } from '../operations/editing/complete.js';
 import { idAt, type Draft } from '../operations/editing/draft.js';
 import { usesOf } from '../operations/editing/look-up.js';
 import { workOf } from '../operations/lookup/family.js';
+import { tracedWithTests } from '../operations/requirements/tests.js';
 import { boxesOf } from '../operations/requirements/ticks.js';
 import { tally } from '../planning/tasks/checklist.js';
 import type { Summary, View } from '../store/cache/view.js';
@@ -112,9 +113,28 @@ export function serveNavigation(connection: Connection, workspaces: Workspaces):
   );
 
   connection.onCodeLens(({ textDocument }) =>
-    workspaces.ask(textDocument.uri, (draft, view) =>
-      draft.entity.kind === 'spec' ? [{ range: TOP, command: { title: progressOf(view, draft), command: '' } }] : [],
-    ),
+    workspaces.ask(textDocument.uri, (draft, view, project, past) => {
+      if (draft.entity.kind !== 'spec') return [];
+      const lens = (line: number, title: string) => ({
+        range: rangeOf({ line, start: 0, end: 0 }),
+        command: { title, command: '' },
+      });
+      const tested = tracedWithTests({ ...project, repo: past.repo }, view, draft.entity, past).filter(
+        ({ tests }) => tests.length,
+      );
+      return [
+        lens(0, progressOf(view, draft)),
+        ...tested.map(({ line, tests }) =>
+          lens(
+            draft.offset + line - 1,
+            `Tests: ${someOf(
+              tests.map((test) => place(test.path, test.line)),
+              3,
+            )}`,
+          ),
+        ),
+      ];
+    }),
   );
 
   connection.onWorkspaceSymbol(async ({ query }) => {

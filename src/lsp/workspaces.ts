@@ -46,11 +46,11 @@ export class Workspaces {
     const look = () => othersIfKnown(project).catch(() => NO_OTHERS);
     const moved = (topic: Topic) => {
       if (topic !== 'change') return;
-      Object.assign(this.known.get(project.dir)!, { flight: look(), past: new Past(project.repo) });
+      Object.assign(this.known.get(project.dir)!, { flight: look(), past: new Past(project) });
       this.onChange();
     };
     const watched = Promise.all([watch(project, this.onChange), watchWork(project, moved)]);
-    this.known.set(project.dir, { project, flight: watched.then(look), past: new Past(project.repo), watched });
+    this.known.set(project.dir, { project, flight: watched.then(look), past: new Past(project), watched });
   }
 
   all = () => [...this.known.values()].map(({ project }) => project);
@@ -82,7 +82,12 @@ export class Workspaces {
     const others = await known.flight;
     return orWithoutGit(project, ({ repo }) =>
       project.store.recall((view) =>
-        query(draftOf(view, path, text), view.seeing(others), project, repo ? known.past : new Past(null)),
+        query(
+          draftOf(view, path, text),
+          view.seeing(others),
+          project,
+          repo ? known.past : new Past({ ...project, repo }),
+        ),
       ),
     );
   }

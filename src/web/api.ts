@@ -29,7 +29,7 @@ import { status } from '../operations/planning/status.js';
 import type { Project } from '../operations/project/project.js';
 import { similar } from '../operations/search/similar.js';
 import { history } from '../operations/tracing/history.js';
-import { accept, fileFollowUp } from '../operations/tracing/trace-spec.js';
+import { accept, fileFollowUp } from '../operations/tracing/settle-change.js';
 import { mergeWorktree } from '../operations/worktrees/merge-worktree.js';
 import { removeWorktree } from '../operations/worktrees/remove-worktree.js';
 

@@ -15,8 +15,8 @@ import { planIn } from '../planning/plan.js';
 import { progressIn } from '../planning/progress.js';
 import { orWithoutGit, type Project } from '../project/project.js';
 import { Past } from '../requirements/past.js';
+import { tracedWithTests } from '../requirements/tests.js';
 import { boxesMetByWork } from '../requirements/ticks.js';
-import { traceOf } from '../requirements/trace.js';
 import { listFeedback, type FeedbackFilter } from '../threads/list-feedback.js';
 import { threadOf, type FeedbackRecord } from '../threads/records.js';
 import { cardStateIn } from './columns.js';
@@ -69,7 +69,7 @@ function pageIn(project: Project, view: View, past: Past, summary: Summary) {
     /** The lines whose boxes count as ticked, since finished work has met them. */
     met_boxes: summary.kind === 'spec' ? boxesMetByWork(view, entity).map(({ line }) => line) : [],
     linked: linkedFrom(view, summary.path ?? '', content),
-    requirements: summary.kind === 'spec' ? traceOf(view, entity, past).requirements : [],
+    requirements: summary.kind === 'spec' ? tracedWithTests({ ...project, repo: past.repo }, view, entity, past) : [],
     standing: summary.kind === 'issue' ? standing(summary) : null,
     work: summary.kind === 'spec' ? work() : null,
     problem: view.problems().find(({ path }) => path === summary.path) ?? null,
@@ -79,10 +79,10 @@ function pageIn(project: Project, view: View, past: Past, summary: Summary) {
 export type Page = ReturnType<typeof pageIn>;
 
 export const page = (project: Project, typed: string): Promise<Page> =>
-  orWithoutGit(project, ({ repo }) =>
+  orWithoutGit(project, (known) =>
     readWithFlight(
       project,
-      (view) => pageIn(project, view, new Past(repo), resolveId(view, typed)),
+      (view) => pageIn(project, view, new Past(known), resolveId(view, typed)),
       hasDigests('spec'),
     ),
   );

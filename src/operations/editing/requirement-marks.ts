@@ -14,13 +14,13 @@ export interface RequirementMark {
 /** The requirements of a draft that changed after their work was done, or that a later spec replaces. */
 export function requirementMarks(view: View, { entity, lines, offset }: Draft, past: Past): RequirementMark[] {
   const { requirements } = entity.kind === 'spec' ? traceOf(view, entity, past) : { requirements: [] };
-  return requirements.flatMap(({ label, line, state, issues, was, superseded_by }) => {
+  return requirements.flatMap(({ label, line, state, issues, was, why_unknown, superseded_by }) => {
     if (state !== 'changed' && state !== 'superseded') return [];
     const at = offset + line - 1;
     const work = issues.length ? someOf(issues, 3) : 'its work';
     const message = superseded_by
       ? `${label} is superseded by ${superseded_by} ${view.find(superseded_by)!.title}.`
-      : `${label} changed after ${work} was finished.${was ? ` It was: ${clip(oneLine(was), 300)}` : ''}`;
+      : `${label} changed after ${work} was finished.${was ? ` It was: ${clip(oneLine(was), 300)}` : ` ${why_unknown}`}`;
     return { span: { line: at, start: 0, end: lines[at]?.length ?? 0 }, label, state, message };
   });
 }

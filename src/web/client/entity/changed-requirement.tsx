@@ -1,7 +1,7 @@
-import { linesOnlyIn } from '../../../model/wording.js';
+import { linesOnlyIn, place, someOf } from '../../../model/wording.js';
 import type { Page } from '../../../operations/board/entity-page.js';
 import { change, entityApi } from '../shared/api.js';
-import { tell, useAction } from '../shared/notices.js';
+import { tell, useAction, WithCode } from '../shared/notices.js';
 import { issuePath } from '../shared/router.js';
 
 /** If its lines only changed places, all of them count. */
@@ -13,7 +13,7 @@ function differingLines(was: string, text: string) {
 
 /** Beside a requirement that was reworded after its work was done. */
 export function ChangedRequirement({ spec, requirement }: { spec: string; requirement: Page['requirements'][number] }) {
-  const { label, line, text, was, issues } = requirement;
+  const { label, line, text, was, why_unknown, issues, tests } = requirement;
   const { removed, added } = differingLines(was ?? '', text);
   const [busy, act] = useAction();
   const accept = async () => {
@@ -45,6 +45,12 @@ export function ChangedRequirement({ spec, requirement }: { spec: string; requir
           ))}
         </div>
       )}
+      {why_unknown && (
+        <p class="faint">
+          <WithCode text={why_unknown} />
+        </p>
+      )}
+      {tests.length > 0 && <p class="faint tests">Tests: {someOf(tests.map(({ path, line }) => place(path, line)))}</p>}
       <footer>
         <button disabled={busy} title="The finished work still holds" onClick={() => act(accept)}>
           Accept

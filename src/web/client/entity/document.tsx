@@ -44,7 +44,7 @@ export function AnnotatedBody({ page }: { page: Page }) {
   const [, act] = useAction();
   const moving = useReAnchor(content);
   // Before any work, that every requirement is unplanned is no news.
-  const isTraced = requirements.some(({ state }) => state !== 'unplanned');
+  const isTraced = requirements.some(({ state, tests }) => state !== 'unplanned' || tests.length);
   const body = useMarkdown(content, mentioned, {
     id,
     linked,
@@ -120,7 +120,7 @@ export function AnnotatedBody({ page }: { page: Page }) {
   const beside = [
     ...requirements
       .filter(({ state }) => state === 'changed')
-      .map((each) => ({ line: each.line, view: <ChangedRequirement key={each.label} spec={id} requirement={each} /> })),
+      .map((each) => ({ line: each.line, view: <ChangedRequirement key={each.key} spec={id} requirement={each} /> })),
     ...open.filter(lineOf).map((item) => ({ line: lineOf(item)!, view: noteOf(item) })),
     ...(comment?.line ? [{ line: comment.line, view: composer }] : []),
   ];

@@ -4,6 +4,7 @@ import { useMemo, useState } from 'preact/hooks';
 import { unlessFailing } from '../../../model/errors.js';
 import { anyMention } from '../../../model/mentions.js';
 import { BOX, boxState } from '../../../model/scan-markdown.js';
+import { place, someOf } from '../../../model/wording.js';
 import { entityApi } from '../shared/api.js';
 import { Dot, label, type Named } from '../shared/parts.js';
 import { pathOf } from '../shared/router.js';
@@ -23,7 +24,7 @@ export interface Source {
   /** The specs and issues that it links to by their files. */
   linked: (Named & { href: string })[];
   /** The states of its requirements, by line. */
-  requirements: { line: number; state: string; issues: string[] }[];
+  requirements: { line: number; state: string; issues: string[]; tests: { path: string; line: number }[] }[];
   /** The lines of the boxes that finished work has met. */
   metBoxes?: number[];
 }
@@ -111,11 +112,19 @@ function checkbox(first: Token | undefined, { source, line }: Scene): ComponentC
 const badges = (scene: Scene) =>
   [...scene.requirements]
     .filter((each) => each.line <= scene.line && scene.requirements.delete(each))
-    .map(({ state, issues }) => (
+    .map(({ state, issues, tests }) => [
       <small class={`state requirement is-${state}`} title={issues.join(', ')}>
         {label(state)}
-      </small>
-    ));
+      </small>,
+      tests.length > 0 && (
+        <small class="requirement tests" title={tests.map(({ path, line }) => place(path, line)).join('\n')}>
+          {someOf(
+            tests.map(({ path, line }) => place(path.split('/').at(-1)!, line)),
+            2,
+          )}
+        </small>
+      ),
+    ]);
 
 function leaf(token: Token, scene: Scene, startsItem: boolean): ComponentChildren {
   const { type, content } = token;
