@@ -99,6 +99,10 @@ export class Grants {
     });
   }
 
+  async refuseIfTaken(id: string): Promise<void> {
+    await this.admitted(id);
+  }
+
   /** Makes the remote's claim ours. Returns the move that did, which is none if it was ours already. */
   private async share(remote: ClaimsRemote, id: string, agent: string) {
     const repo = this.project.repo!;

@@ -35,14 +35,15 @@ export function unmergeablePushes({ dir, repo }: Project, ids: string[]): Unmerg
   return found;
 }
 
-/** The issues that a merge on a host has closed, and whose worktree has gone on since the push that was merged. */
+/** The issues that a merge on a host has closed, and whose worktree has newer commits that are not pushed. */
 export function laterRounds(project: Project, view: View): string[] {
   const { dir, repo } = project;
   const closed = view.findAll(repo ? worktreeNames(project) : []).filter(({ status }) => status === 'closed');
   const worktrees = closed.length ? readRefs(repo!).worktrees : [];
   return closed.flatMap(({ id, closed_at }) => {
-    const merged = notesOf(ownWorktreeDir(dir, id, repo!.prefix)).pushes?.find((push) => push.closed_at === closed_at);
+    const notes = notesOf(ownWorktreeDir(dir, id, repo!.prefix));
+    const merged = notes.pushes?.find((push) => push.closed_at === closed_at);
     const head = worktrees.find(({ root }) => root === ownWorktreeDir(dir, id))?.head;
-    return merged && head && head !== merged.tip ? id : [];
+    return merged && head && head !== merged.tip && head !== lastPush(notes)?.tip ? id : [];
   });
 }

@@ -6,6 +6,7 @@ import { plural, someOf } from '../../model/wording.js';
 import { attemptsIn, noteFailedStart } from '../../store/local/attempts.js';
 import { appendRunLog, takeRunLock } from '../../store/local/runs.js';
 import { lastPush, notesOf } from '../../store/local/worktree-notes.js';
+import { Grants } from '../claims/grants.js';
 import { checksOf } from '../closing/checks-of.js';
 import { readWithFlight } from '../flight/in-flight.js';
 import { worktreePullRequest } from '../github/pull-request.js';
@@ -13,12 +14,13 @@ import { unseenReviewComments, type ReviewComment } from '../github/review-comme
 import { resolveEntity, resolveId } from '../lookup/resolve-id.js';
 import { siblingProject, type Project } from '../project/project.js';
 import { questionsOf } from '../threads/list-feedback.js';
+import { isLastPushMerged } from '../worktrees/landed.js';
 import { squashOntoBranch, targetBranch } from '../worktrees/merge-worktree.js';
+import { hasNews, newsIn } from '../worktrees/news.js';
 import { startWorktree } from '../worktrees/start-worktree.js';
-import { syncedIssueIn, worktreeOf } from '../worktrees/worktrees.js';
+import { standsInTheWay, syncedIssueIn, worktreeOf } from '../worktrees/worktrees.js';
 import { codeIn, KEPT, type Job } from './job.js';
 import { unseenNews } from './judge-work.js';
-import { hasNews, newsIn } from '../worktrees/news.js';
 import type { RunOptions, RunPlan } from './plan-run.js';
 import { IssueRun, type IssueResult } from './run-issue.js';
 
@@ -76,7 +78,10 @@ async function whatItNeeds(job: Job): Promise<'agent' | 'checks' | 'an answer' |
   const last = attemptsIn(there.dir).at(-1);
   if (job.again) return 'agent';
   const status = (await syncedIssueIn(project, worktree))?.status;
-  if (status === 'closed' && notesOf(there.dir).pushes?.length) return job.land ? 'checks' : 'a merge';
+  if (status === 'closed' && notesOf(there.dir).pushes?.length) {
+    if (isLastPushMerged(project, worktree)) return 'agent';
+    return job.land ? 'checks' : 'a merge';
+  }
   if (!last) return 'agent';
   if (last.ended === 'asks') {
     const isSilent = await readWithFlight({ ...project, here: false }, (view) => {
@@ -181,8 +186,7 @@ export async function runOne(
         .filter(Boolean)
         .join(': '),
     );
-    const pushed = job && lastPush(notesOf(job.there.dir))?.to;
-    return { ...ending, ...(tokens && { tokens }), ...(pushed && { pushed }) };
+    return { ...ending, ...(tokens && { tokens }) };
   };
 
   try {
@@ -214,13 +218,17 @@ export async function runOne(
         hint: 'Answer it, and run again.',
       });
     if (needs === 'a merge') return report(await endingOfPushed(job, options));
-    if (needs === 'agent') job.reviewComments = await reviewCommentsOf(job);
+    if (needs === 'agent') {
+      // Asked first, since merging the base would make a teammate's claim look like this worktree's own.
+      await new Grants(there, { counts: standsInTheWay }).refuseIfTaken(id);
+      job.reviewComments = await reviewCommentsOf(job);
+    }
     return report(await endingOfIssue(job, await new IssueRun(job, needs === 'agent').run(), options));
   } catch (error) {
     const { code, message: reason, hint } = explain(error);
     if (signal?.aborted) return report({ outcome: 'interrupted', ended: job ? 'stopped' : null });
     // Another machine was quicker to claim it, and nothing went wrong.
-    if (code === 'claimed' && !job) return report({ outcome: 'waiting', reason });
+    if (code === 'claimed') return report({ outcome: 'waiting', reason });
     const at = project.now().toISOString();
     if (!job)
       noteFailedStart(project.dir, id, {

@@ -6,7 +6,7 @@ import { clip, oneLine } from '../../model/wording.js';
 import { filesFrom, filesOverlap } from '../../planning/waves.js';
 import type { Summary, View } from '../../store/cache/view.js';
 import { hasRunLog, runLogPath } from '../../store/local/runs.js';
-import { ownWorktreeDir } from '../../store/local/worktree-notes.js';
+import { lastPush, notesOf, ownWorktreeDir } from '../../store/local/worktree-notes.js';
 import { othersOf, readWithFlight } from '../flight/in-flight.js';
 import { branchPullRequest } from '../github/pull-request.js';
 import { filedFrom } from '../lookup/elsewhere.js';
@@ -162,9 +162,11 @@ class Run {
       ];
       // A person may have merged it while the run waited.
       const isMerged = ending.outcome === 'needs_review' && issue?.status === 'closed';
+      const pushed = lastPush(notesOf(ownWorktreeDir(project.dir, id, project.repo!.prefix)))?.to;
       return {
         ...start,
         ...ending,
+        ...(pushed && { pushed }),
         ...(isMerged && { outcome: 'merged', hint: null }),
         ...(questions.length > 0 && { questions }),
         ...(filed.length > 0 && { filed }),

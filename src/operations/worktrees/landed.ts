@@ -32,3 +32,8 @@ export function lastLanded(project: Project, worktree: Worktree, into = headOf(p
   const squash = squashes.findLast(({ commit }) => isAncestor(project.root, commit, into));
   return squash ?? mergedOnHost(project, worktree.id, pushes, into);
 }
+
+export function isLastPushMerged(project: Project, worktree: Worktree): boolean {
+  const last = notesOf(folderOf(project, worktree)).pushes?.at(-1);
+  return last !== undefined && lastLanded(project, worktree)?.tip === last.tip;
+}

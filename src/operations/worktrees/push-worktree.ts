@@ -247,6 +247,17 @@ class WorktreePush {
     return isUnseen ? [`${id} has been edited on the remote's ${this.base}. Pull, and read it again.`] : [];
   }
 
+  /** The base branch may have a closing that is none of this worktree's. */
+  private closedByOthersWarnings(): string[] {
+    const { project, worktree } = this;
+    const path = issueIn(project, worktree)?.path;
+    const isByOthers = (tip: string) =>
+      issueAt(project, worktree, path, tip)?.status === 'closed' && !lastLanded(project, worktree, tip);
+    return this.baseTips().some(isByOthers)
+      ? [`${worktree.id} is closed on ${this.base} already. Check that this work is still wanted.`]
+      : [];
+  }
+
   private async unpushedWarnings(): Promise<string[]> {
     const { project, worktree, base } = this;
     const [local, remote] = this.baseTips();
@@ -270,15 +281,17 @@ class WorktreePush {
     await this.fetchBase(remote);
     this.refuseIfMerged();
     await refuseIfDropped(project, worktree);
-    const fromRemote = await this.remoteWarnings();
+    const fromBase = [...(await this.remoteWarnings()), ...this.closedByOthersWarnings()];
     await this.handIn();
+    // Merging the base would hide that someone has taken the issue over.
+    fromBase.push(...(await landingWarnings(project, worktree)));
     this.takeOutJsonl();
     await this.mergeBase();
     const verified = await this.check(checkedAt);
     const beforeClosing = this.head();
     const doubts = await landingWarnings(project, worktree);
     const warnings = [
-      ...new Set([...(await this.close(verified)), ...doubts, ...fromRemote, ...(await this.unpushedWarnings())]),
+      ...new Set([...(await this.close(verified)), ...doubts, ...fromBase, ...(await this.unpushedWarnings())]),
     ];
     await this.send(remote, branch, beforeClosing);
     const { id, title } = await this.issue();

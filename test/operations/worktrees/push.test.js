@@ -230,7 +230,9 @@ test('after the host squashes an earlier push, the next one keeps what was remov
   land(id);
   lead.git('pull -q --prune');
   expect((await lead.json('status')).later_rounds).toEqual([id]);
+  expect(await lead.json('worktree list')).toMatchObject([{ pushed: null, merged: false }]);
   await lead.ok('worktree push', id);
+  expect((await lead.json('status')).later_rounds ?? []).toEqual([]);
   land(id);
   lead.git('pull -q --prune');
   await lead.ok('worktree remove', id);
@@ -286,4 +288,27 @@ test('two branches that reply to one comment on a spec both merge, and a pull do
   lead.commit('Local').git('pull -q --no-rebase --no-edit');
   expect((await lead.json('feedback list'))[0].replies).toHaveLength(2);
   expect((await lead.json('why', ids[0])).issues).toMatchObject([{ id: ids[0] }]);
+});
+
+test('work that was pushed and released is not sent back once a teammate has the issue', async () => {
+  const { lead, host, there, id } = await worked();
+  await addScript(lead, 'agents.bot', 'touch more.js');
+  await lead.ok('worktree push', id);
+  await host.ok('claim --force --agent bob', id);
+  publish(host);
+  lead.git('pull -q');
+  const before = there.git('rev-parse HEAD');
+  expect(JSON.parse((await lead.run('run --json --again', id)).out).issues).toMatchObject([{ outcome: 'waiting' }]);
+  expect(there.git('rev-parse HEAD')).toBe(before);
+});
+
+test.each([
+  ['close', 'is closed on main already'],
+  ['claim --force --agent bob', 'was taken over'],
+])("a push warns of a teammate's `%s`", async (command, warning) => {
+  const { lead, host, id } = await worked();
+  await host.ok(command, id);
+  publish(host);
+  lead.git('pull -q');
+  expect((await lead.json('worktree push', id)).warnings.join()).toContain(warning);
 });

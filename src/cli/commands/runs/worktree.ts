@@ -157,7 +157,7 @@ const subcommands: CommandSpec[] = [
           feedback > 0 && `Brought home ${plural(feedback, 'comment')} from it.`,
           issues.length > 0 && `Brought home ${plural(issues.length, 'issue')} that it filed: ${someOf(issues)}.`,
           kept_branch && `It was on another branch, so ${kept_branch} is kept.`,
-          still_held && `It is still ${still_held}. Delete that branch, or run \`sudocode release ${id}\`.`,
+          still_held && `It is still ${still_held}. If that was abandoned, run \`sudocode release ${id}\`.`,
         ],
       );
     },
