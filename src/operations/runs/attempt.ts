@@ -5,7 +5,7 @@ import { clip, oneLine } from '../../model/wording.js';
 import { additionsTo } from '../../planning/notes.js';
 import type { AgentResult } from '../../planning/run-steps.js';
 import { hasDigests } from '../../store/cache/digests.js';
-import { beginAttempt, noteAttempt, noteShown, shownIn } from '../../store/local/attempts.js';
+import { attemptsIn, beginAttempt, noteAttempt, noteShown, shownIn } from '../../store/local/attempts.js';
 import { addNotes } from '../../store/local/worktree-notes.js';
 import { codePrint } from '../closing/checks-of.js';
 import { save } from '../entities/save.js';
@@ -107,12 +107,16 @@ export async function runAttempt(job: Job, asked: Asked): Promise<AgentResult> {
   const questions = (await requestsOf(job)).filter(isWaitedFor).map(({ id }) => id);
   if (!failure || hasStopped || questions.length) noteSeen();
   const hasConcluded = asked.role === 'implementer' && !failure && !hasStopped;
+  const hasChangedCode = asked.role === 'implementer' && codePrint(there.dir) !== codeBefore;
+  // An attempt that only asked leaves the code written to the words that the one before it saw.
+  const earlierMet = questions.length && !hasChangedCode ? attemptsIn(there.dir).at(-2)?.met : null;
   noteAttempt(there.dir, {
+    ...(earlierMet && { met: earlierMet }),
     questions,
     conclusion: issue.close_reason ?? (hasConcluded ? message : null),
     reason: issue.close_reason,
     closed_as: closedAs(issue),
-    changed_code: asked.role === 'implementer' && codePrint(there.dir) !== codeBefore,
+    changed_code: hasChangedCode,
   });
   const said = [
     ...additionsTo(bodyBefore, issue.content).notes,

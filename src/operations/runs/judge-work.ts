@@ -59,9 +59,7 @@ export function unseenNews({ project, there, worktree }: Job): Promise<Setback |
     const issue = resolveId(view, worktree.id, 'issue');
     const { answers, remarks, isIssueEdited } = newsIn(project, view, issue, there.dir);
     // The run's own reviewers have had their say, and a plain comment asks for nothing.
-    const asking = remarks.filter(
-      (item) => item.to_id === issue.id && !('review' in item) && (item.feedback_type !== 'comment' || item.code),
-    );
+    const asking = remarks.filter((item) => !('review' in item) && (item.feedback_type !== 'comment' || item.code));
     const count = shownIn(there.dir) ? answers.length + asking.length : 0;
     const reasons = [
       ...rewordedUnder(view, issue).map((each) => rewordedUnderWords(issue.id, each)),

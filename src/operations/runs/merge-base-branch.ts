@@ -1,5 +1,5 @@
 import { headOf } from '../../git/commits.js';
-import { explain } from '../../model/errors.js';
+import { explain, SudocodeError } from '../../model/errors.js';
 import { oneLine, someOf } from '../../model/wording.js';
 import type { Setback } from '../../planning/run-steps.js';
 import type { Project } from '../project/project.js';
@@ -9,8 +9,17 @@ import { prepareWorktree } from '../worktrees/prepare-worktree.js';
 import { baseTipsOf } from '../worktrees/worktrees.js';
 import { logOf, type Job } from './job.js';
 
-function conflictIn(files: string[]): Setback | null {
+/** A conflict in code is for the agent. One in a spec or an issue is about what is wanted, which a person decides. */
+function conflictIn(there: Project, files: string[]): Setback | null {
   if (!files.length) return null;
+  const { root, prefix } = there.repo!;
+  const texts = files.filter((file) => file.startsWith(`${prefix}/`));
+  if (texts.length)
+    throw new SudocodeError(
+      'conflict',
+      `The work and the branch changed the same lines of ${someOf(texts)}.`,
+      `In ${root}, edit the text between the markers, and run \`sudocode resolve-conflicts\`. Then run again.`,
+    );
   return {
     reason: `It conflicts with the branch in ${someOf(files)}.`,
     details: `The branch has moved on, and is being merged into your work. Settle the conflicts in these files, keeping what both sides meant. Staging and committing are done for you.\n\n${files.join('\n')}`,
@@ -24,10 +33,10 @@ export const isBehind = (job: Job) => lacking(job.there, tipsOf(job)).length > 0
 
 /** Merges the branch into the worktree, which has what the checks need. A conflict is left there for the agent. */
 export const mergeBaseBranch = async (job: Job) =>
-  conflictIn(await mergeBaseTips(job.project, job.worktree, tipsOf(job)));
+  conflictIn(job.there, await mergeBaseTips(job.project, job.worktree, tipsOf(job)));
 
 /** Commits a merge that is under way, once no file has markers. */
-export const finishMerge = (there: Project) => conflictIn(commitMerge(there));
+export const finishMerge = (there: Project) => conflictIn(there, commitMerge(there));
 
 /** Has an attempt start from today's base branch. Returns a conflict, which is left for the agent to settle. */
 export async function bringInBase(job: Job): Promise<Setback | null> {

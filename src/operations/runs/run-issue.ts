@@ -176,7 +176,7 @@ export class IssueRun {
     addNotes(there.dir, { run: 'finished', seen_comments: [...new Set(seen)] });
     noteAttempt(there.dir, { handed_in: true });
     const shown = shownIn(there.dir);
-    if (shown?.latest) noteShown(there.dir, { ...shown, requirements: shown.latest });
+    if (shown?.latest && !this.state.agent?.asks) noteShown(there.dir, { ...shown, requirements: shown.latest });
   }
 
   private endAttempt(): { ended: AttemptEnd; cause: string | null } {

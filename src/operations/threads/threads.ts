@@ -53,7 +53,8 @@ export const threadIds = (view: View) => [
 
 /** Without the plain comments on issues that are closed: they ask for nothing, so the inbox has no more use for them. */
 export function stillInInbox(view: View, rows: FeedbackRow[]): FeedbackRow[] {
-  const isPlain = ({ item }: FeedbackRow) => item.type === 'comment' && replacementOf(item) === null;
+  const isPlain = ({ item }: FeedbackRow) =>
+    item.type === 'comment' && replacementOf(item) === null && !item.extra.code;
   const targets = view.findAll(rows.filter(isPlain).map(({ item }) => item.target));
   const closed = new Set(targets.filter(({ status }) => status === 'closed').map(({ id }) => id));
   return rows.filter((row) => !(isPlain(row) && closed.has(row.item.target)));

@@ -1,6 +1,6 @@
 import { commitEverything, commitNamed, isAncestor, unmergedFiles } from '../../git/commits.js';
 import { stageFiles, stageMerge, withAncestor } from '../../git/worktrees.js';
-import { hasGitMarkers } from '../../merge/markers.js';
+import { firstClash } from '../../merge/markers.js';
 import { unlessFailing } from '../../model/errors.js';
 import { LIMITS } from '../../model/limits.js';
 import { readBytes } from '../../store/files/disk.js';
@@ -19,7 +19,7 @@ export function commitMerge(there: Project): string[] {
   if (!commitNamed(root, 'MERGE_HEAD')) return [];
   const unmerged = unmergedFiles(root);
   const marked = unmerged.filter((path) =>
-    hasGitMarkers(String(unlessFailing(() => readBytes(root, path, LIMITS.jsonlBytes))), true),
+    firstClash(String(unlessFailing(() => readBytes(root, path, LIMITS.jsonlBytes))), true),
   );
   if (marked.length) return marked;
   stageFiles(root, unmerged);

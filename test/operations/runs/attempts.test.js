@@ -288,3 +288,44 @@ test('a comment on the issue wakes a run that waits for an answer', async () => 
   await box.ok('comment', id, 'An hour.');
   expect(JSON.parse((await running.done).out).issues).toMatchObject([{ ended: 'finished' }]);
 });
+
+test("a clash in the issue's own text waits for a person, however often the run is tried", async () => {
+  const { box, id, run } = await planned('touch code; [ $N = 2 ] || sudocode issue update $SUDOCODE_ISSUE -d Plain.');
+  await box.ok('issue update', id, '-d', 'Either.');
+  box.commit();
+  await run(id);
+  await box.ok('issue update', id, '-d', 'Encrypted.');
+  box.commit();
+  for (let tries = 0; tries < 2; tries++)
+    expect(await run(id, '--merge')).toMatchObject([{ outcome: 'failed', hint: expect.stringContaining('worktrees') }]);
+  expect(box.git('log -p --all')).not.toContain('<<<<<<<');
+});
+
+test('a request on a requirement holds run --merge until the agent has seen it', async () => {
+  const { box, spec, id, run, prompt } = await planned('echo $N > code');
+  await run(id);
+  await box.ok('feedback add', spec, '--text', 'last an hour', '--type', 'request', '-c', 'Make it slide.');
+  box.commit();
+  await run(id, '--merge');
+  expect(prompt(2)).toContain('Make it slide.');
+});
+
+test('an attempt that only asks has not met the new words of a requirement', async () => {
+  const { box, spec, id, run } = await planned(
+    '[ $N = 1 ] && touch code || sudocode feedback add $SPEC --type request -c "Really a day?"',
+  );
+  await run(id);
+  await box.ok('spec update', spec, '-d', SPEC.replace('an hour', 'a day'));
+  box.commit();
+  await run(id, '--again');
+  await box.ok('worktree merge', id);
+  expect((await box.json('spec trace', spec)).requirements[0].state).toBe('changed');
+});
+
+test('an open remark on code stays in the inbox after the merge', async () => {
+  const { box, id, run } = await planned('echo one > code');
+  await run(id);
+  await box.ok('feedback add', id, '--file', 'code', '--line', 1, '-c', 'Name it.');
+  await box.ok('worktree merge', id);
+  expect(await box.ok('feedback list')).toContain('Name it.');
+});
