@@ -192,3 +192,12 @@ test.each(['Accept', 'File a follow-up'])(
     await underlined(buffer).toEqual([]);
   },
 );
+
+test("a lens names a requirement's tests", async () => {
+  const { box, spec, open } = await editing();
+  await box.ok('spec update', spec, '-d', '- FR-1: Tokens expire.');
+  box.write('../test/tokens.js', "test('FR-1 expires');\n");
+  box.commit();
+  const lenses = await open(spec).ask('codeLens');
+  expect(lenses.at(-1).command.title).toBe('Tests: test/tokens.js:1');
+});

@@ -15,8 +15,20 @@ test.each([
   [KIRO, ['1.1', '1.2', '2.1']],
   ['### Requirement: Session expiry\n\nIt SHALL.\n\n#### Scenario: idle', ['Session expiry']],
   ['### User Story 2 - Sign in (P1)\n\nText', ['US2']],
+  ['- AUTH-01: a\n- AUTH-02: b\n\nUse SHA-256, as AUTH-03 will say.', ['AUTH-01', 'AUTH-02']],
+  ['## Contents\n\n- [SYS-1](#a)\n- [SYS-2](#b)\n\n## SYS-1 Start\n\na\n\n## SYS-2 Stop\n\nb', ['SYS-1', 'SYS-2']],
+  ['**FR-R001**\n\nIt shall a.\n\n**FR-R002**\n\nIt shall b.', ['FR-R001', 'FR-R002']],
+  ['| Text | Id |\n|---|---|\n| It shall a | SYS-3.1 |\n| It shall b | SYS-3.2 |', ['SYS-3.1', 'SYS-3.2']],
+  ['-\u00a0FR\u20111:\u00a0a\n\n- FR-2:\u00a0b', ['FR-1', 'FR-2']],
+  ['## Tasks\n\n- T001 a\n- T002 b\n\n## Standards\n\n- RFC-9110: c\n- ISO-8601: d', ['Tasks', 'Standards']],
   ['Intro\n\n# Title\n## Port\n\n- T-1: UTF-8\n\n## Port\n\nMore', ['(top)', 'Port', 'Port (2)']],
 ])('the requirements of %j are %j', (body, labels) => expect(labelsIn(body)).toEqual(labels));
+
+test('`labels:` settles which families count', () => {
+  const body = '- G1: a\n- G2: b\n- FR-1: c';
+  expect(requirementsOf({ content: body }).inDoubt).toEqual(['G1', 'G2']);
+  expect(labelsIn(body, { labels: ['G'] })).toEqual(['G1', 'G2']);
+});
 
 const LIST = '- FR-001: a\n  - AC-9: nested\n- FR-002: b\n- FR-003: c\n- FR-10: d\n- AC-1: e\n- AC-1.2: f';
 
@@ -24,6 +36,10 @@ test.each([
   [LIST, 'Covers FR-2, AC-1.', ['FR-002', 'AC-1', 'AC-1.2']],
   [LIST, 'FR1', ['FR-001', 'AC-9']],
   [LIST, 'FR-2 to FR-10', ['FR-002', 'FR-003', 'FR-10']],
+  [LIST, 'FR-2..3', ['FR-002', 'FR-003']],
+  [LIST, 's-own#FR-2, not s-other#FR-3', ['FR-002']],
+  [LIST, 'FR-2\n\n> As FR-3 says', ['FR-002']],
+  [KIRO, 'Requirements: 1.2-2.1', ['1.2', '2.1']],
   [KIRO, '_Requirements: 1.2, 2_', ['1.2', '2.1']],
   ['### Requirement: Session expiry\n\nx', 'Build the session expiry.', ['Session expiry']],
 ])('of %j, %j cites %j', (body, content, labels) =>

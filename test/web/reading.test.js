@@ -110,6 +110,18 @@ describe.runIf(hasBrowser())('reading on the board', () => {
     await textOf(page.locator('.requirement')).toBe('Done\nUnplanned');
   });
 
+  test("a requirement's tests stand beside it, and go into its follow-up", async () => {
+    const { box, spec } = await withBody('- FR-1: Tokens last an hour, unlike FR-2.\n- FR-2: They are hashed.');
+    await box.ok('close', await box.issue('Expire', '-d', 'Covers FR-1.', '--implements', spec));
+    box.write('../test/tokens.js', "test('FR-1 expires');\n");
+    box.commit().edit(spec, replacing('an hour', 'a day'));
+    const page = await open(box, `/specs/${spec}`);
+    await textOf(page.locator('.requirement.tests')).toBe('tokens.js:1');
+    await button(page, 'File a follow-up').click();
+    await textOf(page.locator('.requirement')).toBe('Planned\ntokens.js:1\nUnplanned');
+    expect(box.markdown((await box.ready())[0])).toContain('test/tokens.js');
+  });
+
   test('work in flight is marked, and the inbox names lines, rewordings and mentions', async () => {
     const { box, spec } = await withBody('Intro.\n\nTokens last for about one hour.');
     const issue = await box.issue('Expire');
