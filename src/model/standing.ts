@@ -107,8 +107,11 @@ const reportOf = ({ agent, worktree, claimed_at }: Claim): Report => ({
 const withoutSince = ({ since: _, handedIn, hasLanded, ...place }: Report): Elsewhere => place;
 
 /** The latest taking counts. To mark an issue blocked, or as needing review, is no taking. */
-const rankOf = ({ status, started_at, since, hasLanded }: Report) =>
-  started_at || hasLanded || status === 'in_progress' || status === 'closed' ? since : '';
+function rankOf({ status, started_at, since, hasLanded }: Report): string {
+  // Finishing work that was taken over meanwhile does not take it back. The sign sorts just after that start.
+  if (status === 'closed' && started_at && !hasLanded) return `${started_at}+`;
+  return started_at || hasLanded || status === 'in_progress' || status === 'closed' ? since : '';
+}
 
 const latestFirst = (a: Report, b: Report) => compareText(rankOf(b), rankOf(a)) || compareText(b.at, a.at);
 
@@ -139,11 +142,14 @@ export function standingOf(issue: InFile, { statuses, claim, shared, runs }: Hol
   const ranked = [...claims, ...reports].sort(latestFirst);
   const others = ranked.map((each) => (claims.includes(each) ? detailed(each) : each));
   const distinct = others.filter((each, i) => others.findIndex(({ where }) => where === each.where) === i);
+  const latestStart = [since ?? '', ...ranked.map(({ started_at }) => started_at ?? '')].sort().at(-1)!;
+  // Someone has taken the issue since that attempt ended, or its work has landed.
+  const isAttemptPast = others[0]?.hasLanded ?? latestStart > (runs?.attempt?.ended_at ?? latestStart);
   const rest = {
     claim: claim && (!claim.here || isHeldHere) ? claim : null,
     elsewhere: distinct.filter(saysMore).map(withoutSince),
     landedOn: others[0]?.hasLanded ? others[0].where : null,
-    attempt: runs?.attempt ?? null,
+    attempt: isAttemptPast ? null : (runs?.attempt ?? null),
     conclusion: others[0]?.handedIn?.conclusion ?? null,
     met: runs?.met ?? others[0]?.handedIn?.met ?? null,
   };
@@ -181,11 +187,11 @@ export const elsewhereWords = (place: Elsewhere, now: Date) =>
 
 /** Who has an issue, to follow "it is". `root` is this checkout. */
 export function takenWords({ place, claim, holder, since, elsewhere }: Standing, root: string, now: Date): string {
-  if (!place) return `taken by ${holder ?? 'someone'}${claim ? ` in ${root}` : ''}`;
+  if (!place) return `taken by ${holder ?? 'someone'}${claim?.here ? ` in ${root}` : ''}`;
   if (claim && !claim.here && claim.claimed_at === since)
     return `taken by ${claim.agent ?? 'someone'} in ${claim.worktree}`;
   return someOf(
-    (elsewhere.length ? elsewhere : [place]).map((each) => elsewhereWords(each, now)),
+    [place, ...elsewhere.filter(({ where }) => where !== place.where)].map((each) => elsewhereWords(each, now)),
     3,
   );
 }

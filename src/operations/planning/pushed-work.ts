@@ -35,8 +35,8 @@ export function unmergeablePushes({ dir, repo }: Project, ids: string[]): Unmerg
   return found;
 }
 
-/** The issues that a merge on a host has closed, and whose worktree has newer commits that are not pushed. */
-export function laterRounds(project: Project, view: View): string[] {
+/** The issues that a merge on a host has closed, and whose worktree has newer commits. `pushed` is the branch that has those. */
+export function laterRounds(project: Project, view: View): { id: string; pushed: string | null }[] {
   const { dir, repo } = project;
   const closed = view.findAll(repo ? worktreeNames(project) : []).filter(({ status }) => status === 'closed');
   const worktrees = closed.length ? readRefs(repo!).worktrees : [];
@@ -44,6 +44,7 @@ export function laterRounds(project: Project, view: View): string[] {
     const notes = notesOf(ownWorktreeDir(dir, id, repo!.prefix));
     const merged = notes.pushes?.find((push) => push.closed_at === closed_at);
     const head = worktrees.find(({ root }) => root === ownWorktreeDir(dir, id))?.head;
-    return merged && head && head !== merged.tip && head !== lastPush(notes)?.tip ? id : [];
+    const last = lastPush(notes);
+    return merged && head && head !== merged.tip ? { id, pushed: last?.tip === head ? last.to : null } : [];
   });
 }

@@ -72,7 +72,9 @@ export function statusIn(project: Project, view: View) {
         claim && (!claim.here || status === 'in_progress') ? { ...claim, title } : [],
       )
       .sort((a, b) => compareText(a.id, b.id)),
-    elsewhere: underWay.flatMap(({ id, title, elsewhere }) => (elsewhere ? { id, title, elsewhere } : [])),
+    elsewhere: underWay.flatMap(({ id, title, elsewhere, standing: { holder } }) =>
+      elsewhere ? { id, title, elsewhere, holder } : [],
+    ),
     pushed: underWay.flatMap(({ id, title, standing: { place } }) =>
       place?.pushed ? { id, title, to: place.pushed } : [],
     ),

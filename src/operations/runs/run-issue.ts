@@ -16,6 +16,7 @@ import {
   failedReview,
   failsWithBranch,
   refuseIfCalledOff,
+  refuseIfTakenOver,
   runChecksOf,
   unseenNews,
 } from './judge-work.js';
@@ -139,6 +140,7 @@ export class IssueRun {
     land: async () => {
       const { job } = this;
       await refuseIfCalledOff(job);
+      await refuseIfTakenOver(job);
       // The merge reads the record, and takes the worktree with it.
       this.endAttempt();
       const setback = await job.land!(

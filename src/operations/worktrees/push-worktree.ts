@@ -198,7 +198,7 @@ class WorktreePush {
     const { id, path } = this.worktree;
     const pull = `In ${path}, run \`git pull --no-rebase ${remote} ${branch}\`. Then push again.`;
     // A pull would bring back work that was merged and then reverted.
-    const orDelete = `If that branch is left from work that was merged or given up, run \`git push ${remote} --delete ${branch}\`, and push again. If it has work to keep: ${pull}`;
+    const orDelete = `${pull} Only if that branch is left from work that was merged or given up, run \`git push ${remote} --delete ${branch}\` instead.`;
     if (theirs && !isAncestor(path, theirs, 'HEAD'))
       return new SudocodeError(
         'git',

@@ -229,10 +229,10 @@ test('after the host squashes an earlier push, the next one keeps what was remov
   there.commit();
   land(id);
   lead.git('pull -q --prune');
-  expect((await lead.json('status')).later_rounds).toEqual([id]);
+  expect((await lead.json('status')).later_rounds).toEqual([{ id, pushed: null }]);
   expect(await lead.json('worktree list')).toMatchObject([{ pushed: null, merged: false }]);
   await lead.ok('worktree push', id);
-  expect((await lead.json('status')).later_rounds ?? []).toEqual([]);
+  expect((await lead.json('status')).later_rounds).toEqual([{ id, pushed: `origin/sudocode/${id}` }]);
   land(id);
   lead.git('pull -q --prune');
   await lead.ok('worktree remove', id);
@@ -311,4 +311,13 @@ test.each([
   publish(host);
   lead.git('pull -q');
   expect((await lead.json('worktree push', id)).warnings.join()).toContain(warning);
+});
+
+test('whoever took an issue over still has it after the older work is pushed', async () => {
+  const { lead, host, id } = await worked();
+  await host.ok('claim --force --agent bob', id);
+  publish(host);
+  await lead.ok('worktree push', id);
+  host.git('fetch -q');
+  expect((await host.json('status')).claims).toMatchObject([{ id, agent: 'bob' }]);
 });

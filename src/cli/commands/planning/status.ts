@@ -42,8 +42,10 @@ export function attention(
       ({ id, base, files }) =>
         `The pushed branch of ${id} no longer merges into ${base}, because of ${someOf(files, 3)}: sudocode worktree push ${id}`,
     ),
-    ...later_rounds.map(
-      (id) => `${id} was merged, but its worktree has commits from after that push: sudocode worktree push ${id}`,
+    ...later_rounds.map(({ id, pushed }) =>
+      pushed
+        ? `${id} was merged, but ${pushed} has later commits that need a merge of their own.`
+        : `${id} was merged, but its worktree has commits from after that push: sudocode worktree push ${id}`,
     ),
     ...cycles.map((cycle) => `These wait for each other: ${chain(cycle)}. Unlink one pair.`),
     ...unresolved.flatMap(({ id, path, clash_line, conflicts }) => [
@@ -128,7 +130,9 @@ function renderStatus(cli: Cli, state: Status, verbose: boolean): Lines {
           `  ${look.cyan(issue.id)}`,
           issue.title,
           elsewhereText(look, issue, cli.project().now()),
-          assigneeText(issue.elsewhere[0]!.assignee),
+          issue.holder && issue.holder !== issue.elsewhere[0]!.assignee
+            ? `taken over by ${issue.holder}`
+            : assigneeText(issue.elsewhere[0]!.assignee),
         ]),
         flexible: 1,
       }),
