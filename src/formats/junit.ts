@@ -34,13 +34,24 @@ export function readJunit(xml: string): TestCase[] {
     const isInCase = open.at(-1)?.tag === 'testcase';
     if (isInCase && (tag === 'failure' || tag === 'error')) current!.outcome = 'failed';
     if (isInCase && tag === 'skipped' && current!.outcome === 'passed') current!.outcome = 'skipped';
+    if (open.at(-1)?.tag === 'testsuite' && (tag === 'failure' || tag === 'error'))
+      cases.push({ name: open.at(-1)!.name, within: open.slice(0, -1).map((each) => each.name), outcome: 'failed' });
     open.push({ tag, name });
   };
+  // Node counts the failure of a hook, or of a test that has subtests, only in a comment at the end.
+  let failures = 0;
+  parser.oncomment = (text) => void (failures += Number(/^\s*fail (\d+)\s*$/.exec(text)?.[1] ?? 0));
   parser.onclosetag = () => void open.pop();
   parser.onerror = (error) => {
     throw notJunit(`line ${parser.line + 1}: ${messageOf(error).split('\n')[0]}`);
   };
   parser.write(xml).close();
   if (!cases.length) throw notJunit(xml.trim() ? 'it has no test cases.' : 'it is empty.');
+  if (failures && !cases.some(({ outcome }) => outcome === 'failed'))
+    throw new SudocodeError(
+      'bad_report',
+      'The run failed, but the report names no test that did.',
+      'Look for a hook or a parent test that throws.',
+    );
   return cases;
 }

@@ -66,12 +66,25 @@ interface Blamed {
   lines: number;
 }
 
-/** The commits that wrote some lines of a file, or all of them, past renames and changes of spacing. */
-export function blame(root: string, path: string, range: [first: number, last: number] | null): Blamed[] {
+function blameOutput(root: string, path: string, range: [first: number, last: number] | null): string {
   const args = ['--incremental', '--no-textconv', '-w', '-M', ...(range ? ['-L', range.join(',')] : []), '--', path];
   const run = (more: string[]) => git(root, ['blame', ...more, ...args], { seconds: FETCH_SECONDS });
   // People name a file of commits to ignore in their global settings, and most repositories lack it.
-  const output = unlessRefused(() => run([])) ?? run(['--no-ignore-revs-file']);
+  return unlessRefused(() => run([])) ?? run(['--no-ignore-revs-file']);
+}
+
+/** Answers which commit wrote a line of a file. Null for one that is not committed. */
+export function commitOfLineIn(root: string, path: string): (line: number) => string | null {
+  const runs = [...blameOutput(root, path, null).matchAll(/^([0-9a-f]{40,}) \d+ (\d+) (\d+)$/gm)];
+  return (line) => {
+    const [, hash = '0'] = runs.find(([, , first, count]) => line >= +first! && line < +first! + +count!) ?? [];
+    return /^0+$/.test(hash) ? null : hash;
+  };
+}
+
+/** The commits that wrote some lines of a file, or all of them, past renames and changes of spacing. */
+export function blame(root: string, path: string, range: [first: number, last: number] | null): Blamed[] {
+  const output = blameOutput(root, path, range);
   const byCommit = new Map<string, Blamed>();
   for (const [, hash, count, name] of output.matchAll(/^([0-9a-f]{40,}) \d+ \d+ (\d+)$[^]*?^filename (.*)$/gm)) {
     const lines = Number(count) + (byCommit.get(hash!)?.lines ?? 0);

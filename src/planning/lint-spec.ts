@@ -1,6 +1,5 @@
 import { proseLines } from '../model/scan-markdown.js';
 import { someOf } from '../model/wording.js';
-import { citedBy, type Citing } from './requirements/citations.js';
 import { readLabel } from './requirements/labels.js';
 import { requirementsOf, type Requirement, type SpecText } from './requirements/read.js';
 import { ACCEPTANCE } from './sections.js';
@@ -13,11 +12,13 @@ export interface Remark {
   hint: string;
 }
 
-function uncited(id: string, spec: SpecText, issues: Citing[]): Requirement[] {
+function uncited(spec: SpecText, cited: Set<string>): Requirement[] {
   const { items, isLabelled } = requirementsOf(spec);
-  const cited = issues.flatMap((issue) => citedBy(issue, id, { items, isLabelled }));
+
   // Citing AC-1.2 shows that AC-1 is in hand.
-  const inHand = new Set(cited.flatMap(({ key, parent }) => [key, parent, key.replace(/\.\d+$/, '')]));
+  const inHand = new Set(
+    items.filter(({ key }) => cited.has(key)).flatMap(({ key, parent }) => [key, parent, key.replace(/\.\d+$/, '')]),
+  );
   // Sections and named requirements are not usually cited.
   const missing = items.filter(
     ({ key, label }) => !inHand.has(key) && isLabelled && !label.includes(' ') && readLabel(label)?.family,
@@ -33,8 +34,8 @@ export const undecidedIn = (body: string) =>
     return marker ? { marker, line: index + 1 } : [];
   });
 
-/** What an approved spec should not lack or still hold. `issues` are those that implement it. */
-export function lintApprovedSpec(id: string, spec: SpecText, issues: Citing[]): Remark[] {
+/** What an approved spec should not lack or still hold. `cited` has the keys of the requirements that some work covers. */
+export function lintApprovedSpec(id: string, spec: SpecText, cited: Set<string>): Remark[] {
   const body = spec.content;
   const lines = proseLines(body);
   const remarks = undecidedIn(body).map(({ marker, line }): Remark => ({
@@ -50,7 +51,7 @@ export function lintApprovedSpec(id: string, spec: SpecText, issues: Citing[]): 
     ];
     remarks.push({ code: 'no_acceptance_criteria', line: null, message, hint });
   }
-  const missing = uncited(id, spec, issues);
+  const missing = uncited(spec, cited);
   if (missing[0]) {
     const message = `No issue that implements ${id} cites ${someOf(
       missing.map(({ label }) => label),

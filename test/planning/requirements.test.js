@@ -21,6 +21,7 @@ test.each([
   ['| Text | Id |\n|---|---|\n| It shall a | SYS-3.1 |\n| It shall b | SYS-3.2 |', ['SYS-3.1', 'SYS-3.2']],
   ['-\u00a0FR\u20111:\u00a0a\n\n- FR-2:\u00a0b', ['FR-1', 'FR-2']],
   ['## Tasks\n\n- T001 a\n- T002 b\n\n## Standards\n\n- RFC-9110: c\n- ISO-8601: d', ['Tasks', 'Standards']],
+  ['- 【FR-1】用户可以登录。\n- （FR-2）记录错误。', ['FR-1', 'FR-2']],
   ['Intro\n\n# Title\n## Port\n\n- T-1: UTF-8\n\n## Port\n\nMore', ['(top)', 'Port', 'Port (2)']],
 ])('the requirements of %j are %j', (body, labels) => expect(labelsIn(body)).toEqual(labels));
 
@@ -36,6 +37,9 @@ test.each([
   [LIST, 'Covers FR-2, AC-1.', ['FR-002', 'AC-1', 'AC-1.2']],
   [LIST, 'FR1', ['FR-001', 'AC-9']],
   [LIST, 'FR-2 to FR-10', ['FR-002', 'FR-003', 'FR-10']],
+  [LIST, '**FR-2** to `FR-10`', ['FR-002', 'FR-003', 'FR-10']],
+  [LIST, '实现FR-2、FR-3を実装する', ['FR-002', 'FR-003']],
+  [LIST, 'FR-2 <!-- such as FR-3 -->\n\n## Out of scope\n\nFR-10\n\n## Also\n\nAC-1.2', ['FR-002', 'AC-1.2']],
   [LIST, 'FR-2..3', ['FR-002', 'FR-003']],
   [LIST, 's-own#FR-2, not s-other#FR-3', ['FR-002']],
   [LIST, 'FR-2\n\n> As FR-3 says', ['FR-002']],

@@ -28,7 +28,7 @@ export const PARSERS = {
     mergeFile({ base: Buffer.from('a\n'), ours: Buffer.from(text), theirs: Buffer.from(`b${text.slice(1)}c`) }),
   anchors: (text) => locateAnchor(createAnchor(text, 1), `x\n${text}`),
   prose: (text) => [
-    lintApprovedSpec('s-1', text, [{ title: '', content: text, tags: [] }]),
+    lintApprovedSpec('s-1', { content: text }, new Set()),
     goalOf(text),
     termsOf('', text),
     readFindings('a', text),

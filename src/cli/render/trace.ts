@@ -40,7 +40,7 @@ function gistOf({ label, text }: TracedRequirement): string {
   return clip(
     oneLine(
       rest
-        .replace(/^[*_`:.)\]]*(?:[\s:|–—]|-+(?=\s))*(\d+\. )?/, '')
+        .replace(/^[*_`:.)\]】）」]*(?:[\s:：|–—]|-+(?=\s))*(\d+\. )?/, '')
         .replace(/\*\*|\s*\|\s*$/g, '')
         .replace(/^\d+\. /, ''),
     ),
@@ -116,6 +116,9 @@ export function renderTrace(cli: Cli, trace: SpecTrace): Lines {
     !requirements.length ? 'It has no text yet.' : labelled ? tableOf(look, requirements) : sectionsLine(look, trace),
     labelled && issues.length > 0 && ['', issueLines(look, trace)],
     requirements.map((row) => row.result === 'failed' && block(cli, trace, row, 'has a failing test')),
+    requirements.map(
+      (row) => row.may_fail && block(cli, trace, row, 'is named by a failing test that may be of another spec'),
+    ),
     requirements.map((row) => {
       const under = row.reworded_under;
       const cure =
@@ -179,6 +182,10 @@ export function renderAllTraces({ look }: Cli, specs: AllTraces): Lines {
       ({ id, failed }) =>
         failed?.length &&
         `${someOf(failed)} of ${id} ${failed.length > 1 ? 'have failing tests' : 'has a failing test'}.`,
+    ),
+    ...specs.map(
+      ({ id, may_fail }) =>
+        may_fail?.length && `A failing test names ${someOf(may_fail)}, which ${id} and another spec both have.`,
     ),
     ...specs.map(
       ({ id, reworded_under_way: labels }) =>

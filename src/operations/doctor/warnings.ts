@@ -9,9 +9,12 @@ import { lintApprovedSpec } from '../../planning/lint-spec.js';
 import { titleKey } from '../../planning/similarity.js';
 import type { Summary, View } from '../../store/cache/view.js';
 import { StoredFiles } from '../../store/stored-files.js';
-import { byAge, scopesIn } from '../lookup/family.js';
+import { byAge } from '../lookup/family.js';
 import { readinessIn } from '../lookup/readiness.js';
 import type { Project } from '../project/project.js';
+import { Past } from '../requirements/past.js';
+import { supersessions } from '../requirements/superseded.js';
+import { traceOf } from '../requirements/trace.js';
 import { feedbackIn } from '../threads/list-feedback.js';
 import { whyStale } from '../threads/records.js';
 import { FAULTS, isMeantAsId, reporter, type Examined, type Finding } from './findings.js';
@@ -144,16 +147,17 @@ function oddStates({ view, readiness: { waits }, report, all, byId, live }: Exam
   ];
 }
 
-function approvedSpecs({ view, report, live }: Examined): Finding[] {
-  const scope = scopesIn(view);
+function approvedSpecs({ view, report, live, project }: Examined): Finding[] {
+  const [past, replaced] = [new Past(project), supersessions(view)];
   return live
     .filter(({ status }) => status === 'approved')
     .flatMap((spec) => {
-      const issues = scope(spec.id).map((issue) => view.entity(issue)!);
-      const { content, extra } = view.entity(spec)!;
+      const entity = view.entity(spec)!;
+      const { requirements } = traceOf(view, entity, past, replaced);
+      const cited = new Set(requirements.filter(({ state }) => state !== 'unplanned').map(({ key }) => key));
       // Another tool keeps criteria in other files, and its finished tasks are no issues here.
-      return lintApprovedSpec(spec.id, { content, extra }, issues)
-        .filter(({ code }) => !extra.imported || code === 'tbd')
+      return lintApprovedSpec(spec.id, entity, cited)
+        .filter(({ code }) => !entity.extra.imported || code === 'tbd')
         .map(({ code, line, message, hint }) => report(spec, line, code, message, hint));
     });
 }

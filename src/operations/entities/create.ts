@@ -4,7 +4,6 @@ import { SudocodeError } from '../../model/errors.js';
 import { randomId, randomUuid } from '../../model/ids.js';
 import { RULES, type Kind } from '../../model/kinds.js';
 import type { Summary } from '../../store/cache/rows.js';
-import type { View } from '../../store/cache/view.js';
 import type { Transaction } from '../../store/transaction.js';
 import { writeStatuses } from '../claims/taking.js';
 import { recordOf, type EntityRecord } from '../lookup/records.js';
@@ -59,10 +58,7 @@ export async function create(
   // Reading requirements takes a parser that most issues have no need of.
   const mayCite =
     /[A-Z][-_]?\d|\d\.\d/.test(`${fields.title} ${fields.content}`) && Boolean(fields.links?.length ?? fields.parent);
-  const { citationFaultsIn } = mayCite
-    ? await import('../requirements/citation-faults.js')
-    : { citationFaultsIn: null };
-  const faultsOf = (view: View, issue: Entity) => citationFaultsIn?.(view, null)(issue) ?? [];
+  const citing = mayCite && kind === 'issue' ? await import('../requirements/citation-faults.js') : null;
   return writeStatuses(
     project,
     (transaction) => {
@@ -79,7 +75,8 @@ export async function create(
           message: `${twin.id} is open, and has the same title.`,
           hint: `If it is the same work: \`sudocode close ${entity.id} --duplicate-of ${twin.id}\`.`,
         });
-      for (const fault of kind === 'issue' ? faultsOf(view, entity) : []) project.warn(fault);
+      for (const fault of citing?.citationFaultsIn(view, null)(entity) ?? []) project.warn(fault);
+      citing?.noteCitations(project, view, entity);
       return recordOf(view, entity);
     },
   );

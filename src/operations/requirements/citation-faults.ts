@@ -1,13 +1,15 @@
+import { memoize } from '../../model/collections.js';
 import type { Entity } from '../../model/entity.js';
 import { isUnfinished } from '../../model/kinds.js';
 import { someOf } from '../../model/wording.js';
-import { unknownCitationsOf } from '../../planning/requirements/citations.js';
+import { citedBy, printOfCitations, unknownCitationsOf } from '../../planning/requirements/citations.js';
 import { isNamedBy } from '../../planning/requirements/labels.js';
 import { readMet } from '../../planning/requirements/record.js';
 import type { View } from '../../store/cache/view.js';
 import { wordingOf } from '../../store/cache/wordings.js';
-import { memoize } from '../../model/collections.js';
+import { keepWording, noteWordingCited } from '../../store/local/kept-wordings.js';
 import { specsImplementedBy } from '../lookup/family.js';
+import type { Project } from '../project/project.js';
 import type { Past } from './past.js';
 import { shiftWords, SpecWork } from './spec-work.js';
 
@@ -49,4 +51,15 @@ export function citationFaultsIn(view: View, past: Past | null) {
       { code: 'unknown_citation', message, hint: `\`sudocode spec trace ${ids[0]}\` lists the labels.` },
     ];
   };
+}
+
+/** Notes which words the labels of a new issue refer to. */
+export function noteCitations(project: Project, view: View, issue: Entity): void {
+  for (const summary of specsImplementedBy(view, issue)) {
+    const { id } = summary;
+    const wording = wordingOf(view, id);
+    if (!citedBy(issue, id, wording).length) continue;
+    keepWording(project, id, wording.prints[0]!, view.entity(summary)!.content);
+    noteWordingCited(project, id, issue.id, printOfCitations(issue), wording.prints[0]!);
+  }
 }

@@ -7,7 +7,7 @@ import { issuesImplementing, specsImplementedBy } from '../lookup/family.js';
 import type { Project } from '../project/project.js';
 import { Past } from './past.js';
 import { SpecWork } from './spec-work.js';
-import { traceOf } from './trace.js';
+import { leftToDropped, traceOf } from './trace.js';
 
 export const hasWholeRecords = (view: View, id: string) =>
   issuesImplementing(view, id).some((issue) =>
@@ -19,7 +19,11 @@ export const hasWholeRecords = (view: View, id: string) =>
 function entriesMet(view: View, issue: Entity, spec: Entity, past: Past, work: SpecWork): Entry[] {
   const { today } = work;
   if (coversWhole(issue, spec.id, today)) return [wholeEntry(today)];
-  const entries = entriesFor(work.cited(issue).items, today);
+  const left = leftToDropped(view, issue, work);
+  const entries = entriesFor(
+    work.cited(issue).items.filter(({ key }) => !left.has(key)),
+    today,
+  );
   // From a record of the whole text, `status` can see only that something differs. This tells it that nothing is left.
   const settlesAll =
     hasWholeRecords(view, spec.id) && traceOf(view, spec, past).requirements.every(({ state }) => state !== 'changed');

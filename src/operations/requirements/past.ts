@@ -8,13 +8,14 @@ import type { Kind } from '../../model/kinds.js';
 import { COVERS_KEY, printOfCitations } from '../../planning/requirements/citations.js';
 import { declaredFamilies } from '../../planning/requirements/read.js';
 import { wordingOfSpec, type Wording } from '../../planning/requirements/wording.js';
-import { keptWordings, type KeptIn } from '../../store/local/kept-wordings.js';
+import { keptWordings, wordingCited, type KeptIn } from '../../store/local/kept-wordings.js';
 import { Memo } from '../../store/local/remembered.js';
 import { offline } from '../../store/offline.js';
 import type { Range, Repository } from '../../store/repository.js';
 import { collectChanges, entitiesAt } from '../../store/versions/changes.js';
 import type { EntityChange, Found } from '../../store/versions/compare.js';
-import type { Version } from '../../store/versions/contents.js';
+import { isJsonl, type Version } from '../../store/versions/contents.js';
+import { History } from '../../store/versions/history.js';
 
 // What history says about issues and specs. Each commit is read once, and remembered.
 
@@ -174,6 +175,15 @@ export class Past {
   bodyOf(id: string, { source }: SpecVersion): string {
     return offline('pass over', () => [...entitiesAt(this.repo!, [{ id, version: source }])])[0]?.content ?? '';
   }
+
+  /** Null if that commit lacks the spec. */
+  bodyAt(id: string, commit: string): string | null {
+    const paths = new Map(this.versionsOf(id).flatMap(({ source }) => (isJsonl(source) ? [] : [[source.path, id]])));
+    return offline('pass over', () => new History(this.repo!, 'spec', paths).entityAt(commit, id))?.content ?? null;
+  }
+
+  /** The fingerprint of a spec as it was when this clone filed an issue with today's citations. */
+  filedAgainst = (spec: string, issue: Entity) => wordingCited(this.place, spec, issue.id, printOfCitations(issue));
 
   /** The bodies that work met, and that no commit has. */
   keptBodiesOf = (id: string) =>

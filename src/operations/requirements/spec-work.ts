@@ -64,12 +64,38 @@ export class SpecWork {
 
   private versionAt = (commit: string) => this.past!.versionAt(this.committed(), commit);
 
+  /** The keys that have named another requirement in some commit. */
+  readonly shiftedKeys = once(() => {
+    const versions = this.past && this.today.isLabelled ? this.committed().filter(({ isLabelled }) => isLabelled) : [];
+    const shifted = versions.flatMap((version) => {
+      const pairs = this.lineage.pairs(version)(this.today);
+      return version.items.filter((item) => pairs.get(item)?.key !== item.key);
+    });
+    return new Set(shifted.map(({ key }) => key));
+  });
+
+  /** By its key in a commit, each requirement as it is today, or undefined if it is gone. */
+  readonly followedFrom = memoize((commit: string) => {
+    const body = this.past!.bodyAt(this.id, commit);
+    const then = body === null ? this.today : this.read(body);
+    const followed = then.isLabelled ? this.lineage.fromVersion(then, then.items) : [];
+    return new Map(followed.map(({ key, now }) => [key, now]));
+  });
+
+  /** The version that an issue's labels refer to: the one that this clone saw it filed against, or else that of its commit. */
+  private versionCitedBy(issue: Entity): Wording | null {
+    if (!this.past || !this.today.isLabelled) return null;
+    const print = this.past.filedAgainst(this.id, issue);
+    for (const version of print ? this.lineage.versions() : []) if (version.prints.includes(print!)) return version;
+    const commit = this.past.citedAt(issue);
+    return commit ? this.versionAt(commit) : null;
+  }
+
   /** The requirements that an issue covers: those that its labels named when it cited them. */
   cited(issue: Entity): { items: Worded[]; shifts: Shift[] } {
-    const { id, today, past } = this;
+    const { id, today } = this;
     const items = coveredBy(issue, id, today);
-    const commit = today.isLabelled && past?.citedAt(issue);
-    const then = commit && this.versionAt(commit);
+    const then = this.versionCitedBy(issue);
     const meant = then ? this.lineage.fromVersion(then, citedBy(issue, id, then)) : [];
     const cited = new Set(items.map(({ key }) => key));
     const isAmiss = ({ key, now }: Followed) => (now ? !cited.has(now.key) : cited.has(key));

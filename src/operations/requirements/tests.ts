@@ -1,6 +1,7 @@
 import { linesMatching } from '../../git/grep.js';
-import { addTo, countBy, once } from '../../model/collections.js';
+import { countBy, groupBy, once } from '../../model/collections.js';
 import type { Entity } from '../../model/entity.js';
+import { place, someOf } from '../../model/wording.js';
 import { citedKeyOf } from '../../planning/requirements/labels.js';
 import { TestNames, type Named } from '../../planning/requirements/test-names.js';
 import type { Wording } from '../../planning/requirements/wording.js';
@@ -9,6 +10,8 @@ import { wordingOf } from '../../store/cache/wordings.js';
 import type { Project } from '../project/project.js';
 import { setting } from '../project/settings.js';
 import type { Past } from './past.js';
+import type { SpecWork } from './spec-work.js';
+import { meaningsIn } from './test-shifts.js';
 import { tracedSpecs, traceOf } from './trace.js';
 
 // The tests that name requirements. See docs/tracing.md.
@@ -17,6 +20,13 @@ export interface TestPlace {
   /** Relative to the project's folder. */
   path: string;
   line: number;
+}
+
+export interface TestMention extends TestPlace {
+  text: string;
+  named: Named;
+  /** The key of the requirement that it counts for. Null if that is gone, or in doubt. */
+  meant: string | null;
 }
 
 const FOLDERS = ['test', 'tests', '__tests__', 'spec', 'specs', 'e2e', 'testing', 'integration', '*.tests', '*.test'];
@@ -81,6 +91,8 @@ export class Tests {
     private readonly project: Project,
     view: View,
     specs: Map<string, Wording>,
+    /** With these, a test follows its requirement when the labels shift. */
+    private readonly works: SpecWork[] = [],
   ) {
     const owners = once(() => {
       const others = tracedSpecs(view)
@@ -102,19 +114,50 @@ export class Tests {
     return lines.filter(({ text }) => text.length <= LONGEST_LINE);
   });
 
-  private readonly places = once(() => {
-    const found = new Map<string, TestPlace[]>();
-    for (const { path, line, text } of this.lines())
-      for (const key of new Set(this.names.in(text).map(keyOfNamed))) addTo(found, key, { path, line });
-    return found;
+  readonly mentions = once((): TestMention[] => {
+    const meaningOf = meaningsIn(this.project.root, this.works);
+    return this.lines().flatMap(({ path, line, text }) => {
+      // A label that stands both with its spec and bare is not in doubt.
+      const all = this.names.in(text).sort((a, b) => Number(!a.isInDoubt) - Number(!b.isInDoubt));
+      return [...new Map(all.map((named) => [keyOfNamed(named), named])).values()].map((named) => ({
+        path,
+        line,
+        text,
+        named,
+        meant: named.isInDoubt ? null : meaningOf(named, path, line),
+      }));
+    });
   });
 
-  of = (named: Named): TestPlace[] => this.places().get(keyOfNamed(named)) ?? [];
+  private readonly byMeaning = once(() =>
+    groupBy(this.mentions(), ({ named, meant }) => meant && keyOfNamed({ spec: named.spec, key: meant })),
+  );
+
+  of = (named: Named): TestPlace[] =>
+    this.byMeaning()
+      .get(keyOfNamed(named))
+      ?.map(({ path, line }) => ({ path, line })) ?? [];
+
+  /** The tests of a spec's labels that do not count as they read. */
+  notesOn(spec: string, labelOf: (key: string) => string): string[] {
+    const own = this.mentions().filter(({ named }) => named.spec === spec);
+    const inDoubt = own.filter(({ named }) => named.isInDoubt);
+    const shifted = own.filter(({ named, meant }) => !named.isInDoubt && meant !== named.key);
+    const said = ({ path, line, named }: TestMention) => `${labelOf(named.key)} in ${place(path, line)}`;
+    const withMeaning = (each: TestMention) =>
+      `${said(each)} ${each.meant ? `is now ${labelOf(each.meant)}` : 'is gone'}`;
+    return [
+      inDoubt[0] &&
+        `Another spec has the same labels, so these tests count for neither: ${someOf(inDoubt.map(said))}. Write them as ${spec}#${labelOf(inDoubt[0].named.key)}.`,
+      shifted[0] &&
+        `The labels have moved since these tests were written: ${someOf(shifted.map(withMeaning))}. Each counts for the requirement that it meant. Correct their labels.`,
+    ].filter((note) => note !== undefined);
+  }
 }
 
 /** The trace of a spec, which may be an editor's unsaved one, with each requirement's tests. */
 export function tracedWithTests(project: Project, view: View, spec: Entity, past: Past) {
   const { requirements, work } = traceOf(view, spec, past);
-  const tests = new Tests(project, view, new Map([[spec.id, work.today]]));
+  const tests = new Tests(project, view, new Map([[spec.id, work.today]]), [work]);
   return requirements.map((each) => ({ ...each, tests: tests.of({ spec: spec.id, key: each.key }) }));
 }

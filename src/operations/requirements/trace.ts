@@ -54,6 +54,14 @@ function importedWork(view: View, work: SpecWork): Work[] {
     });
 }
 
+/** The keys that an issue left to a child which was then dropped. The parent has not done those. */
+export function leftToDropped(view: View, issue: Entity, work: SpecWork): Set<string> {
+  const dropped = work.today.isLabelled
+    ? view.children(issue.id).filter(({ closed_as }) => closed_as === 'wont_do')
+    : [];
+  return new Set(dropped.flatMap((child) => work.cited(view.entity(child)!).items).map(({ key }) => key));
+}
+
 /** All the work on a spec, in the order of closing. `unknown` are the finished issues whose words cannot be found. */
 export function workOnSpec(view: View, spec: Entity, work: SpecWork): { all: Work[]; unknown: Entity[] } {
   const unknown: Entity[] = [];
@@ -62,7 +70,8 @@ export function workOnSpec(view: View, spec: Entity, work: SpecWork): { all: Wor
     const { id } = issue;
     if (isUnfinished(issue)) return { id, cites: work.cited(issue).items };
     const met = work.met(issue);
-    if (met) return { id, met };
+    const left = leftToDropped(view, issue, work);
+    if (met) return { id, met: met.filter(({ now }) => !now || !left.has(now.key)) };
     unknown.push(issue);
     // With a record, the words are known to differ, though not where. With none, nothing says that they do.
     const isSame = !readMet(issue.extra.met).has(spec.id);

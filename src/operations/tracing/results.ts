@@ -33,20 +33,37 @@ export const readReports = (cwd: string, names: string[]) => names.flatMap((name
 /** Runners name a file as a path, or as a module with dots. */
 const asModule = (name: string) => `.${name.replace(/\.(py|[cm]?[jt]sx?)$/, '').replace(/[\\/]/g, '.')}`;
 
-/** Answers how the tests of a requirement came out. A skipped test is no pass. */
-export function resultsOf(cases: TestCase[], tests: Tests): (named: Named) => Result {
+/** The requirements that a case counts for. Its line in the tests says which one a label that has shifted means. */
+function meaningsOf(tests: Tests): (each: TestCase) => Named[] {
+  const byLabel = groupBy(tests.mentions(), ({ named }) => keyOfNamed(named));
+  return ({ name, within, outcome }) =>
+    [...within, name].flatMap((text) =>
+      tests.names.in(text).flatMap((named) => {
+        const all = byLabel.get(keyOfNamed(named))?.filter((each) => !each.named.isInDoubt) ?? [];
+        if (named.isInDoubt || all.every(({ meant }) => meant === named.key)) return named;
+        const own = all.filter((each) => each.text.includes(text));
+        const keys = [...new Set((own.length ? own : all).map(({ meant }) => meant))];
+        // In doubt, a failure counts for all, and a pass for none.
+        return keys.length > 1 && outcome !== 'failed' ? [] : keys.flatMap((key) => (key ? { ...named, key } : []));
+      }),
+    );
+}
+
+/** Answers how the tests of a requirement came out, and whether one failed that may or may not be its own. A skipped test is no pass. */
+export function resultsOf(cases: TestCase[], tests: Tests): (named: Named) => { result: Result; may_fail?: true } {
+  const meantBy = meaningsOf(tests);
   const outcomes = groupBy(
-    cases.flatMap(({ name, within, outcome }) =>
-      [...within, name].flatMap((text) => tests.names.in(text)).map((named) => ({ key: keyOfNamed(named), outcome })),
-    ),
-    ({ key }) => key,
+    cases.flatMap((each) => meantBy(each).map((named) => ({ named, outcome: each.outcome }))),
+    ({ named }) => keyOfNamed(named),
   );
   // A file that could not be loaded is reported as one failed case with the file's name.
   const failed = cases.filter(({ outcome }) => outcome === 'failed').map(({ name }) => asModule(name));
   const isBroken = memoize((path: string) => failed.some((name) => name.endsWith(asModule(path))));
-  return (named) => {
-    const all = new Set(outcomes.get(keyOfNamed(named))?.map(({ outcome }) => outcome));
-    if (all.has('failed') || tests.of(named).some(({ path }) => isBroken(path))) return 'failed';
-    return all.has('passed') ? 'passed' : null;
+  return (requirement) => {
+    const all = outcomes.get(keyOfNamed(requirement)) ?? [];
+    const certain = new Set(all.filter(({ named }) => !named.isInDoubt).map(({ outcome }) => outcome));
+    if (certain.has('failed') || tests.of(requirement).some(({ path }) => isBroken(path))) return { result: 'failed' };
+    const mayFail = all.some(({ outcome }) => outcome === 'failed');
+    return { result: certain.has('passed') ? 'passed' : null, ...(mayFail && { may_fail: true }) };
   };
 }

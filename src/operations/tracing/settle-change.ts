@@ -100,6 +100,7 @@ export async function accept(project: Project, typed: string, labels: string[] =
       id: spec.id,
       accepted: labelsOf(chosen),
       changed: labelsOf(left),
+      without_work: labelsOf(chosen.filter(({ state }) => state === 'unplanned')),
       whole: isWhole || (!chosen.length && settled.length > 0),
     };
   });

@@ -4,8 +4,8 @@ import type { Entity } from '../../model/entity.js';
 import { isUnfinished } from '../../model/kinds.js';
 import { someOf } from '../../model/wording.js';
 import { requirementsOf } from '../../planning/requirements/read.js';
-import { readEntries, readMet, SETTLED } from '../../planning/requirements/record.js';
-import { standingsOf, type RequirementState } from '../../planning/requirements/states.js';
+import { readEntries, readMet, SETTLED, WHOLE } from '../../planning/requirements/record.js';
+import { standingsOf, type RequirementState, type Work } from '../../planning/requirements/states.js';
 import type { View } from '../../store/cache/view.js';
 import { wordingOf } from '../../store/cache/wordings.js';
 import { readWithFlight } from '../flight/in-flight.js';
@@ -65,8 +65,8 @@ function readingNotes(spec: Entity, offset: number): string[] {
 }
 
 /** A requirement that was rewritten beyond recognition looks like one that went, and another that came. */
-function removalNotes(spec: Entity, { requirements, all, isLabelled }: Trace): string[] {
-  if (!isLabelled || !requirements.some(({ state }) => state === 'unplanned')) return [];
+function removalNotes(spec: Entity, { all, isLabelled }: Trace): string[] {
+  if (!isLabelled) return [];
   const settled = new Set(readEntries(spec.extra.accepted).flatMap(({ key, print }) => (key === SETTLED ? print : [])));
   const gone = new Map<string, string[]>();
   for (const { id, met = [] } of all.filter(({ id }) => id))
@@ -80,11 +80,24 @@ function removalNotes(spec: Entity, { requirements, all, isLabelled }: Trace): s
     : [];
 }
 
+function beforeLabels(view: View, { all, isLabelled, requirements, work }: Trace): string[] {
+  if (!isLabelled || requirements.every(({ state }) => state !== 'unplanned')) return [];
+  const hasMetWhole = (id: string) =>
+    readMet(view.entity({ kind: 'issue', id })?.extra.met)
+      .get(work.id)
+      ?.some(({ key }) => key === WHOLE);
+  const isOfSections = ({ id, met = [] }: Work) =>
+    hasMetWhole(id) ?? met.some(({ then }) => then?.version.isLabelled === false);
+  return all.filter((each) => each.id && each.met?.every(({ now }) => !now) && isOfSections(each)).map(({ id }) => id);
+}
+
 function notesOn(view: View, spec: Entity, trace: Trace, past: Past): string[] {
   const faultsOf = citationFaultsIn(view, past);
   const faults = issuesImplementing(view, spec.id).flatMap((issue) => faultsOf(view.entity(issue)!));
   const recorded = recordedChangesIn(view).of(spec.id);
+  const earlier = beforeLabels(view, trace);
   const isOnlyInStatus =
+    !earlier.length &&
     (recorded.isWholeChanged || recorded.labels.length > 0) &&
     !trace.requirements.some(({ state }) => state === 'changed');
   return [
@@ -92,6 +105,11 @@ function notesOn(view: View, spec: Entity, trace: Trace, past: Past): string[] {
     ...readingNotes(spec, view.find(spec.id, 'spec')!.body_offset),
     ...faults.map(({ message, hint }) => `${message} ${hint}`),
     ...removalNotes(spec, trace),
+    ...(earlier.length
+      ? [
+          `${someOf(earlier)} finished before the spec had labels, and so counts for none. Check each requirement against that work, and accept those that hold: \`sudocode spec accept ${spec.id} <label>\`.`,
+        ]
+      : []),
     ...(isOnlyInStatus
       ? [
           `Nothing that finished work met was reworded, but \`status\` sees that the text differs. \`sudocode spec accept ${spec.id}\` says that this needs no work.`,
@@ -103,12 +121,22 @@ function notesOn(view: View, spec: Entity, trace: Trace, past: Past): string[] {
 /** Answers which tests a requirement has and, given reports, how they came out. */
 function evidenceIn(project: Project, view: View, traces: Trace[], { cases, needsTests }: TraceOptions) {
   if (needsTests) repoOf(project);
-  const tests = new Tests(project, view, new Map(traces.map(({ work }) => [work.id, work.today])));
+  const tests = new Tests(
+    project,
+    view,
+    new Map(traces.map(({ work }) => [work.id, work.today])),
+    traces.map(({ work }) => work),
+  );
   const resultOf = cases && resultsOf(cases, tests);
-  return (spec: string, { key }: TracedRequirement) => ({
+  const evidenceOf = (spec: string, { key }: TracedRequirement) => ({
     tests: tests.of({ spec, key }),
-    ...(resultOf && { result: resultOf({ spec, key }) }),
+    ...resultOf?.({ spec, key }),
   });
+  const testNotesOn = ({ work, requirements }: Trace) => {
+    const labels = new Map(requirements.map(({ key, label }) => [key, label]));
+    return tests.notesOn(work.id, (key) => labels.get(key) ?? key);
+  };
+  return { evidenceOf, testNotesOn };
 }
 
 /** Finished requirements that no test names. One that only groups others has its tests in them. */
@@ -135,7 +163,7 @@ function traceOfSpec(project: Project, typed: string, options: TraceOptions) {
     // It may start the read again, to fill the cache, so it comes before the slow part.
     wordingOf(view, spec.id);
     const trace = traceOf(view, spec, past);
-    const evidenceOf = evidenceIn(project, view, [trace], options);
+    const { evidenceOf, testNotesOn } = evidenceIn(project, view, [trace], options);
     const underWay = rewordedUnderWay(view, spec, trace);
     const requirements = trace.requirements.map((requirement) => {
       const under = underWay.get(requirement.key);
@@ -157,7 +185,7 @@ function traceOfSpec(project: Project, typed: string, options: TraceOptions) {
       requirements,
       untested: untestedIn(trace, requirements),
       issues: issues.map((issue) => ({ ...brief(issue), commits: commits?.get(issue.id) ?? [] })),
-      notes: notesOn(view, spec, trace, past),
+      notes: [...notesOn(view, spec, trace, past), ...testNotesOn(trace)],
     };
   });
 }
@@ -174,7 +202,7 @@ function countsOfAll(project: Project, options: TraceOptions) {
     const replaced = supersessions(view);
     const specs = tracedSpecs(view);
     const traces = specs.map((spec) => traceOf(view, view.entity(spec)!, past, replaced));
-    const evidenceOf = evidenceIn(project, view, traces, options);
+    const { evidenceOf } = evidenceIn(project, view, traces, options);
     return specs.map((spec, i) => {
       const trace = traces[i]!;
       const rows = trace.requirements.map((each) => ({ ...each, ...evidenceOf(spec.id, each) }));
@@ -195,6 +223,7 @@ function countsOfAll(project: Project, options: TraceOptions) {
         ...(options.cases && {
           passed: labelsOf(({ result }) => result === 'passed'),
           failed: labelsOf(({ result }) => result === 'failed'),
+          may_fail: labelsOf(({ may_fail }) => may_fail === true),
         }),
         notes: trace.notes,
       };

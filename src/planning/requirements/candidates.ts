@@ -26,13 +26,13 @@ export interface Candidate extends Span, Label {
 const MARKER = String.raw`[ \t>]{0,80}(?:#{1,6} +|(?:[-*+•]|\d{1,4}[.)])[ \t]+)?(?:\[([^\]]?)\] +)?`;
 /** A section's number, a picture or an anchor may come before the label, and emphasis around it. */
 const LEAD = String.raw`(?:\d{1,3}(?:\.\d{1,3}){0,5}\.? +|\p{Extended_Pictographic}\ufe0f? *|<a [^<>]{1,200}>(?:</a>)? *)?`;
-const OPENING = String.raw`((?:[*_\x60[(]|<[ub]>|<strong>){0,4})`;
+const OPENING = String.raw`((?:[*_\x60[(【（「]|<[ub]>|<strong>){0,4})`;
 /** `REQ 001`, with a space, is a label only in the usual families. A plain `1.2` leads Kiro's criteria. */
 const ANY_LABEL = String.raw`${LABEL}|(?:N?FR|REQ|AC) \d{1,4}(?:\.\d{1,4}){0,5}(?=[:.*_])|\d{1,3}(?:\.\d{1,3}){1,4}(?=[.:)*_]{0,3} )`;
 const LEADING = new RegExp(`^${MARKER}${LEAD}${OPENING}(${ANY_LABEL})`, 'u');
 /** What parts a label from its text. A hyphen that touches the text is a minus sign. */
 const CLOSING =
-  /^(?:\]\([^()\s]{0,500}\)|<\/\w{1,6}>|[*_`\])]|[:：]|\.(?!\d)|\s{1,9}(?=[:：]|[-–—]{1,2}\s)|[-–—]{1,2}(?=\s|$)|[–—](?!\d)){0,12}/;
+  /^(?:\]\([^()\s]{0,500}\)|<\/\w{1,6}>|[*_`\])】）」]|[:：]|\.(?!\d)|\s{1,9}(?=[:：]|[-–—]{1,2}\s)|[-–—]{1,2}(?=\s|$)|[–—](?!\d)){0,12}/;
 const LIST_MARKER = /^[ \t>]*(?:[-*+•]|\d{1,9}[.)])[ \t]/;
 /** `FR-1 and FR-2 are…` speaks of requirements, and so does `FR-1's`. */
 const GOES_ON_AS_MENTION = new RegExp(

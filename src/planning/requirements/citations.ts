@@ -9,6 +9,7 @@ import {
   keyOfLabel,
   keyOfName,
   keysAbove,
+  IN_WORD,
   LABEL,
   readLabel,
   withPlainSigns,
@@ -36,14 +37,14 @@ interface Citation {
 
 const DOTTED = String.raw`\d{1,5}(?:\.\d{1,4}){0,5}`;
 const THROUGH = String.raw` ?(?:\.{2,3}|[-–—~〜]|to|through) ?`;
-const ID = String.raw`[\p{L}\p{N}][\p{L}\p{N}_-]{0,80}`;
+const ID = String.raw`${IN_WORD}(?:${IN_WORD}|[_-]){0,80}`;
 /** `FR-1-FR-3` and `FR-1-3` would each pass for one label. */
 const FIRST_OF_RANGE = String.raw`(?<family>\p{Lu}{1,16})-${DOTTED}(?=-(?:\k<family>-)?\d)`;
 /** After a space, a plain number is more likely the start of a sentence than the end of a range. */
-const LAST = String.raw`${LABEL}|(?<!\s)${DOTTED}(?![\p{L}\p{N}])`;
+const LAST = String.raw`${LABEL}|(?<!\s)${DOTTED}(?!${IN_WORD})`;
 const LABELS = new RegExp(
-  String.raw`(?:(?<![\p{L}\p{N}_./-])(?<spec>${ID})(?:\]\])?#|(?<![\p{L}\p{N}]))` +
-    String.raw`(?<label>${FIRST_OF_RANGE}|${LABEL}|(?<=[\w\]]#)${DOTTED}(?![\p{L}\p{N}]))` +
+  String.raw`(?:(?<!${IN_WORD}|[_./-])(?<spec>${ID})(?:\]\])?#|(?<!${IN_WORD}))` +
+    String.raw`(?<label>${FIRST_OF_RANGE}|${LABEL}|(?<=[\w\]]#)${DOTTED}(?!${IN_WORD}))` +
     String.raw`(?:${THROUGH}(?<last>${LAST})|(?<more>(?:/\d{1,5}){1,50}))?` +
     String.raw`(?: (?:of|in|from) \[\[(?<owner>s-${ID}|SPEC-\d+)[\]|])?`,
   'gu',
@@ -67,7 +68,7 @@ export const numberedCitations = (text: string): Citation[] =>
     })),
   );
 
-function labelledCitations(text: string): Citation[] {
+export function labelledCitations(text: string): Citation[] {
   return [...text.matchAll(LABELS)].flatMap(({ groups }): Citation[] => {
     const { spec: before, owner, label: typed, last, more } = groups!;
     const spec = before ?? owner ?? null;
@@ -90,7 +91,16 @@ function listedCitations({ extra }: Citing): Citation[] {
   });
 }
 
-const textOf = ({ title, content, tags }: Citing) => withPlainSigns([title, content, ...tags].join('\n'));
+/** A heading such as "Out of scope", and what stands under it. */
+const NOT_DONE_HERE =
+  /^(?:#{1,6} |\*\*)\W{0,4}(?:out[ -]of[ -]scope|not in scope|non[ -]?goals?)\b.*(?:\n(?!#{1,6} |\*\*[^*\n]{1,80}\*\*:?$).*)*/gim;
+
+/** Emphasis goes, since it would hide a range such as `**FR-1** to **FR-3**`. */
+function textOf({ title, content, tags }: Citing): string {
+  const claimed = content.replace(/<!--[^]{0,5000}?-->/g, ' ').replace(NOT_DONE_HERE, '');
+  return withPlainSigns([title, claimed, ...tags].join('\n')).replace(/\*\*|`/g, '');
+}
+
 const withoutQuotations = (text: string) => text.replace(/^ {0,3}>.*/gm, '');
 
 type Named = Pick<Requirement, 'key' | 'label' | 'parent'>;

@@ -3,8 +3,11 @@
 const FAMILY = String.raw`\p{Lu}[\p{Lu}\d]{0,15}(?:[-_][\p{Lu}\d]{1,16}){0,4}?(?<=\p{Lu}|\d(?=[-_]))|\p{Lu}\p{Ll}{1,3}(?=-)`;
 const NUMBER = String.raw`\d{1,5}(?:\.\d{1,4}){0,5}[a-z]?`;
 
+/** Chinese, Japanese and Korean put no space beside a label, so only letters that have a case continue a word. */
+export const IN_WORD = String.raw`[\p{Lu}\p{Ll}\p{N}]`;
+
 /** For a pattern with the `u` flag. It captures nothing. */
-export const LABEL = String.raw`(?:${FAMILY})[-_]?${NUMBER}(?![\p{L}\p{N}]|[-_][\p{Lu}\d]|\.\d)`;
+export const LABEL = String.raw`(?:${FAMILY})[-_]?${NUMBER}(?!${IN_WORD}|[-_][\p{Lu}\d]|\.\d)`;
 
 /** The families that mean a requirement in any document. */
 export const USUAL_FAMILY = /^(N?FR|AC|US|REQ|SC|BR|UC)(-|$)/;

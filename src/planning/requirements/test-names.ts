@@ -1,6 +1,6 @@
 import { addTo } from '../../model/collections.js';
 import { literalPattern } from '../../model/wording.js';
-import { matching, numberedCitations } from './citations.js';
+import { labelledCitations, matching, numberedCitations } from './citations.js';
 import { citedKeyOf, keyOfName, readLabel } from './labels.js';
 import type { Wording } from './wording.js';
 
@@ -9,6 +9,8 @@ import type { Wording } from './wording.js';
 export interface Named {
   spec: string;
   key: string;
+  /** The text has only its label, which another spec has too. */
+  isInDoubt?: true;
 }
 
 interface Word {
@@ -103,6 +105,9 @@ export class TestNames {
     return [...new Set(patterns)].filter(Boolean);
   }
 
+  private readonly withDoubt = (named: Named): Named =>
+    this.isOnlyOwner(named) ? named : { ...named, isInDoubt: true };
+
   in(text: string): Named[] {
     const words = wordsIn(text);
     const found: Named[] = [];
@@ -110,16 +115,18 @@ export class TestNames {
       const spec = longestAt(words, at, this.ids);
       const qualified = spec && JOINS.test(words[spec.end]?.gap ?? '?') ? longestAt(words, spec.end, spec.found) : null;
       const bare = !spec && mayStartLabel(words, at) ? longestAt(words, at, this.bare) : null;
-      found.push(...(qualified?.found ?? bare?.found.filter(this.isOnlyOwner) ?? []));
+      found.push(...(qualified?.found ?? bare?.found.map(this.withDoubt) ?? []));
       at = (qualified ?? spec ?? bare)?.end ?? at + 1;
     }
-    const numbers = numberedCitations(text);
-    for (const [spec, { items }] of numbers.length ? this.specs : [])
-      found.push(
-        ...matching(items, numbers)
-          .map(({ key }) => ({ spec, key }))
-          .filter(this.isOnlyOwner),
-      );
+    const several = [...numberedCitations(text), ...labelledCitations(text).filter(({ last }) => last)];
+    for (const [spec, { items }] of several.length ? this.specs : []) {
+      const keysBy = (owner: string | null) =>
+        matching(
+          items,
+          several.filter((each) => each.spec === owner),
+        ).map(({ key }) => ({ spec, key }));
+      found.push(...keysBy(spec), ...keysBy(null).map(this.withDoubt));
+    }
     return found;
   }
 }

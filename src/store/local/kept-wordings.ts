@@ -19,17 +19,34 @@ const shelvesOf = ({ dir, repo }: KeptIn, id: string) => [
   { top: dir, folder: `local/wordings/${uniqueName(id)}` },
 ];
 
-/** `print` is the fingerprint of the whole text. */
-export function keepWording(place: KeptIn, id: string, print: string, body: string): void {
-  for (const { top, folder } of shelvesOf(place, id)) {
-    const file = join(top, folder, `${print}.md`);
+function keep(place: KeptIn, shelf: string, name: string, text: string): void {
+  for (const { top, folder } of shelvesOf(place, shelf)) {
+    const file = join(top, folder, name);
     const write = () => {
-      if (top === place.dir) return replaceFile(top, `${folder}/${print}.md`, body);
+      if (top === place.dir) return replaceFile(top, `${folder}/${name}`, text);
       fs.mkdirSync(join(top, folder), { recursive: true });
-      fs.writeFileSync(file, body);
+      fs.writeFileSync(file, text);
     };
     if (lstat(file) ?? unlessFailing(write) !== null) return;
   }
+}
+
+/** `print` is the fingerprint of the whole text. */
+export const keepWording = (place: KeptIn, id: string, print: string, body: string) =>
+  keep(place, id, `${print}.md`, body);
+
+// One commit may bring both an issue and a renumbering. Only a note from that moment says which came first.
+
+const citingName = (issue: string, citations: string) => `${uniqueName(issue)}.${citations}`;
+
+export const noteWordingCited = (place: KeptIn, spec: string, issue: string, citations: string, print: string) =>
+  keep(place, `${spec}.cited`, citingName(issue, citations), print);
+
+export function wordingCited(place: KeptIn, spec: string, issue: string, citations: string): string | null {
+  const found = shelvesOf(place, `${spec}.cited`).map(({ top, folder }) =>
+    unlessFailing(() => readInside(top, `${folder}/${citingName(issue, citations)}`, LIMITS.markdownBytes)),
+  );
+  return found.find(Boolean)?.toString() ?? null;
 }
 
 /** Deletes those that a commit has, by their fingerprints, and returns the rest. */

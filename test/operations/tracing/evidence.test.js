@@ -78,6 +78,7 @@ test.each([
   ['empty', ''],
   ['cut short', '<testsuite><testcase name="FR-1"/>'],
   ['of another kind', '<html/>'],
+  ['of a run whose hook failed', '<testsuites><testcase name="FR-1"/><!-- fail 1 --></testsuites>'],
   ['without cases', '<testsuites/>'],
   ['full of entities', '<!DOCTYPE a [<!ENTITY x "FR-1">]><testsuite><testcase name="&x;"/></testsuite>'],
 ])('a report that is %s is an error that names it', async (_, xml) => {
@@ -97,4 +98,30 @@ test('why takes a range of lines', async () => {
   }
   const idsAt = async (lines) => (await box.json(`why a.js:${lines}`)).issues.map(({ id }) => id).sort();
   expect([await idsAt('2-3'), await idsAt('1-2')]).toEqual([[ids[1]], ids.toSorted()]);
+});
+
+const reportOf = (...cases) =>
+  `<testsuite>${cases.map(([name, fails]) => `<testcase name="${name}">${fails ? '<failure/>' : ''}</testcase>`).join('')}</testsuite>`;
+
+test('a test follows its requirement when the labels shift', async () => {
+  const { box, spec } = await planned();
+  writeCode(box, 'a.test.js', "test('FR-1 listens');\n");
+  box
+    .commit()
+    .edit(spec, (text) => text.replace(/FR-(\d)/g, (_, n) => `FR-${+n + 1}`).replace('- FR-2', '- FR-1: New.\n- FR-2'));
+  writeCode(box, 'b.test.js', "test('FR-1 is new');\n");
+  writeCode(box.commit(), 'junit.xml', reportOf(['FR-1 listens'], ['FR-1 is new', 'fails']));
+  expect(await testsOf(box, spec)).toEqual(['b.test.js:1', 'a.test.js:1', '', '']);
+  const { requirements, notes } = await box.json('spec trace', spec, '--results', 'junit.xml');
+  expect(requirements.map(({ result }) => result)).toEqual(['failed', 'passed', null, null]);
+  expect(notes.join()).toContain('FR-1 in a.test.js:1 is now FR-2');
+});
+
+test('a failing test whose label two specs have still fails the check', async () => {
+  const { box, spec } = await planned();
+  await box.spec('Other', '-d', '- FR-1: One.');
+  writeCode(box, 'a.test.js', "test('FR-1 listens');\n");
+  writeCode(box.commit(), 'junit.xml', reportOf(['FR-1 listens', 'fails']));
+  expect((await box.run('spec trace --check --results junit.xml')).code).toBe(1);
+  expect(await box.ok('spec trace', spec)).toContain(`${spec}#FR-1`);
 });

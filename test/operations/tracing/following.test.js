@@ -105,3 +105,27 @@ test('what release 1.2 recorded reads as it did', async () => {
   box.edit(spec, replacing('<= 5', '<= 6'));
   expect(await statesOf(box, spec)).toBe('changed unplanned');
 });
+
+test('an issue keeps what it meant though one commit brings both it and the renumbering', async () => {
+  const { box, spec, rewrite } = await cited('Nothing.');
+  const id = await box.issue('Expire', '--implements', spec, '-d', 'AUTH-02');
+  await rewrite(PORT, 'Accounts lock.', TOKENS, ERRORS);
+  await box.commit().ok('close', id);
+  expect(await statesOf(box, spec)).toBe('unplanned unplanned done unplanned');
+  expect(await box.ok('doctor')).toContain('cites AUTH-01, AUTH-02, AUTH-04');
+});
+
+test('a parent has not done what its dropped child was for', async () => {
+  const { box, spec, id } = await cited('AUTH-01 to AUTH-03');
+  await box.ok('close --wont-do', await box.issue('Do AUTH-02', '--parent', id));
+  await box.ok('close', id);
+  expect(await statesOf(box, spec)).toBe('done unplanned done');
+});
+
+test('the trace says when finished work counts for nothing any more', async () => {
+  const { box, spec, id, rewrite } = await cited('AUTH-02', `## Port\n\n${PORT}`);
+  await box.ok('close', id);
+  box.commit();
+  await rewrite(PORT);
+  expect(await box.ok('spec trace', spec)).toContain('before the spec had labels');
+});

@@ -23,7 +23,9 @@ export const traceCommands: CommandSpec[] = [
       const options = { cases, needsTests: untested };
       if (id !== undefined) {
         const trace = await traceSpec(cli.project(), id, options);
-        const isAmiss = trace.requirements.some(({ state, result }) => state === 'changed' || result === 'failed');
+        const isAmiss = trace.requirements.some(
+          ({ state, result, may_fail }) => state === 'changed' || result === 'failed' || may_fail,
+        );
         cli.exitCode = Number((check && isAmiss) || (untested && trace.untested.length > 0));
         const isPlain = !untested || (check && isAmiss);
         return cli.answer(trace, (safe) => [
@@ -33,7 +35,7 @@ export const traceCommands: CommandSpec[] = [
         ]);
       }
       const all = await traceAll(cli.project(), options);
-      const isAmiss = all.some(({ changed, failed }) => changed.length || failed?.length);
+      const isAmiss = all.some(({ changed, failed, may_fail }) => changed.length || failed?.length || may_fail?.length);
       cli.exitCode = Number((check && isAmiss) || (untested && all.some((spec) => spec.untested.length)));
       const isPlain = !untested || (check && isAmiss);
       cli.answer(all, (safe) => [
@@ -51,10 +53,12 @@ export const traceCommands: CommandSpec[] = [
     async run(cli, typed: string, labels: string[]) {
       cli.answer(
         await (await import('../../../operations/tracing/settle-change.js')).accept(cli.project(), typed, labels),
-        ({ id, accepted, changed, whole }) => [
+        ({ id, accepted, changed, whole, without_work }) => [
           accepted.length || whole
             ? `Accepted ${someOf(accepted, 10) || 'the text'} of ${cli.look.cyan(id)}.`
             : `Nothing in ${id} has changed since its work was done.`,
+          without_work.length > 0 &&
+            `No issue has done ${someOf(without_work, 10)}, which now counts as done. If that was a slip, take it out of \`accepted:\` in the spec.`,
           changed.length > 0 && `Still changed: ${someOf(changed, 10)}.`,
         ],
       );
