@@ -1,8 +1,11 @@
-import inquirer from 'inquirer';
+import { createPromptModule } from 'inquirer';
 import type { Changes } from '../model/changeable.js';
 import { RULES, type Kind } from '../model/kinds.js';
 import type { Summary } from '../store/cache/view.js';
 import { terminalSafe } from '../model/terminal-safe.js';
+
+// The bundle is CommonJS, where the default export of an ES module is out of reach.
+const prompt = createPromptModule();
 
 const PRIORITIES = ['critical', 'high', 'medium', 'low', 'someday'].map((name, value) => ({
   name: `P${value} ${name}`,
@@ -37,7 +40,7 @@ export async function askForFields(kind: Kind, current?: Summary, given: Changes
     ...(shown[name] !== '' && { default: shown[name] }),
     when: given[name] === undefined,
   });
-  const answers = await inquirer.prompt<Partial<Answers>>([
+  const answers = await prompt<Partial<Answers>>([
     {
       type: 'input',
       ...ask('title'),
@@ -56,7 +59,7 @@ export async function askForFields(kind: Kind, current?: Summary, given: Changes
     { type: 'input', ...ask('assignee'), message: 'Assignee', when: kind === 'issue' && given.assignee === undefined },
     { type: 'input', ...ask('tags'), message: 'Tags, with commas' },
     { type: 'input', ...ask('content'), message: 'Description', when: !current && given.content === undefined },
-  ] as Parameters<typeof inquirer.prompt<Partial<Answers>>>[0]);
+  ] as Parameters<typeof prompt<Partial<Answers>>>[0]);
   const changed = Object.entries(answers).filter(([name, value]) => value !== shown[name as keyof Answers]);
   return Object.fromEntries(
     changed.map(([name, value]) => [name, name === 'tags' ? String(value).split(',') : value === NONE ? null : value]),
@@ -65,8 +68,34 @@ export async function askForFields(kind: Kind, current?: Summary, given: Changes
 
 export async function confirm(message: string): Promise<boolean> {
   return (
-    await inquirer.prompt<{ yes: boolean }>([
-      { type: 'confirm', name: 'yes', message: terminalSafe(message), default: false },
-    ])
+    await prompt<{ yes: boolean }>([{ type: 'confirm', name: 'yes', message: terminalSafe(message), default: false }])
   ).yes;
+}
+
+interface Choices<T> {
+  heading: string;
+  choices: { value: T; name: string; description: string; checked: boolean }[];
+}
+
+/** A list of checkboxes, in groups. */
+export async function chooseAmong<T>(message: string, groups: Choices<T>[]): Promise<T[]> {
+  const choices = groups.flatMap((group) => [
+    { type: 'separator' as const, separator: group.heading },
+    ...group.choices.map((choice) => ({
+      ...choice,
+      name: terminalSafe(choice.name),
+      description: terminalSafe(choice.description),
+    })),
+  ]);
+  const theme = { style: { renderSelectedChoices: (chosen: unknown[]) => String(chosen.length) } };
+  const question = {
+    type: 'checkbox' as const,
+    name: 'chosen' as const,
+    message,
+    choices,
+    theme,
+    pageSize: 15,
+    loop: false,
+  };
+  return (await prompt<{ chosen: T[] }>([question])).chosen;
 }
