@@ -1,11 +1,10 @@
 // What can send work back to its agent: its checks, a review, and what has happened on the branch meanwhile.
 
-import { explain, SudocodeError } from '../../model/errors.js';
+import { SudocodeError } from '../../model/errors.js';
 import { place, plural, someOf } from '../../model/wording.js';
 import { findingLine, isSerious } from '../../planning/review-findings.js';
 import type { Setback } from '../../planning/run-steps.js';
 import { shownIn } from '../../store/local/attempts.js';
-import { Grants } from '../claims/grants.js';
 import { readWithFlight } from '../flight/in-flight.js';
 import { resolveId } from '../lookup/resolve-id.js';
 import { rewordedUnder, rewordedUnderWords } from '../requirements/reworded.js';
@@ -13,7 +12,6 @@ import { droppedError, refuseIfDropped } from '../worktrees/dropped.js';
 import { newsIn } from '../worktrees/news.js';
 import { prepareWorktree } from '../worktrees/prepare-worktree.js';
 import { runChecks, type Verified } from '../worktrees/verify.js';
-import { standsInTheWay } from '../worktrees/worktrees.js';
 import { KEPT, logOf, type Job } from './job.js';
 import { isBehind, mergeBaseBranch } from './merge-base-branch.js';
 import { review } from './review.js';
@@ -102,11 +100,4 @@ export async function refuseIfCalledOff({ project, worktree }: Job): Promise<voi
   const status = await project.store.read((view) => view.find(id, 'issue')?.status);
   if (status === 'closed' || status === 'blocked')
     throw droppedError(id, status === 'closed' ? status : 'marked blocked');
-}
-
-/** Nor does it land work that someone has taken over. A remote that cannot be reached does not stop it. */
-export async function refuseIfTakenOver({ there, worktree }: Job): Promise<void> {
-  await new Grants(there, { counts: standsInTheWay }).refuseIfTaken(worktree.id).catch((error) => {
-    if (explain(error).code === 'claimed') throw error;
-  });
 }

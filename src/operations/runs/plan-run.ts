@@ -4,6 +4,7 @@ import { takenWords } from '../../model/standing.js';
 import { someOf } from '../../model/wording.js';
 import { filesFrom, filesOverlap } from '../../planning/waves.js';
 import type { Summary, View } from '../../store/cache/view.js';
+import { isRunning } from '../../store/local/runs.js';
 import { notesOf } from '../../store/local/worktree-notes.js';
 import { ClaimsRemote } from '../claims/shared-claims.js';
 import { checksOf } from '../closing/checks-of.js';
@@ -50,7 +51,7 @@ function overlapsIn(view: View): (issue: Summary) => Summary[] {
     );
 }
 
-/** The issues that await review, and whose merge would let one of these start. */
+/** The issues that await review or that someone else is working on, and whose merge would let one of these start. */
 export function mergesAwaitedBy(project: Project, view: View, issues: Summary[]): string[] {
   const readiness = readinessIn(view, project);
   const overlaps = overlapsIn(view);
@@ -59,7 +60,17 @@ export function mergesAwaitedBy(project: Project, view: View, issues: Summary[])
     if (deferral ?? issue.status !== 'open') return [];
     return [...waits.map(({ blocker }) => blocker), ...openChildren, ...overlaps(issue).map(({ id }) => id)];
   });
-  return view.findAll(inTheWay).flatMap((issue) => (view.standingOf(issue).state === 'needs_review' ? issue.id : []));
+  const isOnItsWay = (issue: Summary) => {
+    const { state, place, attempt } = view.standingOf(issue);
+    return (
+      state === 'needs_review' ||
+      (state === 'in_progress' && place !== null && (!attempt || isRunning(project.dir, issue.id)))
+    );
+  };
+  return view
+    .findAll(inTheWay)
+    .filter(isOnItsWay)
+    .map(({ id }) => id);
 }
 
 /** The issues in scope that are unfinished, and those of them that can start or resume now, best first. */

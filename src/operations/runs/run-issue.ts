@@ -6,6 +6,7 @@ import { attemptsIn, beginAttempt, noteAttempt, noteShown, shownIn } from '../..
 import { noteFirstTry } from '../../store/local/runs.js';
 import { addNotes, notesOf } from '../../store/local/worktree-notes.js';
 import { update } from '../entities/update.js';
+import { refuseIfTakenOver } from '../worktrees/dropped.js';
 import { commitLeftovers, commitMessage } from '../worktrees/merge-worktree.js';
 import { prepareWorktree } from '../worktrees/prepare-worktree.js';
 import { passRecords, type Verified } from '../worktrees/verify.js';
@@ -16,7 +17,6 @@ import {
   failedReview,
   failsWithBranch,
   refuseIfCalledOff,
-  refuseIfTakenOver,
   runChecksOf,
   unseenNews,
 } from './judge-work.js';
@@ -140,7 +140,7 @@ export class IssueRun {
     land: async () => {
       const { job } = this;
       await refuseIfCalledOff(job);
-      await refuseIfTakenOver(job);
+      await refuseIfTakenOver(job.there, job.worktree);
       // The merge reads the record, and takes the worktree with it.
       this.endAttempt();
       const setback = await job.land!(

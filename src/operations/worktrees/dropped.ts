@@ -1,9 +1,10 @@
 import { closedAs, stateOf } from '../../model/closing.js';
 import type { Entity } from '../../model/entity.js';
-import { SudocodeError } from '../../model/errors.js';
+import { explain, SudocodeError } from '../../model/errors.js';
 import { History } from '../../store/versions/history.js';
+import { Grants } from '../claims/grants.js';
 import type { Project } from '../project/project.js';
-import { issueIn, type Worktree } from './worktrees.js';
+import { issueIn, standsInTheWay, type Worktree } from './worktrees.js';
 
 // A person may call an issue off while its work goes on. Landing that work would overrule them without a word.
 
@@ -40,4 +41,13 @@ export async function refuseIfDropped(project: Project, worktree: Worktree, upst
   const here = await project.store.read((view) => view.entity({ kind: 'issue', id }));
   const how = droppedAs(upstream ? issueAt(project, worktree, own?.path, upstream) : here);
   if (how && how !== droppedAs(own?.entity ?? null)) throw droppedError(id, how);
+}
+
+/** Throws if someone has taken the issue over. A remote that cannot be reached stops nothing. */
+export async function refuseIfTakenOver(there: Project, { id, path }: Worktree): Promise<void> {
+  await new Grants(there, { counts: standsInTheWay }).refuseIfTaken(id).catch((error) => {
+    const { code, message } = explain(error);
+    const hint = `To go on with this work all the same, run \`sudocode claim ${id} --force\` in ${path}.`;
+    if (code === 'claimed') throw new SudocodeError(code, `Its work was taken over: ${message}`, hint);
+  });
 }

@@ -29,7 +29,7 @@ import { siblingProject, type Project } from '../project/project.js';
 import { metBy } from '../requirements/met.js';
 import { commitMerge, lacking, mergeBaseTips } from './base-branch.js';
 import { closeWithItsWork } from './close-work.js';
-import { issueAt, refuseIfDropped } from './dropped.js';
+import { issueAt, refuseIfDropped, refuseIfTakenOver } from './dropped.js';
 import { lastLanded } from './landed.js';
 import { landingWarnings } from './landing-warnings.js';
 import { checkContents, commitLeftovers, commitMessage, PROTECTED, workIn } from './merge-worktree.js';
@@ -281,10 +281,11 @@ class WorktreePush {
     await this.fetchBase(remote);
     this.refuseIfMerged();
     await refuseIfDropped(project, worktree);
-    const fromBase = [...(await this.remoteWarnings()), ...this.closedByOthersWarnings()];
+    const closedByOthers = this.closedByOthersWarnings();
+    const fromBase = [...(await this.remoteWarnings()), ...closedByOthers];
+    // Asked before the base is merged, which would hide it. Work that is closed there is no longer anyone's.
+    if (!closedByOthers.length) await refuseIfTakenOver(there, worktree);
     await this.handIn();
-    // Merging the base would hide that someone has taken the issue over.
-    fromBase.push(...(await landingWarnings(project, worktree)));
     this.takeOutJsonl();
     await this.mergeBase();
     const verified = await this.check(checkedAt);

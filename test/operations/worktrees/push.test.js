@@ -302,22 +302,35 @@ test('work that was pushed and released is not sent back once a teammate has the
   expect(there.git('rev-parse HEAD')).toBe(before);
 });
 
-test.each([
-  ['close', 'is closed on main already'],
-  ['claim --force --agent bob', 'was taken over'],
-])("a push warns of a teammate's `%s`", async (command, warning) => {
+test('a push warns that a teammate has closed the issue', async () => {
   const { lead, host, id } = await worked();
-  await host.ok(command, id);
+  await host.ok('close', id);
   publish(host);
   lead.git('pull -q');
-  expect((await lead.json('worktree push', id)).warnings.join()).toContain(warning);
+  expect((await lead.json('worktree push', id)).warnings.join()).toContain('is closed on main already');
 });
 
-test('whoever took an issue over still has it after the older work is pushed', async () => {
-  const { lead, host, id } = await worked();
+test('work that was taken over is pushed only once it is taken back', async () => {
+  const { lead, host, remote, there, id } = await worked();
   await host.ok('claim --force --agent bob', id);
   publish(host);
+  lead.git('pull -q');
+  expect((await lead.error('worktree push', id)).message).toContain('bob');
+  expect(branchesOn(remote)).toEqual(['main']);
+  await there.ok('claim --force', id);
   await lead.ok('worktree push', id);
-  host.git('fetch -q');
-  expect((await host.json('status')).claims).toMatchObject([{ id, agent: 'bob' }]);
+});
+
+test('run --wait goes on waiting while a blocker is sent back by another command', async () => {
+  const { box, spec, ids } = await planned();
+  await box.ok('link', ids[1], ids[0], '--type', 'depends-on');
+  const { lead, land } = await hosted(box);
+  await addScript(lead, 'agents.bot', 'sleep 1; echo more >> "$SUDOCODE_ISSUE"');
+  const running = lead.start('--json run --wait', spec);
+  await expect.poll(async () => lead.json('worktree list')).toMatchObject([{ ended: 'finished', running: false }]);
+  await lead.ok('run --again', ids[0]);
+  await lead.ok('worktree push', ids[0]);
+  land(ids[0]);
+  lead.git('pull -q');
+  expect(JSON.parse((await running.done).out).issues.map(({ outcome }) => outcome)).toEqual(['merged', 'needs_review']);
 });
