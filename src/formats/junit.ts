@@ -22,9 +22,10 @@ export function readJunit(xml: string): TestCase[] {
   const parser = sax.parser(true, { strictEntities: true, position: true } as sax.SAXOptions);
   const cases: TestCase[] = [];
   const open: { tag: string; name: string }[] = [];
+  const unfinished = new Set<TestCase>();
   let current: TestCase | undefined;
   parser.onopentag = ({ name: tag, attributes }) => {
-    const { name = '', classname = '', status = '', result = '' } = attributes as Record<string, string>;
+    const { name = '', classname = '', status = '', result = '', type = '' } = attributes as Record<string, string>;
     if (!open.length && !/^testsuites?$/.test(tag)) throw notJunit(`it starts with <${tag}>.`);
     if (tag === 'testcase') {
       const within = [...open.filter((each) => each.tag === 'testsuite').map((each) => each.name), classname];
@@ -32,6 +33,8 @@ export function readJunit(xml: string): TestCase[] {
       cases.push(current);
     }
     const isInCase = open.at(-1)?.tag === 'testcase';
+    // Node reports a test that is marked as to do with its failure, though that does not fail the run.
+    if (isInCase && tag === 'skipped' && type === 'todo') unfinished.add(current!);
     if (isInCase && (tag === 'failure' || tag === 'error')) current!.outcome = 'failed';
     if (isInCase && tag === 'skipped' && current!.outcome === 'passed') current!.outcome = 'skipped';
     if (open.at(-1)?.tag === 'testsuite' && (tag === 'failure' || tag === 'error'))
@@ -46,6 +49,7 @@ export function readJunit(xml: string): TestCase[] {
     throw notJunit(`line ${parser.line + 1}: ${messageOf(error).split('\n')[0]}`);
   };
   parser.write(xml).close();
+  for (const each of unfinished) each.outcome = 'skipped';
   if (!cases.length) throw notJunit(xml.trim() ? 'it has no test cases.' : 'it is empty.');
   if (failures && !cases.some(({ outcome }) => outcome === 'failed'))
     throw new SudocodeError(

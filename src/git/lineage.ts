@@ -1,5 +1,6 @@
 import { unlessRefused } from '../model/errors.js';
 import type { Repository } from '../store/repository.js';
+import { readObjects } from './objects.js';
 import { asInput, FETCH_SECONDS, fields, git, linesOfOutput, literal } from './run.js';
 
 // Where a line of code came from: its commit, and the branch that the commit was merged with.
@@ -66,25 +67,34 @@ interface Blamed {
   lines: number;
 }
 
-function blameOutput(root: string, path: string, range: [first: number, last: number] | null): string {
-  const args = ['--incremental', '--no-textconv', '-w', '-M', ...(range ? ['-L', range.join(',')] : []), '--', path];
-  const run = (more: string[]) => git(root, ['blame', ...more, ...args], { seconds: FETCH_SECONDS });
-  // People name a file of commits to ignore in their global settings, and most repositories lack it.
-  return unlessRefused(() => run([])) ?? run(['--no-ignore-revs-file']);
-}
+const MOST_VERSIONS = 50;
 
-/** Answers which commit wrote a line of a file. Null for one that is not committed. */
-export function commitOfLineIn(root: string, path: string): (line: number) => string | null {
-  const runs = [...blameOutput(root, path, null).matchAll(/^([0-9a-f]{40,}) \d+ (\d+) (\d+)$/gm)];
-  return (line) => {
-    const [, hash = '0'] = runs.find(([, , first, count]) => line >= +first! && line < +first! + +count!) ?? [];
-    return /^0+$/.test(hash) ? null : hash;
-  };
+/** A file as each of its latest commits left it, newest first, past renames. `path` is relative to `cwd`. */
+export function versionsOfFile(cwd: string, path: string): { commit: string; text: string }[] {
+  const args = [
+    'log',
+    '--no-show-signature',
+    '--follow',
+    '--name-only',
+    '-z',
+    '--format=%H',
+    '-n',
+    String(MOST_VERSIONS),
+  ];
+  const found = [...git(cwd, [...args, '--', literal(path)]).matchAll(/([0-9a-f]{40,})\0\n([^\0]+)\0/g)];
+  const texts = readObjects(
+    cwd,
+    found.map(([, commit, name]) => `${commit}:${name}`),
+  );
+  return found.map(([, commit], i) => ({ commit: commit!, text: String(texts[i] ?? '') }));
 }
 
 /** The commits that wrote some lines of a file, or all of them, past renames and changes of spacing. */
 export function blame(root: string, path: string, range: [first: number, last: number] | null): Blamed[] {
-  const output = blameOutput(root, path, range);
+  const args = ['--incremental', '--no-textconv', '-w', '-M', ...(range ? ['-L', range.join(',')] : []), '--', path];
+  const run = (more: string[]) => git(root, ['blame', ...more, ...args], { seconds: FETCH_SECONDS });
+  // People name a file of commits to ignore in their global settings, and most repositories lack it.
+  const output = unlessRefused(() => run([])) ?? run(['--no-ignore-revs-file']);
   const byCommit = new Map<string, Blamed>();
   for (const [, hash, count, name] of output.matchAll(/^([0-9a-f]{40,}) \d+ \d+ (\d+)$[^]*?^filename (.*)$/gm)) {
     const lines = Number(count) + (byCommit.get(hash!)?.lines ?? 0);

@@ -1,5 +1,6 @@
 import type { Changes } from '../../model/changeable.js';
-import { blankEntity, type Entity } from '../../model/entity.js';
+import { closedAs } from '../../model/closing.js';
+import { blankEntity, withField, type Entity } from '../../model/entity.js';
 import { SudocodeError } from '../../model/errors.js';
 import { randomId, randomUuid } from '../../model/ids.js';
 import { RULES, type Kind } from '../../model/kinds.js';
@@ -59,12 +60,16 @@ export async function create(
   const mayCite =
     /[A-Z][-_]?\d|\d\.\d/.test(`${fields.title} ${fields.content}`) && Boolean(fields.links?.length ?? fields.parent);
   const citing = mayCite && kind === 'issue' ? await import('../requirements/citation-faults.js') : null;
+  const closing = kind === 'issue' && fields.status ? await import('../requirements/met.js') : null;
   return writeStatuses(
     project,
     (transaction) => {
       const made = withChanges(transaction, { ...newEntity(project, transaction, kind), ...start }, fields);
       const entity = withItsOrigin(made, issueOfRun(project, transaction.view));
-      return save(transaction, entity, filePath && checkedPath(transaction, kind, filePath));
+      const saved = save(transaction, entity, filePath && checkedPath(transaction, kind, filePath));
+      const met =
+        closing && saved.status === 'closed' && !closedAs(saved) && closing.metBy(project, transaction.view, saved);
+      return met ? transaction.put(withField(saved, 'met', met)) : saved;
     },
     (entity, view) => {
       const isTwin = ({ id, title }: Summary) => id !== entity.id && title.toLowerCase() === entity.title.toLowerCase();

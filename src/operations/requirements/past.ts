@@ -1,11 +1,11 @@
 import { graphOfWorkspace, type Parents } from '../../git/branches.js';
-import type { CommitInfo } from '../../git/lineage.js';
+import { versionsOfFile, type CommitInfo } from '../../git/lineage.js';
 import { groupBy, memoize, once } from '../../model/collections.js';
 import type { Entity } from '../../model/entity.js';
 import { unlessRefused } from '../../model/errors.js';
 import { sameJson } from '../../model/json.js';
 import type { Kind } from '../../model/kinds.js';
-import { COVERS_KEY, printOfCitations } from '../../planning/requirements/citations.js';
+import { COVERS_KEY, namesOfCitations, printOfCitations } from '../../planning/requirements/citations.js';
 import { declaredFamilies } from '../../planning/requirements/read.js';
 import { wordingOfSpec, type Wording } from '../../planning/requirements/wording.js';
 import { keptWordings, wordingCited, type KeptIn } from '../../store/local/kept-wordings.js';
@@ -32,7 +32,7 @@ export interface Move {
 /** A commit's change of what an issue cites. */
 interface Cited {
   id: string;
-  citations: string;
+  citations: string[];
 }
 
 /** A spec's requirements as one commit left them. */
@@ -63,8 +63,8 @@ function citedIn({ before, after }: EntityChange): Cited[] {
     extra[COVERS_KEY] ?? null,
   ];
   if (!after || (before && sameJson(said(before), said(after)))) return [];
-  const citations = printOfCitations(after.entity);
-  return before && printOfCitations(before.entity) === citations ? [] : [{ id: after.entity.id, citations }];
+  const citations = namesOfCitations(after.entity);
+  return before && sameJson(namesOfCitations(before.entity), citations) ? [] : [{ id: after.entity.id, citations }];
 }
 
 function versionIn({ before, after }: EntityChange) {
@@ -72,6 +72,10 @@ function versionIn({ before, after }: EntityChange) {
   if (!after || (before && sameJson(said(before), said(after)))) return [];
   return [{ id: after.entity.id, source: after.version, ...wordingOfSpec(after.entity) }];
 }
+
+const completionIn = ({ after }: EntityChange) => (after?.entity.status === 'completed' ? [after.entity.id] : []);
+
+const lettersIn = (text: string) => text.replace(/[^\p{L}\p{N}]+/gu, '');
 
 const isWork = ({ status, isBulk }: Move & { isBulk: boolean }) => !isBulk && UNDER_WAY.includes(status);
 
@@ -83,9 +87,9 @@ export class Past {
     this.repo = place.repo;
   }
 
-  private read<T>(kind: Kind, ranges: Range[], keep: (change: EntityChange) => T[]): T[][] {
+  private read<T>(kind: Kind, ranges: Range[], keep: (change: EntityChange) => T[], name = 'history'): T[][] {
     if (!ranges.length) return [];
-    const memo = new Memo(this.repo!, `${kind}-history`, MOST_REMEMBERED);
+    const memo = new Memo(this.repo!, `${kind}-${name}`, MOST_REMEMBERED);
     const found = memo.all(
       ranges,
       ({ base, tip }) => `${tip}${base ? '' : ' first'}`,
@@ -126,8 +130,10 @@ export class Past {
 
   private readonly moves = once(() => groupBy(this.allMovesOf(this.all()), ({ id }) => id));
 
-  /** The commits that moved an issue, newest first. */
-  movesOfIssue = (id: string) => (this.moves().get(id) ?? []).filter(isWork);
+  everyMoveOf = (id: string) => this.moves().get(id) ?? [];
+
+  /** The commits that moved an issue as work does, newest first. */
+  movesOfIssue = (id: string) => this.everyMoveOf(id).filter(isWork);
 
   /** The move that closed it. One that only brought it in closed, as a change of layout does, counts last. */
   closingOf(id: string) {
@@ -145,7 +151,18 @@ export class Past {
   /** The commit that gave an issue the citations that it has. Null if none has yet, or git cannot say. */
   citedAt(issue: Entity): string | null {
     const [last] = unlessRefused(() => this.citations().get(issue.id)) ?? [];
-    return last?.citations === printOfCitations(issue) ? last.commit : null;
+    return last && sameJson(last.citations, namesOfCitations(issue)) ? last.commit : null;
+  }
+
+  /** The earliest of an issue's citations to which later edits have only added, with their commit. */
+  firstCitationsOf(issue: Entity): { commit: string; citations: string[] } | null {
+    let first = null;
+    let later = namesOfCitations(issue);
+    for (const each of unlessRefused(() => this.citations().get(issue.id)) ?? []) {
+      if (!each.citations.length || !each.citations.every((name) => later.includes(name))) break;
+      [first, later] = [each, each.citations];
+    }
+    return first;
   }
 
   private readonly ages = once(() => new Map([...this.graph().keys()].map((commit, age) => [commit, age])));
@@ -161,6 +178,12 @@ export class Past {
     );
   });
 
+  private readonly completed = once(
+    () => new Set(this.read('spec', this.rangesOf(this.all()), completionIn, 'completions').flat()),
+  );
+
+  wasCompleted = (spec: string) => this.completed().has(spec);
+
   /** Newest first. */
   versionsOf = (id: string): SpecVersion[] => this.versions().get(id) ?? [];
 
@@ -174,6 +197,20 @@ export class Past {
 
   bodyOf(id: string, { source }: SpecVersion): string {
     return offline('pass over', () => [...entitiesAt(this.repo!, [{ id, version: source }])])[0]?.content ?? '';
+  }
+
+  private readonly lettersOfFile = memoize((path: string) =>
+    (unlessRefused(() => versionsOfFile(this.place.dir, path)) ?? []).map(({ commit, text }) => ({
+      commit,
+      letters: lettersIn(text),
+    })),
+  );
+
+  /** The commit since which a file has had some words, whatever a formatter did to them. `path` is relative to the workspace. */
+  originOf(path: string, words: string): string | null {
+    const versions = this.repo ? this.lettersOfFile(path) : [];
+    const before = versions.findIndex(({ letters }) => !letters.includes(lettersIn(words)));
+    return versions[(before < 0 ? versions.length : before) - 1]?.commit ?? null;
   }
 
   /** Null if that commit lacks the spec. */

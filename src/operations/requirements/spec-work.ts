@@ -1,13 +1,14 @@
 import { memoize, once } from '../../model/collections.js';
 import type { Entity } from '../../model/entity.js';
 import { sameJson } from '../../model/json.js';
+import { someOf } from '../../model/wording.js';
 import { citedBy, coveredBy, type Citing } from '../../planning/requirements/citations.js';
+import { readLabel } from '../../planning/requirements/labels.js';
 import { Lineage, NO_EARLIER, type Followed } from '../../planning/requirements/lineage.js';
 import { requirementsOf } from '../../planning/requirements/read.js';
 import { isWholeOf, readEntries, readMet, WHOLE, type Entry } from '../../planning/requirements/record.js';
 import type { Work } from '../../planning/requirements/states.js';
 import { wordingOfSpec, type Worded, type Wording } from '../../planning/requirements/wording.js';
-import { someOf } from '../../model/wording.js';
 import type { Past, SpecVersion } from './past.js';
 
 /** A label that named another requirement when an issue cited it. `now` is that one's label today, if it is still there. */
@@ -64,39 +65,52 @@ export class SpecWork {
 
   private versionAt = (commit: string) => this.past!.versionAt(this.committed(), commit);
 
-  /** The keys that have named another requirement in some commit. */
-  readonly shiftedKeys = once(() => {
+  /** By key, the requirements of earlier commits that have since lost their label. */
+  readonly shifted = once(() => {
     const versions = this.past && this.today.isLabelled ? this.committed().filter(({ isLabelled }) => isLabelled) : [];
     const shifted = versions.flatMap((version) => {
       const pairs = this.lineage.pairs(version)(this.today);
       return version.items.filter((item) => pairs.get(item)?.key !== item.key);
     });
-    return new Set(shifted.map(({ key }) => key));
+    return new Map(shifted.map((item) => [item.key, item]));
   });
 
   /** By its key in a commit, each requirement as it is today, or undefined if it is gone. */
-  readonly followedFrom = memoize((commit: string) => {
+  private readonly followedFrom = memoize((commit: string) => {
     const body = this.past!.bodyAt(this.id, commit);
     const then = body === null ? this.today : this.read(body);
     const followed = then.isLabelled ? this.lineage.fromVersion(then, then.items) : [];
     return new Map(followed.map(({ key, now }) => [key, now]));
   });
 
-  /** The version that an issue's labels refer to: the one that this clone saw it filed against, or else that of its commit. */
-  private versionCitedBy(issue: Entity): Wording | null {
-    if (!this.past || !this.today.isLabelled) return null;
-    const print = this.past.filedAgainst(this.id, issue);
-    for (const version of print ? this.lineage.versions() : []) if (version.prints.includes(print!)) return version;
-    const commit = this.past.citedAt(issue);
-    return commit ? this.versionAt(commit) : null;
+  /** The key today of the requirement that had this one in the commit `origin`. Null if it is gone. Git is asked only about labels that have shifted. */
+  keyToday(key: string, origin: () => string | null): string | null {
+    const commit = this.shifted().has(key) ? origin() : null;
+    const followed = commit ? this.followedFrom(commit) : null;
+    return followed?.has(key) ? (followed.get(key)?.key ?? null) : key;
+  }
+
+  /** The version that an issue's labels refer to: the one that this clone saw it filed against, or else that of their commit. */
+  private citedIn(issue: Entity): { then: Wording | null; isThatOld: (citation: string) => boolean } {
+    const { past } = this;
+    const print = past?.filedAgainst(this.id, issue);
+    for (const then of print ? this.lineage.versions() : [])
+      if (then.prints.includes(print!)) return { then, isThatOld: () => true };
+    const first = past?.firstCitationsOf(issue);
+    const commit = first?.commit ?? past?.citedAt(issue);
+    return {
+      then: commit ? this.versionAt(commit) : null,
+      isThatOld: (name) => first?.citations.includes(name) ?? true,
+    };
   }
 
   /** The requirements that an issue covers: those that its labels named when it cited them. */
   cited(issue: Entity): { items: Worded[]; shifts: Shift[] } {
     const { id, today } = this;
     const items = coveredBy(issue, id, today);
-    const then = this.versionCitedBy(issue);
-    const meant = then ? this.lineage.fromVersion(then, citedBy(issue, id, then)) : [];
+    if (!today.isLabelled) return { items, shifts: [] };
+    const { then, isThatOld } = this.citedIn(issue);
+    const meant = then ? this.lineage.fromVersion(then, citedBy(issue, id, then, isThatOld)) : [];
     const cited = new Set(items.map(({ key }) => key));
     const isAmiss = ({ key, now }: Followed) => (now ? !cited.has(now.key) : cited.has(key));
     if (!then || !then.isLabelled || !meant.some(isAmiss)) return { items, shifts: [] };
@@ -104,6 +118,7 @@ export class SpecWork {
     const moved = meant.filter(({ key, now }) => now?.key !== key);
     for (const { key } of moved) cited.delete(key);
     for (const { now } of meant) if (now) cited.add(now.key);
+    for (const { key } of citedBy(issue, id, today, (name) => !isThatOld(name))) if (readLabel(key)) cited.add(key);
     return {
       items: today.items.filter(({ key }) => cited.has(key)),
       shifts: moved.map(({ then, now }) => ({ was: then!.item.label, now: now?.label ?? null })),

@@ -5,6 +5,9 @@ import { isNamedBy } from '../../planning/requirements/labels.js';
 import type { Requirement } from '../../planning/requirements/read.js';
 import { View } from '../../store/cache/view.js';
 
+import type { Past } from './past.js';
+import type { SpecWork } from './spec-work.js';
+
 export interface Superseded {
   /** Null for the whole spec. */
   label: string | null;
@@ -30,3 +33,20 @@ export function supersessions(view: View): Map<string, Superseded[]> {
 export const supersederOf = (superseded: Superseded[], { key, parent }: Pick<Requirement, 'key' | 'parent'>) =>
   superseded.find(({ label }) => label === null || [key, parent ?? ''].some((each) => isNamedBy(label, each)))?.by ??
   null;
+
+/** Each entry in today's labels, with a note for those whose label has shifted since they were committed. */
+export function followedToToday(view: View, entries: Superseded[], work: SpecWork, past: Past) {
+  const notes: string[] = [];
+  const superseded = entries.flatMap((entry) => {
+    const { label, by } = entry;
+    const key = label && [...work.shifted().keys()].find((each) => isNamedBy(label, each));
+    if (!key) return entry;
+    const path = view.find(by, 'spec')!.path ?? '';
+    const meant = work.keyToday(key, () => past.originOf(path, `${work.id}#${label}`));
+    if (meant === key) return entry;
+    const now = work.today.items.find((item) => item.key === meant)?.label;
+    notes.push(`${by} supersedes ${label}, which is ${now ? `now ${now}` : 'gone'}. Correct its \`supersedes:\`.`);
+    return now ? { label: now, by } : [];
+  });
+  return { superseded, notes };
+}

@@ -1,20 +1,16 @@
-import { commitOfLineIn } from '../../git/lineage.js';
-import { memoize } from '../../model/collections.js';
-import { unlessRefused } from '../../model/errors.js';
-import type { Named } from '../../planning/requirements/test-names.js';
-import type { SpecWork } from './spec-work.js';
+import { once } from '../../model/collections.js';
+import type { Past } from './past.js';
+import type { Trace } from './trace.js';
 
 /**
- * Answers which requirement a line of a test means: the one that had its label when the line was committed.
- * Null if that one is gone. Git is asked only about labels that have named two requirements.
+ * The key of the requirement that a line of a test means: the one that had its label when those words were committed.
+ * Null if that one is gone. `path` is relative to the project's folder.
  */
-export function meaningsIn(root: string, works: SpecWork[]) {
-  const bySpec = new Map(works.map((work) => [work.id, work]));
-  const blame = memoize((path: string) => unlessRefused(() => commitOfLineIn(root, path)));
-  return ({ spec, key }: Named, path: string, line: number): string | null => {
-    const work = bySpec.get(spec);
-    const commit = work?.shiftedKeys().has(key) && blame(path)?.(line);
-    const followed = commit ? work!.followedFrom(commit) : null;
-    return followed?.has(key) ? (followed.get(key)?.key ?? null) : key;
-  };
+export function meaningOf({ work, all }: Trace, past: Past, key: string, path: string, text: string): string | null {
+  if (!work.shifted().has(key)) return key;
+  const origin = once(() => past.originOf(`../${path}`, text));
+  // A squash commits a test beside newer labels than it was written to. The issue that it closed has a record of those.
+  const closedWithIt = all.filter(({ id }) => id && origin() && past.closingOf(id)?.commit === origin());
+  const met = closedWithIt.flatMap(({ met = [] }) => met).find((each) => each.key === key);
+  return met ? (met.now?.key ?? null) : work.keyToday(key, origin);
 }

@@ -10,9 +10,8 @@ import { wordingOf } from '../../store/cache/wordings.js';
 import type { Project } from '../project/project.js';
 import { setting } from '../project/settings.js';
 import type { Past } from './past.js';
-import type { SpecWork } from './spec-work.js';
-import { meaningsIn } from './test-shifts.js';
-import { tracedSpecs, traceOf } from './trace.js';
+import { meaningOf } from './test-shifts.js';
+import { tracedSpecs, traceOf, type Trace } from './trace.js';
 
 // The tests that name requirements. See docs/tracing.md.
 
@@ -86,13 +85,15 @@ const LONGEST_LINE = 2000;
 
 export class Tests {
   readonly names: TestNames;
+  private readonly traces: Map<string, Trace>;
+  private readonly former = new Set<string>();
 
   constructor(
     private readonly project: Project,
     view: View,
     specs: Map<string, Wording>,
     /** With these, a test follows its requirement when the labels shift. */
-    private readonly works: SpecWork[] = [],
+    private readonly history?: { traces: Trace[]; past: Past },
   ) {
     const owners = once(() => {
       const others = tracedSpecs(view)
@@ -104,7 +105,20 @@ export class Tests {
         String,
       );
     });
-    this.names = new TestNames(specs, ({ key }) => owners()[citedKeyOf(key)] === 1);
+    this.traces = new Map(history?.traces.map((trace) => [trace.work.id, trace]));
+    // A test may still have a label that its requirement has lost.
+    const withFormer = new Map(
+      [...specs].map(([id, wording]) => {
+        const keys = new Set(wording.items.map(({ key }) => key));
+        const former = [...(this.traces.get(id)?.work.shifted().values() ?? [])].filter(({ key }) => !keys.has(key));
+        for (const { key } of former) this.former.add(keyOfNamed({ spec: id, key }));
+        return [id, { ...wording, items: [...wording.items, ...former] }];
+      }),
+    );
+    this.names = new TestNames(
+      withFormer,
+      (named) => (owners()[citedKeyOf(named.key)] ?? 0) === (this.former.has(keyOfNamed(named)) ? 0 : 1),
+    );
   }
 
   /** One `git grep` of the tracked tests. Outside git there are none. */
@@ -115,7 +129,8 @@ export class Tests {
   });
 
   readonly mentions = once((): TestMention[] => {
-    const meaningOf = meaningsIn(this.project.root, this.works);
+    const meant = ({ spec, key }: Named, path: string, text: string) =>
+      this.history ? meaningOf(this.traces.get(spec)!, this.history.past, key, path, text) : key;
     return this.lines().flatMap(({ path, line, text }) => {
       // A label that stands both with its spec and bare is not in doubt.
       const all = this.names.in(text).sort((a, b) => Number(!a.isInDoubt) - Number(!b.isInDoubt));
@@ -124,7 +139,7 @@ export class Tests {
         line,
         text,
         named,
-        meant: named.isInDoubt ? null : meaningOf(named, path, line),
+        meant: named.isInDoubt ? null : meant(named, path, text),
       }));
     });
   });
@@ -141,7 +156,7 @@ export class Tests {
   /** The tests of a spec's labels that do not count as they read. */
   notesOn(spec: string, labelOf: (key: string) => string): string[] {
     const own = this.mentions().filter(({ named }) => named.spec === spec);
-    const inDoubt = own.filter(({ named }) => named.isInDoubt);
+    const inDoubt = own.filter(({ named }) => named.isInDoubt && !this.former.has(keyOfNamed(named)));
     const shifted = own.filter(({ named, meant }) => !named.isInDoubt && meant !== named.key);
     const said = ({ path, line, named }: TestMention) => `${labelOf(named.key)} in ${place(path, line)}`;
     const withMeaning = (each: TestMention) =>
@@ -157,7 +172,8 @@ export class Tests {
 
 /** The trace of a spec, which may be an editor's unsaved one, with each requirement's tests. */
 export function tracedWithTests(project: Project, view: View, spec: Entity, past: Past) {
-  const { requirements, work } = traceOf(view, spec, past);
-  const tests = new Tests(project, view, new Map([[spec.id, work.today]]), [work]);
+  const trace = traceOf(view, spec, past);
+  const { requirements, work } = trace;
+  const tests = new Tests(project, view, new Map([[spec.id, work.today]]), { traces: [trace], past });
   return requirements.map((each) => ({ ...each, tests: tests.of({ spec: spec.id, key: each.key }) }));
 }

@@ -1,4 +1,3 @@
-import type { Work } from '../../planning/requirements/states.js';
 import { groupBy } from '../../model/collections.js';
 import type { Entity } from '../../model/entity.js';
 import { unlessRefused } from '../../model/errors.js';
@@ -8,13 +7,14 @@ import { someOf } from '../../model/wording.js';
 import { coveredBy } from '../../planning/requirements/citations.js';
 import { requirementsOf } from '../../planning/requirements/read.js';
 import { readMet } from '../../planning/requirements/record.js';
-import { standingsOf, type RequirementState } from '../../planning/requirements/states.js';
+import { standingsOf, type RequirementState, type Work } from '../../planning/requirements/states.js';
 import { tasksIn } from '../../planning/tasks/task-list.js';
 import { View } from '../../store/cache/view.js';
+import { wordingOf } from '../../store/cache/wordings.js';
 import { byUrgency, issuesImplementing } from '../lookup/family.js';
 import { Past } from './past.js';
 import { SpecWork } from './spec-work.js';
-import { supersederOf, supersessions } from './superseded.js';
+import { followedToToday, supersederOf, supersessions, type Superseded } from './superseded.js';
 
 export interface TracedRequirement {
   /** Unlike the label, it is never that of another requirement of the spec. */
@@ -85,13 +85,25 @@ export const whyWordsAreUnknown = (past: Past) =>
     ? 'The earlier words are in no commit of this shallow clone. `git fetch --unshallow` may get them.'
     : 'The earlier words are in no commit. They were met in another clone, or under an older release.';
 
+function judged(view: View, spec: Entity, work: SpecWork, past: Past, replaced: Map<string, Superseded[]>) {
+  const { all, unknown } = workOnSpec(view, spec, work);
+  const { superseded, notes } = followedToToday(view, replaced.get(spec.id) ?? [], work, past);
+  const standings = standingsOf(work.today.items, all, (item) => supersederOf(superseded, item) !== null);
+  return { all, unknown, superseded, supersessionNotes: notes, standings };
+}
+
+/** Only the labels and states of a stored spec. It parses nothing that the cache has. */
+export function statesOf(view: View, spec: Entity, past: Past, replaced: Map<string, Superseded[]>) {
+  const work = new SpecWork(spec.id, wordingOf(view, spec.id), past);
+  const { standings } = judged(view, spec, work, past, replaced);
+  return work.today.items.map(({ label }, i) => ({ label, state: standings[i]!.state }));
+}
+
 /** `spec` may be an editor's unsaved version. A caller that traces many specs passes `replaced`, which reads them all. */
 export function traceOf(view: View, spec: Entity, past: Past, replaced = supersessions(view)): Trace {
   const work = SpecWork.of(spec, past);
   const { items, isLabelled } = requirementsOf(spec);
-  const { all, unknown } = workOnSpec(view, spec, work);
-  const superseded = replaced.get(spec.id) ?? [];
-  const standings = standingsOf(work.today.items, all, (item) => supersederOf(superseded, item) !== null);
+  const { all, unknown, superseded, supersessionNotes, standings } = judged(view, spec, work, past, replaced);
   const requirements = items.map((item, i): TracedRequirement => {
     const { key, label, line, text } = item;
     const { state, issues, outdated } = standings[i]!;
@@ -118,7 +130,13 @@ export function traceOf(view: View, spec: Entity, past: Past, replaced = superse
       requirements.some(({ state }) => state === 'changed') &&
       `The text that ${idsOf(hasRecord.get(true)!)} met is in no commit of this clone, so which ${isLabelled ? 'requirements' : 'sections'} changed is not known.`,
   ];
-  return { isLabelled, requirements, notes: notes.filter((note) => note !== false), work, all };
+  return {
+    isLabelled,
+    requirements,
+    notes: [...notes.filter((note) => note !== false), ...supersessionNotes],
+    work,
+    all,
+  };
 }
 
 export const changedWords = (id: string, changed: { label: string }[]) =>

@@ -119,14 +119,9 @@ function notesOn(view: View, spec: Entity, trace: Trace, past: Past): string[] {
 }
 
 /** Answers which tests a requirement has and, given reports, how they came out. */
-function evidenceIn(project: Project, view: View, traces: Trace[], { cases, needsTests }: TraceOptions) {
+function evidenceIn(project: Project, view: View, traces: Trace[], past: Past, { cases, needsTests }: TraceOptions) {
   if (needsTests) repoOf(project);
-  const tests = new Tests(
-    project,
-    view,
-    new Map(traces.map(({ work }) => [work.id, work.today])),
-    traces.map(({ work }) => work),
-  );
+  const tests = new Tests(project, view, new Map(traces.map(({ work }) => [work.id, work.today])), { traces, past });
   const resultOf = cases && resultsOf(cases, tests);
   const evidenceOf = (spec: string, { key }: TracedRequirement) => ({
     tests: tests.of({ spec, key }),
@@ -163,7 +158,7 @@ function traceOfSpec(project: Project, typed: string, options: TraceOptions) {
     // It may start the read again, to fill the cache, so it comes before the slow part.
     wordingOf(view, spec.id);
     const trace = traceOf(view, spec, past);
-    const { evidenceOf, testNotesOn } = evidenceIn(project, view, [trace], options);
+    const { evidenceOf, testNotesOn } = evidenceIn(project, view, [trace], past, options);
     const underWay = rewordedUnderWay(view, spec, trace);
     const requirements = trace.requirements.map((requirement) => {
       const under = underWay.get(requirement.key);
@@ -202,7 +197,7 @@ function countsOfAll(project: Project, options: TraceOptions) {
     const replaced = supersessions(view);
     const specs = tracedSpecs(view);
     const traces = specs.map((spec) => traceOf(view, view.entity(spec)!, past, replaced));
-    const { evidenceOf } = evidenceIn(project, view, traces, options);
+    const { evidenceOf } = evidenceIn(project, view, traces, past, options);
     return specs.map((spec, i) => {
       const trace = traces[i]!;
       const rows = trace.requirements.map((each) => ({ ...each, ...evidenceOf(spec.id, each) }));

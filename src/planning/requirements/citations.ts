@@ -136,9 +136,16 @@ export function matching<Item extends Named>(
   });
 }
 
+const nameOfCitation = ({ spec, text, last }: Citation) => [spec, text, last].join(' ').trim();
+
 const isFor = (id: string) => (citation: Citation) => (citation.spec ?? id).toLowerCase() === id.toLowerCase();
 
-function citedInText<Item extends Named>(text: string, id: string, items: Item[]): Item[] {
+function citedInText<Item extends Named>(
+  text: string,
+  id: string,
+  items: Item[],
+  counts: (citation: Citation) => boolean,
+): Item[] {
   const ownOnly = (link: string, spec: string) => (spec === id.toLowerCase() ? link : '');
   const lower = text.toLowerCase().replace(/\[\[([^#\]]{1,80})#[^\]]{1,200}\]\]/g, ownOnly);
   // A name of one word is too common to be a citation by itself.
@@ -146,17 +153,23 @@ function citedInText<Item extends Named>(text: string, id: string, items: Item[]
     key === keyOfName(label) &&
     !/^[\d.]+$/.test(label) &&
     lower.includes(`${/\p{L}{2} /u.test(label) ? '' : '#'}${label.toLowerCase()}`);
-  return matching(items, citationsInText(text).filter(isFor(id)), isNamed);
+  return matching(items, citationsInText(text).filter(counts), isNamed);
 }
 
-/** The requirements of the spec `id` that an issue cites. Sections are cited only by `covers:`. */
-export function citedBy<Item extends Named>(issue: Citing, id: string, { isLabelled, items }: Citable<Item>): Item[] {
+/** The requirements of the spec `id` that an issue cites. Sections are cited only by `covers:`. `only` picks citations by name. */
+export function citedBy<Item extends Named>(
+  issue: Citing,
+  id: string,
+  { isLabelled, items }: Citable<Item>,
+  only = (_: string) => true,
+): Item[] {
+  const counts = (citation: Citation) => isFor(id)(citation) && only(nameOfCitation(citation));
   const listed = listedCitations(issue).filter(isFor(id));
-  if (listed.length || !isLabelled) return matching(items, listed);
+  if (listed.length || !isLabelled) return matching(items, listed.filter(counts));
   // What an issue quotes may mention other requirements, so that counts only where it cites nothing else.
   const text = textOf(issue);
-  const own = citedInText(withoutQuotations(text), id, items);
-  return own.length || !text.includes('>') ? own : citedInText(text, id, items);
+  const own = citedInText(withoutQuotations(text), id, items, counts);
+  return own.length || !text.includes('>') ? own : citedInText(text, id, items, counts);
 }
 
 /** Whether an issue stands for all of a spec: the spec has no labels, and the issue lists none of its sections. */
@@ -187,8 +200,8 @@ export function unknownCitationsOf(specs: Map<string, Citable<Named>>): (issue: 
   };
 }
 
-/** It changes when an issue's citations do, and with no other edit. */
-export function printOfCitations(issue: Citing): string {
-  const all = [...listedCitations(issue), ...citationsInText(textOf(issue))];
-  return sha1([...new Set(all.map(({ spec, text, last }) => `${spec} ${text} ${last}`))].sort().join()).slice(0, 8);
-}
+/** They change when an issue's citations do, and with no other edit. */
+export const namesOfCitations = (issue: Citing) =>
+  [...new Set([...listedCitations(issue), ...citationsInText(textOf(issue))].map(nameOfCitation))].sort();
+
+export const printOfCitations = (issue: Citing) => sha1(namesOfCitations(issue).join()).slice(0, 8);

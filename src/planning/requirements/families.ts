@@ -15,7 +15,7 @@ const REPEATS_THEM =
 /** Tasks, priorities, quarters and questions, decision records, standards and tickets. */
 const NEVER = /^(T|P|Q|OQ|ADR|RFC|PEP|ISO|IEC|IEEE|CVE|CWE|GH)$/;
 /** One letter may stand for anything, and these words for a group of requirements or for something else. */
-const IN_DOUBT = /^([^R]|TASK|TODO|STEP|WP|TC|TEST|BUG|PR|DEC|RISK)$/;
+const IN_DOUBT = /^([^R]|TASK|TODO|STEP|WP|TC|TEST|BUG|PR|DEC|RISK|SPEC|ISSUE)$/;
 const OBLIGES = /\b(shall|must|should)\b/i;
 
 const most = <T>(items: T[], test: (item: T) => boolean) => items.filter(test).length * 2 > items.length;

@@ -125,3 +125,23 @@ test('a failing test whose label two specs have still fails the check', async ()
   expect((await box.run('spec trace --check --results junit.xml')).code).toBe(1);
   expect(await box.ok('spec trace', spec)).toContain(`${spec}#FR-1`);
 });
+
+test('a test follows a requirement whose old label is gone, also through a formatter', async () => {
+  const { box, spec } = await planned();
+  writeCode(box, 'a.test.js', "test('FR-3 logs');\n");
+  box.commit().edit(spec, (text) => text.replace(/- FR-2.*\n/, '').replace('FR-3', 'FR-2'));
+  writeCode(box.commit(), 'a.test.js', 'test("FR-3 logs")\n');
+  writeCode(box.commit(), 'junit.xml', reportOf(['FR-3 logs', 'fails']));
+  const { requirements } = await box.json('spec trace', spec, '--results', 'junit.xml');
+  expect(requirements.map(({ result }) => result)).toEqual([null, 'failed']);
+});
+
+test('a test that a squash commits beside newer labels goes with its issue', async () => {
+  const { box, spec, ids } = await planned();
+  await box.diverge(
+    () => box.edit(spec, (text) => text.replace('FR-3', 'FR-4').replace('- FR-2', '- FR-2: Something new.\n- FR-3')),
+    () => (writeCode(box, 'a.test.js', "test('FR-2 expires');\n"), box.ok('close', ids[1])),
+  );
+  box.git('merge -q --squash theirs');
+  expect(await testsOf(box.commit(), spec)).toEqual(['', '', 'a.test.js:1', '']);
+});

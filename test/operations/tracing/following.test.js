@@ -129,3 +129,25 @@ test('the trace says when finished work counts for nothing any more', async () =
   await rewrite(PORT);
   expect(await box.ok('spec trace', spec)).toContain('before the spec had labels');
 });
+
+test('a citation that is added later leaves the earlier ones with what they meant', async () => {
+  const { box, spec, id, rewrite } = await cited('AUTH-02');
+  await rewrite(PORT, 'Accounts lock.', TOKENS, ERRORS);
+  await box.commit().ok('issue update', id, '--append', 'Also AUTH-04.');
+  expect(await statesOf(box.commit(), spec)).toBe('unplanned unplanned planned planned');
+});
+
+test('what a later spec supersedes stays superseded through a renumbering', async () => {
+  const { box, spec, rewrite } = await cited('Nothing.');
+  addFields(box, await box.spec('Later', '--status', 'approved'), `supersedes: [${spec}#AUTH-02]`);
+  box.commit();
+  await rewrite(PORT, 'Accounts lock.', TOKENS);
+  expect(await statesOf(box, spec)).toBe('unplanned unplanned superseded');
+});
+
+test('an issue that is filed as closed records what it met', async () => {
+  const { box, spec, rewrite } = await cited('Nothing.');
+  await box.issue('Did AUTH-02', '--implements', spec, '-s', 'closed');
+  await rewrite(PORT, TOKENS.replace('one hour', 'one day'));
+  expect(await statesOf(box.commit(), spec)).toBe('unplanned changed');
+});
