@@ -156,8 +156,7 @@ function completionWarnings(project: Project, view: View, spec: Entity): (string
 }
 
 /** `others` is needed only for an approval, whose unanswered requests may be in other worktrees. */
-export function finishing(project: Project, others: Others) {
-  const past = new Past(project);
+export function finishing(project: Project, others: Others, past = new Past(project)) {
   const isApproving = (entity: Entity, { status }: Asked) => entity.status === 'approved' && status !== undefined;
   return {
     /** The entity with what its new status records. It throws where a setting forbids that status. */
@@ -185,3 +184,5 @@ export function finishing(project: Project, others: Others) {
     },
   };
 }
+
+export type Finishing = ReturnType<typeof finishing>;

@@ -10,7 +10,7 @@ import { quoted } from '../../model/wording.js';
 import type { LinkRow, Summary } from '../../store/cache/view.js';
 import type { Transaction } from '../../store/transaction.js';
 import { writeStatuses } from '../claims/taking.js';
-import type { WorkDone } from '../closing/finishing.js';
+import type { Finishing, WorkDone } from '../closing/finishing.js';
 import { othersIfKnown } from '../flight/in-flight.js';
 import { openQuestionsOf } from '../lookup/crossing-threads.js';
 import { readinessIn } from '../lookup/readiness.js';
@@ -18,6 +18,7 @@ import { recordOf, type EntityRecord } from '../lookup/records.js';
 import { namedInFull, resolveEntity, resolveId } from '../lookup/resolve-id.js';
 import type { Project } from '../project/project.js';
 import { withChanges } from './apply-changes.js';
+import { handOver, type HandedOver } from './hand-over.js';
 import { reopenWaiters, save } from './save.js';
 
 export interface Updated {
@@ -28,9 +29,10 @@ export interface Updated {
   unblocked: (Summary & { open_questions?: string[] })[];
   /** What is amiss with a closing or an approval that went through all the same. */
   warnings: string[];
+  handed_over?: Omit<HandedOver, 'warnings'>;
 }
 
-interface UpdateChanges extends Changes {
+export interface UpdateChanges extends Changes {
   /** By id, the checks that passed, or null where they failed. */
   passes?: Map<string, JsonObject | null> | undefined;
   /** The words that the work was done to, for work that is handed in. */
@@ -53,6 +55,18 @@ function refuseIfChanged(entity: Entity, { expected = {} }: UpdateChanges): void
         'Save again to replace that.',
       );
   }
+}
+
+/** One entity's part of a write. `finish` is needed where the changes may close, approve or complete it. */
+export function changeOne(transaction: Transaction, finish: Finishing | null, before: Entity, changes: UpdateChanges) {
+  refuseIfChanged(before, changes);
+  let changed = withChanges(transaction, before, changes);
+  if (changes.passes?.has(before.id)) changed = withField(changed, 'verified', changes.passes.get(before.id)!);
+  if (changes.conclusion !== undefined) changed = { ...changed, close_reason: changes.conclusion };
+  if (changes.met) changed = withField(changed, 'met', changes.met);
+  changed = finish?.entity(transaction, before, changed, changes) ?? changed;
+  const handed = changes.duplicateOf ? handOver(transaction, before, changes.duplicateOf) : null;
+  return { after: save(transaction, changed), handed };
 }
 
 /** The same for all, or one for issues and one for specs. */
@@ -81,14 +95,7 @@ export async function updateAll(
       const targets = new Map(ids.map((id) => resolveId(view, id, kind)).map((each) => [entityKey(each), each]));
       const results = [...targets.values()].map((target) => {
         const [before, changes] = [view.entity(target)!, byKind[target.kind]];
-        refuseIfChanged(before, changes);
-        let changed = withChanges(transaction, before, changes);
-        if (changes.passes?.has(before.id)) changed = withField(changed, 'verified', changes.passes.get(before.id)!);
-        if (changes.conclusion !== undefined) changed = { ...changed, close_reason: changes.conclusion };
-        if (changes.met) changed = withField(changed, 'met', changes.met);
-        const after = save(transaction, finish?.entity(transaction, before, changed, changes) ?? changed);
-
-        return { before, after, changes };
+        return { before, changes, ...changeOne(transaction, finish, before, changes) };
       });
       return { results, waits };
     },
@@ -105,11 +112,12 @@ export async function updateAll(
                 .get(waiter.id)
                 ?.map((item) => item.id) ?? [],
           }));
-      return results.map(({ before, after, changes }) => ({
+      return results.map(({ before, after, changes, handed }) => ({
         record: recordOf(view, after),
         changed: changedFields(before, after),
         unblocked: isUnfinished(after) ? [] : freedBy(after.id),
-        warnings: finish?.warnings(view, before, after, changes) ?? [],
+        warnings: [...(finish?.warnings(view, before, after, changes) ?? []), ...(handed?.warnings ?? [])],
+        ...(handed && { handed_over: { to: handed.to, waiters: handed.waiters, children: handed.children } }),
       }));
     },
     { setsInProgress: unlessRefused(() => readStatus('issue', byKind.issue.status ?? '')) === 'in_progress' },

@@ -33,16 +33,24 @@ function report(cli: Cli, results: Updated[], verb: (record: EntityRecord) => st
           ? `${verb(record)} ${look.cyan(record.id)} ${record.title}${remarkOn(look, record)}`
           : `${record.id} is ${record.archived ? 'archived' : record.defer_until ? 'deferred' : record.status} already.`,
       ),
+      safe.map(
+        ({ handed_over: handed }) =>
+          handed && [
+            handed.waiters.length > 0 && `Now waiting for ${handed.to}: ${someOf(handed.waiters)}`,
+            handed.children.length > 0 && `Moved under ${handed.to}: ${someOf(handed.children)}`,
+          ],
+      ),
       nowReady(look, [
         ...new Map(safe.flatMap(({ unblocked }) => unblocked).map((issue) => [issue.id, issue])).values(),
       ]),
     ],
     () =>
-      results.map(({ record, unblocked, warnings }) => ({
+      results.map(({ record, unblocked, warnings, handed_over }) => ({
         id: record.id,
         success: true,
         unblocked: unblocked.map(({ id }) => id),
         warnings,
+        handed_over,
       })),
   );
   cli.warnOf(results);
@@ -76,7 +84,7 @@ export const closeCommands = (kind?: Kind): CommandSpec[] => [
       ['-r, --reason <text>', 'what was done or decided; kept with the issue'],
       ['--comment <text>', 'the same as --reason'],
       ['--wont-do', 'it will not be done, and does not count as done'],
-      ['--duplicate-of <id>', 'another covers it, so it does not count as done'],
+      ['--duplicate-of <id>', 'another covers it, and takes over its children and what waits for it'],
       ['--verify', 'run its checks first, close it only if they pass, and record that they did'],
     ],
     examples: [under(kind, 'close i-7x9mq2 --reason "Tokens are stored hashed."')],

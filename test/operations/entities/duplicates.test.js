@@ -1,0 +1,35 @@
+import { expect, test } from 'vitest';
+import { Sandbox } from '../../support/sandbox.js';
+
+async function twins() {
+  const box = await Sandbox.init();
+  return { box, survivor: await box.issue('Pond'), twin: await box.issue('Pond') };
+}
+
+test('a duplicate hands over what waited for it, and its children', async () => {
+  const { box, survivor, twin } = await twins();
+  const [waiter, blocked, child] = [
+    await box.issue('Fill'),
+    await box.issue('Stock'),
+    await box.issue('Dig', '--parent', twin),
+  ];
+  await box.ok('link', waiter, twin, '--type', 'depends-on');
+  await box.ok('link', twin, blocked, '--type', 'blocks');
+  await box.ok('issue update -s blocked', blocked);
+  expect(await box.ok('doctor')).toContain(`close ${survivor} --duplicate-of ${twin}`);
+  expect(await box.json('close', twin, '--duplicate-of', survivor)).toMatchObject([
+    { unblocked: [], handed_over: { waiters: [waiter, blocked].sort(), children: [child] } },
+  ]);
+  await box.ok('close', child, survivor);
+  expect((await box.ready()).sort()).toEqual([waiter, blocked].sort());
+});
+
+test('handing over closes no cycle', async () => {
+  const { box, survivor, twin } = await twins();
+  const between = await box.issue('Between');
+  await box.ok('link', between, twin, '--type', 'depends-on');
+  await box.ok('link', survivor, between, '--type', 'depends-on');
+  await box.ok('issue update', survivor, '--parent', twin);
+  expect((await box.run('close', twin, '--duplicate-of', survivor)).err).toContain(`${between} waited for ${twin}`);
+  expect((await box.json('doctor')).errors).toBe(0);
+});
