@@ -59,3 +59,18 @@ export const shortId = (id: string) => (/^[0-9a-f]{8}-/.test(id) ? id.slice(0, 8
 
 /** What an unanswered request asks now. Any replies end with the asker's, who has come back with more. */
 export const openQuestion = ({ content }: { content: string }, replies: Reply[]) => replies.at(-1)?.content ?? content;
+
+/** The line that stands for the items that need nobody. */
+export const foldedWords = (count: number) =>
+  `${count} more ${count > 1 ? 'are reports' : 'is a report'} from finished work, or on ${count > 1 ? 'archived documents' : 'an archived document'}.`;
+
+export function withoutFolded<Item extends { id: string }>({
+  items,
+  folded,
+}: {
+  items: Item[];
+  folded: string[];
+}): Item[] {
+  const hidden = new Set(folded);
+  return items.filter(({ id }) => !hidden.has(id));
+}

@@ -1,4 +1,5 @@
 import { explain } from '../model/errors.js';
+import { withoutFolded } from '../model/feedback.js';
 import { compareText } from '../model/json.js';
 import { holderOf } from '../model/standing.js';
 import { terminalSafeData } from '../model/terminal-safe.js';
@@ -38,7 +39,7 @@ async function rowsOf(project: Project, tab: (typeof TABS)[number], spec?: strin
       return { ...NO_ROW, key: String(n), id: id ?? '', status: severity, title: message, path, line, finding };
     });
   if (tab === 'feedback')
-    return (await listFeedback(project, {}, true)).items.map((feedback) => {
+    return withoutFolded(await listFeedback(project, {}, true)).map((feedback) => {
       const { id, to_id, feedback_type, content, replace, agent, location, created_at } = feedback;
       const place = { path: location?.path ?? null, line: location?.file_line ?? null };
       return {

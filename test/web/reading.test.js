@@ -122,6 +122,17 @@ describe.runIf(hasBrowser())('reading on the board', () => {
     expect(box.markdown((await box.ready())[0])).toContain('test/tokens.js');
   });
 
+  test('the inbox folds reports from finished work', async () => {
+    const { box, spec } = await withBody('Tokens expire.');
+    const issue = await box.issue('Expire');
+    await box.ok('feedback add', spec, issue, '-c', 'Built as written.');
+    await box.ok('close', issue);
+    const page = await open(box, '/feedback');
+    await textOf(page.locator('.inbox')).toMatch(/Nothing to review[^]*1 more is a report/);
+    await page.getByRole('link', { name: 'Show it' }).click();
+    await textOf(page.locator('.inbox')).toContain('Built as written.');
+  });
+
   test('work in flight is marked, and the inbox names lines, rewordings and mentions', async () => {
     const { box, spec } = await withBody('Intro.\n\nTokens last for about one hour.');
     const issue = await box.issue('Expire');

@@ -1,7 +1,13 @@
 import { groupBy } from '../../model/collections.js';
 import { shortId } from '../../model/feedback.js';
 import { plural } from '../../model/wording.js';
-import { codePlaceText, needsAnswer, whyStale, type FeedbackRecord } from '../../operations/threads/records.js';
+import {
+  codePlaceText,
+  needsAnswer,
+  relocationPlace,
+  whyStale,
+  type FeedbackRecord,
+} from '../../operations/threads/records.js';
 import type { Summary } from '../../store/cache/view.js';
 import type { Cli, Lines } from '../context.js';
 import { timeText } from './entities.js';
@@ -63,38 +69,44 @@ export function locationLines(cli: Cli, item: FeedbackRecord, indent: string): L
     ];
   if (!location) return [];
   if (item.dismissed && !location.line) return [look.fit(`${indent}${look.dim(` was │ ${location.original_text}`)}`)];
-  const { path, line, file_line, text, original_text, original_line, suggestion } = location;
+  const { path, line, file_line, text, original_text, suggestion } = location;
   const quote = (label: string, quoted: string) => look.fit(`${indent}${look.dim(`${label} │`)} ${quoted}`);
   const place = (at: number | null) => path && `${indent}${look.dim(cli.where(path, at))}`;
   if (item.diff) return [place(file_line), diffLines(look, item, indent)];
   if (line) {
-    const label = String(line).padStart(4);
+    const label = String(file_line).padStart(4);
     return [
       place(file_line),
       quote(label, text ?? ''),
       text !== original_text && quote('was'.padStart(label.length), look.dim(original_text)),
-      location.end_line! > line && quote('…'.padStart(label.length), look.dim(`to line ${location.end_line}`)),
+      location.end_line! > line &&
+        quote('…'.padStart(label.length), look.dim(`to line ${location.end_line! + file_line! - line}`)),
       !item.resolved && diffLines(look, item, indent),
     ];
   }
   return [
     place(suggestion?.file_line ?? null),
     location.matches === undefined
-      ? quote('gone', look.dim(`${original_text} (was line ${original_line})`))
+      ? quote('gone', look.dim(original_text))
       : quote('   ?', look.dim(`"${original_text}" ${whyStale(location)}`)),
     diffLines(look, item, indent),
-    suggestion && quote(`${suggestion.line}?`.padStart(4), suggestion.text),
-    `${indent}${look.dim(`To re-anchor: sudocode feedback relocate ${shortId(id)} --line ${suggestion?.line ?? '<n>'}`)}`,
+    suggestion && quote(`${suggestion.file_line}?`.padStart(4), suggestion.text),
+    `${indent}${look.dim(`To re-anchor: sudocode feedback relocate ${shortId(id)} ${relocationPlace(item.to_id, location)}`)}`,
   ];
 }
 
-export function feedbackBlock(cli: Cli, item: FeedbackRecord, indent = ''): Lines {
+export function feedbackBlock(cli: Cli, item: FeedbackRecord, indent = '', mostLines = Infinity): Lines {
+  const text = feedbackText(cli.look, item, `${indent}  `);
+  const more = text.length - mostLines;
+  const rest = `${indent}  ${cli.look.dim(`and ${more} more lines: sudocode feedback show ${shortId(item.id)}`)}`;
   return [
     indent + feedbackHeading(cli.look, item),
     locationLines(cli, item, `${indent}  `),
-    feedbackText(cli.look, item, `${indent}  `),
+    more > 2 ? [text.slice(0, mostLines), rest] : text,
   ];
 }
+
+const MOST_LINES_LISTED = 12;
 
 export function reviewScreen(cli: Cli, items: FeedbackRecord[], targets: Summary[]): Lines {
   const { look } = cli;
@@ -105,7 +117,10 @@ export function reviewScreen(cli: Cli, items: FeedbackRecord[], targets: Summary
   const byDocument = (some: FeedbackRecord[]) =>
     [...groupBy(some, (item) => item.to_id)].map(([id, group]) => [
       look.fit(look.bold(`${id} ${titles.get(id) ?? '(deleted)'}`)),
-      group.map((item) => ['', feedbackBlock(cli, item, '  ')]),
+      group.map((item) => [
+        '',
+        feedbackBlock(cli, item, '  ', needsAnswer(item) || item.replies.length ? Infinity : MOST_LINES_LISTED),
+      ]),
       '',
     ]);
   const heading = (text: string) => waiting.length > 0 && rest.length > 0 && [look.dim(`── ${text} ──`), ''];

@@ -17,6 +17,25 @@ export interface Place {
   line?: number | undefined;
   endLine?: number | undefined;
   text?: string | undefined;
+  /** The lines count from the top of the markdown file instead, as an editor shows them. */
+  inFile?: boolean | undefined;
+}
+
+/** The same place, with its lines counted in the body. */
+export function inBody(view: View, target: Entity, place: Place): Place {
+  if (!place.inFile) return place;
+  const { body_offset, path } = view.find(target.id, target.kind)!;
+  const last = body_offset + target.content.split('\n').length;
+  const outside = [place.line, place.endLine].find(
+    (line) => line !== undefined && (line <= body_offset || line > last),
+  );
+  if (outside !== undefined)
+    throw new SudocodeError(
+      'bad_line',
+      `Line ${outside} of ${path ?? target.id} is not in its text, which has lines ${body_offset + 1} to ${last}.`,
+      'Give one of those or, for the whole document, no line.',
+    );
+  return { ...place, line: place.line! - body_offset, endLine: place.endLine && place.endLine - body_offset };
 }
 
 export function quoteAt({ id, content }: Pick<Entity, 'id' | 'content'>, place: Place, exactly: boolean) {

@@ -3,7 +3,7 @@ import { codeRemarkOf } from '../../model/code-remarks.js';
 import { FEEDBACK_TYPES, normalBody, type Entity, type Feedback } from '../../model/entity.js';
 import { SudocodeError, usageError } from '../../model/errors.js';
 import { normalItem, replacementOf, repliesOf, stateFields } from '../../model/feedback.js';
-import { NO_OTHERS, type Others } from '../../model/flight.js';
+import type { Others } from '../../model/flight.js';
 import { randomUuid } from '../../model/ids.js';
 import { sameJson, type JsonObject } from '../../model/json.js';
 import { readChoice, readName, readText } from '../../model/values.js';
@@ -18,7 +18,7 @@ import type { Project } from '../project/project.js';
 import { resolveFeedback } from '../threads/list-feedback.js';
 import { feedbackRecords, type FeedbackRecord } from '../threads/records.js';
 import { feedbackRows } from '../threads/threads.js';
-import { codePlaceAt, quoteAt, type Place, type PlaceInCode } from './places.js';
+import { codePlaceAt, inBody, quoteAt, type Place, type PlaceInCode } from './places.js';
 
 export interface NewFeedback extends Place, Partial<Omit<PlaceInCode, 'file'>> {
   /** A file of the target issue's work. The line is then one of that file. */
@@ -89,7 +89,7 @@ export function giveFeedback(
     now,
     input.issue ? holder.id : null,
     { id: target.id, content: seen ?? target.content },
-    input,
+    { ...input, ...inBody(view, target, input) },
   );
   transaction.put({ ...holder, feedback: [...holder.feedback, item] });
   return { id, holder: holder.id };
@@ -97,13 +97,13 @@ export function giveFeedback(
 
 const writing = (
   project: Project,
-  change: (transaction: Transaction) => Stored,
-  others: Others = NO_OTHERS,
-): Promise<FeedbackRecord> =>
-  project.store.writeThen(change, ({ id, holder }, view) => {
+  change: (transaction: Transaction) => Stored[],
+  others: Others,
+): Promise<FeedbackRecord[]> =>
+  project.store.writeThen(change, (stored, view) => {
     const seeing = view.seeing(others);
-    const rows = feedbackRows(seeing, { id }).filter((row) => row.holder === holder);
-    return feedbackRecords(seeing, rows)[0]!;
+    const rowsOf = ({ id, holder }: Stored) => feedbackRows(seeing, { id }).filter((row) => row.holder === holder);
+    return stored.map((each) => feedbackRecords(seeing, rowsOf(each))[0]!);
   });
 
 /** The issue that gives feedback when none is named: that of the run or, for a question, the one that its author is working on here. */
@@ -125,6 +125,7 @@ function givingIssue(
 export async function addFeedback(project: Project, input: NewFeedback, seen?: string): Promise<FeedbackRecord> {
   const agent = input.agent ?? authorOf(project);
   const { file } = input;
+  if (file !== undefined && input.inFile) throw usageError('With --file, give the line with --line.');
   // Only a remark on code needs to know where a branch is.
   const others = await othersIfKnown({ ...project, here: project.here || file === undefined });
   const give = (transaction: Transaction) => {
@@ -139,7 +140,7 @@ export async function addFeedback(project: Project, input: NewFeedback, seen?: s
       seen,
     );
   };
-  return writing(project, give, others);
+  return (await writing(project, (transaction) => [give(transaction)], others))[0]!;
 }
 
 const placeOf = ({ anchor, extra }: Feedback) => ({
@@ -161,14 +162,15 @@ function keeperOfAnswer(view: View, { target, from }: Feedback): Entity {
   return issue ? view.entity(issue)! : filed;
 }
 
-/** Changes a thread. `change` sees all of it, and only what it adds is stored: in the item if that is here, or else as an answer. */
-export async function changeFeedback(
-  project: Project,
-  typed: string,
-  change: (row: FeedbackRow, transaction: Transaction, others: Others) => Feedback,
-) {
+type Change = (row: FeedbackRow, transaction: Transaction, others: Others) => Feedback;
+
+export const changeFeedback = async (project: Project, typed: string, change: Change) =>
+  (await changeAll(project, [typed], change))[0]!;
+
+/** Changes all of some threads, or none. `change` sees a whole thread, and only what it adds is stored: in the item if that is here, or else as an answer. */
+async function changeAll(project: Project, ids: string[], change: Change) {
   const others = await othersOf(project);
-  const store = (transaction: Transaction): Stored => {
+  const store = (transaction: Transaction, typed: string): Stored => {
     const { view, now } = transaction;
     const row = resolveFeedback(view.seeing(others), typed);
     const next = normalItem(change(row, transaction, others));
@@ -197,7 +199,7 @@ export async function changeFeedback(
     }
     return { id: next.id, holder: row.holder };
   };
-  return writing(project, store, others);
+  return writing(project, (transaction) => [...new Set(ids)].map((typed) => store(transaction, typed)), others);
 }
 
 /** A reply has its own time, and leaves the item's alone. */
@@ -228,15 +230,21 @@ export function replyToFeedback(project: Project, typed: string, content: string
   });
 }
 
-export function markResolved(project: Project, typed: string, comment?: string): Promise<FeedbackRecord> {
+export const markResolved = async (project: Project, typed: string, comment?: string) =>
+  (await markAllResolved(project, [typed], comment))[0]!;
+
+export function markAllResolved(project: Project, ids: string[], comment?: string): Promise<FeedbackRecord[]> {
   const agent = comment?.trim() && authorOf(project);
-  return changeFeedback(project, typed, ({ item }, { now }) =>
+  return changeAll(project, ids, ({ item }, { now }) =>
     inState(agent ? withReply(item, comment!, agent, now) : item, 'resolved', now),
   );
 }
 
-export function dismissFeedback(project: Project, typed: string, comment?: string): Promise<FeedbackRecord> {
-  return changeFeedback(project, typed, ({ item }, { now }) => {
+export const dismissFeedback = async (project: Project, typed: string, comment?: string) =>
+  (await dismissAll(project, [typed], comment))[0]!;
+
+export function dismissAll(project: Project, ids: string[], comment?: string): Promise<FeedbackRecord[]> {
+  return changeAll(project, ids, ({ item }, { now }) => {
     const comments = [...new Set([readText(item.extra.dismiss_comment), readText(comment)])].filter(Boolean);
     return inState(
       { ...item, extra: { ...item.extra, dismiss_comment: comments.join('\n\n') || null } },
@@ -252,16 +260,18 @@ export const reopenFeedback = (project: Project, typed: string) =>
 export function relocateFeedback(
   project: Project,
   typed: string,
-  place: Place,
+  place: Place & { target?: string },
   seen?: string,
 ): Promise<FeedbackRecord> {
   return changeFeedback(project, typed, ({ item }, { view, now }, others) => {
     const target = resolveEntity(view, item.target);
     const { id, content } = target;
+    if (place.target && resolveId(view, place.target).id !== id)
+      throw usageError(`That feedback is on ${id}, and cannot move to another document.`, `Give a line of ${id}.`);
     const onCode = item.extra.code ? codeRemarkOf(item) : null;
     const code = onCode && codePlaceAt(project, view.seeing(others), target, { ...place, file: onCode.file });
     if (code) return { ...item, updated_at: now, extra: { ...item.extra, code } };
-    const moved = quoteAt({ id, content: seen ?? content }, place, replacementOf(item) !== null);
+    const moved = quoteAt({ id, content: seen ?? content }, inBody(view, target, place), replacementOf(item) !== null);
     if (!moved) throw usageError('Say where it belongs.', 'Give --line or --text.');
     return { ...item, anchor: null, updated_at: now, extra: { ...item.extra, ...moved } };
   });

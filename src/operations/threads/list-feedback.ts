@@ -9,7 +9,7 @@ import { filedElsewhere, findAnywhere, resolveAnywhere } from '../lookup/elsewhe
 import { matchingIds, nearIds } from '../lookup/resolve-id.js';
 import type { Project } from '../project/project.js';
 import { feedbackRecords, needsAnswer, type FeedbackRecord } from './records.js';
-import { feedbackRows, stillInInbox, threadIds } from './threads.js';
+import { feedbackRows, foldingIn, stillInInbox, threadIds } from './threads.js';
 
 /** The feedback that an entity got, and that it gave to others. */
 export function feedbackOnAndFrom(view: View, id: string): FeedbackRecord[] {
@@ -58,6 +58,16 @@ export function feedbackIn(
   );
 }
 
+function foldedAmong(view: View, items: FeedbackRecord[], { status = 'open', issue }: FeedbackFilter): string[] {
+  if (status !== 'open' || issue) return [];
+  const listed = new Set(items.map(({ id }) => id));
+  const rows = feedbackRows(view, { dismissed: false }).filter(({ item }) => listed.has(item.id));
+  const folds = foldingIn(view, rows);
+  // Two items may share an id, and one that needs someone must not be hidden with the other.
+  const needed = new Set(rows.filter(({ item }) => !folds(item)).map(({ item }) => item.id));
+  return [...listed].filter((id) => !needed.has(id));
+}
+
 /** As a queue, unanswered requests come first. Programs get the order of the documents, which they rely on. */
 export async function listFeedback(project: Project, filter: FeedbackFilter, asQueue = false) {
   const newsIn = filter.since === undefined ? null : (await import('./since.js')).newsSince(project, filter.since);
@@ -66,6 +76,8 @@ export async function listFeedback(project: Project, filter: FeedbackFilter, asQ
     if (asQueue) items.sort((a, b) => +needsAnswer(b) - +needsAnswer(a));
     return {
       items,
+      /** The ids of those that a person is not shown unasked. */
+      folded: asQueue ? foldedAmong(view, items, filter) : [],
       targets: findAnywhere(
         view,
         items.map((item) => item.to_id),

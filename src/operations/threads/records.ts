@@ -164,3 +164,7 @@ export function codePlaceText({ path, line, end_line, original_line, status, rem
     return `${path} (${original_line ? `was line ${original_line}, which is gone` : 'the file is gone'})`;
   return `${place(path, line)}${end_line! > line! ? `-${end_line}` : ''}${removed ? ' (removed)' : ''}`;
 }
+
+/** For the command that re-anchors stale feedback. The line is the file's, as everywhere that a person sees one. */
+export const relocationPlace = (target: string, { suggestion }: FeedbackLocation) =>
+  `${target}:${suggestion?.file_line ?? '<line>'}`;

@@ -1,6 +1,6 @@
 import { groupBy } from '../../model/collections.js';
 import type { Entity, Feedback } from '../../model/entity.js';
-import { isAnswer, replacementOf } from '../../model/feedback.js';
+import { isAnswer, isAnswered, replacementOf } from '../../model/feedback.js';
 import { ofType, threadKey } from '../../model/flight.js';
 import { placeOthers } from '../../store/cache/placements.js';
 import type { FeedbackQuery, FeedbackRow } from '../../store/cache/rows.js';
@@ -58,4 +58,17 @@ export function stillInInbox(view: View, rows: FeedbackRow[]): FeedbackRow[] {
   const targets = view.findAll(rows.filter(isPlain).map(({ item }) => item.target));
   const closed = new Set(targets.filter(({ status }) => status === 'closed').map(({ id }) => id));
   return rows.filter((row) => !(isPlain(row) && closed.has(row.item.target)));
+}
+
+/** Answers whether an open item needs nobody: it is on an archived document, or it is a report from finished work. */
+export function foldingIn(view: View, rows: FeedbackRow[]): (item: Feedback) => boolean {
+  const known = new Map(
+    view.findAll(rows.flatMap(({ item }) => [item.target, item.from ?? []].flat())).map((each) => [each.id, each]),
+  );
+  return (item) => {
+    if (known.get(item.target)?.archived) return true;
+    const asksForSomething =
+      item.type === 'request' ? !isAnswered(item) : item.type === 'suggestion' || replacementOf(item) !== null;
+    return !asksForSomething && known.get(item.from ?? '')?.status === 'closed';
+  };
 }

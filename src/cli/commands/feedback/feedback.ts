@@ -1,6 +1,7 @@
 import { InvalidArgumentError } from 'commander';
 import { usageError } from '../../../model/errors.js';
-import { shortId } from '../../../model/feedback.js';
+import { foldedWords, shortId, withoutFolded } from '../../../model/feedback.js';
+import { quoted } from '../../../model/wording.js';
 import type { Place } from '../../../operations/feedback/places.js';
 import { listFeedback, showFeedback, type FeedbackFilter } from '../../../operations/threads/list-feedback.js';
 import type { FeedbackRecord } from '../../../operations/threads/records.js';
@@ -13,6 +14,13 @@ function lineRange(value: string): Place {
   const [, line, endLine] = /^(\d{1,9})(?:(?:-|\.\.|:)(\d{1,9}))?$/.exec(value) ?? [];
   if (!line) throw new InvalidArgumentError('Give a whole number, or a range such as 4-7.');
   return { line: Number(line), endLine: endLine ? Number(endLine) : undefined };
+}
+
+/** Splits `path:12` or `path:12-14`, whose lines count from the top of the file. A column after it is passed over. */
+function withPlace(typed: string, flagged: Place | undefined): [target: string, place: Place | undefined] {
+  const [, target, lines] = /^(.+?):(\d{1,9}(?:-\d{1,9})?)(?::\d+)?$/.exec(typed) ?? [];
+  if (target && flagged) throw usageError('Give the line after the file or with --line, not both.');
+  return target ? [target, { ...lineRange(lines!), inFile: true }] : [typed, flagged];
 }
 
 const PLACE: OptionSpec[] = [
@@ -40,8 +48,9 @@ const FILTERS: OptionSpec[] = [
   ['--unanswered', 'only what has no answer yet'],
   ['--author <name>', 'only what this person or agent gave, or replied to'],
   ['--since <when>', 'only what is new since a git revision such as ORIG_HEAD, a date, or a span such as 3d'],
+  ['--all', 'also reports from finished work, and what is on archived documents'],
 ];
-type FilterFlags = FeedbackFilter & { spec?: string };
+type FilterFlags = FeedbackFilter & { spec?: string; all?: boolean };
 
 const writes = () => import('../../../operations/feedback/write-feedback.js');
 
@@ -56,27 +65,42 @@ function contentFrom(cli: Cli, { content, contentFile, bodyFile }: ContentFlags,
   return text;
 }
 
-function echo(cli: Cli, verb: string, record: FeedbackRecord, asked?: number): void {
+const saidOf = (cli: Cli, verb: string, item: FeedbackRecord) =>
+  `${verb} ${item.feedback_type} ${cli.look.cyan(shortId(item.id))} on ${cli.look.cyan(item.to_id)}`;
+
+function echo(cli: Cli, verb: string, record: FeedbackRecord, asked?: Place): void {
+  const line = asked?.inFile ? record.location?.file_line : (record.location ?? record.code)?.line;
   cli.answer(record, (item) => [
-    `${verb} ${item.feedback_type} ${cli.look.cyan(shortId(item.id))} on ${cli.look.cyan(item.to_id)}`,
-    asked !== undefined &&
-      asked !== (item.location ?? item.code)?.line &&
-      `  Line ${asked} is blank, so it is on line ${(item.location ?? item.code)?.line}, the nearest text.`,
+    saidOf(cli, verb, item),
+    asked && asked.line !== line && `  Line ${asked.line} is blank, so it is on the nearest text.`,
     !item.dismissed && locationLines(cli, item, '  '),
   ]);
 }
 
-type Shown = { limit?: number | undefined; fields?: string[] | undefined };
+/** For one id, the JSON is that item and not a list. */
+const echoAll = (cli: Cli, verb: string, typed: string[], records: FeedbackRecord[]) =>
+  cli.answer(
+    records,
+    (items) => items.map((item) => saidOf(cli, verb, item)),
+    (items) => (typed.length > 1 ? items : items[0]),
+  );
+
+type Shown = { limit?: number | undefined; fields?: string[] | undefined; all?: boolean | undefined };
 
 const FEEDBACK_FIELDS = `id from_id to_id feedback_type content agent dismissed resolved answered replies replace diff
   created_at updated_at location code where`.split(/\s+/);
 
-async function printList(cli: Cli, filter: FeedbackFilter, { limit, fields }: Shown, none: string): Promise<void> {
-  const { items, targets } = await listFeedback(cli.project(), filter, !cli.json);
-  if (fields) return cli.answer(withFields(cli.limited(items, limit), fields, FEEDBACK_FIELDS), fieldLines);
+async function printList(cli: Cli, filter: FeedbackFilter, { limit, fields, all }: Shown, none: string): Promise<void> {
+  const found = await listFeedback(cli.project(), filter, !cli.json);
+  if (fields) return cli.answer(withFields(cli.limited(found.items, limit), fields, FEEDBACK_FIELDS), fieldLines);
+  const items = all ? found.items : withoutFolded(found);
+  const folded = found.items.length - items.length;
   cli.answer(
-    { items: cli.limited(items, limit), targets },
-    (safe) => (safe.items.length ? reviewScreen(cli, safe.items, safe.targets) : [none]),
+    { items: cli.limited(items, limit), targets: found.targets },
+    (safe) => [
+      safe.items.length ? reviewScreen(cli, safe.items, safe.targets) : folded ? 'No feedback needs anyone.' : none,
+      folded > 0 && cli.look.dim(`${foldedWords(folded)} --all shows ${folded > 1 ? 'them' : 'it'}.`),
+    ],
     (data) => data.items,
   );
 }
@@ -86,7 +110,7 @@ const subcommands: CommandSpec[] = [
     usage: 'add <target> [issue]',
     summary: "comment on a spec or issue, on some of its lines, or on a line of an issue's code",
     details:
-      '[issue] is the issue that gives the feedback. Under `sudocode run` it is the issue of that run. With no line and no text, it is about the whole document.',
+      '[issue] is the issue that gives the feedback. Under `sudocode run` it is the issue of that run. <target> may be a file with a line, as your editor counts it. With no line and no text, it is about the whole document.',
     options: [
       ...PLACE,
       ['--file <path>', "comment on this file of the target issue's work; --line and --text then point into it"],
@@ -97,6 +121,7 @@ const subcommands: CommandSpec[] = [
     ],
     examples: [
       'feedback add s-8h2kd0 i-7x9mq2 --text "reasonable defaults" --type request -c "How long?"',
+      'feedback add .sudocode/specs/s-8h2kd0_auth.md:12 -c "Too vague."',
       'feedback add s-8h2kd0 --line 4 --replace "- Tokens last 15 minutes"',
       'feedback add i-7x9mq2 --file src/tokens.ts --line 12 -c "This can throw."',
     ],
@@ -108,8 +133,9 @@ const subcommands: CommandSpec[] = [
     ) {
       const isSilent =
         flags.replace !== undefined && (flags.content ?? flags.contentFile ?? flags.bodyFile) === undefined;
-      const feedback = { ...flags, ...line, target, issue, content: isSilent ? '' : contentFrom(cli, flags) };
-      echo(cli, 'Added', await (await writes()).addFeedback(cli.project(), feedback), line?.line);
+      const [named, place] = withPlace(target, line);
+      const feedback = { ...flags, ...place, target: named, issue, content: isSilent ? '' : contentFrom(cli, flags) };
+      echo(cli, 'Added', await (await writes()).addFeedback(cli.project(), feedback), place);
     },
   },
   {
@@ -127,11 +153,11 @@ const subcommands: CommandSpec[] = [
       limitOption(50),
     ],
     examples: ['feedback list', 'feedback list --since ORIG_HEAD --unanswered'],
-    run: (cli, { spec, limit, fields, ...filter }: FilterFlags & Shown) =>
+    run: (cli, { spec, limit, fields, all, ...filter }: FilterFlags & Shown) =>
       printList(
         cli,
         { ...filter, target: filter.target ?? spec },
-        { limit, fields },
+        { limit, fields, all },
         filter.status === 'open' && Object.keys(filter).length === 1 ? 'No open feedback.' : 'No feedback matches.',
       ),
   },
@@ -140,13 +166,13 @@ const subcommands: CommandSpec[] = [
     summary: 'go through the open feedback on a terminal, and act on each',
     options: FILTERS,
     examples: ['feedback review --spec s-8h2kd0'],
-    async run(cli, { spec, ...filter }: FilterFlags) {
+    async run(cli, { spec, all, ...filter }: FilterFlags) {
       if (!cli.mayAsk)
         throw usageError(
           'A review needs a terminal.',
           'Use `sudocode feedback list`, then reply, apply, resolve or dismiss.',
         );
-      await (await import('./review.js')).reviewOnTerminal(cli, { ...filter, target: filter.target ?? spec });
+      await (await import('./review.js')).reviewOnTerminal(cli, { ...filter, target: filter.target ?? spec }, all);
     },
   },
   {
@@ -189,20 +215,20 @@ const subcommands: CommandSpec[] = [
       ),
   },
   {
-    usage: 'resolve <id>',
+    usage: 'resolve <id...>',
     summary: 'close feedback that was acted on',
     options: [['-c, --comment <text>', 'a last reply']],
     examples: ['feedback resolve 3f9c --comment "Set to 15 minutes."'],
-    run: async (cli, id: string, { comment }: { comment?: string }) =>
-      echo(cli, 'Resolved', await (await writes()).markResolved(cli.project(), id, comment)),
+    run: async (cli, ids: string[], { comment }: { comment?: string }) =>
+      echoAll(cli, 'Resolved', ids, await (await writes()).markAllResolved(cli.project(), ids, comment)),
   },
   {
-    usage: 'dismiss <id>',
+    usage: 'dismiss <id...>',
     summary: 'close feedback without acting on it',
     options: [['-c, --comment <text>', 'your answer, which is kept with it']],
     examples: ['feedback dismiss 3f9c --comment "Out of scope."'],
-    run: async (cli, id: string, { comment }: { comment?: string }) =>
-      echo(cli, 'Dismissed', await (await writes()).dismissFeedback(cli.project(), id, comment)),
+    run: async (cli, ids: string[], { comment }: { comment?: string }) =>
+      echoAll(cli, 'Dismissed', ids, await (await writes()).dismissAll(cli.project(), ids, comment)),
   },
   {
     usage: 'reopen <id>',
@@ -218,12 +244,19 @@ const subcommands: CommandSpec[] = [
     run: (cli, shown: Shown) => printList(cli, { status: 'stale' }, shown, 'No stale feedback.'),
   },
   {
-    usage: 'relocate <id>',
+    usage: 'relocate <id> [file:line]',
     summary: 'anchor feedback to another line',
     options: PLACE,
-    examples: ['feedback relocate 3f9c --line 12'],
-    run: async (cli, id: string, { line, text }: PlaceFlags) =>
-      echo(cli, 'Moved', await (await writes()).relocateFeedback(cli.project(), id, { ...line, text }), line?.line),
+    examples: ['feedback relocate 3f9c .sudocode/specs/s-8h2kd0_auth.md:12', 'feedback relocate 3f9c --text "an hour"'],
+    async run(cli, id: string, typed: string | undefined, { line, text }: PlaceFlags) {
+      const [target, place] = withPlace(typed ?? '', line);
+      if (typed && !place?.inFile)
+        throw usageError(`${quoted(typed)} is no file with a line.`, 'Give one such as spec.md:12.');
+      const moved = await (
+        await writes()
+      ).relocateFeedback(cli.project(), id, { ...place, text, ...(typed && { target }) });
+      echo(cli, 'Moved', moved, place);
+    },
   },
 ];
 

@@ -1,18 +1,19 @@
 import readline from 'node:readline';
 import { explain } from '../../../model/errors.js';
+import { foldedWords, withoutFolded } from '../../../model/feedback.js';
+import { terminalSafe, terminalSafeData } from '../../../model/terminal-safe.js';
 import { editFile } from '../../../operations/entities/open-in-editor.js';
 import { applyFeedback, issueFromFeedback, titleFor } from '../../../operations/feedback/act-on-feedback.js';
-import { listFeedback, showFeedback, type FeedbackFilter } from '../../../operations/threads/list-feedback.js';
-import type { FeedbackRecord } from '../../../operations/threads/records.js';
 import {
   dismissFeedback,
   markResolved,
   reopenFeedback,
   replyToFeedback,
 } from '../../../operations/feedback/write-feedback.js';
+import { listFeedback, showFeedback, type FeedbackFilter } from '../../../operations/threads/list-feedback.js';
+import type { FeedbackRecord } from '../../../operations/threads/records.js';
 import { textOf, type Cli, type Lines } from '../../context.js';
 import { diffLines, feedbackHeading, feedbackText, locationLines } from '../../render/feedback.js';
-import { terminalSafe, terminalSafeData } from '../../../model/terminal-safe.js';
 
 const AROUND = 4;
 const CLEAR = '\x1b[H\x1b[2J';
@@ -44,12 +45,12 @@ function ask(prompt: string, start = ''): Promise<string | null> {
 /** The document around the item's lines, with a suggestion as a diff in its place. */
 function surroundings(cli: Cli, { item, body }: Shown): Lines {
   const { look } = cli;
-  const { line, end_line, text, original_text } = item.location ?? {};
+  const { line, file_line, end_line, text, original_text } = item.location ?? {};
   if (!line) return locationLines(cli, item, '');
   const lines = body.split('\n');
   const numbered = (from: number, to: number, own = false) =>
     lines.slice(Math.max(0, from - 1), to).map((each, i) => {
-      const number = String(Math.max(1, from) + i).padStart(4);
+      const number = String(Math.max(1, from) + i + file_line! - line).padStart(4);
       if (!own) return look.fit(look.dim(`${number} │ ${each}`));
       return look
         .wrap(each, ' '.repeat(7))
@@ -105,9 +106,10 @@ async function act(cli: Cli, key: string, { item, target }: Shown): Promise<stri
   return (await issueFromFeedback(project, id, text), 'made an issue');
 }
 
-export async function reviewOnTerminal(cli: Cli, filter: FeedbackFilter): Promise<void> {
+export async function reviewOnTerminal(cli: Cli, filter: FeedbackFilter, all = false): Promise<void> {
   const { look } = cli;
-  const ids = (await listFeedback(cli.project(), filter, true)).items.map(({ id, from_id, to_id }) => ({
+  const found = await listFeedback(cli.project(), filter, true);
+  const ids = (all ? found.items : withoutFolded(found)).map(({ id, from_id, to_id }) => ({
     id,
     holder: from_id ?? to_id,
   }));
@@ -138,5 +140,13 @@ export async function reviewOnTerminal(cli: Cli, filter: FeedbackFilter): Promis
     (word) => `${[...done.values()].filter((each) => each === word).length} ${word}`,
   );
   const left = ids.length - done.size;
-  cli.print([ids.length ? `\n${[...counts, ...(left ? [`${left} left`] : [])].join(', ')}.` : 'No open feedback.']);
+  const folded = found.items.length - ids.length;
+  cli.print([
+    ids.length
+      ? `\n${[...counts, ...(left ? [`${left} left`] : [])].join(', ')}.`
+      : folded
+        ? 'No feedback needs anyone.'
+        : 'No open feedback.',
+    folded > 0 && look.dim(`${foldedWords(folded)} --all goes through ${folded > 1 ? 'them' : 'it'} too.`),
+  ]);
 }

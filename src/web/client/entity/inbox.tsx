@@ -1,5 +1,6 @@
 import { groupBy } from '../../../model/collections.js';
 import { FEEDBACK_TYPES } from '../../../model/entity.js';
+import { foldedWords, withoutFolded } from '../../../model/feedback.js';
 import type { inbox } from '../../../operations/board/entity-page.js';
 import type { FeedbackRecord } from '../../../operations/threads/records.js';
 import { useData } from '../shared/api.js';
@@ -22,7 +23,8 @@ export function InboxPage({ query }: { query: URLSearchParams }) {
   if (!loaded.data) return <Pending {...loaded} />;
   const listed = new Set(loaded.data.items.map(({ id }) => id));
   const kept = all?.items.filter(({ id }) => answering.split(' ').includes(id) && !listed.has(id)) ?? [];
-  const items = [...kept, ...loaded.data.items];
+  const items = [...kept, ...(query.has('all') ? loaded.data.items : withoutFolded(loaded.data))];
+  const folded = query.has('all') ? 0 : loaded.data.folded.length;
   const targets = [...loaded.data.targets, ...(all?.targets ?? []), ...loaded.data.mentioned];
   const waiting = (item: FeedbackRecord) => item.feedback_type === 'request' && !item.answered;
   const select = (name: string, none: string, choices: (string | [string, string])[]) => (
@@ -66,6 +68,11 @@ export function InboxPage({ query }: { query: URLSearchParams }) {
       )}
       {items.length > shown.length && (
         <p class="nothing">{items.length - shown.length} more follow as you finish these.</p>
+      )}
+      {folded > 0 && (
+        <p class="nothing">
+          {foldedWords(folded)} <a href={withQuery({ all: '1' })}>Show {folded > 1 ? 'them' : 'it'}</a>
+        </p>
       )}
     </div>
   );
