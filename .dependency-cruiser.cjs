@@ -22,6 +22,7 @@ const FLOORS = [
   'doctor',
   'editing',
   'worktrees',
+  'tidy',
   'github',
   'runs',
   'board',

@@ -39,6 +39,7 @@ export const GROUPS: Group[] = [
   { heading: LOOK, names: 'why digest', load: () => import('./commands/tracing/why.js') },
   { heading: LOOK, names: 'history', load: () => import('./commands/search/history.js') },
   { heading: LOOK, names: 'doctor validate', load: () => import('./commands/workspace/doctor.js') },
+  { heading: LOOK, names: 'tidy', load: () => import('./commands/workspace/tidy.js') },
   { heading: GIT, names: 'sync', load: () => import('./commands/sync/sync.js') },
   { heading: GIT, names: 'export import', load: () => import('./commands/sync/import-export.js') },
   {

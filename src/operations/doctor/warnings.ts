@@ -1,7 +1,7 @@
-import { groupBy } from '../../model/collections.js';
+import { groupBy, memoize } from '../../model/collections.js';
 import { deferralEnd } from '../../model/deferral.js';
 import { explain } from '../../model/errors.js';
-import { isOver } from '../../model/kinds.js';
+import { isOver, RULES } from '../../model/kinds.js';
 import { findMentions } from '../../model/mentions.js';
 import { clip, oneLine, plural, quoted, someOf } from '../../model/wording.js';
 import { readChecks } from '../../planning/checks.js';
@@ -9,6 +9,7 @@ import { lintApprovedSpec } from '../../planning/lint-spec.js';
 import { titleKey } from '../../planning/similarity.js';
 import type { Summary, View } from '../../store/cache/view.js';
 import { StoredFiles } from '../../store/stored-files.js';
+import { originalOf } from '../lookup/copies.js';
 import { byAge } from '../lookup/family.js';
 import { readinessIn } from '../lookup/readiness.js';
 import type { Project } from '../project/project.js';
@@ -16,7 +17,7 @@ import { Past } from '../requirements/past.js';
 import { supersessions } from '../requirements/superseded.js';
 import { traceOf } from '../requirements/trace.js';
 import { feedbackIn } from '../threads/list-feedback.js';
-import { whyStale } from '../threads/records.js';
+import { relocationPlace, whyStale } from '../threads/records.js';
 import { FAULTS, isMeantAsId, reporter, type Examined, type Finding } from './findings.js';
 import { changedRequirements, faultyCitations, testsOfNothing } from './tracing.js';
 
@@ -54,11 +55,22 @@ function duplicates({ view, report, live }: Examined): Finding[] {
     }`.trim();
   // Another tool's documents are told apart by their folders, and often share a template's title.
   const documents = view.extraOf('spec', 'imported');
+  // The fullest comes first, so that the advice is to close the emptier.
+  const weightsOf = memoize((entity: Summary) => [
+    Number(entity.status !== RULES[entity.kind].initialStatus && entity.status !== null),
+    view.children(entity.id).length + view.linksTo(entity.id).length,
+    view.entity(entity)!.content.length,
+  ]);
+  const fullestFirst = (a: Summary, b: Summary) =>
+    weightsOf(b)
+      .map((weight, i) => weight - weightsOf(a)[i]!)
+      .find(Boolean) ?? byAge(a, b);
   const alike = groupBy(
-    live.filter(({ id, title }) => titleKey(title) && !documents.has(id)).sort(byAge),
+    live.filter(({ id, title }) => titleKey(title) && !documents.has(id)),
     ({ kind, title }) => `${kind} ${titleKey(title)}`,
   );
-  return [...alike.values()].flatMap((group) => {
+  return [...alike.values()].flatMap((twins) => {
+    const group = twins.toSorted(fullestFirst);
     const firsts = new Map<string, Summary>();
     return group.flatMap((entity, index) => {
       const place = placeOf(entity);
@@ -83,7 +95,7 @@ function staleAnchors({ view, report, live }: Examined): Finding[] {
           line,
           'stale_anchor',
           message,
-          `Run \`sudocode feedback relocate ${id.slice(0, 8)} --line ${line ?? '<n>'}\`, or dismiss it.`,
+          `Run \`sudocode feedback relocate ${id.slice(0, 8)} ${relocationPlace(to_id, location!)}\`, or dismiss it.`,
         )
       : [];
   });
@@ -181,7 +193,8 @@ export function warningsIn(view: View, files: StoredFiles, all: Summary[], proje
     report: reporter(files, 'warning'),
     all,
     byId: new Map(all.map((each) => [each.id, each])),
-    live: all.filter((each) => !isOver(each)),
+    // Copies of finished work are for `tidy`, and any other advice on them would be wrong.
+    live: all.filter((each) => !isOver(each) && !originalOf(view, each)),
   };
   return [
     linksToNothing,

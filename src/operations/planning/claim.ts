@@ -9,6 +9,7 @@ import { takenError } from '../claims/taken.js';
 import { withTaking, type Taking } from '../claims/taking.js';
 import { save } from '../entities/save.js';
 import { readWithFlight } from '../flight/in-flight.js';
+import { knownCopies } from '../lookup/copies.js';
 import { obstacleWords, readinessIn, readyIn } from '../lookup/readiness.js';
 import { recordOf, type EntityRecord } from '../lookup/records.js';
 import { resolveEntity, resolveId } from '../lookup/resolve-id.js';
@@ -29,9 +30,11 @@ export function refuseUnlessReady(project: Project, view: View, issue: Summary, 
     throw new SudocodeError('not_ready', `${id} is not ready: it ${reason}.`, '`sudocode ready` shows what is.');
 }
 
-/** Ready issues that are work in themselves: a parent with open children is finished through them. */
-export const claimable = (view: View, readiness: Readiness): Summary[] =>
-  readyIn(view, readiness, { kind: 'issue' }).filter(({ container }) => !container);
+/** Ready issues that are work in themselves: a parent with open children is finished through them, and a copy is finished already. */
+export function claimable(view: View, readiness: Readiness): Summary[] {
+  const copies = knownCopies(view);
+  return readyIn(view, readiness, { kind: 'issue' }).filter(({ id, container }) => !container && !copies.has(id));
+}
 
 /** Starts a granted issue in the checkout `project`, unless `admit` throws at it as it is by then. */
 export function startGranted(

@@ -30,13 +30,16 @@ type Taken = Pick<Summary, 'id' | 'title' | 'status' | 'assignee'> & {
 export function prime(project: Project) {
   return readWithFlight(project, (view) => {
     const status = statusIn(project, view);
-    const underWay = underWayIn(view).map(({ id, title, standing: { state, holder, place, attempt } }): Taken => ({
-      id,
-      title,
-      ...(place ?? { status: state, assignee: holder }),
-      ...(attempt && { attempt: { agent: attempt.agent, ended: attempt.ended, cause: attempt.cause ?? null } }),
-    }));
-    const ready = readyIn(view, readinessIn(view, project), { kind: 'issue' });
+    const underWay = underWayIn(view)
+      .filter(({ id }) => !status.copies.includes(id))
+      .map(({ id, title, standing: { state, holder, place, attempt } }): Taken => ({
+        id,
+        title,
+        ...(place ?? { status: state, assignee: holder }),
+        ...(attempt && { attempt: { agent: attempt.agent, ended: attempt.ended, cause: attempt.cause ?? null } }),
+      }));
+    const copies = new Set(status.copies);
+    const ready = readyIn(view, readinessIn(view, project), { kind: 'issue' }).filter(({ id }) => !copies.has(id));
     const requests = feedbackIn(view, { type: 'request', unanswered: true });
     const unfinished = new Set(view.unfinished().map(({ id }) => id));
     const answers = feedbackIn(view, { status: 'all' }, ({ item }) =>

@@ -7,6 +7,8 @@ import { RULES, type Kind } from '../../model/kinds.js';
 import { holderOf, isActive } from '../../model/standing.js';
 import type { View } from '../../store/cache/view.js';
 import { readWithFlight } from '../flight/in-flight.js';
+import { worktreeNames } from '../flight/work-places.js';
+import { knownCopies } from '../lookup/copies.js';
 import { openQuestionsOf } from '../lookup/crossing-threads.js';
 import { blockedIn, readinessIn, readyIn } from '../lookup/readiness.js';
 import { underWayIn } from '../lookup/under-way.js';
@@ -14,7 +16,7 @@ import { orWithoutGit, type Project } from '../project/project.js';
 import { rewordedSpecs, rewordedUnder } from '../requirements/reworded.js';
 import { halfCommittedMoves } from '../sync/half-committed.js';
 import { unresolvedIn } from '../sync/unresolved.js';
-import { feedbackRows, stillInInbox } from '../threads/threads.js';
+import { feedbackRows, foldingIn, stillInInbox } from '../threads/threads.js';
 import { laterRounds, unmergeablePushes } from './pushed-work.js';
 
 function totals(view: View, kind: Kind) {
@@ -34,9 +36,11 @@ function totals(view: View, kind: Kind) {
 
 function openFeedbackCounts(view: View) {
   const rows = stillInInbox(view, feedbackRows(view, { dismissed: false }));
+  const folds = foldingIn(view, rows);
   const requests = rows.filter(({ item }) => item.type === 'request');
   return {
     open: rows.length,
+    folded: rows.filter(({ item }) => folds(item)).length,
     requests: requests.length,
     unanswered: requests.filter(({ item }) => !isAnswered(item)).length,
     stale: rows.filter(({ placed }) => placed?.status === 'stale').length,
@@ -92,6 +96,11 @@ export function statusIn(project: Project, view: View) {
     ),
     feedback: openFeedbackCounts(view),
     reworded: rewordedSpecs(view),
+    copies: [...knownCopies(view)],
+    spent_worktrees: view
+      .findAll(worktreeNames(project))
+      .filter(({ status }) => status === 'closed')
+      .map(({ id }) => id),
     cycles,
     unresolved: unresolvedIn(view),
     out_of_step: view.pending().map(({ id }) => id),

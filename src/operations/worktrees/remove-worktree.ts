@@ -138,11 +138,9 @@ function howToKeep(project: Project, worktree: Worktree): string {
     : `\`sudocode worktree push ${id}\` keeps it`;
 }
 
-/** Its claim ends with it. Its feedback, and the issues that it filed, come to this checkout first. */
-export async function removeWorktree(project: Project, typed: string, force = false) {
-  const worktree = await worktreeOf(project, typed);
-  const { id, path, head } = worktree;
-  const repo = project.repo!;
+/** Throws unless the worktree can go. Returns what it has done to specs and issues. */
+export async function removable(project: Project, worktree: Worktree, force = false) {
+  const { id, head } = worktree;
   refuseFromInside(project, worktree);
   refuseWhileRunning(worktree);
   refuseIfLocked(project.root, worktree);
@@ -157,6 +155,16 @@ export async function removeWorktree(project: Project, typed: string, force = fa
       `The worktree of ${id} has work that is not merged: ${someOf(work)}.`,
       `${howToKeep(project, worktree)}, and --force drops it.`,
     );
+  return changes;
+}
+
+/** Its claim ends with it. Its feedback, and the issues that it filed, come to this checkout first. */
+export async function removeWorktree(project: Project, typed: string, force = false) {
+  const worktree = await worktreeOf(project, typed);
+  const { id, path, head } = worktree;
+  const repo = project.repo!;
+  const dir = folderOf(project, worktree);
+  const changes = await removable(project, worktree, force);
 
   // A write would have the JSONL catch up, and so leave something to commit.
   const brought_home = changes.revisions.length

@@ -62,6 +62,15 @@ export function attention(
   ];
 }
 
+function tidyLine({ copies, spent_worktrees: worktrees }: Status): string | false {
+  const found = [
+    copies.length > 0 && `${plural(copies.length, 'issue is a copy', 'issues are copies')} of finished work`,
+    worktrees.length > 0 &&
+      `${plural(worktrees.length, 'closed issue still has', 'closed issues still have')} a worktree`,
+  ].filter(Boolean);
+  return found.length > 0 && `${found.join(', and ')}: sudocode tidy`;
+}
+
 function attemptLines(cli: Cli, attempt: Status['attempts'][number]): Lines {
   const { look } = cli;
   const { id, title, ended, questions } = attempt;
@@ -99,7 +108,7 @@ function renderStatus(cli: Cli, state: Status, verbose: boolean): Lines {
     row(
       'Feedback',
       feedback.open
-        ? `${feedback.open} open: ${plural(feedback.requests, 'request')}${unanswered}, ${plural(feedback.stale, 'stale anchor')}`
+        ? `${feedback.open} open: ${plural(feedback.requests, 'request')}${unanswered}, ${plural(feedback.stale, 'stale anchor')}${feedback.folded ? look.dim(`; ${feedback.folded} need nobody`) : ''}`
         : 'none open',
     ),
     verbose &&
@@ -147,6 +156,7 @@ function renderStatus(cli: Cli, state: Status, verbose: boolean): Lines {
       ),
     ],
     !verbose && problems.length > 8 && look.dim(`  and ${problems.length - 8} more: sudocode status --verbose`),
+    tidyLine(state) && ['', look.wrap(tidyLine(state) || '', '')],
     state.out_of_step.length > 0 && [
       '',
       look.wrap(
@@ -168,7 +178,7 @@ function shortLine(cli: Cli, state: Status): string {
   const counts = {
     active: issues.active,
     blocked: issues.blocked,
-    feedback: feedback.open,
+    feedback: feedback.open - feedback.folded,
     'to fix': attention(cli, state).length,
   };
   return [

@@ -3,8 +3,10 @@ import { plural } from '../../../model/wording.js';
 import { doctor } from '../../../operations/doctor/doctor.js';
 import type { Finding } from '../../../operations/doctor/findings.js';
 import type { Project } from '../../../operations/project/project.js';
+import { planTidying } from '../../../operations/tidy/tidy.js';
 import { oneOf, type CommandSpec } from '../../command.js';
 import type { Cli, Lines } from '../../context.js';
+import { groupsOf } from '../../render/tidy.js';
 
 const MOST_OF_A_KIND = 5;
 
@@ -31,6 +33,14 @@ function annotation({ repo }: Project, { severity, path, line, code, message, hi
   return `::${severity} file=${file},line=${line},title=sudocode ${code}::${escaped(`${message} ${hint}`, /[%\r\n]/g)}`;
 }
 
+/** Such as "close 3 copies of finished work". Those are no findings, since they should not fail `--strict`. */
+async function tidyingWords(cli: Cli): Promise<string> {
+  const { steps } = await planTidying(cli.project());
+  return groupsOf(steps.filter(({ certain }) => certain))
+    .map(({ words }) => words)
+    .join(', and ');
+}
+
 interface Flags extends Partial<Record<'fix' | 'strict' | 'verbose', boolean>> {
   format?: string;
 }
@@ -54,6 +64,7 @@ export const commands: CommandSpec[] = [
       const errors = result.findings.filter(({ severity }) => severity === 'error').length;
       const warnings = result.findings.length - errors;
       cli.exitCode = Number(errors > 0 || (strict === true && warnings > 0));
+      const tidying = !cli.json && !errors && (await tidyingWords(cli));
       cli.answer({ success: !cli.exitCode, errors, warnings, ...result }, ({ findings, fixed }) => {
         const fixable = findings.filter((finding) => finding.fixable).length;
         return [
@@ -65,6 +76,7 @@ export const commands: CommandSpec[] = [
           findings.length
             ? `${plural(errors, 'error')}, ${plural(warnings, 'warning')}.${fixable && !fix ? ` \`sudocode doctor --fix\` mends ${fixable}.` : ''}`
             : 'No problems found.',
+          tidying && cli.look.wrap(`\`sudocode tidy\` can ${tidying}.`, ''),
         ];
       });
     },

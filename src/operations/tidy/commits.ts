@@ -1,0 +1,82 @@
+import { isAncestor } from '../../git/commits.js';
+import { commitsMentioning, type CommitInfo } from '../../git/lineage.js';
+import { groupBy, memoize, once } from '../../model/collections.js';
+import { isOver } from '../../model/kinds.js';
+import { clip } from '../../model/wording.js';
+import { revertedIn, saidClosedIn } from '../../planning/closing-words.js';
+import { wordsOf } from '../../planning/fingerprint.js';
+import type { Summary } from '../../store/cache/view.js';
+import { History } from '../../store/versions/history.js';
+import { specsImplementedBy } from '../lookup/family.js';
+import { doubtsAboutClosing, stepOf, type Found, type Looking } from './step.js';
+
+const MOST_IDS_TO_SEARCH = 200;
+
+/** Finds the issues that a commit of this branch says it closes. History is read once, however often this is asked. */
+export function closedByCommits(looking: Looking): () => Found[] {
+  const { project, view, past } = looking;
+  const { repo } = project;
+  if (!repo) return () => [];
+  const { root } = repo;
+  const openIssues = () => view.list({ kind: 'issue', unfinished: true });
+
+  const said = once(() => {
+    const ids = openIssues().map(({ id }) => id);
+    const commits = ids.length ? commitsMentioning(root, ids.length > MOST_IDS_TO_SEARCH ? [] : ids) : [];
+    // A revert quotes the subject of the commit that it takes back.
+    const claims = commits.filter(({ subject }) => !/^Revert "/.test(subject));
+    return groupBy(
+      claims.flatMap((commit) => saidClosedIn(commit.message).map((each) => ({ ...each, commit }))),
+      ({ id }) => id,
+    );
+  });
+  const reverted = once(() =>
+    commitsMentioning(root, ['This reverts commit']).flatMap(({ message }) => revertedIn(message)),
+  );
+  const entityAt = (commit: string, { kind, id, path }: Summary) =>
+    new History(repo, kind, new Map(path ? [[path, id]] : [])).entityAt(commit, id);
+
+  /** What has happened to the issue since the commit. Null if that settles it: the issue is to stay open. */
+  const doubtsSince = memoize((issue: Summary) =>
+    memoize(({ commit, time, subject }: CommitInfo): (string | false)[] | null => {
+      const later = past.everyMoveOf(issue.id).filter((move) => !isAncestor(root, move.commit, commit));
+      const [then, last] = [commit, 'HEAD'].map((each) => entityAt(each, issue));
+      const isReopened = [then?.status, last?.status, ...later.map(({ from }) => from)].includes('closed');
+      if (isReopened || reverted().some((hash) => commit.startsWith(hash))) return null;
+      const { title, content } = view.entity(issue)!;
+      const isSentBack =
+        issue.status !== 'needs_review' &&
+        [then?.status, ...later.map(({ status }) => status)].includes('needs_review');
+      return [
+        /^(wip|fixup!|squash!|draft)\b/i.test(subject) && 'The commit is marked as unfinished.',
+        isSentBack && 'It has been sent back since.',
+        issue.status === 'blocked' && 'It is marked blocked.',
+        // A commit's time has whole seconds.
+        Date.parse(issue.started_at ?? '') >= Date.parse(time) + 1000 && 'It has been claimed since.',
+        then !== null &&
+          wordsOf(`${then!.title}\n${then!.content}`) !== wordsOf(`${title}\n${content}`) &&
+          'It has been edited since.',
+      ];
+    }),
+  );
+
+  function stepFor(issue: Summary): Found | [] {
+    const all = said().get(issue.id) ?? [];
+    const { commit, line, isPlain } = all.find((each) => each.isPlain) ?? all[0]!;
+    const since = doubtsSince(issue)(commit);
+    if (!since) return [];
+    const short = commit.commit.slice(0, 7);
+    const doubts = [!isPlain && 'Those words may mean less.', ...since, ...doubtsAboutClosing(looking, issue)];
+    // The work met the words that its commit had, which need not be today's.
+    const specs = specsImplementedBy(view, issue).flatMap((spec) => entityAt(commit.commit, spec) ?? []);
+    const work = { rules: project, dir: project.dir, specs: new Map(specs.map((spec) => [spec.id, spec])), met: null };
+    const conclusion = view.entity(issue)!.close_reason ?? `Done in ${short}: ${clip(commit.subject, 200)}`;
+    return {
+      ...stepOf('commit', issue, `${short} says "${clip(line, 100)}"`, doubts),
+      changes: { status: 'closed', work, conclusion },
+    };
+  }
+
+  const named = once(() => openIssues().filter(({ id }) => said().has(id)));
+  return () => named().flatMap((issue) => (isOver(view.find(issue.id, 'issue')!) ? [] : stepFor(issue)));
+}

@@ -1,0 +1,58 @@
+import { stateOf } from '../../model/closing.js';
+import { groupBy } from '../../model/collections.js';
+import { isOver, isUnfinished, type Kind } from '../../model/kinds.js';
+import { someOf } from '../../model/wording.js';
+import { titleKey } from '../../planning/similarity.js';
+import type { Summary } from '../../store/cache/view.js';
+import { areToldApart, isFinished, originalOf } from '../lookup/copies.js';
+import { byAge, issuesImplementing } from '../lookup/family.js';
+import { doubtsAboutClosing, stepOf, type Found, type Looking } from './step.js';
+
+function doubtsAboutCopy(looking: Looking, copy: Summary): (string | false)[] {
+  const { view } = looking;
+  const work = copy.kind === 'spec' ? issuesImplementing(view, copy.id).filter(isUnfinished) : [];
+  return [
+    ...doubtsAboutClosing({ ...looking, tidied: new Set() }, copy),
+    work.length > 0 &&
+      `Unfinished work implements it: ${someOf(
+        work.map(({ id }) => id),
+        3,
+      )}.`,
+    copy.started_at !== null && 'Someone has claimed it.',
+  ];
+}
+
+/** Copies of finished specs or issues, and what may be one. */
+export function copiesOf(kind: Kind, looking: Looking): Found[] {
+  const { view } = looking;
+  const all = view.list({ kind });
+  const finished = groupBy(
+    all.filter((each) => isFinished(each) && each.closed_as !== 'duplicate'),
+    ({ title }) => title.toLowerCase(),
+  );
+  // "Write tests" under two parents is two pieces of work. So are another tool's documents with a template's title.
+  const imported = view.extraOf('spec', 'imported');
+  const mayRepeat = (copy: Summary, other: Summary) =>
+    !(copy.parent && other.parent && copy.parent !== other.parent) && !areToldApart(view, copy, other);
+  const twinOf = (copy: Summary) =>
+    titleKey(copy.title) && !imported.has(copy.id)
+      ? finished
+          .get(copy.title.toLowerCase())
+          ?.toSorted(byAge)
+          .findLast((other) => mayRepeat(copy, other))
+      : undefined;
+
+  return all
+    .filter((each) => !isOver(each) && finished.has(each.title.toLowerCase()))
+    .flatMap((copy) => {
+      const original = originalOf(view, copy);
+      const twin = original ?? twinOf(copy);
+      if (!twin) return [];
+      const evidence = original
+        ? `A merge copied it from ${twin.id}, which is ${stateOf(twin)}. It says nothing more.`
+        : `It has the title of ${twin.id}, which is ${stateOf(twin)}.`;
+      const mayBeNew = `It may be new work. If so: sudocode link ${copy.id} ${twin.id} --type related`;
+      const doubts = [...doubtsAboutCopy(looking, copy), !original && mayBeNew];
+      return { ...stepOf('copy', copy, evidence, doubts), changes: { duplicateOf: twin.id } };
+    });
+}

@@ -1,0 +1,71 @@
+import { groupBy } from '../../model/collections.js';
+import { explain } from '../../model/errors.js';
+import { isOver } from '../../model/kinds.js';
+import { certainTime, takenWords } from '../../model/standing.js';
+import { agoText, plural } from '../../model/wording.js';
+import type { Summary } from '../../store/cache/view.js';
+import { underWayIn } from '../lookup/under-way.js';
+import { release } from '../planning/release.js';
+import type { Project } from '../project/project.js';
+import { removable, removeWorktree } from '../worktrees/remove-worktree.js';
+import { worktreesIn } from '../worktrees/worktrees.js';
+import { stepOf, type Found, type Looking } from './step.js';
+
+const IDLE_DAYS = 14;
+
+/** Claims, and work in progress, that nobody has touched for long. */
+export function idleWork({ project, view }: Looking): Found[] {
+  const now = project.now();
+  const limit = new Date(now.getTime() - IDLE_DAYS * 24 * 3600 * 1000).toISOString();
+  return underWayIn(view).flatMap((issue) => {
+    const { standing } = issue;
+    const times = [issue.updated_at, standing.since, standing.place?.at, standing.attempt?.ended_at];
+    const last = times
+      .flatMap((time) => certainTime(time) ?? [])
+      .sort()
+      .at(-1);
+    if (!last || last > limit || standing.landedOn) return [];
+    const isClaim = standing.place !== null || standing.since !== null;
+    const state = isClaim ? takenWords(standing, project.root, now) : standing.state;
+    const evidence = `It is ${state}, and last changed ${agoText(last, now)}.`;
+    if (standing.state === 'needs_review') return stepOf('idle', issue, evidence, ['Its work awaits a review.']);
+    const step = stepOf(isClaim ? 'claim' : 'idle', issue, evidence, ['Someone may still be at it.']);
+    return { ...step, afterwards: () => release(project, issue.id) };
+  });
+}
+
+export function finishedParents({ view }: Looking): Found[] {
+  const families = groupBy(
+    view.outline().filter(({ kind, parent }) => kind === 'issue' && parent),
+    ({ parent }) => parent!,
+  );
+  const ids = [...families].filter(([, children]) => children.every(isOver)).map(([id]) => id);
+  return view
+    .findAll(ids)
+    .filter((parent) => parent.kind === 'issue' && !isOver(parent))
+    .map((parent) => {
+      const evidence = `Its ${plural(families.get(parent.id)!.length, 'child is', 'children are')} closed.`;
+      return { ...stepOf('parent', parent, evidence, ['It may have work of its own.']), changes: { status: 'closed' } };
+    });
+}
+
+/** The worktrees of closed issues. One that holds work which this checkout lacks is only listed. */
+export async function spentWorktrees(project: Project, closed: Summary[]): Promise<Found[]> {
+  const worktrees = worktreesIn(
+    closed.length ? project.repo : null,
+    closed.map(({ id }) => id),
+  );
+  const found: Found[] = [];
+  for (const issue of closed) {
+    const worktree = worktrees.get(issue.id);
+    if (!worktree) continue;
+    const refusal = await removable(project, worktree).then(() => null, explain);
+    const afterwards = () => removeWorktree(project, issue.id);
+    found.push(
+      refusal
+        ? stepOf('worktree', issue, 'The issue is closed.', [refusal.message, refusal.hint ?? false])
+        : { ...stepOf('worktree', issue, 'The issue is closed, and this checkout has all its work.'), afterwards },
+    );
+  }
+  return found;
+}

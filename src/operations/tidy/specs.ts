@@ -1,0 +1,52 @@
+import { memoize, once } from '../../model/collections.js';
+import { isOver } from '../../model/kinds.js';
+import { plural, someOf } from '../../model/wording.js';
+import { undecidedIn } from '../../planning/lint-spec.js';
+import { tally } from '../../planning/tasks/checklist.js';
+import { scopesIn } from '../lookup/family.js';
+import { supersessions } from '../requirements/superseded.js';
+import { boxesOf } from '../requirements/ticks.js';
+import { statesOf } from '../requirements/trace.js';
+import { doubtsAboutClosing, stepOf, type Found, type Looking } from './step.js';
+
+/** Finds the specs whose issues are all closed. Ask once the issues are tidied, since it traces each spec only once. */
+export function finishedSpecs(looking: Looking): () => Found[] {
+  const { view, past } = looking;
+  const replaced = once(() => supersessions(view));
+
+  const doubtsAboutText = memoize((id: string) => {
+    const spec = view.entity({ kind: 'spec', id })!;
+    const requirements = statesOf(view, spec, past, replaced());
+    const labelsThatAre = (wanted: string) =>
+      someOf(
+        requirements.filter(({ state }) => state === wanted).map(({ label }) => label),
+        3,
+      );
+    const [changed, unplanned] = [labelsThatAre('changed'), labelsThatAre('unplanned')];
+    const { done, total } = tally(boxesOf(view, spec));
+    const [undecided] = undecidedIn(spec.content);
+    return [
+      changed !== '' && `Changed after its work: ${changed}.`,
+      unplanned !== '' && `No issue has done ${unplanned}.`,
+      done < total && `It has ${plural(total - done, 'unticked box', 'unticked boxes')}.`,
+      undecided !== undefined && `It still says ${undecided.marker}.`,
+    ];
+  });
+
+  return () => {
+    const scope = scopesIn(view);
+    return view.list({ kind: 'spec', archived: false }).flatMap((spec) => {
+      const work = isOver(spec) ? [] : scope(spec.id).filter(({ closed_as }) => closed_as !== 'duplicate');
+      const done = work.filter(({ status, closed_as }) => status === 'closed' && !closed_as).length;
+      if (!done || work.some(({ status }) => status !== 'closed')) return [];
+      const doubts = [
+        ...doubtsAboutText(spec.id),
+        ...doubtsAboutClosing(looking, spec),
+        done < work.length && `${plural(work.length - done, 'issue')} will not be done.`,
+        past.wasCompleted(spec.id) && 'It was completed before, and is open again.',
+      ];
+      const evidence = done === 1 ? 'Its one issue is done.' : `Its ${done} issues are done.`;
+      return { ...stepOf('spec', spec, evidence, doubts), changes: { status: 'completed' } };
+    });
+  };
+}

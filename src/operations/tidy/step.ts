@@ -1,0 +1,66 @@
+import { isOver } from '../../model/kinds.js';
+import { takenWords } from '../../model/standing.js';
+import { plural, someOf } from '../../model/wording.js';
+import type { Summary, View } from '../../store/cache/view.js';
+import type { UpdateChanges } from '../entities/update.js';
+import type { Project } from '../project/project.js';
+import type { Past } from '../requirements/past.js';
+import { feedbackOnAndFrom } from '../threads/list-feedback.js';
+import { needsAnswer } from '../threads/records.js';
+
+export type StepKind = 'copy' | 'commit' | 'spec' | 'worktree' | 'claim' | 'idle' | 'parent';
+
+export interface Step {
+  kind: StepKind;
+  id: string;
+  title: string;
+  /** What speaks for it. */
+  evidence: string;
+  /** What speaks against it. A step with none is certain. */
+  doubts: string[];
+}
+
+/** A step, and how to take it: in the transaction, after it, or with neither not at all. */
+export interface Found extends Step {
+  changes?: UpdateChanges;
+  afterwards?: () => Promise<unknown>;
+}
+
+export interface Looking {
+  project: Project;
+  /** It has the steps that were taken so far, and sees other worktrees and branches. */
+  view: View;
+  past: Past;
+  /** What an earlier tidying has closed. */
+  tidied: Set<string>;
+}
+
+export const stepOf = (
+  kind: StepKind,
+  { id, title }: Summary,
+  evidence: string,
+  doubts: (string | false)[] = [],
+): Step => ({
+  kind,
+  id,
+  title,
+  evidence,
+  doubts: doubts.filter((doubt) => doubt !== false),
+});
+
+/** What speaks against closing any spec or issue. */
+export function doubtsAboutClosing({ project, view, tidied }: Looking, entity: Summary): (string | false)[] {
+  const children = view.children(entity.id).filter((child) => !isOver(child));
+  const questions = feedbackOnAndFrom(view, entity.id).filter(needsAnswer);
+  const standing = entity.kind === 'issue' && view.standingOf(entity);
+  return [
+    children.length > 0 &&
+      `It has ${plural(children.length, 'unfinished child', 'unfinished children')}: ${someOf(
+        children.map(({ id }) => id),
+        3,
+      )}.`,
+    questions.length > 0 && `It has ${plural(questions.length, 'unanswered question')}.`,
+    standing && standing.place !== null && `It is ${takenWords(standing, project.root, project.now())}.`,
+    tidied.has(entity.id) && 'An earlier tidying closed it, and it is open again.',
+  ];
+}

@@ -1,0 +1,30 @@
+// What a commit's message says that it closes.
+
+export interface SaidClosed {
+  id: string;
+  /** The line of the message that says so. */
+  line: string;
+  /** The words stand by themselves, as in `Closes i-7x9mq2.` In a sentence they may be hedged or denied. */
+  isPlain: boolean;
+}
+
+const ID = String.raw`#?[A-Za-z][A-Za-z0-9]{0,20}-[A-Za-z0-9]{1,40}(?:\.\d+)*`;
+const CLOSING = new RegExp(
+  String.raw`\b(?:close[sd]?|fix(?:e[sd])?|resolve[sd]?):? +(${ID}(?:(?:,? and |, ?| & )${ID}){0,50})`,
+  'gi',
+);
+const STARTS_A_CLAUSE = /(?:^[\s*-]*|[.;:,] |[([])$/;
+const ENDS_A_CLAUSE = /^(?:\s*$|[.;:)\]]|, (?:close|fix|resolve)| [-–—] )/i;
+
+export const saidClosedIn = (message: string): SaidClosed[] =>
+  message.split('\n').flatMap((line) =>
+    [...line.slice(0, 2000).matchAll(CLOSING)].flatMap(({ 0: words, 1: ids, index }) => {
+      const isPlain =
+        STARTS_A_CLAUSE.test(line.slice(0, index)) && ENDS_A_CLAUSE.test(line.slice(index + words.length));
+      return ids!.match(new RegExp(ID, 'g'))!.map((id) => ({ id: id.replace('#', ''), line: line.trim(), isPlain }));
+    }),
+  );
+
+/** The commits that a message says it reverts, by their whole or shortened hashes. */
+export const revertedIn = (message: string) =>
+  [...message.matchAll(/This reverts commit ([0-9a-f]{7,})/g)].map(([, hash]) => hash!);

@@ -1,0 +1,151 @@
+import { describe, expect, test } from 'vitest';
+import { legacyIssue, legacyLink, replacing, Sandbox } from '../../support/sandbox.js';
+import { ask, planned } from '../../support/team.js';
+import { hasTmux, inTerminal } from '../../support/terminal.js';
+import { startWorktree, writeCode } from '../../support/work.js';
+
+const planOf = async (box) =>
+  (await box.json('tidy')).steps.map(({ kind, id, certain }) => `${kind} ${id}${certain ? '' : '?'}`);
+const applied = async (box) => (await box.json('tidy --apply')).steps.filter(({ done }) => done).map(({ id }) => id);
+
+const withCopy = (fields = {}) =>
+  Sandbox.legacy([
+    legacyIssue('i-1', { title: 'Dig', status: 'closed', content: '1. Mark it\n1. Dig it' }),
+    legacyIssue('i-1.1', { title: 'Dig', content: '1\\. Mark it\n\n2\\. Dig it\n', ...fields }),
+  ]);
+
+describe('a copy of finished work', () => {
+  test('is recommended by nobody, and closed as a duplicate once', async () => {
+    const box = withCopy();
+    expect([await planOf(box), box.dirty()]).toEqual([['copy i-1.1'], '']);
+    for (const command of ['status', 'doctor']) expect(await box.ok(command)).toContain('sudocode tidy');
+    expect((await box.json('prime')).ready.total).toBe(0);
+    expect((await box.error('claim')).code).toBe('nothing_ready');
+    expect(await applied(box)).toEqual(['i-1.1']);
+    expect(await box.show('i-1.1')).toMatchObject({ status: 'closed', closed_as: 'duplicate' });
+    await box.ok('reopen i-1.1');
+    expect(await planOf(box)).toEqual([]);
+  });
+
+  test.each([
+    [{ content: 'Mark it, dig it, and line it.' }, ['copy i-1.1?']],
+    [{ parent_id: 'i-1' }, []],
+    [{ relationships: [legacyLink('i-1.1', 'related', 'i-1')] }, []],
+  ])('is in doubt, or none, with %j', async (fields, plan) => expect(await planOf(withCopy(fields))).toEqual(plan));
+
+  test('is not a chore that comes round again, even in the same words', async () => {
+    const box = await Sandbox.init();
+    await box.ok('close', await box.issue('Update the dependencies'));
+    const again = await box.issue('Update the dependencies');
+    expect([await planOf(box), await applied(box)]).toEqual([[`copy ${again}?`], []]);
+  });
+});
+
+describe('a commit', () => {
+  async function said(message) {
+    const { box, spec, ids } = await planned();
+    return { box: box.commit(message.replace('ID', ids[1])), spec, id: ids[1] };
+  }
+
+  test.each([
+    ['Expire tokens\n\nCloses ID.', ''],
+    ['Fix ID: expire tokens', ''],
+    ['Expire tokens (fixes #ID)', ''],
+    ['This does not fix ID', '?'],
+    ['Fix ID in part', '?'],
+    ['WIP: closes ID', '?'],
+    ['See ID', null],
+  ])('that says %j', async (message, doubt) => {
+    const { box, id } = await said(message);
+    expect(await planOf(box)).toEqual(doubt === null ? [] : [`commit ${id}${doubt}`]);
+  });
+
+  test('closes its issue against the words of that time', async () => {
+    const { box, spec, id } = await said('Closes ID');
+    box.edit(spec, replacing('an hour', 'a day'));
+    expect(await applied(box.commit())).toEqual([id]);
+    expect((await box.json('spec trace', spec)).requirements[1].state).toBe('changed');
+  });
+
+  test.each([
+    ['reopened', async (box, id) => (await box.ok('close', id), await box.commit().ok('reopen', id), box.commit())],
+    ['reopened with no commit', async (box, id) => (await box.ok('close', id), box.commit().ok('reopen', id))],
+    ['reopened after a tidying', async (box, id) => (await applied(box), box.ok('reopen', id))],
+    ['edited', (box, id) => box.ok('issue update', id, '--append', 'And refresh them.')],
+    ['reverted', (box) => box.commit(`Take it back\n\nThis reverts commit ${box.git('rev-parse HEAD')}`)],
+  ])('closes nothing that was %s since', async (_, change) => {
+    const { box, id } = await said('Closes ID');
+    await change(box, id);
+    expect(await applied(box)).toEqual([]);
+  });
+});
+
+describe('a spec whose issues are done', () => {
+  async function finished() {
+    const { box, spec, ids } = await planned();
+    box.edit(spec, replacing(/\n- FR-3.*/, ''));
+    await box.commit().ok('close', ids[0]);
+    return { box: box.commit(`Closes ${ids[1]}`), spec, ids };
+  }
+
+  test('is completed in the run that closes its last issue', async () => {
+    const { box, spec, ids } = await finished();
+    expect(await applied(box)).toEqual([ids[1], spec]);
+    expect(await planOf(box)).toEqual([]);
+  });
+
+  test.each([
+    ['a changed requirement', (box, spec) => box.edit(spec, replacing('a port', 'a socket'))],
+    ['an unplanned one', (box, spec) => box.ok('spec update', spec, '--append', '- FR-3: It logs.')],
+    ['a question', (box, spec, ids) => ask(box, spec, ids[0])],
+    ['an unticked box', (box, spec) => box.ok('spec update', spec, '--append', '## Later\n\n- [ ] Phase 2')],
+    ['an earlier completion', async (box, spec) => (await box.ok('close', spec), box.commit().ok('reopen', spec))],
+  ])('is left alone with %s', async (_, change) => {
+    const { box, spec, ids } = await finished();
+    await change(box, spec, ids);
+    expect(await applied(box)).toEqual([ids[1]]);
+    expect(await planOf(box)).toEqual([`spec ${spec}?`]);
+  });
+});
+
+test('a worktree goes once its work has landed, and not while it holds more', async () => {
+  const { box, ids } = await planned();
+  for (const id of ids) {
+    const there = await startWorktree(box, id);
+    writeCode(there, `${id}.js`, 'code\n');
+    await there.ok('close', id);
+    there.commit();
+    box.git('merge -q --no-edit', `sudocode/${id}`);
+    if (id === ids[1]) writeCode(there, 'later.js', 'more\n');
+  }
+  expect(await applied(box)).toEqual([ids[0]]);
+  expect(await box.json('worktree list')).toMatchObject([{ id: ids[1] }]);
+});
+
+test('old claims and finished parents are only listed', async () => {
+  const box = await Sandbox.init();
+  const [taken, parent] = [await box.issue('Taken'), await box.issue('Parent')];
+  await box.ok('close', await box.issue('Child', '--parent', parent));
+  await box.ok('claim', taken);
+  expect(await planOf(box)).toEqual([`parent ${parent}?`]);
+  const later = box.with({ now: () => new Date(Date.now() + 20 * 24 * 3600 * 1000) });
+  expect((await planOf(later)).sort()).toEqual([`claim ${taken}?`, `parent ${parent}?`]);
+  expect(await applied(later)).toEqual([]);
+});
+
+test('it says what it cannot look for', async () => {
+  const [plain, shallow] = [new Sandbox(), new Sandbox()];
+  await plain.ok('init');
+  shallow.git('clone -q --depth 1', `file://${(await planned()).box.commit().dir}`, '.');
+  expect(await plain.ok('tidy')).toContain('Without git');
+  expect(await shallow.ok('tidy')).toContain('shallow');
+});
+
+test.runIf(hasTmux())('on a terminal, a step in doubt can be chosen', async () => {
+  const box = withCopy({ content: 'Other words.' });
+  const terminal = inTerminal(box, 'tidy --apply');
+  await terminal.shows('Which steps?');
+  terminal.press('Space', 'Enter');
+  await terminal.shows('ended with 0');
+  expect((await box.show('i-1.1')).closed_as).toBe('duplicate');
+});
