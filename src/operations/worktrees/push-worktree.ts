@@ -8,7 +8,6 @@ import {
   dirtyFiles,
   headOf,
   isAncestor,
-  mergeBase,
   unmergedFiles,
 } from '../../git/commits.js';
 import { closingMessage } from '../../git/lineage.js';
@@ -29,14 +28,15 @@ import { siblingProject, type Project } from '../project/project.js';
 import { metBy } from '../requirements/met.js';
 import { commitMerge, lacking, mergeBaseTips } from './base-branch.js';
 import { closeWithItsWork } from './close-work.js';
-import { issueAt, refuseIfDropped, refuseIfTakenOver } from './dropped.js';
+import { refuseIfDropped, refuseIfTakenOver } from './dropped.js';
 import { lastLanded } from './landed.js';
 import { landingWarnings } from './landing-warnings.js';
 import { checkContents, commitLeftovers, commitMessage, PROTECTED, workIn } from './merge-worktree.js';
 import { prepareWorktree } from './prepare-worktree.js';
+import { closedByOthersWarnings, remoteWarnings, unpushedWarnings } from './push-warnings.js';
 import { conflictsLeft } from './squash-in-scratch.js';
 import { passRecords, refuseFailing, runChecks, type Verified } from './verify.js';
-import { baseTipsOf, busyError, issueIn, type Worktree } from './worktrees.js';
+import { baseTipsOf, busyError, type Worktree } from './worktrees.js';
 
 // Sends an issue's work to a host in such a state that merging it there is all that is left. See docs/teams.md.
 // Each step does nothing if it is done already, so running the command again finishes one that was killed.
@@ -230,48 +230,6 @@ class WorktreePush {
     addNotes(dir, { pushes: pushes.with(-1, { ...last, to: `${remote}/${branch}` }) });
   }
 
-  /** What teammates have done to the issue on the remote, and this checkout has not pulled. It throws if they called it off. */
-  private async remoteWarnings(): Promise<string[]> {
-    const { project, worktree } = this;
-    const { id, path } = worktree;
-    const [local, remote] = this.baseTips();
-    const parted = remote && mergeBase(path, local!, remote);
-    if (!parted || parted === remote) return [];
-    const [before, after] = [parted, remote].map((commit) =>
-      issueAt(project, worktree, issueIn(project, worktree)?.path, commit),
-    );
-    if (!before) return [];
-    await refuseIfDropped(project, worktree, remote);
-    const isEdited = before.title !== after?.title || before.content !== after.content;
-    const isUnseen = isEdited && after?.closed_at === before.closed_at;
-    return isUnseen ? [`${id} has been edited on the remote's ${this.base}. Pull, and read it again.`] : [];
-  }
-
-  /** The base branch may have a closing that is none of this worktree's. */
-  private closedByOthersWarnings(): string[] {
-    const { project, worktree } = this;
-    const path = issueIn(project, worktree)?.path;
-    const isByOthers = (tip: string) =>
-      issueAt(project, worktree, path, tip)?.status === 'closed' && !lastLanded(project, worktree, tip);
-    return this.baseTips().some(isByOthers)
-      ? [`${worktree.id} is closed on ${this.base} already. Check that this work is still wanted.`]
-      : [];
-  }
-
-  private async unpushedWarnings(): Promise<string[]> {
-    const { project, worktree, base } = this;
-    const [local, remote] = this.baseTips();
-    const file = await project.store.read((view) => view.find(worktree.id, 'issue')?.path);
-    const isUncommitted = file && project.repo!.indexed(file) && project.repo!.uncommitted([file]).has(file);
-    return [
-      remote &&
-        !isAncestor(worktree.path, local!, remote) &&
-        `${base} has commits that the remote lacks. They show as part of this work until you push ${base}.`,
-      isUncommitted &&
-        `Your changes to ${worktree.id} are not committed, and would stop the pull after the merge. Commit and push them, then push the work again.`,
-    ].filter((warning) => typeof warning === 'string');
-  }
-
   async run(): Promise<Pushed> {
     const { project, there, worktree, base } = this;
     const branch = this.ownBranch();
@@ -281,8 +239,9 @@ class WorktreePush {
     await this.fetchBase(remote);
     this.refuseIfMerged();
     await refuseIfDropped(project, worktree);
-    const closedByOthers = this.closedByOthersWarnings();
-    const fromBase = [...(await this.remoteWarnings()), ...closedByOthers];
+    const pushing = { project, worktree, base, tips: this.baseTips() };
+    const closedByOthers = closedByOthersWarnings(pushing);
+    const fromBase = [...(await remoteWarnings(pushing)), ...closedByOthers];
     // Asked before the base is merged, which would hide it. Work that is closed there is no longer anyone's.
     if (!closedByOthers.length) await refuseIfTakenOver(there, worktree);
     await this.handIn();
@@ -292,7 +251,7 @@ class WorktreePush {
     const beforeClosing = this.head();
     const doubts = await landingWarnings(project, worktree);
     const warnings = [
-      ...new Set([...(await this.close(verified)), ...doubts, ...fromBase, ...(await this.unpushedWarnings())]),
+      ...new Set([...(await this.close(verified)), ...doubts, ...fromBase, ...(await unpushedWarnings(pushing))]),
     ];
     await this.send(remote, branch, beforeClosing);
     const { id, title } = await this.issue();
