@@ -122,3 +122,7 @@ export const stageBlob = (cwd: string, path: string, blob: string) =>
   git(cwd, ['update-index', '--add', '--cacheinfo', `100644,${blob},${path}`]);
 
 export const blobNamed = (cwd: string, name: string) => gitIfAny(cwd, ['rev-parse', '-q', '--verify', name]) ?? '';
+
+/** The files and folders of a checkout that git ignores. A folder ends with a slash. */
+export const ignoredIn = (cwd: string) =>
+  fields(git(cwd, ['ls-files', '-z', '--others', '--ignored', '--exclude-standard', '--directory']));

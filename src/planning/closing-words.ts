@@ -17,14 +17,16 @@ const STARTS_A_CLAUSE = /(?:^[\s*-]*|[.;:,] |[([])$/;
 const ENDS_A_CLAUSE = /^(?:\s*$|[.;:)\]]|, (?:close|fix|resolve)| [-–—] )/i;
 
 export const saidClosedIn = (message: string): SaidClosed[] =>
-  message.split('\n').flatMap((line) =>
+  message.split('\n').flatMap((line, at, lines) =>
     [...line.slice(0, 2000).matchAll(CLOSING)].flatMap(({ 0: words, 1: ids, index }) => {
+      // A wrapped sentence may happen to go on with the word.
+      const goesOn =
+        index === 0 &&
+        /^[a-z]/.test(words) &&
+        /\p{L},?\s*$/u.test(lines[at - 1] ?? '') &&
+        !lines[at - 1]!.match(CLOSING);
       const isPlain =
-        STARTS_A_CLAUSE.test(line.slice(0, index)) && ENDS_A_CLAUSE.test(line.slice(index + words.length));
+        !goesOn && STARTS_A_CLAUSE.test(line.slice(0, index)) && ENDS_A_CLAUSE.test(line.slice(index + words.length));
       return ids!.match(new RegExp(ID, 'g'))!.map((id) => ({ id: id.replace('#', ''), line: line.trim(), isPlain }));
     }),
   );
-
-/** The commits that a message says it reverts, by their whole or shortened hashes. */
-export const revertedIn = (message: string) =>
-  [...message.matchAll(/This reverts commit ([0-9a-f]{7,})/g)].map(([, hash]) => hash!);

@@ -4,10 +4,11 @@ import { changedFields, entityKey, fieldValue, withField, type Entity } from '..
 import { SudocodeError, unlessRefused } from '../../model/errors.js';
 import { NO_OTHERS } from '../../model/flight.js';
 import type { JsonObject } from '../../model/json.js';
-import { isUnfinished, type Kind } from '../../model/kinds.js';
+import { isOver, isUnfinished, type Kind } from '../../model/kinds.js';
 import { readStatus } from '../../model/values.js';
 import { quoted } from '../../model/wording.js';
 import type { LinkRow, Summary } from '../../store/cache/view.js';
+import { noteClosedBefore } from '../../store/local/closed-before.js';
 import type { Transaction } from '../../store/transaction.js';
 import { writeStatuses } from '../claims/taking.js';
 import type { Finishing, WorkDone } from '../closing/finishing.js';
@@ -100,6 +101,12 @@ export async function updateAll(
       return { results, waits };
     },
     ({ results, waits }, view) => {
+      const reopened = results.filter(({ before, after }) => isOver(before) && !isOver(after));
+      noteClosedBefore(
+        project.dir,
+        reopened.map(({ after }) => after.id),
+        project.now(),
+      );
       const readiness = once(() => readinessIn(view, project));
       const freedBy = (id: string) =>
         view

@@ -1,13 +1,15 @@
 import { isAncestor } from '../../git/commits.js';
+import { changesBetween } from '../../git/diffs.js';
 import { commitsMentioning, type CommitInfo } from '../../git/lineage.js';
 import { groupBy, memoize, once } from '../../model/collections.js';
 import { isOver } from '../../model/kinds.js';
-import { clip } from '../../model/wording.js';
-import { revertedIn, saidClosedIn } from '../../planning/closing-words.js';
+import { clip, oneLine, quoted } from '../../model/wording.js';
+import { saidClosedIn } from '../../planning/closing-words.js';
 import { wordsOf } from '../../planning/fingerprint.js';
 import type { Summary } from '../../store/cache/view.js';
 import { History } from '../../store/versions/history.js';
 import { specsImplementedBy } from '../lookup/family.js';
+import { feedbackIn } from '../threads/list-feedback.js';
 import { doubtsAboutClosing, stepOf, type Found, type Looking } from './step.js';
 
 const MOST_IDS_TO_SEARCH = 200;
@@ -30,25 +32,41 @@ export function closedByCommits(looking: Looking): () => Found[] {
       ({ id }) => id,
     );
   });
-  const reverted = once(() =>
-    commitsMentioning(root, ['This reverts commit']).flatMap(({ message }) => revertedIn(message)),
+  const reverts = once(() =>
+    commitsMentioning(root, ['Revert', 'revert']).filter(({ message }) => /\brevert(s|ed)?\b/i.test(message)),
+  );
+  const filesOf = memoize(({ commit, parents: [parent] }: CommitInfo) =>
+    parent ? changesBetween(root, parent, commit).map(({ path }) => path) : [],
   );
   const entityAt = (commit: string, { kind, id, path }: Summary) =>
     new History(repo, kind, new Map(path ? [[path, id]] : [])).entityAt(commit, id);
 
   /** What has happened to the issue since the commit. Null if that settles it: the issue is to stay open. */
   const doubtsSince = memoize((issue: Summary) =>
-    memoize(({ commit, time, subject }: CommitInfo): (string | false)[] | null => {
+    memoize((closing: CommitInfo): (string | false)[] | null => {
+      const { commit, time, subject } = closing;
       const later = past.everyMoveOf(issue.id).filter((move) => !isAncestor(root, move.commit, commit));
       const [then, last] = [commit, 'HEAD'].map((each) => entityAt(each, issue));
       const isReopened = [then?.status, last?.status, ...later.map(({ from }) => from)].includes('closed');
-      if (isReopened || reverted().some((hash) => commit.startsWith(hash))) return null;
+      const laterReverts = reverts().filter((each) => each.time >= time && !isAncestor(root, each.commit, commit));
+      const isReverted = laterReverts.some(
+        ({ message }) => message.includes(commit.slice(0, 7)) || message.includes(`"${subject}"`),
+      );
+      if (isReopened || isReverted || (looking.closedBefore.get(issue.id) ?? '') >= time) return null;
+      // The revert of a merge names only the merge.
+      const isCode = (path: string) => !path.startsWith(`${repo.prefix}/`);
+      const undoing = laterReverts.find((each) =>
+        filesOf(each).some((path) => isCode(path) && filesOf(closing).includes(path)),
+      );
+      const remarks = feedbackIn(view, { target: issue.id }).filter(({ created_at }) => (created_at ?? time) >= time);
       const { title, content } = view.entity(issue)!;
       const isSentBack =
         issue.status !== 'needs_review' &&
         [then?.status, ...later.map(({ status }) => status)].includes('needs_review');
       return [
         /^(wip|fixup!|squash!|draft)\b/i.test(subject) && 'The commit is marked as unfinished.',
+        undoing !== undefined && `${undoing.commit.slice(0, 7)} may have reverted it.`,
+        remarks.length > 0 && `It has had a remark since: ${quoted(oneLine(remarks.at(-1)!.content))}.`,
         isSentBack && 'It has been sent back since.',
         issue.status === 'blocked' && 'It is marked blocked.',
         // A commit's time has whole seconds.

@@ -12,7 +12,7 @@ function doubtsAboutCopy(looking: Looking, copy: Summary): (string | false)[] {
   const { view } = looking;
   const work = copy.kind === 'spec' ? issuesImplementing(view, copy.id).filter(isUnfinished) : [];
   return [
-    ...doubtsAboutClosing({ ...looking, tidied: new Set() }, copy),
+    ...doubtsAboutClosing(looking, copy),
     work.length > 0 &&
       `Unfinished work implements it: ${someOf(
         work.map(({ id }) => id),

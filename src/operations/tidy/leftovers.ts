@@ -1,14 +1,18 @@
+import { join } from 'node:path';
+import { ignoredIn } from '../../git/worktrees.js';
 import { groupBy } from '../../model/collections.js';
-import { explain } from '../../model/errors.js';
+import { explain, unlessFailing } from '../../model/errors.js';
 import { isOver } from '../../model/kinds.js';
+import { LIMITS } from '../../model/limits.js';
 import { certainTime, takenWords } from '../../model/standing.js';
-import { agoText, plural } from '../../model/wording.js';
+import { agoText, plural, someOf } from '../../model/wording.js';
 import type { Summary } from '../../store/cache/view.js';
+import { lstat, readBytes } from '../../store/files/disk.js';
 import { underWayIn } from '../lookup/under-way.js';
 import { release } from '../planning/release.js';
 import type { Project } from '../project/project.js';
 import { removable, removeWorktree } from '../worktrees/remove-worktree.js';
-import { worktreesIn } from '../worktrees/worktrees.js';
+import { worktreesIn, type Worktree } from '../worktrees/worktrees.js';
 import { stepOf, type Found, type Looking } from './step.js';
 
 const IDLE_DAYS = 14;
@@ -49,6 +53,19 @@ export function finishedParents({ view }: Looking): Found[] {
     });
 }
 
+/** Ignored files, such as `.env`, go with a worktree. A folder that this checkout has too, such as `node_modules/`, is no loss. */
+function doubtsAboutIgnored({ repo }: Project, { path }: Worktree): string[] {
+  const { root, prefix } = repo!;
+  const contentOf = (top: string, name: string) => unlessFailing(() => readBytes(top, name, LIMITS.markdownBytes));
+  const isHereToo = (name: string) => {
+    const own = lstat(join(path, name));
+    if (!own?.isFile()) return own?.isSymbolicLink() === true || Boolean(lstat(join(root, name)));
+    return contentOf(path, name)?.equals(contentOf(root, name) ?? Buffer.alloc(0));
+  };
+  const own = ignoredIn(path).filter((name) => !name.startsWith(`${prefix}/`) && !isHereToo(name));
+  return own.length ? [`It has ignored files that would go with it: ${someOf(own, 3)}.`] : [];
+}
+
 /** The worktrees of closed issues. One that holds work which this checkout lacks is only listed. */
 export async function spentWorktrees(project: Project, closed: Summary[]): Promise<Found[]> {
   const worktrees = worktreesIn(
@@ -64,7 +81,15 @@ export async function spentWorktrees(project: Project, closed: Summary[]): Promi
     found.push(
       refusal
         ? stepOf('worktree', issue, 'The issue is closed.', [refusal.message, refusal.hint ?? false])
-        : { ...stepOf('worktree', issue, 'The issue is closed, and this checkout has all its work.'), afterwards },
+        : {
+            ...stepOf(
+              'worktree',
+              issue,
+              'The issue is closed, and this checkout has all its work.',
+              doubtsAboutIgnored(project, worktree),
+            ),
+            afterwards,
+          },
     );
   }
   return found;

@@ -36,14 +36,34 @@ export function finishedSpecs(looking: Looking): () => Found[] {
   return () => {
     const scope = scopesIn(view);
     return view.list({ kind: 'spec', archived: false }).flatMap((spec) => {
-      const work = isOver(spec) ? [] : scope(spec.id).filter(({ closed_as }) => closed_as !== 'duplicate');
+      const all = isOver(spec) ? [] : scope(spec.id);
+      const work = all.filter(({ closed_as }) => closed_as !== 'duplicate');
       const done = work.filter(({ status, closed_as }) => status === 'closed' && !closed_as).length;
       if (!done || work.some(({ status }) => status !== 'closed')) return [];
+      const linked = (ids: string[]) =>
+        view.findAll(ids).filter(({ kind, status }) => kind === 'issue' && status !== 'closed');
+      const duplicates = all.filter(({ closed_as }) => closed_as === 'duplicate');
+      const survivors = linked(
+        duplicates
+          .flatMap(({ id }) => view.linksFrom(id))
+          .flatMap(({ type, target }) => (type === 'related' ? target : [])),
+      );
+      const archived = linked(
+        view.linksTo(spec.id).flatMap(({ type, source }) => (type === 'implements' ? source : [])),
+      );
+      const idsOf = (issues: { id: string }[]) =>
+        someOf(
+          issues.map(({ id }) => id),
+          3,
+        );
       const doubts = [
+        survivors.length > 0 && `Some of its work went to ${idsOf(survivors)}, which is not done.`,
+        archived.length > 0 && `${idsOf(archived)} was archived unfinished.`,
         ...doubtsAboutText(spec.id),
         ...doubtsAboutClosing(looking, spec),
         done < work.length && `${plural(work.length - done, 'issue')} will not be done.`,
-        past.wasCompleted(spec.id) && 'It was completed before, and is open again.',
+        (looking.closedBefore.has(spec.id) || past.wasCompleted(spec.id)) &&
+          'It was completed before, and is open again.',
       ];
       const evidence = done === 1 ? 'Its one issue is done.' : `Its ${done} issues are done.`;
       return { ...stepOf('spec', spec, evidence, doubts), changes: { status: 'completed' } };

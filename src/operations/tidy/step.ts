@@ -31,8 +31,8 @@ export interface Looking {
   /** It has the steps that were taken so far, and sees other worktrees and branches. */
   view: View;
   past: Past;
-  /** What an earlier tidying has closed. */
-  tidied: Set<string>;
+  /** By id, when this checkout last knew it closed. */
+  closedBefore: Map<string, string>;
 }
 
 export const stepOf = (
@@ -49,7 +49,7 @@ export const stepOf = (
 });
 
 /** What speaks against closing any spec or issue. */
-export function doubtsAboutClosing({ project, view, tidied }: Looking, entity: Summary): (string | false)[] {
+export function doubtsAboutClosing({ project, view }: Looking, entity: Summary): (string | false)[] {
   const children = view.children(entity.id).filter((child) => !isOver(child));
   const questions = feedbackOnAndFrom(view, entity.id).filter(needsAnswer);
   const standing = entity.kind === 'issue' && view.standingOf(entity);
@@ -61,6 +61,5 @@ export function doubtsAboutClosing({ project, view, tidied }: Looking, entity: S
       )}.`,
     questions.length > 0 && `It has ${plural(questions.length, 'unanswered question')}.`,
     standing && standing.place !== null && `It is ${takenWords(standing, project.root, project.now())}.`,
-    tidied.has(entity.id) && 'An earlier tidying closed it, and it is open again.',
   ];
 }

@@ -2,7 +2,7 @@ import { explain, SudocodeError } from '../../model/errors.js';
 import type { Others } from '../../model/flight.js';
 import { compareText } from '../../model/json.js';
 import { wordingOf } from '../../store/cache/wordings.js';
-import { noteTidied, tidiedIn } from '../../store/local/tidied.js';
+import { closedBeforeIn, noteClosedBefore } from '../../store/local/closed-before.js';
 import type { Transaction } from '../../store/transaction.js';
 import { writeStatuses } from '../claims/taking.js';
 import { finishing } from '../closing/finishing.js';
@@ -49,7 +49,7 @@ function tidyEntities(project: Project, transaction: Transaction, others: Others
   const past = new Past(project);
   const finish = finishing(project, others, past);
   const view = transaction.view.seeing(others);
-  const looking = { project, view, past, tidied: tidiedIn(project.dir) };
+  const looking = { project, view, past, closedBefore: closedBeforeIn(project.dir) };
   // By id, since the first step that is found for a spec or an issue is the only one.
   const outcomes = new Map<string, Outcome>();
 
@@ -128,9 +128,10 @@ export async function tidy(project: Project, chosen?: Step[]): Promise<Tidying> 
     (transaction) => tidyEntities(project, transaction, others, isWanted),
     (result) => result,
   );
-  noteTidied(
+  noteClosedBefore(
     project.dir,
     outcomes.flatMap(({ id, isTaken }) => (isTaken ? id : [])),
+    project.now(),
   );
 
   const all: Outcome[] = [];

@@ -54,10 +54,21 @@ describe('a commit', () => {
     ['This does not fix ID', '?'],
     ['Fix ID in part', '?'],
     ['WIP: closes ID', '?'],
+    ['Groundwork\n\nIt is the next commit that\nfixes ID.', '?'],
     ['See ID', null],
   ])('that says %j', async (message, doubt) => {
     const { box, id } = await said(message);
     expect(await planOf(box)).toEqual(doubt === null ? [] : [`commit ${id}${doubt}`]);
+  });
+
+  test('closes nothing once the merge that brought it is reverted', async () => {
+    const { box, ids } = await planned();
+    box.git('switch -qc work');
+    writeCode(box, 'a.js', 'code\n');
+    box.commit(`Closes ${ids[0]}`).git('switch -q main');
+    box.git('merge -q --no-ff --no-edit work');
+    box.git('revert --no-edit -m1 HEAD');
+    expect(await planOf(box)).toEqual([`commit ${ids[0]}?`]);
   });
 
   test('closes its issue against the words of that time', async () => {
@@ -71,6 +82,8 @@ describe('a commit', () => {
     ['reopened', async (box, id) => (await box.ok('close', id), await box.commit().ok('reopen', id), box.commit())],
     ['reopened with no commit', async (box, id) => (await box.ok('close', id), box.commit().ok('reopen', id))],
     ['reopened after a tidying', async (box, id) => (await applied(box), box.ok('reopen', id))],
+    ['closed and reopened unseen by git', async (box, id) => (await box.ok('close', id), box.ok('reopen', id))],
+    ['commented on', (box, id) => box.ok('comment', id, 'Still broken.')],
     ['edited', (box, id) => box.ok('issue update', id, '--append', 'And refresh them.')],
     ['reverted', (box) => box.commit(`Take it back\n\nThis reverts commit ${box.git('rev-parse HEAD')}`)],
   ])('closes nothing that was %s since', async (_, change) => {
@@ -97,6 +110,11 @@ describe('a spec whose issues are done', () => {
   test.each([
     ['a changed requirement', (box, spec) => box.edit(spec, replacing('a port', 'a socket'))],
     ['an unplanned one', (box, spec) => box.ok('spec update', spec, '--append', '- FR-3: It logs.')],
+    [
+      'work that went to an open twin',
+      async (box, spec) =>
+        box.ok('close', await box.issue('Twin', '--implements', spec), '--duplicate-of', await box.issue('Kept')),
+    ],
     ['a question', (box, spec, ids) => ask(box, spec, ids[0])],
     ['an unticked box', (box, spec) => box.ok('spec update', spec, '--append', '## Later\n\n- [ ] Phase 2')],
     ['an earlier completion', async (box, spec) => (await box.ok('close', spec), box.commit().ok('reopen', spec))],
@@ -120,6 +138,14 @@ test('a worktree goes once its work has landed, and not while it holds more', as
   }
   expect(await applied(box)).toEqual([ids[0]]);
   expect(await box.json('worktree list')).toMatchObject([{ id: ids[1] }]);
+});
+
+test('a worktree with an ignored file of its own is in doubt', async () => {
+  const { box, ids } = await planned();
+  writeCode(box, '.gitignore', '.env\n');
+  writeCode(await startWorktree(box.commit(), ids[0]), '.env', 'KEY=1\n');
+  await box.ok('close', ids[0]);
+  expect(await planOf(box)).toEqual([`worktree ${ids[0]}?`]);
 });
 
 test('old claims and finished parents are only listed', async () => {

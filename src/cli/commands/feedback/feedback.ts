@@ -72,7 +72,11 @@ function echo(cli: Cli, verb: string, record: FeedbackRecord, asked?: Place): vo
   const line = asked?.inFile ? record.location?.file_line : (record.location ?? record.code)?.line;
   cli.answer(record, (item) => [
     saidOf(cli, verb, item),
-    asked && asked.line !== line && `  Line ${asked.line} is blank, so it is on the nearest text.`,
+    asked &&
+      asked.line !== line &&
+      (asked.inFile && !item.from_id
+        ? `  Its text is now on line ${line}, since a comment is stored at the top of the file.`
+        : `  Line ${asked.line} is blank, so it is on line ${line}, the nearest text.`),
     !item.dismissed && locationLines(cli, item, '  '),
   ]);
 }
