@@ -137,7 +137,12 @@ function mergedAcceptances(key: string, base: Json | undefined, a: Json, b: Json
   const isEntries = (value: Json) => typeof value === 'string' && /^\S+[=~][0-9a-f]{6}/.test(value);
   if (key !== 'accepted' || !isEntries(a) || !isEntries(b)) return null;
   const entriesOf = (value: Json | undefined) => (typeof value === 'string' ? value.split(' ') : []);
-  return mergeSet([entriesOf(base), entriesOf(a), entriesOf(b)], String).join(' ');
+  const merged = mergeSet([entriesOf(base), entriesOf(a), entriesOf(b)], String);
+  // One side may name as a mere neighbour what the other has accepted.
+  const accepted = new Set(
+    merged.filter((entry) => entry.includes('=')).map((entry) => entry.replace(/\.\w{1,12}$/, '').replace('=', '~')),
+  );
+  return merged.filter((entry) => !accepted.has(entry)).join(' ');
 }
 
 function mergeBoth(base: Entity | undefined, ours: Entity, theirs: Entity, options: TextOptions): Merged {

@@ -1,12 +1,14 @@
 import { isUnfinished } from '../../model/kinds.js';
 import { clip, someOf } from '../../model/wording.js';
 import { unknownCitationsOf } from '../../planning/requirements/citations.js';
+import type { View } from '../../store/cache/view.js';
 import { wordingOf } from '../../store/cache/wordings.js';
 import { issuesImplementing } from '../lookup/family.js';
+import type { Project } from '../project/project.js';
 import { citationFaultsIn } from '../requirements/citation-faults.js';
 import { Past } from '../requirements/past.js';
 import { supersessions } from '../requirements/superseded.js';
-import { Tests } from '../requirements/tests.js';
+import { Tests, type TestPlace } from '../requirements/tests.js';
 import { changedWords, tracedSpecs, traceOf } from '../requirements/trace.js';
 import type { Examined, Finding } from './findings.js';
 
@@ -33,12 +35,40 @@ export function faultyCitations({ view, report, project, live }: Examined): Find
     );
 }
 
+const aboutTest = ({ path, line }: TestPlace, message: string): Finding => ({
+  severity: 'warning',
+  code: 'test_of_nothing',
+  id: null,
+  path: `../${path}`,
+  line,
+  message,
+  hint: 'Correct the label, or remove the test if its requirement is gone.',
+  fixable: false,
+});
+
+/** Tests whose label has gone to another requirement, or been given up, since they were committed. */
+function shiftedTests(project: Project, view: View): Finding[] {
+  const [past, replaced] = [new Past(project), supersessions(view)];
+  const traces = tracedSpecs(view)
+    .filter(({ id }) => wordingOf(view, id).isLabelled)
+    .map((spec) => traceOf(view, view.entity(spec)!, past, replaced));
+  const wordings = new Map(traces.map(({ work }) => [work.id, work.today]));
+  return new Tests(project, view, wordings, { traces, past }).mentions().flatMap(({ named, meant, ...place }) => {
+    if (named.isInDoubt || meant === named.key) return [];
+    const now = wordings.get(named.spec)!.items.find(({ key }) => key === meant)?.label;
+    return aboutTest(place, `This test names ${named.key} of ${named.spec}, which is ${now ? `now ${now}` : 'gone'}.`);
+  });
+}
+
 /** Tests that name a requirement which no spec has. A bare label counts only as a spec would write it, with its hyphen. */
 export function testsOfNothing({ view, project, all }: Examined): Finding[] {
   const specs = new Map(all.filter(({ kind }) => kind === 'spec').map(({ id }) => [id, wordingOf(view, id)]));
   const tests = new Tests(project, view, specs);
   const unknownIn = unknownCitationsOf(specs);
-  return tests.lines().flatMap(({ path, line, text }) => {
+  const shifted = tests.lines().length ? shiftedTests(project, view) : [];
+  const isShifted = new Set(shifted.map(({ path, line }) => `${path}:${line}`));
+  const unknown = tests.lines().flatMap(({ path, line, text }): Finding | [] => {
+    if (isShifted.has(`../${path}:${line}`)) return [];
     const labels = unknownIn({ title: '', content: text, tags: [] }).filter(
       (each) => each.spec ?? /-|^\d/.test(each.text),
     );
@@ -49,16 +79,7 @@ export function testsOfNothing({ view, project, all }: Examined): Finding[] {
       ...labels.map(({ spec, text }) => (spec ? `${spec}#${text}` : text)),
       ...names.map(([name]) => clip(name.trim(), 60)),
     ];
-    if (!gone.length) return [];
-    return {
-      severity: 'warning',
-      code: 'test_of_nothing',
-      id: null,
-      path: `../${path}`,
-      line,
-      message: `This test names ${someOf(gone)}, which is no requirement.`,
-      hint: 'Correct the label, or remove the test if its requirement is gone.',
-      fixable: false,
-    };
+    return gone.length ? aboutTest({ path, line }, `This test names ${someOf(gone)}, which is no requirement.`) : [];
   });
+  return [...shifted, ...unknown];
 }

@@ -42,7 +42,7 @@ export function citationFaultsIn(view: View, past: Past | null) {
     const faults = shifted.map(({ id, shifts }): CitationFault => ({
       code: 'shifted_citation',
       message: shiftWords(issue.id, id, shifts),
-      hint: 'It counts for the requirements that it meant. Correct its labels to say so.',
+      hint: 'It counts for the requirements that it meant. Correct its labels to say so, in its title, body and tags.',
     }));
     if (!unknown.length) return faults;
     const message = `${issue.id} cites ${someOf(unknown)}, which ${ids.length > 1 ? 'none of its specs has' : `${ids[0]} does not have`}.`;

@@ -112,13 +112,16 @@ export class SpecWork {
     const { then, isThatOld } = this.citedIn(issue);
     const meant = then ? this.lineage.fromVersion(then, citedBy(issue, id, then, isThatOld)) : [];
     const cited = new Set(items.map(({ key }) => key));
-    const isAmiss = ({ key, now }: Followed) => (now ? !cited.has(now.key) : cited.has(key));
+    // Where the new label was added beside the old one, the old one is still to be corrected.
+    const added = citedBy(issue, id, today, (name) => !isThatOld(name)).filter(({ key }) => readLabel(key));
+    const isAmiss = ({ key, now }: Followed) =>
+      now ? !cited.has(now.key) || (added.length > 0 && now.key !== key) : cited.has(key);
     if (!then || !then.isLabelled || !meant.some(isAmiss)) return { items, shifts: [] };
 
     const moved = meant.filter(({ key, now }) => now?.key !== key);
     for (const { key } of moved) cited.delete(key);
     for (const { now } of meant) if (now) cited.add(now.key);
-    for (const { key } of citedBy(issue, id, today, (name) => !isThatOld(name))) if (readLabel(key)) cited.add(key);
+    for (const { key } of added) cited.add(key);
     return {
       items: today.items.filter(({ key }) => cited.has(key)),
       shifts: moved.map(({ then, now }) => ({ was: then!.item.label, now: now?.label ?? null })),

@@ -1,12 +1,15 @@
 import { linesMatching } from '../../git/grep.js';
-import { countBy, groupBy, once } from '../../model/collections.js';
+import { countBy, groupBy, memoize, once } from '../../model/collections.js';
 import type { Entity } from '../../model/entity.js';
+import { unlessFailing } from '../../model/errors.js';
+import { LIMITS } from '../../model/limits.js';
 import { place, someOf } from '../../model/wording.js';
 import { citedKeyOf } from '../../planning/requirements/labels.js';
 import { TestNames, type Named } from '../../planning/requirements/test-names.js';
 import type { Wording } from '../../planning/requirements/wording.js';
 import type { View } from '../../store/cache/view.js';
 import { wordingOf } from '../../store/cache/wordings.js';
+import { readBytes } from '../../store/files/disk.js';
 import type { Project } from '../project/project.js';
 import { setting } from '../project/settings.js';
 import type { Past } from './past.js';
@@ -82,6 +85,7 @@ export const keyOfNamed = ({ spec, key }: Named) => `${spec}#${key}`;
 
 /** A minified bundle or a blob of data names nothing on purpose. */
 const LONGEST_LINE = 2000;
+const LINES_THAT_FOLLOW = 2;
 
 export class Tests {
   readonly names: TestNames;
@@ -129,8 +133,18 @@ export class Tests {
   });
 
   readonly mentions = once((): TestMention[] => {
-    const meant = ({ spec, key }: Named, path: string, text: string) =>
-      this.history ? meaningOf(this.traces.get(spec)!, this.history.past, key, path, text) : key;
+    const shapeOf = ({ path, text }: { path: string; text: string }) => `${path} ${text.replace(/[^\p{L}]+/gu, '')}`;
+    const shapes = countBy(this.lines(), shapeOf);
+    const linesOf = memoize((path: string) =>
+      String(unlessFailing(() => readBytes(this.project.root, path, LIMITS.markdownBytes)) ?? '').split('\n'),
+    );
+    // Lines that differ only in their label are told apart by what follows them.
+    const wordsAt = (at: TestPlace & { text: string }) =>
+      shapes[shapeOf(at)]! > 1
+        ? [at.text, ...linesOf(at.path).slice(at.line, at.line + LINES_THAT_FOLLOW)].join('\n')
+        : at.text;
+    const meant = ({ spec, key }: Named, at: TestPlace & { text: string }) =>
+      this.history ? meaningOf(this.traces.get(spec)!, this.history.past, key, at.path, () => wordsAt(at)) : key;
     return this.lines().flatMap(({ path, line, text }) => {
       // A label that stands both with its spec and bare is not in doubt.
       const all = this.names.in(text).sort((a, b) => Number(!a.isInDoubt) - Number(!b.isInDoubt));
@@ -139,7 +153,7 @@ export class Tests {
         line,
         text,
         named,
-        meant: named.isInDoubt ? null : meant(named, path, text),
+        meant: named.isInDoubt ? null : meant(named, { path, line, text }),
       }));
     });
   });

@@ -145,3 +145,18 @@ test('a test that a squash commits beside newer labels goes with its issue', asy
   box.git('merge -q --squash theirs');
   expect(await testsOf(box.commit(), spec)).toEqual(['', '', 'a.test.js:1', '']);
 });
+
+test('suites that differ only in their label count as they read once they are corrected', async () => {
+  const { box, spec } = await planned();
+  const suites = (first) =>
+    ['listens', 'expires', 'logs']
+      .map((name, i) => `describe('FR-${first + i}', () => {\n  it('${name}');\n});\n`)
+      .join('');
+  writeCode(box, 'a.test.js', suites(1));
+  box
+    .commit()
+    .edit(spec, (text) => text.replace(/FR-(\d)/g, (_, n) => `FR-${+n + 1}`).replace('- FR-2', '- FR-1: New.\n- FR-2'));
+  expect(await box.commit().ok('doctor')).toContain('which is now FR-2');
+  writeCode(box, 'a.test.js', suites(2));
+  expect(await testsOf(box.commit(), spec)).toEqual(['', 'a.test.js:1', 'a.test.js:4', 'a.test.js:7']);
+});

@@ -151,3 +151,10 @@ test('an issue that is filed as closed records what it met', async () => {
   await rewrite(PORT, TOKENS.replace('one hour', 'one day'));
   expect(await statesOf(box.commit(), spec)).toBe('unplanned changed');
 });
+
+test('a label that is corrected in the title alone still means the old requirement in the body', async () => {
+  const { box, spec, id, rewrite } = await cited('AUTH-02');
+  await rewrite(PORT, 'Accounts lock.', TOKENS);
+  await box.commit().ok('issue update', id, '--title', 'Build AUTH-03');
+  expect(await statesOf(box.commit(), spec)).toBe('unplanned unplanned planned');
+});

@@ -64,7 +64,7 @@ export const commands: CommandSpec[] = [
       const errors = result.findings.filter(({ severity }) => severity === 'error').length;
       const warnings = result.findings.length - errors;
       cli.exitCode = Number(errors > 0 || (strict === true && warnings > 0));
-      const tidying = !cli.json && !errors && (await tidyingWords(cli));
+      const tidying = cli.json || errors ? '' : await tidyingWords(cli);
       cli.answer({ success: !cli.exitCode, errors, warnings, ...result }, ({ findings, fixed }) => {
         const fixable = findings.filter((finding) => finding.fixable).length;
         return [
@@ -76,7 +76,7 @@ export const commands: CommandSpec[] = [
           findings.length
             ? `${plural(errors, 'error')}, ${plural(warnings, 'warning')}.${fixable && !fix ? ` \`sudocode doctor --fix\` mends ${fixable}.` : ''}`
             : 'No problems found.',
-          tidying && cli.look.wrap(`\`sudocode tidy\` can ${tidying}.`, ''),
+          tidying !== '' && cli.look.wrap(`\`sudocode tidy\` can ${tidying}.`, ''),
         ];
       });
     },
