@@ -53,7 +53,7 @@ type Asked = Pick<Changes, 'status'> & { work?: WorkDone | undefined; passes?: M
 const isClosingAsDone = (before: Entity, after: Entity) =>
   after.status === 'closed' && before.status !== 'closed' && !closedAs(after);
 
-function untickedCriteria({ content }: Pick<Entity, 'content'>): number {
+export function untickedCriteria({ content }: Pick<Entity, 'content'>): number {
   return checkboxesIn(sectionText(content, ACCEPTANCE)).filter(
     ({ state }) => state === 'open' || state === 'in_progress',
   ).length;

@@ -2,12 +2,19 @@ import { isAncestor } from '../../git/commits.js';
 import { changesBetween } from '../../git/diffs.js';
 import { commitsMentioning, type CommitInfo } from '../../git/lineage.js';
 import { groupBy, memoize, once } from '../../model/collections.js';
+import type { Entity } from '../../model/entity.js';
+import { unlessRefused } from '../../model/errors.js';
 import { isOver } from '../../model/kinds.js';
-import { clip, oneLine, quoted } from '../../model/wording.js';
+import { clip, oneLine, plural, quoted, someOf } from '../../model/wording.js';
 import { saidClosedIn } from '../../planning/closing-words.js';
 import { wordsOf } from '../../planning/fingerprint.js';
+import { coveredBy } from '../../planning/requirements/citations.js';
+import { rewordedBetween } from '../../planning/requirements/pairing.js';
+import { requirementsOf } from '../../planning/requirements/read.js';
 import type { Summary } from '../../store/cache/view.js';
 import { History } from '../../store/versions/history.js';
+import { checksOf } from '../closing/checks-of.js';
+import { untickedCriteria } from '../closing/finishing.js';
 import { specsImplementedBy } from '../lookup/family.js';
 import { feedbackIn } from '../threads/list-feedback.js';
 import { doubtsAboutClosing, stepOf, type Found, type Looking } from './step.js';
@@ -78,17 +85,39 @@ export function closedByCommits(looking: Looking): () => Found[] {
     }),
   );
 
+  /** A squash or a rebase may commit work beside newer words than it was done to. */
+  function doubtAboutWords(issue: Entity, spec: Entity): string | false {
+    const filedAt = past.citedAt(issue);
+    const before = filedAt && past.bodyAt(spec.id, filedAt);
+    const covered = new Set(coveredBy(issue, spec.id, requirementsOf(spec)).map(({ label }) => label));
+    const reworded = before ? rewordedBetween({ ...spec, content: before }, spec) : [];
+    const labels = reworded.map(({ label }) => label).filter((label) => covered.has(label));
+    return labels.length > 0 && `${someOf(labels, 3)} of ${spec.id} was reworded while it was open.`;
+  }
+
   function stepFor(issue: Summary): Found | [] {
     const all = said().get(issue.id) ?? [];
     const { commit, line, isPlain } = all.find((each) => each.isPlain) ?? all[0]!;
     const since = doubtsSince(issue)(commit);
     if (!since) return [];
     const short = commit.commit.slice(0, 7);
-    const doubts = [!isPlain && 'Those words may mean less.', ...since, ...doubtsAboutClosing(looking, issue)];
+
     // The work met the words that its commit had, which need not be today's.
     const specs = specsImplementedBy(view, issue).flatMap((spec) => entityAt(commit.commit, spec) ?? []);
+    const entity = view.entity(issue)!;
+    const unticked = untickedCriteria(entity);
+    const doubts = [
+      !isPlain && 'Those words may mean less.',
+      ...since,
+      ...specs.map((spec) => doubtAboutWords(entity, spec)),
+      unlessRefused(() => checksOf(project, entity))?.length !== 0 &&
+        !entity.extra.verified &&
+        'Its checks have no pass on record.',
+      unticked > 0 && `It has ${plural(unticked, 'unticked criterion', 'unticked criteria')}.`,
+      ...doubtsAboutClosing(looking, issue),
+    ];
     const work = { rules: project, dir: project.dir, specs: new Map(specs.map((spec) => [spec.id, spec])), met: null };
-    const conclusion = view.entity(issue)!.close_reason ?? `Done in ${short}: ${clip(commit.subject, 200)}`;
+    const conclusion = entity.close_reason ?? `Done in ${short}: ${clip(commit.subject, 200)}`;
     return {
       ...stepOf('commit', issue, `${short} says "${clip(line, 100)}"`, doubts),
       changes: { status: 'closed', work, conclusion },

@@ -1,8 +1,9 @@
 import { memoize, once } from '../../model/collections.js';
-import { isOver } from '../../model/kinds.js';
+import { isOver, isUnfinished } from '../../model/kinds.js';
 import { plural, someOf } from '../../model/wording.js';
 import { undecidedIn } from '../../planning/lint-spec.js';
 import { tally } from '../../planning/tasks/checklist.js';
+import { issuesInFlight } from '../lookup/elsewhere.js';
 import { scopesIn } from '../lookup/family.js';
 import { supersessions } from '../requirements/superseded.js';
 import { boxesOf } from '../requirements/ticks.js';
@@ -51,12 +52,17 @@ export function finishedSpecs(looking: Looking): () => Found[] {
       const archived = linked(
         view.linksTo(spec.id).flatMap(({ type, source }) => (type === 'implements' ? source : [])),
       );
+      const elsewhere = issuesInFlight(view).filter(
+        ({ issue }) =>
+          isUnfinished(issue) && issue.links.some(({ type, to }) => type === 'implements' && to === spec.id),
+      );
       const idsOf = (issues: { id: string }[]) =>
         someOf(
           issues.map(({ id }) => id),
           3,
         );
       const doubts = [
+        elsewhere.length > 0 && `${idsOf(elsewhere)} was filed for it on ${elsewhere[0]!.where}, and is not done.`,
         survivors.length > 0 && `Some of its work went to ${idsOf(survivors)}, which is not done.`,
         archived.length > 0 && `${idsOf(archived)} was archived unfinished.`,
         ...doubtsAboutText(spec.id),

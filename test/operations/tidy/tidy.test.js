@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { legacyIssue, legacyLink, replacing, Sandbox } from '../../support/sandbox.js';
 import { ask, planned } from '../../support/team.js';
 import { hasTmux, inTerminal } from '../../support/terminal.js';
-import { startWorktree, writeCode } from '../../support/work.js';
+import { addFields, startWorktree, writeCode } from '../../support/work.js';
 
 const planOf = async (box) =>
   (await box.json('tidy')).steps.map(({ kind, id, certain }) => `${kind} ${id}${certain ? '' : '?'}`);
@@ -71,6 +71,15 @@ describe('a commit', () => {
     expect(await planOf(box)).toEqual([`commit ${ids[0]}?`]);
   });
 
+  test.each([
+    ['checks that have not passed', (box, id) => addFields(box, id, 'checks: ["false"]')],
+    ['a requirement that was reworded meanwhile', (box, _, spec) => box.edit(spec, replacing('an hour', 'a day'))],
+  ])('is in doubt with %s', async (_, change) => {
+    const { box, spec, ids } = await planned();
+    change(box, ids[1], spec);
+    expect(await planOf(box.commit().commit(`Closes ${ids[1]}`))).toEqual([`commit ${ids[1]}?`]);
+  });
+
   test('closes its issue against the words of that time', async () => {
     const { box, spec, id } = await said('Closes ID');
     box.edit(spec, replacing('an hour', 'a day'));
@@ -115,6 +124,7 @@ describe('a spec whose issues are done', () => {
       async (box, spec) =>
         box.ok('close', await box.issue('Twin', '--implements', spec), '--duplicate-of', await box.issue('Kept')),
     ],
+    ['an issue in another worktree', (box, spec) => box.worktree('side').issue('Bug', '--implements', spec)],
     ['a question', (box, spec, ids) => ask(box, spec, ids[0])],
     ['an unticked box', (box, spec) => box.ok('spec update', spec, '--append', '## Later\n\n- [ ] Phase 2')],
     ['an earlier completion', async (box, spec) => (await box.ok('close', spec), box.commit().ok('reopen', spec))],
