@@ -40,7 +40,7 @@ test('the demo shows feedback moving, a conflict resolved, a question answered, 
   expect([status, stdout]).toEqual([
     0,
     expect.stringMatching(
-      / 8 │ - FR-2.* 12 │ - FR-2.*CONFLICT.*Resolved 2 files.*It asks.*Merged and closed.*FR-2 changed/s,
+      / 17 │ - FR-2.* 21 │ - FR-2.*CONFLICT.*Resolved 2 files.*It asks.*Merged and closed.*FR-2 changed/s,
     ),
   ]);
 });

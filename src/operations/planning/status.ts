@@ -37,14 +37,16 @@ function totals(view: View, kind: Kind) {
 function openFeedbackCounts(view: View) {
   const rows = stillInInbox(view, feedbackRows(view, { dismissed: false }));
   const folds = foldingIn(view, rows);
+
   const requests = rows.filter(({ item }) => item.type === 'request');
-  return {
+  const feedback = {
     open: rows.length,
-    folded: rows.filter(({ item }) => folds(item)).length,
+
     requests: requests.length,
     unanswered: requests.filter(({ item }) => !isAnswered(item)).length,
     stale: rows.filter(({ placed }) => placed?.status === 'stale').length,
   };
+  return { feedback, folded_feedback: rows.filter(({ item }) => folds(item)).length };
 }
 
 export function statusIn(project: Project, view: View) {
@@ -94,7 +96,7 @@ export function statusIn(project: Project, view: View) {
     reworded_under_way: underWay.flatMap((issue) =>
       rewordedUnder(view, issue).map((each) => ({ id: issue.id, ...each })),
     ),
-    feedback: openFeedbackCounts(view),
+    ...openFeedbackCounts(view),
     reworded: rewordedSpecs(view),
     copies: [...knownCopies(view)],
     spent_worktrees: view

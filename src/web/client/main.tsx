@@ -68,8 +68,8 @@ function App() {
           {TABS.map(([name, href, pattern]) => (
             <a href={href} aria-current={pattern.test(url.pathname) ? 'page' : undefined}>
               {name}
-              {name === 'Feedback' && status && status.feedback.open > status.feedback.folded && (
-                <span class="count"> {status.feedback.open - status.feedback.folded}</span>
+              {name === 'Feedback' && status && status.feedback.open > status.folded_feedback && (
+                <span class="count"> {status.feedback.open - status.folded_feedback}</span>
               )}
             </a>
           ))}

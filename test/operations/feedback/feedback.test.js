@@ -27,7 +27,9 @@ test('feedback follows an edit, which rewrites no issue', async () => {
   const screen = await box.ok('feedback list');
   const [, fileLine] = screen.match(new RegExp(`${box.fileOf(spec)}:(\\d+)`));
   expect(box.markdown(spec).split('\n')[fileLine - 1]).toBe('Tokens expire after a short time.');
-  expect(screen).toMatch(new RegExp(`request  ${id.slice(0, 8)}  from ${issue}.*4 │ .*short.* was │ ${LINE}`, 's'));
+  expect(screen).toMatch(
+    new RegExp(`request  ${id.slice(0, 8)}  from ${issue}.*${fileLine} │ .*short.* was │ ${LINE}`, 's'),
+  );
   expect(JSON.parse((await box.json('feedback list'))[0].anchor)).toMatchObject({
     line_number: 4,
     anchor_status: 'relocated',
@@ -38,7 +40,7 @@ test('feedback follows an edit, which rewrites no issue', async () => {
 test('it goes stale with its text, and revives when the edit is undone', async () => {
   const { box, spec, location } = await commented();
   box.edit(spec, replacing(`${LINE}\n`, ''));
-  expect(await box.ok('feedback stale')).toMatch(/STALE.*relocate \w+ --line \d/s);
+  expect(await box.ok('feedback stale')).toMatch(/STALE.*relocate \w+ s-\w+:\d/s);
   expect((await box.json('status')).feedback).toEqual({ open: 1, requests: 1, unanswered: 1, stale: 1 });
   box.git('checkout -q .');
   expect(await location()).toMatchObject({ status: 'valid', line: 3 });

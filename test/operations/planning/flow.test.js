@@ -56,15 +56,12 @@ test.each([
   expect(await box.ok('status --short')).toBe('0 ready · 1 active\n');
 });
 
-test('in CI, a hand edit without its line is a warning, and a bad value an error on its line', async () => {
+test('in CI, a hand edit whose line lags is no warning, and a bad value an error on its line', async () => {
   const box = await Sandbox.init();
   const id = await box.issue('Title', '-d', 'Old');
   box.commit().edit(id, replacing('Old', 'New'));
   const edited = await box.commit().clone().run('doctor --format github');
-  expect([edited.code, edited.out]).toEqual([
-    0,
-    expect.stringMatching(/^::warning file=\.sudocode\/issues\/.*out_of_step::/),
-  ]);
+  expect([edited.code, edited.out]).toEqual([0, 'No problems found.\n']);
   box.edit(id, setField('priority', '100%'));
   const broken = await box.commit().clone().run('doctor --format github');
   expect([broken.code, broken.out]).toEqual([1, expect.stringMatching(/^::error file=.*,line=5,.*::"100%25"/)]);

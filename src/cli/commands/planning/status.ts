@@ -108,7 +108,7 @@ function renderStatus(cli: Cli, state: Status, verbose: boolean): Lines {
     row(
       'Feedback',
       feedback.open
-        ? `${feedback.open} open: ${plural(feedback.requests, 'request')}${unanswered}, ${plural(feedback.stale, 'stale anchor')}${feedback.folded ? look.dim(`; ${feedback.folded} need nobody`) : ''}`
+        ? `${feedback.open} open: ${plural(feedback.requests, 'request')}${unanswered}, ${plural(feedback.stale, 'stale anchor')}${state.folded_feedback ? look.dim(`; ${state.folded_feedback} need nobody`) : ''}`
         : 'none open',
     ),
     verbose &&
@@ -178,7 +178,7 @@ function shortLine(cli: Cli, state: Status): string {
   const counts = {
     active: issues.active,
     blocked: issues.blocked,
-    feedback: feedback.open - feedback.folded,
+    feedback: feedback.open - state.folded_feedback,
     'to fix': attention(cli, state).length,
   };
   return [
