@@ -39,7 +39,7 @@ async function rowsOf(project: Project, tab: (typeof TABS)[number], spec?: strin
       return { ...NO_ROW, key: String(n), id: id ?? '', status: severity, title: message, path, line, finding };
     });
   if (tab === 'feedback')
-    return withoutFolded(await listFeedback(project, {}, true)).map((feedback) => {
+    return foldedLast(await listFeedback(project, {}, true)).map((feedback) => {
       const { id, to_id, feedback_type, content, replace, agent, location, created_at } = feedback;
       const place = { path: location?.path ?? null, line: location?.file_line ?? null };
       return {
@@ -141,4 +141,9 @@ export class Model {
     Object.assign(this, { tab, spec, filter: '', cursor: 0, rows: [], isZoomed: false, follows: false });
     return this.load();
   }
+}
+
+/** A list that scrolls has no need to hide what needs nobody. */
+function foldedLast(found: Awaited<ReturnType<typeof listFeedback>>) {
+  return [...new Set([...withoutFolded(found), ...found.items])];
 }
