@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { readRefs } from '../../git/refs.js';
+import { readRefs, type Refs } from '../../git/refs.js';
 import { unlessRefused } from '../../model/errors.js';
 import { ofType, type InFlight, type Others } from '../../model/flight.js';
 import { filesInPlay } from '../../store/cache/files-in-play.js';
@@ -18,6 +18,7 @@ import { worktreeStates } from './worktree-states.js';
 // The one way to what other places have, for every front end. While nothing has moved, it starts no process.
 
 const DAY_MS = 24 * 3600 * 1000;
+const MOST_LOOKS = 3;
 const LAST_LOOK = { name: 'flight', folder: 'gitDir' } as const;
 const NOTHING: Findings = { flight: [], shared: [], defaultTip: null, broken: [], changedFiles: {} };
 
@@ -33,7 +34,7 @@ function whichBranches(project: Project): WhichBranches {
 }
 
 /** What other worktrees, branches and machines have. Nothing under `--here`. It throws when git fails. */
-export async function lookElsewhere(project: Project): Promise<Findings> {
+export async function lookElsewhere(project: Project, looksLeft = MOST_LOOKS): Promise<Findings> {
   const { repo } = project;
   const refs = repo && !project.here ? readRefs(repo) : null;
   if (!repo || !refs) return NOTHING;
@@ -49,6 +50,9 @@ export async function lookElsewhere(project: Project): Promise<Findings> {
   if (last?.state === state) return last;
   const { findFlight } = await import('./find-flight.js');
   const found = offline('pass over', () => findFlight(repo, refs, worktrees, which));
+  // What a worktree committed during the look was neither in its old commit nor among its changed files.
+  const headsOf = ({ worktrees }: Refs) => worktrees.map(({ head }) => head).join();
+  if (looksLeft > 1 && headsOf(readRefs(repo)) !== headsOf(refs)) return lookElsewhere(project, looksLeft - 1);
   remember(repo, LAST_LOOK, { ...found, state });
   return found;
 }
