@@ -45,7 +45,13 @@ const refused = ({ changes: _, afterwards: __, ...step }: Found, error: unknown)
   doubts: [...step.doubts, explain(error).message],
 });
 
-function tidyEntities(project: Project, transaction: Transaction, others: Others, isWanted: IsWanted) {
+function tidyEntities(
+  project: Project,
+  transaction: Transaction,
+  others: Others,
+  isWanted: IsWanted,
+  withSpecs = true,
+) {
   const past = new Past(project);
   const finish = finishing(project, others, past);
   const view = transaction.view.seeing(others);
@@ -78,7 +84,7 @@ function tidyEntities(project: Project, transaction: Transaction, others: Others
 
   const [byCommits, specs] = [closedByCommits(looking), finishedSpecs(looking)];
   exhaust(() => [...byCommits(), ...copiesOf('issue', looking), ...finishedParents(looking), ...idleWork(looking)]);
-  exhaust(() => [...copiesOf('spec', looking), ...specs()]);
+  if (withSpecs) exhaust(() => [...copiesOf('spec', looking), ...specs()]);
   const closed = view.findAll(worktreeNames(project)).filter(({ status }) => status === 'closed');
   return { outcomes: [...outcomes.values()], closed };
 }
@@ -102,8 +108,8 @@ function reportOf(project: Project, outcomes: Outcome[], isApplied: boolean): Ti
   return { steps: steps.sort((a, b) => compareText(a.id, b.id)), notes: notesOn(project) };
 }
 
-/** What tidying would do. It writes nothing. */
-export const planTidying = (asker: Project): Promise<Tidying> =>
+/** What tidying would do. It writes nothing. Specs cost the most, since each is traced. */
+export const planTidying = (asker: Project, { withSpecs = true } = {}): Promise<Tidying> =>
   orWithoutGit(asker, async (project) => {
     const others = await othersIfKnown(project);
     // What the preview adds to the cache is thrown away with it.
@@ -111,7 +117,7 @@ export const planTidying = (asker: Project): Promise<Tidying> =>
       view.list({ kind: 'spec', archived: false }).map(({ id }) => wordingOf(view, id)),
     );
     const { outcomes, closed } = await project.store.session({ policy: 'preview-write' }, ({ transaction }) =>
-      tidyEntities(project, transaction, others, isCertain),
+      tidyEntities(project, transaction, others, isCertain, withSpecs),
     );
     return reportOf(project, [...outcomes, ...(await spentWorktrees(project, closed))], false);
   });

@@ -36,7 +36,7 @@ function annotation({ repo }: Project, { severity, path, line, code, message, hi
 /** Such as "close 3 copies of finished work". Those are no findings, since they should not fail `--strict`. */
 async function tidyingWords(cli: Cli): Promise<string> {
   // It is only a pointer, so it must not fail a check that has answered.
-  const { steps } = await planTidying(cli.project()).catch(() => ({ steps: [] }));
+  const { steps } = await planTidying(cli.project(), { withSpecs: false }).catch(() => ({ steps: [] }));
   return groupsOf(steps.filter(({ certain }) => certain))
     .map(({ words }) => words)
     .join(', and ');
