@@ -74,11 +74,11 @@ function tidyEntities(
     for (;;) {
       const found = find().filter(({ id }) => !outcomes.has(id));
       const due = found.filter((step) => step.changes && isWanted(step));
-      for (const step of due.length ? due : found)
-        if (outcomes.has(step.id)) continue;
-        else if (due.length) take(step);
-        else outcomes.set(step.id, step);
-      if (!due.length) return;
+      if (!due.length) {
+        for (const step of found) if (!outcomes.has(step.id)) outcomes.set(step.id, step);
+        return;
+      }
+      for (const step of due) if (!outcomes.has(step.id)) take(step);
     }
   }
 
