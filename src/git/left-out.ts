@@ -46,16 +46,28 @@ export function leaveOut(cwd: string, paths: string[]): void {
   fs.writeFileSync(file, JSON.stringify([...listed]));
 }
 
+const isAsListed = (root: string, path: string, then: Listed) =>
+  (then.modified !== null && then.modified === modifiedOf(root, path)) || then.print === printOf(root, path);
+
 /** Tells whether an untracked file is left out. Null if none is. */
 export function leftOutIn(cwd: string): ((path: string) => boolean) | null {
   const { root, listed, old } = listsOf(cwd);
   if (!listed.size && !old.size) return null;
   return (path) => {
     const then = listed.get(path);
-    if (!then) return [path, ...foldersAbove(path)].some((each) => old.has(each));
-    const isUntouched = then.modified !== null && then.modified === modifiedOf(root, path);
-    return isUntouched || then.print === printOf(root, path);
+    return then ? isAsListed(root, path, then) : [path, ...foldersAbove(path)].some((each) => old.has(each));
   };
+}
+
+/** Deletes the left-out files that a commit has too, since git would refuse to merge it over them. */
+export function makeWayFor(cwd: string, commit: string): void {
+  const { root, listed } = listsOf(cwd);
+  if (!listed.size) return;
+  const args = ['diff-index', '-z', '--cached', '--name-only', '--no-renames', '--diff-filter=D', commit, '--'];
+  for (const path of fields(git(root, args))) {
+    const then = listed.get(path);
+    if (then && isAsListed(root, path, then)) fs.rmSync(join(root, path), { force: true });
+  }
 }
 
 /** `a/` and `a/b/` for `a/b/c`. */

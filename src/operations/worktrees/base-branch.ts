@@ -1,4 +1,5 @@
 import { commitEverything, isAncestor, mergeHeadOf, unmergedFiles } from '../../git/commits.js';
+import { makeWayFor } from '../../git/left-out.js';
 import { CATCH_UP_MESSAGE } from '../../git/lineage.js';
 import { stageFiles, stageMerge, withAncestor } from '../../git/worktrees.js';
 import { firstClash } from '../../merge/markers.js';
@@ -42,6 +43,7 @@ export async function mergeBaseTips(project: Project, worktree: Worktree, tips: 
   // The remote's tip comes last in the list, and usually has the local one.
   for (const tip of tips.toReversed()) {
     if (!lacking(there, [tip]).length) continue;
+    makeWayFor(worktree.path, tip);
     stageMerge(worktree.path, withItsLandedWork(project, worktree, tip), '--no-commit');
     const conflicts = await conflictsLeft(there);
     const left = conflicts.length ? conflicts : commitMerge(there);

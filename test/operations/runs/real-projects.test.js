@@ -55,6 +55,16 @@ test('a file of the set-up is work once its content changes', async () => {
   expect(readCode(box, 'stub')).toBe('real\n');
 });
 
+test('a file of the set-up gives way when the base branch commits one of that name', async () => {
+  const { box, id } = await project('cat lock other > seen');
+  await box.ok('config set worktree.setup', 'test -e lock || echo made > lock; test -e other || echo made > other');
+  await startWorktree(box, id);
+  writeCode(box, 'lock', 'committed\n');
+  await box.commit().ok('run --merge', id);
+  expect(readCode(box, 'seen')).toBe('committed\nmade\n');
+  expect(box.git('ls-files other')).toBe('');
+});
+
 test('work inside a repository that the set-up made keeps the worktree', async () => {
   const { box, id } = await project('true');
   await box.ok('config set worktree.setup', 'git init -q lib && git -C lib commit -q --allow-empty -m Start');
