@@ -197,9 +197,6 @@ export function api(project: Project, dispatcher: Dispatcher): Hono {
   );
   route('POST', '/entities/:id/stop', (id) => dispatcher.stop(id));
   route('POST', '/entities/:id/discard', async (id, c) => discardAsSeen(project, id, await seenIn(c, PRINTS)));
-  route('POST', '/entities/:id/merge', async (id, c) => {
-    const { seen } = await bodyOf(c, { seen: PRINTS.optional() });
-    return mergeAsSeen(project, id, seen);
-  });
+  route('POST', '/entities/:id/merge', async (id, c) => mergeAsSeen(project, id, await seenIn(c, PRINTS)));
   return app;
 }

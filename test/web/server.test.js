@@ -5,7 +5,7 @@ import { LIMITS } from '../../src/model/limits.js';
 import { serve } from '../support/board.js';
 import { statusOf } from '../support/http.js';
 import { Sandbox, replacing } from '../support/sandbox.js';
-import { writeCode } from '../support/work.js';
+import { readCode, startWorktree, writeCode } from '../support/work.js';
 
 const JSON_TYPE = { 'Content-Type': 'application/json' };
 
@@ -32,6 +32,13 @@ test('it answers only to this machine, and takes writes only as same-origin JSON
   expect(await statusOf(`${url}/assets/..%2f..%2fpackage.json`, {})).toBe(404);
   expect((await fetch(url)).headers.get('Content-Security-Policy')).toMatch(/^default-src 'none'; script-src 'self';/);
   expect(box.dirty()).toBe('');
+});
+
+test('merging takes a request with no body, as release 1.2 did', async () => {
+  const { box, id, call } = await served();
+  writeCode(await startWorktree(box, id), 'code', 'work');
+  expect(await call('POST', `/entities/${id}/merge`)).toMatchObject({ removed: true });
+  expect(readCode(box, 'code')).toBe('work');
 });
 
 test('it takes the next free port, unless one was asked for', async () => {

@@ -14,7 +14,7 @@ import { questionsOf } from '../threads/list-feedback.js';
 import { describeWorktree } from '../worktrees/list-worktrees.js';
 import { mergeWorktree } from '../worktrees/merge-worktree.js';
 import { removeWorktree } from '../worktrees/remove-worktree.js';
-import { findWorktree, patchOf, standsInTheWay, worktreeOf, type Worktree } from '../worktrees/worktrees.js';
+import { findWorktree, patchOf, standsInTheWay, type Worktree } from '../worktrees/worktrees.js';
 import { outcomeOf } from './outcome.js';
 
 const MOST_DIFF_CHARS = 300_000;
@@ -100,7 +100,5 @@ function refuseUnseen(project: Project, worktree: Worktree, seen: Seen, action: 
 export const mergeAsSeen = (project: Project, typed: string, seen: Seen) =>
   mergeWorktree(project, typed, undefined, (worktree) => refuseUnseen(project, worktree, seen, 'merged'));
 
-export async function discardAsSeen(project: Project, typed: string, seen: Seen) {
-  if (seen) refuseUnseen(project, await worktreeOf(project, typed), seen, 'discarded');
-  return removeWorktree(project, typed, true);
-}
+export const discardAsSeen = (project: Project, typed: string, seen: Seen) =>
+  removeWorktree(project, typed, true, (worktree) => refuseUnseen(project, worktree, seen, 'discarded'));

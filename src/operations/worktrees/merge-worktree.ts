@@ -25,6 +25,7 @@ import {
   refuseWhileRunning,
   syncedIssueIn,
   worktreeOf,
+  type Approve,
   type Worktree,
 } from './worktrees.js';
 import { refuseOthersWork, checkContents } from './check-contents.js';
@@ -44,9 +45,6 @@ export interface MergedWorktree {
   /** An earlier merge had landed all of it, and this one made no commit. */
   already?: true;
 }
-
-/** A last look at the work once it is all committed. It throws to stop the merge. */
-type Approve = (worktree: Worktree) => void;
 
 const ATTEMPTS = 5;
 export const PROTECTED = ['main', 'master', 'develop'];

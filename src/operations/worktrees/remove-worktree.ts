@@ -35,6 +35,7 @@ import {
   SET_BY_CLAIMING,
   syncedIssueIn,
   worktreeOf,
+  type Approve,
   type Worktree,
 } from './worktrees.js';
 
@@ -160,7 +161,7 @@ export async function removable(project: Project, worktree: Worktree, force = fa
 }
 
 /** Its claim ends with it. Its feedback, and the issues that it filed, come to this checkout first. */
-export async function removeWorktree(project: Project, typed: string, force = false) {
+export async function removeWorktree(project: Project, typed: string, force = false, approve?: Approve) {
   const left = join(project.dir, 'worktrees', uniqueName(typed));
   if (isEmptyFolder(left) && !findWorktree(project, typed)) {
     fs.rmSync(left, { recursive: true });
@@ -174,6 +175,7 @@ export async function removeWorktree(project: Project, typed: string, force = fa
     };
   }
   const worktree = await worktreeOf(project, typed);
+  approve?.(worktree);
   const { id, path, head } = worktree;
   const repo = project.repo!;
   const dir = folderOf(project, worktree);

@@ -29,6 +29,9 @@ export interface Worktree extends GitWorktree {
   home: string;
 }
 
+/** A last look at the work, just before it is merged or removed. It throws to stop that. */
+export type Approve = (worktree: Worktree) => void;
+
 /** By issue id, or by folder name once the issue is gone. They are known by their folders, since an agent may switch branches. */
 export function worktreesIn(repo: Repository | null, ids: string[]): Map<string, Worktree> {
   if (!repo) return new Map();
