@@ -2,7 +2,8 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import { once } from '../model/collections.js';
 import { readObjects } from './objects.js';
-import { asInput, fields, git, gitIfAny, linesOfOutput, literal, runGit, runGitAsync } from './run.js';
+import { asInput, fields, git, gitIfAny, linesOfOutput, literal, runGitAsync } from './run.js';
+import { filesOutsideCone } from './sparse.js';
 
 const GREP_SECONDS = 120;
 
@@ -13,12 +14,6 @@ const matchesIn = (output: string) =>
     line: Number(line),
     text: text!,
   }));
-
-/** The files under `cwd` that a sparse checkout leaves out. Git exits with 128 outside a repository. */
-const filesOutsideCone = (cwd: string) =>
-  fields(runGit(cwd, ['ls-files', '-z', '-t'], { answers: [128] }).stdout)
-    .flatMap((entry) => (entry.startsWith('S ') ? entry.slice(2) : []))
-    .filter((path) => !fs.existsSync(join(cwd, path)));
 
 /** Searches the files in a folder. Git knows what is ignored, follows no link, and works outside a repository too. */
 export function fileSearch(cwd: string, except: string[], signal?: AbortSignal) {
@@ -38,7 +33,9 @@ export function fileSearch(cwd: string, except: string[], signal?: AbortSignal) 
     return linesOfOutput(String((await search(['--no-index', '-n', scope, await dialect()], pattern, path)).stdout));
   }
 
-  const absent = once(() => new Set(filesOutsideCone(cwd)));
+  const absent = once(
+    () => new Set(filesOutsideCone(cwd).flatMap(({ path }) => (fs.existsSync(join(cwd, path)) ? [] : path))),
+  );
   /** These are part of the code that a pass vouches for, so they are searched in the index. */
   async function outsideCone(pattern: string, path: string): Promise<string[] | null> {
     if (!absent().size) return null;

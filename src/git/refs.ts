@@ -43,6 +43,12 @@ function looseRefs(commonDir: string, folder: string): string[] {
   });
 }
 
+/** What the text of HEAD or of a branch names: a branch or a commit. */
+const targetOf = (text: string) => ({
+  ref: /refs\/heads\/.*/.exec(text)?.[0] ?? null,
+  commit: /^[0-9a-f]{40,}/.exec(text)?.[0] ?? null,
+});
+
 const BRANCH = /^refs\/heads(\/\w[\w-]*)+$/;
 
 /**
@@ -53,9 +59,10 @@ export function looseRef(cwd: string, name: string): { ref: string | null; commi
   if (name !== 'HEAD' && !BRANCH.test(name)) return null;
   return unlessFailing(() => {
     const { gitDir, commonDir } = gitFoldersOf(cwd);
-    const text = textOf(name === 'HEAD' ? gitDir : commonDir, name);
-    if (/^[0-9a-f]{40,}$/.test(text)) return { ref: name === 'HEAD' ? null : name, commit: text };
-    return name === 'HEAD' && text.startsWith('ref: refs/') ? looseRef(cwd, text.slice('ref: '.length)) : null;
+    const head = name === 'HEAD' ? targetOf(textOf(gitDir, 'HEAD')) : { ref: name, commit: null };
+    const { ref } = head;
+    const commit = ref && BRANCH.test(ref) ? targetOf(textOf(commonDir, ref)).commit : head.commit;
+    return commit ? { ref, commit } : null;
   });
 }
 
@@ -86,9 +93,8 @@ export function readRefs(repo: Repository): Refs {
   const tips = tipsOf(repo);
   const headOfCheckout = ({ root, gitDir }: { root: string; gitDir: string }) => {
     const asked = () => gitIfAny(root, ['symbolic-ref', '-q', 'HEAD']) ?? git(root, ['rev-parse', 'HEAD']);
-    const text = usesReftable(repo) ? asked() : textOf(gitDir, 'HEAD');
-    const ref = /refs\/heads\/.*/.exec(text)?.[0] ?? null;
-    return { ref, head: (ref ? tips.get(ref) : /^[0-9a-f]{40,}/.exec(text)?.[0]) ?? null };
+    const { ref, commit } = targetOf(usesReftable(repo) ? asked() : textOf(gitDir, 'HEAD'));
+    return { ref, head: ref ? (tips.get(ref) ?? null) : commit };
   };
   const worktrees = otherCheckouts(repo).flatMap((checkout) => {
     const { ref, head } = headOfCheckout(checkout);

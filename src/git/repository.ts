@@ -9,6 +9,7 @@ import { asCheckedOut } from './filters.js';
 import { touchingLineOf } from './log.js';
 import { fetchedAmong, openObjects, readObjects } from './objects.js';
 import { FETCH_SECONDS, fields, git, gitIfAny, linesOfOutput, literal } from './run.js';
+import { filesOutsideCone } from './sparse.js';
 import { isForOneIssue, mergeCommits, sideNames, tracesAmong } from './state.js';
 
 /** Files that git keeps while a merge, rebase, cherry-pick, revert or stash pop is unfinished. */
@@ -224,13 +225,12 @@ export class GitRepository implements Repository {
     return lines.map((line) => line.split(' ')).map(([tip, base]) => ({ base: base!, tip: tip! }));
   }
 
-  /** Each match holds a blob's name, then its path. */
-  private blobsOf(matches: RegExpExecArray[]): (StoredFile | null)[] {
+  private blobsOf(entries: { blob: string; path: string }[]): (StoredFile | null)[] {
     const blobs = readObjects(
       this.root,
-      matches.map(([, blob]) => blob!),
+      entries.map(({ blob }) => blob),
     );
-    return matches.map(([, , path], i) => (blobs[i] ? { path: this.local(path!), bytes: blobs[i] } : null));
+    return entries.map(({ path }, i) => (blobs[i] ? { path: this.local(path), bytes: blobs[i] } : null));
   }
 
   removedFiles(folder: string): Removal[] {
@@ -238,13 +238,14 @@ export class GitRepository implements Repository {
     const log = raw('-c', 'log.diffMerges=separate', ...LOG, '-m', '--format=%x01%H %P', ...HISTORY);
     const entries = [raw('diff-index', 'HEAD') + raw('diff-files'), ...log.split('\x01')].flatMap((entry) => {
       const [commit = null, ...parents] = /^[0-9a-f ]+/.exec(entry)?.[0].split(' ') ?? [];
-      return [...entry.matchAll(/:\d+ \d+ (\w+) \w+ D\0([^\0]*)/g)].map((match) => ({
-        match,
+      return [...entry.matchAll(/:\d+ \d+ (\w+) \w+ D\0([^\0]*)/g)].map(([, blob, path]) => ({
+        blob: blob!,
+        path: path!,
         commit,
         isMerge: parents.length > 1,
       }));
     });
-    const files = this.blobsOf(entries.map(({ match }) => match));
+    const files = this.blobsOf(entries);
     return entries.flatMap(({ commit, isMerge }, i) => (files[i] ? { ...files[i], commit, isMerge } : []));
   }
 
@@ -258,11 +259,8 @@ export class GitRepository implements Repository {
 
   shallowEnds = () => unlessFailing(() => fs.readFileSync(join(this.commonDir, 'shallow'), 'utf8').match(/\w+/g)) ?? [];
 
-  sparseFiles(folder: string) {
-    if (!fs.existsSync(join(this.gitDir, 'info', 'sparse-checkout'))) return [];
-    const output = this.output('ls-files', '-z', '-t', '--stage', '--', this.spec(folder));
-    return this.blobsOf([...output.matchAll(/(?<=^|\0)S \d+ (\w+) \d\t([^\0]*)/g)]).filter((file) => file !== null);
-  }
+  sparseFiles = (folder: string) =>
+    this.blobsOf(filesOutsideCone(this.root, this.spec(folder))).filter((file) => file !== null);
 
   forkPoint(): string | null {
     const merging = fs.existsSync(join(this.gitDir, 'MERGE_HEAD'));
