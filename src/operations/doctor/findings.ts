@@ -9,6 +9,7 @@ import type { Summary, View } from '../../store/cache/view.js';
 import { StoredFiles } from '../../store/stored-files.js';
 import type { Project } from '../project/project.js';
 import type { Past } from '../requirements/past.js';
+import type { Superseded } from '../requirements/superseded.js';
 
 export interface Finding {
   severity: 'error' | 'warning';
@@ -90,6 +91,8 @@ export const isMeantAsId = (text: string) =>
 export interface Examined {
   /** One for all rules, since it holds the history of every spec. */
   past: Past;
+  /** By spec, what other specs supersede of it. */
+  replaced: Map<string, Superseded[]>;
   project: Project;
   view: View;
   readiness: Readiness;

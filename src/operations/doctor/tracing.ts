@@ -4,14 +4,12 @@ import { unknownCitationsOf } from '../../planning/requirements/citations.js';
 import { wordingOf } from '../../store/cache/wordings.js';
 import { issuesImplementing } from '../lookup/family.js';
 import { citationFaultsIn } from '../requirements/citation-faults.js';
-import { supersessions } from '../requirements/superseded.js';
 import { Tests, type TestPlace } from '../requirements/tests.js';
 import { changedWords, tracedSpecs, traceOf } from '../requirements/trace.js';
 import type { Examined, Finding } from './findings.js';
 
 /** One finding for a spec, however many of its requirements changed. */
-export function changedRequirements({ view, report, past }: Examined): Finding[] {
-  const replaced = supersessions(view);
+export function changedRequirements({ view, report, past, replaced }: Examined): Finding[] {
   return tracedSpecs(view).flatMap((spec) => {
     if (issuesImplementing(view, spec.id).every(isUnfinished)) return [];
     const changed = traceOf(view, view.entity(spec)!, past, replaced).requirements.filter(
@@ -43,8 +41,7 @@ const aboutTest = ({ path, line }: TestPlace, message: string): Finding => ({
 });
 
 /** Tests whose label has gone to another requirement, or been given up, since they were committed. */
-function shiftedTests({ project, view, past }: Examined): Finding[] {
-  const replaced = supersessions(view);
+function shiftedTests({ project, view, past, replaced }: Examined): Finding[] {
   const traces = tracedSpecs(view)
     .filter(({ id }) => wordingOf(view, id).isLabelled)
     .map((spec) => traceOf(view, view.entity(spec)!, past, replaced));

@@ -159,8 +159,7 @@ function oddStates({ view, readiness: { waits }, report, all, byId, live }: Exam
   ];
 }
 
-function approvedSpecs({ view, report, live, past }: Examined): Finding[] {
-  const replaced = supersessions(view);
+function approvedSpecs({ view, report, live, past, replaced }: Examined): Finding[] {
   return live
     .filter(({ status }) => status === 'approved')
     .flatMap((spec) => {
@@ -190,6 +189,7 @@ export function warningsIn(view: View, files: StoredFiles, all: Summary[], proje
     project,
     view,
     past: new Past(project),
+    replaced: supersessions(view),
     readiness: readinessIn(view, project),
     report: reporter(files, 'warning'),
     all,
