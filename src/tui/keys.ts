@@ -52,7 +52,7 @@ function act(model: Model, row: Row, key: string, terminal: Terminal): unknown {
   const actions: Record<string, () => unknown> = feedback
     ? {
         r: () => ask('Your reply', 'Replied.', (text) => replyToFeedback(project, row.key, text)),
-        a: () => doing('Applied.', applyFeedback(project, row.key)),
+        a: () => doing('Applied.', applyFeedback(project, row.key, feedback.replace ?? undefined)),
         v: () => ask('Resolve, with a note if you like', 'Resolved.', (text) => markResolved(project, row.key, text)),
         d: () =>
           ask('Dismiss, with a reason if you like', 'Dismissed.', (text) => dismissFeedback(project, row.key, text)),
