@@ -4,6 +4,7 @@ import { join, resolve } from 'node:path';
 import { unlessFailing, unlessRefused } from '../model/errors.js';
 import { branchOf, commitNamed, headOf, ignoredAmong, unmergedFiles } from './commits.js';
 import { fields, git, gitFailure, gitIfAny, literal, runGit, whyGitIsTooOld } from './run.js';
+import { keepingFilesOnDisk } from './sparse.js';
 
 export interface GitWorktree {
   path: string;
@@ -75,14 +76,18 @@ export function stageMerge(cwd: string, commit: string, how: '--squash' | '--no-
     '--ff',
     commit,
   ];
-  const { status, stdout, stderr } = runGit(cwd, args, { answers: [1] });
-  if (status && !unmergedFiles(cwd).length) throw gitFailure(['merge'], `${stderr}${String(stdout)}`.trim());
+  keepingFilesOnDisk(cwd, () => {
+    const { status, stdout, stderr } = runGit(cwd, args, { answers: [1] });
+    if (status && !unmergedFiles(cwd).length) throw gitFailure(['merge'], `${stderr}${String(stdout)}`.trim());
+  });
 }
 
-export const abortMerge = (cwd: string) => git(cwd, [...WITHOUT_HOOKS, 'merge', '--abort']);
+export const abortMerge = (cwd: string) =>
+  keepingFilesOnDisk(cwd, () => git(cwd, [...WITHOUT_HOOKS, 'merge', '--abort']));
 
 /** Takes back the commits after `commit`. Git refuses if that would lose a change that is not committed. */
-export const takeBackTo = (cwd: string, commit: string) => git(cwd, ['reset', '-q', '--keep', commit]);
+export const takeBackTo = (cwd: string, commit: string) =>
+  keepingFilesOnDisk(cwd, () => git(cwd, ['reset', '-q', '--keep', commit]));
 
 export function commitScratch(cwd: string, parent: string, message: string): void {
   git(cwd, ['update-ref', '--no-deref', 'HEAD', parent]);
