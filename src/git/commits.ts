@@ -1,7 +1,9 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
+import { SudocodeError } from '../model/errors.js';
+import { shellWord } from '../model/shell-words.js';
 import { gitFoldersOf } from './git-folders.js';
-import { leftOutIn, stagingAllWork } from './left-out.js';
+import { isRepository, leftOutIn, stagingAllWork } from './left-out.js';
 import { looseRef } from './refs.js';
 import { fields, git, gitIfAny, linesOfOutput, literal } from './run.js';
 
@@ -59,7 +61,24 @@ export const stagedOnly = (cwd: string) =>
     .filter((entry) => /^[AM][MD]/.test(entry))
     .map((entry) => entry.slice(3));
 
+/** The untracked repositories among `dirtyFiles`, without the slash at their ends. */
+export const nestedRepositories = (dirty: string[]) => dirty.filter(isRepository).map((path) => path.slice(0, -1));
+
+/** Of a repository that is no submodule, git would commit only a pointer that leads nowhere. */
+export function refuseRepositories(cwd: string, [first]: string[]): void {
+  if (!first) return;
+  const unstage = isTracked(cwd, first) ? ` and run \`git rm --cached ${shellWord(first)}\`` : '';
+  throw new SudocodeError(
+    'wrong_contents',
+    `${first} is a git repository of its own, whose files git would not commit.`,
+    `In ${cwd}, remove its .git${unstage}. Or make it a submodule, or move it out.`,
+  );
+}
+
 export function commitEverything(cwd: string, message: string): void {
+  const dirty = dirtyFiles(cwd);
+  if (!dirty.length && !mergeHeadOf(cwd)) return;
+  refuseRepositories(cwd, nestedRepositories(dirty));
   const { args, input } = stagingAllWork(cwd);
   git(cwd, args, { input });
   if (gitIfAny(cwd, ['diff', '--cached', '--quiet']) === null || mergeHeadOf(cwd))

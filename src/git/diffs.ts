@@ -1,6 +1,8 @@
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
+import { unlessRefused } from '../model/errors.js';
+import { dirtyFiles, emptyTree, nestedRepositories } from './commits.js';
 import { gitFoldersOf } from './git-folders.js';
 import { excluded, stagingAllWork } from './left-out.js';
 import { DRIVERS } from './merge-driver-config.js';
@@ -38,8 +40,16 @@ function withWorkingTree<T>(cwd: string, use: (tree: string, env: NodeJS.Process
     // A split index and Git LFS would each store files of their own in git's folder.
     const settings = ['-c', 'core.splitIndex=false', '-c', `lfs.storage=${join(folder, 'lfs')}`];
     const run = (...args: string[]) => git(cwd, [...settings, ...args], { env });
-    const { args, input } = stagingAllWork(cwd);
-    git(cwd, [...settings, ...args], { env, input });
+    const stageAllBut = (paths: string[]) => {
+      const { args, input } = stagingAllWork(cwd, paths);
+      return git(cwd, [...settings, ...args], { env, input });
+    };
+    if (unlessRefused(() => stageAllBut([])) === null) {
+      // Git refuses a nested repository that has no commit. Any pointer will do to show it as a change.
+      const repositories = nestedRepositories(dirtyFiles(cwd));
+      stageAllBut(repositories);
+      for (const path of repositories) run('update-index', '--add', '--cacheinfo', `160000,${emptyTree(cwd)},${path}`);
+    }
     if (without) run('rm', '-rqf', '--cached', '--sparse', '--ignore-unmatch', '--', literal(without));
     return use(run('write-tree').trim(), env);
   });

@@ -15,17 +15,26 @@ interface Listed {
 }
 
 /** Git lists a nested repository as one path, which ends with a slash. */
-const isRepository = (path: string) => path.endsWith('/');
+export const isRepository = (path: string) => path.endsWith('/');
 
 const modifiedOf = (root: string, path: string) =>
   isRepository(path) ? null : unlessFailing(() => fs.lstatSync(join(root, path)).mtimeMs);
 
+/** Its refs, its index, and the content of each file that differs from its last commit. */
+function stateOf(repository: string): string {
+  const changes = fields(git(repository, ['status', '--porcelain', '-z', '-uall', '--no-renames']));
+  return [
+    gitIfAny(repository, ['show-ref', '--head']),
+    git(repository, ['ls-files', '--stage']),
+    ...changes.map((entry) => `${entry} ${printOf(repository, entry.slice(3))}`),
+  ].join('\0');
+}
+
 function printOf(root: string, path: string): string | null {
   const whole = join(root, path);
   const content = unlessFailing(() => {
-    if (!isRepository(path))
-      return fs.lstatSync(whole).isSymbolicLink() ? fs.readlinkSync(whole) : fs.readFileSync(whole);
-    return `${gitIfAny(whole, ['show-ref', '--head'])}${git(whole, ['status', '--porcelain', '-uall'])}`;
+    if (fs.lstatSync(whole).isSymbolicLink()) return fs.readlinkSync(whole);
+    return fs.existsSync(join(whole, '.git')) ? stateOf(whole) : fs.readFileSync(whole);
   });
   return content === null ? null : sha1(content);
 }
@@ -59,19 +68,24 @@ export function leftOutIn(cwd: string): ((path: string) => boolean) | null {
   };
 }
 
-/** Deletes the left-out files that a commit has too, since git would refuse to merge it over them. */
+/** Deletes what is left out and stands where a commit has a file or a folder, since git would refuse to merge it. */
 export function makeWayFor(cwd: string, commit: string): void {
   const { root, listed } = listsOf(cwd);
   if (!listed.size) return;
   const args = ['diff-index', '-z', '--cached', '--name-only', '--no-renames', '--diff-filter=D', commit, '--'];
-  for (const path of fields(git(root, args))) {
+  const files = new Set(fields(git(root, args)).map(asFolder));
+  const folders = new Set([...files].flatMap(foldersAbove));
+  for (const path of fields(git(root, ['ls-files', '-z', '--others', '--exclude-standard']))) {
     const then = listed.get(path);
-    if (then && isAsListed(root, path, then)) fs.rmSync(join(root, path), { force: true });
+    const isInTheWay = folders.has(asFolder(path)) || foldersAbove(path).some((folder) => files.has(folder));
+    if (then && isInTheWay && isAsListed(root, path, then)) fs.rmSync(join(root, path), { recursive: true });
   }
 }
 
 /** `a/` and `a/b/` for `a/b/c`. */
 const foldersAbove = (path: string) => [...path.matchAll(/\//g)].map(({ index }) => path.slice(0, index + 1));
+
+const asFolder = (path: string) => path.replace(/\/?$/, '/');
 
 export const excluded = (path: string) => `:(top,literal,exclude)${path}`;
 
@@ -90,7 +104,7 @@ function leftOutPaths(cwd: string): string[] {
 }
 
 /** The call of git that stages all of a checkout's work. The paths may be too many for a command line. */
-export const stagingAllWork = (cwd: string) => ({
+export const stagingAllWork = (cwd: string, except: string[] = []) => ({
   args: ['add', '-A', '--sparse', '--pathspec-from-file=-', '--pathspec-file-nul'],
-  input: [':/', ...leftOutPaths(cwd).map(excluded)].join('\0'),
+  input: [':/', ...[...leftOutPaths(cwd), ...except].map(excluded)].join('\0'),
 });
