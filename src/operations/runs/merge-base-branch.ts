@@ -5,7 +5,7 @@ import type { Setback } from '../../planning/run-steps.js';
 import { isInWorkspace } from '../../store/files/layout.js';
 import type { Project } from '../project/project.js';
 import { commitMerge, lacking, mergeBaseTips } from '../worktrees/base-branch.js';
-import { commitLeftovers } from '../worktrees/merge-worktree.js';
+import { commitLeftovers } from '../worktrees/commit-leftovers.js';
 import { prepareWorktree } from '../worktrees/prepare-worktree.js';
 import { baseTipsOf } from '../worktrees/worktrees.js';
 import { logOf, type Job } from './job.js';
@@ -46,7 +46,7 @@ export async function bringInBase(job: Job): Promise<Setback | null> {
   if (unsettled ?? !isBehind(job)) return unsettled;
   await there.store.catchUp();
   try {
-    commitLeftovers(worktree, `Work so far on ${worktree.id}`);
+    commitLeftovers(worktree);
   } catch (error) {
     // A commit hook may well refuse work that is half done.
     job.say(

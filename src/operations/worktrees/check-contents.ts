@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { branchFor } from '../../formats/file-names.js';
-import { commitNamed, isAncestor, mergeBase } from '../../git/commits.js';
+import { commitNamed, isAncestor, mergeBase, refuseRepositories } from '../../git/commits.js';
 import { changedLinks, changedRepositories, WORKING } from '../../git/diffs.js';
 import { shortRef } from '../../git/refs.js';
 import { workInSubmodules } from '../../git/submodules.js';
@@ -58,10 +58,6 @@ export function checkContents(project: Project, worktree: Worktree): string[] {
       `Delete the link ${join(path, link)}. To keep such links out of git, ignore ${link} with no slash at its end.`,
     );
   const repositories = changedRepositories(path, base, WORKING);
-  if (repositories.length && !fs.existsSync(join(path, '.gitmodules')))
-    throw refuse(
-      `${someOf(repositories)} is a git repository of its own, whose files git would not merge.`,
-      `In ${path}, remove its .git, or make it a submodule.`,
-    );
+  if (!fs.existsSync(join(path, '.gitmodules'))) refuseRepositories(path, repositories);
   return repositories;
 }

@@ -1,11 +1,11 @@
-import { branchOf, commitEverything, dirtyFiles, headOf, unmergedFiles } from '../../git/commits.js';
+import { branchOf, dirtyFiles, headOf, unmergedFiles } from '../../git/commits.js';
 import { changesBetween } from '../../git/diffs.js';
 import { pendingCommand } from '../../git/staging.js';
 import { workInSubmodules } from '../../git/submodules.js';
 import { runPostMergeHook, withAncestor } from '../../git/worktrees.js';
 import { metByAttempts } from '../../model/attempt.js';
 import { SudocodeError, unlessFailing } from '../../model/errors.js';
-import { clip, oneLine, someOf } from '../../model/wording.js';
+import { clip, oneLine } from '../../model/wording.js';
 import { attemptsIn } from '../../store/local/attempts.js';
 import { addNotes } from '../../store/local/worktree-notes.js';
 import type { WorkDone } from '../closing/finishing.js';
@@ -13,6 +13,7 @@ import type { Updated } from '../entities/update.js';
 import { specsImplementedBy } from '../lookup/family.js';
 import { advanceCheckout } from '../project/advance-checkout.js';
 import { repoOf, siblingProject, type Project } from '../project/project.js';
+import { commitLeftovers } from './commit-leftovers.js';
 import { refuseIfDropped } from './dropped.js';
 import { lastLanded } from './landed.js';
 import { landingWarnings } from './landing-warnings.js';
@@ -63,18 +64,6 @@ export function targetBranch(project: Project): string {
     );
   if (!branch) throw new SudocodeError('detached', 'No branch is checked out to merge into.', 'Switch to one first.');
   return branch;
-}
-
-export function commitLeftovers({ id, path }: Worktree, message: string): string {
-  const unmerged = unmergedFiles(path);
-  if (unmerged.length)
-    throw new SudocodeError(
-      'conflict',
-      `The worktree of ${id} has conflicts in ${someOf(unmerged)}.`,
-      `Resolve them in ${path}, and \`git add\` them.`,
-    );
-  commitEverything(path, message);
-  return headOf(path)!;
 }
 
 /** The work has landed by now, so a worktree that cannot go is no failure. */

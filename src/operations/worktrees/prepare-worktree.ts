@@ -10,6 +10,7 @@ import { inside, lstat } from '../../store/files/disk.js';
 import { addNotes, notesOf } from '../../store/local/worktree-notes.js';
 import { siblingProject, type Project } from '../project/project.js';
 import { isCommand, programSetting } from '../project/settings.js';
+import { commitLeftovers } from './commit-leftovers.js';
 import type { Worktree } from './worktrees.js';
 import { isInWorkspace } from '../../store/files/layout.js';
 
@@ -37,16 +38,20 @@ function copyIncluded({ repo }: Project, to: string): void {
 /** Gives a worktree the ignored files that it needs, and runs its set-up: once, unless `again`. Neither is its work. */
 export async function prepareWorktree(
   project: Project,
-  { id, path }: Worktree,
+  worktree: Worktree,
   { again, ...options }: Pick<ProcessOptions, 'signal' | 'onOutput'> & { again?: boolean } = {},
 ): Promise<void> {
+  const { id, path } = worktree;
   const [there, command] = [siblingProject(project, path), setupCommand(project)];
   if (notesOf(there.dir).prepared && !again) return;
+  const isCode = (file: string) => !isInWorkspace(project.repo!.prefix, file);
+  // The set-up may overwrite any file, and only what is committed can be brought back.
+  if (command && dirtyFiles(path).some(isCode)) commitLeftovers(worktree);
   const before = new Set(dirtyFiles(path));
   copyIncluded(project, path);
   const env = { ...project.env, SUDOCODE_ISSUE: id };
   const ended = command && (await runProcess(command, { ...options, cwd: there.root, env, seconds: SETUP_SECONDS }));
-  const isNew = (file: string) => !before.has(file) && !isInWorkspace(project.repo!.prefix, file);
+  const isNew = (file: string) => !before.has(file) && isCode(file);
   restoreFiles(path, dirtyFiles(path, 'no').filter(isNew));
   leaveOut(path, dirtyFiles(path).filter(isNew));
   addNotes(there.dir, { prepared: !ended || !ended.failure });

@@ -75,6 +75,60 @@ test('work inside a repository that the set-up made keeps the worktree', async (
   expect((await box.error('worktree merge', id)).message).toContain('a git repository of its own');
 });
 
+test('a repository that the set-up patched is work once it is edited, and the set-up does not run over it', async () => {
+  const { box, id } = await project('true');
+  await box.ok('config set worktree.setup', 'rm -rf lib; git init -q lib; echo patched > lib/v');
+  const tree = await startWorktree(box, id);
+  writeCode(tree, 'lib/v', 'mine');
+  expect(await box.json('worktree list')).toMatchObject([{ files: 1 }]);
+  expect((await box.error('worktree remove', id)).message).toContain('not merged: lib');
+  writeCode(box, 'other', 'the base moves');
+  expect((await box.commit().run('run --merge', id)).out).toContain('lib is a git repository of its own');
+  fs.rmSync(path.join(tree.dir, 'lib/.git'), { recursive: true });
+  await box.ok('worktree merge', id);
+  expect(readCode(box, 'lib/v')).toBe('mine');
+});
+
+test('work done after a set-up failed outlasts the next try', async () => {
+  const { box, id } = await project('true');
+  writeCode(box, 'lock', 'old');
+  await box.commit().ok('config set worktree.setup', 'exit 1');
+  expect((await box.error('worktree start', id)).code).toBe('setup_failed');
+  const [{ path: dir }] = await box.json('worktree list');
+  for (const name of ['lock', 'new']) fs.writeFileSync(path.join(dir, name), 'mine');
+  await box.ok('config set worktree.setup', 'echo made > lock; echo made > new');
+  await startWorktree(box, id);
+  await box.ok('worktree merge', id);
+  expect([readCode(box, 'lock'), readCode(box, 'new')]).toEqual(['mine', 'mine']);
+});
+
+test.each([
+  ['file', 'echo made > lib', 'lib/a'],
+  ['folder', 'mkdir lib; echo made > lib/a', 'lib'],
+  ['link', 'ln -s .sudocode lib', 'lib/a'],
+  ['repository', 'git init -q lib; echo made > lib/a', 'lib/a'],
+])('a %s of the set-up gives way to what the base branch commits in its place', async (_, setup, committed) => {
+  const { box, id } = await project(`cat ${committed} > seen`);
+  await box.ok('config set worktree.setup', `test -e lib || { ${setup}; }`);
+  await startWorktree(box, id);
+  writeCode(box, committed, 'committed');
+  await box.commit().ok('run --merge', id);
+  expect(readCode(box, 'seen')).toBe('committed');
+});
+
+test('work outside a sparse cone stays on disk when the base branch is merged in, conflicts too', async () => {
+  const { box, id } = await project('grep -c "^<<<" notes/both >> notes/log; echo both > notes/both; ls > app/seen');
+  writeCode(box, 'app/a', 'code');
+  box.commit().git('sparse-checkout set --cone app .sudocode');
+  const tree = await startWorktree(box, id);
+  for (const name of ['notes/log', 'notes/both']) writeCode(tree, name, 'mine\n');
+  for (const name of ['lib/b', 'notes/both']) writeCode(box, name, 'theirs\n');
+  box.git('add --sparse lib notes');
+  box.git('commit -qm Theirs');
+  await box.ok('run --merge', id);
+  expect(box.git('show HEAD:notes/log HEAD:notes/both HEAD:app/seen')).toBe('mine\n1\nboth\napp\nnotes\n');
+});
+
 test('a folder that release 1.2 left out stays out', async () => {
   const { box, id } = await project('true');
   const tree = await startWorktree(box, id);
