@@ -1,9 +1,7 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
-import { SudocodeError } from '../model/errors.js';
-import { shellWord } from '../model/shell-words.js';
 import { gitFoldersOf } from './git-folders.js';
-import { isRepository, leftOutIn, stagingAllWork } from './left-out.js';
+import { isRepository, leftOutIn } from './left-out.js';
 import { looseRef } from './refs.js';
 import { fields, git, gitIfAny, linesOfOutput, literal } from './run.js';
 
@@ -47,10 +45,11 @@ export const unmergedFiles = (cwd: string) => [
 export const ignoredAmong = (cwd: string, paths: string[]) =>
   paths.length ? fields(git(cwd, ['check-ignore', '-z', '--stdin'], { input: paths.join('\0'), answers: [1] })) : [];
 
-/** Paths from the top of the checkout: changed, staged or untracked. */
+/** Paths from the top of the checkout: changed, staged or untracked. A submodule counts only if it is at another commit. */
 export function dirtyFiles(cwd: string, untracked: 'all' | 'no' = 'all'): string[] {
   const isLeftOut = leftOutIn(cwd);
-  return fields(git(cwd, ['status', '--porcelain', '-z', `-u${untracked}`, '--no-renames']))
+  const args = ['status', '--porcelain', '-z', `-u${untracked}`, '--no-renames', '--ignore-submodules=dirty'];
+  return fields(git(cwd, args))
     .filter((entry) => !(entry.startsWith('??') && isLeftOut?.(entry.slice(3))))
     .map((entry) => entry.slice(3));
 }
@@ -63,27 +62,6 @@ export const stagedOnly = (cwd: string) =>
 
 /** The untracked repositories among `dirtyFiles`, without the slash at their ends. */
 export const nestedRepositories = (dirty: string[]) => dirty.filter(isRepository).map((path) => path.slice(0, -1));
-
-/** Of a repository that is no submodule, git would commit only a pointer that leads nowhere. */
-export function refuseRepositories(cwd: string, [first]: string[]): void {
-  if (!first) return;
-  const unstage = isTracked(cwd, first) ? ` and run \`git rm --cached ${shellWord(first)}\`` : '';
-  throw new SudocodeError(
-    'wrong_contents',
-    `${first} is a git repository of its own, whose files git would not commit.`,
-    `In ${cwd}, remove its .git${unstage}. Or make it a submodule, or move it out.`,
-  );
-}
-
-export function commitEverything(cwd: string, message: string): void {
-  const dirty = dirtyFiles(cwd);
-  if (!dirty.length && !mergeHeadOf(cwd)) return;
-  refuseRepositories(cwd, nestedRepositories(dirty));
-  const { args, input } = stagingAllWork(cwd);
-  git(cwd, args, { input });
-  if (gitIfAny(cwd, ['diff', '--cached', '--quiet']) === null || mergeHeadOf(cwd))
-    git(cwd, ['commit', '-q', '-F', '-'], { input: message });
-}
 
 /** Commits what has changed in one folder, and nothing else. */
 export function commitFolder(cwd: string, folder: string, message: string): void {

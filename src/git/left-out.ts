@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { unlessFailing } from '../model/errors.js';
 import { sha1 } from '../model/ids.js';
 import { gitFoldersOf } from './git-folders.js';
-import { fields, git, gitIfAny } from './run.js';
+import { fields, git } from './run.js';
 
 // Git has no ignore file for one worktree alone, so we keep a list of the untracked files that are not its work.
 // A file that has changed since it was listed is work. All paths are from the top of the checkout.
@@ -20,11 +20,11 @@ export const isRepository = (path: string) => path.endsWith('/');
 const modifiedOf = (root: string, path: string) =>
   isRepository(path) ? null : unlessFailing(() => fs.lstatSync(join(root, path)).mtimeMs);
 
-/** Its refs, its index, and the content of each file that differs from its last commit. */
+/** The commits that were made in it, its index, and the content of each file that differs from its last commit. */
 function stateOf(repository: string): string {
   const changes = fields(git(repository, ['status', '--porcelain', '-z', '-uall', '--no-renames']));
   return [
-    gitIfAny(repository, ['show-ref', '--head']),
+    git(repository, ['rev-list', '--all', '--not', '--remotes']),
     git(repository, ['ls-files', '--stage']),
     ...changes.map((entry) => `${entry} ${printOf(repository, entry.slice(3))}`),
   ].join('\0');

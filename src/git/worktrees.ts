@@ -5,6 +5,7 @@ import { unlessFailing, unlessRefused } from '../model/errors.js';
 import { branchOf, commitNamed, headOf, ignoredAmong, unmergedFiles } from './commits.js';
 import { fields, git, gitFailure, gitIfAny, literal, runGit, whyGitIsTooOld } from './run.js';
 import { keepingFilesOnDisk } from './sparse.js';
+import { keepingSubmodulesInStep } from './submodules.js';
 
 export interface GitWorktree {
   path: string;
@@ -64,6 +65,10 @@ function withoutMergeOptions(cwd: string): string[] {
 export const withAncestor = (cwd: string, commit: string, merged: string) =>
   git(cwd, ['commit-tree', '--no-gpg-sign', '-m', 'Base', '-p', commit, '-p', merged, `${commit}^{tree}`]).trim();
 
+/** Has a checkout's files follow a merge or a reset, where git by itself would not. */
+const keepingCheckout = (cwd: string, change: () => unknown) =>
+  keepingSubmodulesInStep(cwd, () => keepingFilesOnDisk(cwd, change));
+
 /** Stages the merge. It is no failure when files are left unmerged. */
 export function stageMerge(cwd: string, commit: string, how: '--squash' | '--no-commit'): void {
   const args = [
@@ -76,18 +81,17 @@ export function stageMerge(cwd: string, commit: string, how: '--squash' | '--no-
     '--ff',
     commit,
   ];
-  keepingFilesOnDisk(cwd, () => {
+  keepingCheckout(cwd, () => {
     const { status, stdout, stderr } = runGit(cwd, args, { answers: [1] });
     if (status && !unmergedFiles(cwd).length) throw gitFailure(['merge'], `${stderr}${String(stdout)}`.trim());
   });
 }
 
-export const abortMerge = (cwd: string) =>
-  keepingFilesOnDisk(cwd, () => git(cwd, [...WITHOUT_HOOKS, 'merge', '--abort']));
+export const abortMerge = (cwd: string) => keepingCheckout(cwd, () => git(cwd, [...WITHOUT_HOOKS, 'merge', '--abort']));
 
 /** Takes back the commits after `commit`. Git refuses if that would lose a change that is not committed. */
 export const takeBackTo = (cwd: string, commit: string) =>
-  keepingFilesOnDisk(cwd, () => git(cwd, ['reset', '-q', '--keep', commit]));
+  keepingCheckout(cwd, () => git(cwd, ['reset', '-q', '--keep', commit]));
 
 export function commitScratch(cwd: string, parent: string, message: string): void {
   git(cwd, ['update-ref', '--no-deref', 'HEAD', parent]);

@@ -1,4 +1,5 @@
-import { commitEverything, isAncestor, mergeHeadOf, unmergedFiles } from '../../git/commits.js';
+import { commitEverything } from '../../git/commit-work.js';
+import { isAncestor, mergeHeadOf, unmergedFiles } from '../../git/commits.js';
 import { makeWayFor } from '../../git/left-out.js';
 import { CATCH_UP_MESSAGE } from '../../git/lineage.js';
 import { stageFiles, stageMerge, withAncestor } from '../../git/worktrees.js';

@@ -1,12 +1,12 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { branchFor } from '../../formats/file-names.js';
-import { commitNamed, isAncestor, mergeBase, refuseRepositories } from '../../git/commits.js';
+import { refuseRepositories, refuseUnsettledSubmodules } from '../../git/commit-work.js';
+import { commitNamed, isAncestor, mergeBase } from '../../git/commits.js';
 import { changedLinks, changedRepositories, WORKING } from '../../git/diffs.js';
 import { shortRef } from '../../git/refs.js';
-import { workInSubmodules } from '../../git/submodules.js';
+import { hasSubmodules } from '../../git/submodules.js';
 import { SudocodeError, unlessFailing } from '../../model/errors.js';
-import { someOf } from '../../model/wording.js';
 import { notesOf } from '../../store/local/worktree-notes.js';
 import { type Project } from '../project/project.js';
 import { baseOf, folderOf, type Worktree } from './worktrees.js';
@@ -32,8 +32,8 @@ export function refuseOthersWork(project: Project, worktree: Worktree, branch: s
 
 const isSameFile = (a: string, b: string) => a !== b && unlessFailing(() => fs.realpathSync.native(a) === b);
 
-/** Refuses work of which git would take only a part. Returns the submodules that it changes. */
-export function checkContents(project: Project, worktree: Worktree): string[] {
+/** Refuses work of which git would take only a part. */
+export function checkContents(project: Project, worktree: Worktree): void {
   const { id, path, head } = worktree;
   const own = commitNamed(path, `refs/heads/${branchFor(id)}`);
   if (own && !isAncestor(path, own, head))
@@ -41,12 +41,7 @@ export function checkContents(project: Project, worktree: Worktree): string[] {
       `The worktree of ${id} has left commits behind on ${branchFor(id)}.`,
       `In ${path}, switch to that branch, merge it, or delete it.`,
     );
-  const unseen = workInSubmodules(path).flatMap((work) => (work.what === 'uncommitted' ? work.path : []));
-  if (unseen.length && fs.existsSync(join(path, '.gitmodules')))
-    throw refuse(
-      `The worktree of ${id} has uncommitted work inside the submodule ${someOf(unseen)}, which git would not merge.`,
-      `In ${path}, commit it in the submodule or move it out. Nothing was changed.`,
-    );
+  refuseUnsettledSubmodules(path);
   const base = baseOf(project, worktree);
   // A rule such as `node_modules/` ignores no link, and git would replace the real folder with a link to itself.
   const [link] = changedLinks(path, base, WORKING).filter((each) =>
@@ -57,7 +52,5 @@ export function checkContents(project: Project, worktree: Worktree): string[] {
       `In the worktree of ${id}, ${link} is a link to your own ${link}, which merging it would replace.`,
       `Delete the link ${join(path, link)}. To keep such links out of git, ignore ${link} with no slash at its end.`,
     );
-  const repositories = changedRepositories(path, base, WORKING);
-  if (!fs.existsSync(join(path, '.gitmodules'))) refuseRepositories(path, repositories);
-  return repositories;
+  if (!hasSubmodules(path)) refuseRepositories(path, changedRepositories(path, base, WORKING));
 }

@@ -1,4 +1,5 @@
-import { commitEverything, headOf, unmergedFiles } from '../../git/commits.js';
+import { commitEverything } from '../../git/commit-work.js';
+import { headOf, unmergedFiles } from '../../git/commits.js';
 import { SudocodeError } from '../../model/errors.js';
 import { someOf } from '../../model/wording.js';
 import type { Worktree } from './worktrees.js';

@@ -1,3 +1,5 @@
+import { join } from 'node:path';
+import { submoduleWork } from '../../git/submodules.js';
 import { unlessRefused } from '../../model/errors.js';
 import { keepsClaim, startOf, takenWords } from '../../model/standing.js';
 import { plural } from '../../model/wording.js';
@@ -19,6 +21,7 @@ export async function landingWarnings(project: Project, worktree: Worktree): Pro
   const { id } = worktree;
   const dir = folderOf(project, worktree);
   const own = issueIn(project, worktree)?.entity;
+  const unpushed = submoduleWork(worktree.path, 'unpushed');
   return readEverywhere(project, (view) => {
     const issue = view.find(id, 'issue');
     if (!issue) return [];
@@ -40,6 +43,10 @@ export async function landingWarnings(project: Project, worktree: Worktree): Pro
         `The agent of ${id} has not seen ${plural(unseen, 'remark or answer', 'remarks or answers')}: \`sudocode context ${id}\`.`,
       news?.isIssueEdited && `${id} has been edited since its agent saw it.`,
       ...rewordedUnder(view, issue).map((each) => rewordedWarning(id, each)),
+      ...unpushed.map(
+        (path) =>
+          `The submodule ${path} has commits that no remote has. Push them from ${join(worktree.path, path)}, or nobody else can check them out.`,
+      ),
     ].filter((warning) => typeof warning === 'string');
   });
 }

@@ -104,7 +104,7 @@ export async function squashOntoBranch(
   const title = (await syncedIssueIn(project, worktree))?.title ?? id;
   const text = message ?? commitMessage({ id, title });
   refuseOthersWork(project, worktree, branch);
-  const submodules = checkContents(project, worktree);
+  checkContents(project, worktree);
   await refuseIfDropped(project, worktree);
   const tip = commitLeftovers(worktree, text);
   approve?.({ ...worktree, head: tip });
@@ -114,8 +114,7 @@ export async function squashOntoBranch(
     warnings,
   }: Pick<MergedWorktree, 'commit' | 'unblocked' | 'warnings'>): MergedWorktree => {
     const files = changesBetween(root, `${commit}^`, commit).map((change) => change.path);
-    // A submodule's new commits may be nowhere else.
-    const removed = !submodules.length && cleanUp(root, worktree, tip);
+    const removed = cleanUp(root, worktree, tip);
     return { success: true, id, title, branch, commit, files, unblocked, warnings, removed };
   };
   const landed = lastLanded(project, worktree);

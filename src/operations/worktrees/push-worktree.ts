@@ -1,8 +1,8 @@
 import { branchFor } from '../../formats/file-names.js';
+import { commitEverything } from '../../git/commit-work.js';
 import {
   allMergeBases,
   branchOf,
-  commitEverything,
   commitFolder,
   dirtyFiles,
   headOf,

@@ -4,7 +4,7 @@ import { branchFor, isEntityPath, uniqueName } from '../../formats/file-names.js
 import { commitNamed, headOf, isAncestor, mergeBase, stagedOnly } from '../../git/commits.js';
 import { changesBetween, WORKING } from '../../git/diffs.js';
 import { findRepository } from '../../git/find-repository.js';
-import { workInSubmodules } from '../../git/submodules.js';
+import { submoduleWork, workInSubmodules } from '../../git/submodules.js';
 import { isEmptyFolder } from '../../git/worktrees.js';
 import { mergeEntity } from '../../merge/merge-entity.js';
 import { changedFields, fieldValue, withField } from '../../model/entity.js';
@@ -131,7 +131,9 @@ function lastShared(project: Project, worktree: Worktree): string {
 }
 
 function howToKeep(project: Project, worktree: Worktree): string {
-  const { id, head } = worktree;
+  const { id, path, head } = worktree;
+  const [unpushed] = submoduleWork(path, 'unpushed');
+  if (unpushed) return `Pushing the commits in ${join(path, unpushed)} keeps it`;
   const push = lastPush(notesOf(folderOf(project, worktree)));
   if (!push) return `\`sudocode worktree merge ${id}\` keeps it`;
   const awaitsMerge = push.tip === head && lastLanded(project, worktree)?.tip !== head;

@@ -89,6 +89,23 @@ test('a repository that the set-up patched is work once it is edited, and the se
   expect(readCode(box, 'lib/v')).toBe('mine');
 });
 
+test('a fetch in a clone that the set-up made is not work', async () => {
+  const { box, id } = await project('true');
+  const library = Sandbox.repo().commit();
+  await box.ok('config set worktree.setup', JSON.stringify(['git', 'clone', '-q', library.dir, 'lib']));
+  const tree = await startWorktree(box, id);
+  library.commit();
+  tree.git('-C lib fetch -q');
+  expect(await box.json('worktree merge', id)).toMatchObject({ removed: true });
+});
+
+test('an included file stays out of the work when the agent drops its rule in .gitignore', async () => {
+  const { box, id } = await project('echo build > .gitignore');
+  for (const name of ['.gitignore', '.worktreeinclude', '.env']) writeCode(box, name, '.env\n');
+  await box.commit().ok('run', id);
+  expect(box.git('ls-tree --name-only', `sudocode/${id}`, '.env')).toBe('');
+});
+
 test('work done after a set-up failed outlasts the next try', async () => {
   const { box, id } = await project('true');
   writeCode(box, 'lock', 'old');

@@ -1,0 +1,82 @@
+import { afterEach, beforeEach, expect, test, vi } from 'vitest';
+import { Sandbox } from '../../support/sandbox.js';
+import { readCode, startWorktree, writeCode } from '../../support/work.js';
+
+// Git takes no submodule from a folder unless it is told to.
+beforeEach(() => void vi.stubEnv('GIT_ALLOW_PROTOCOL', 'file'));
+afterEach(() => void vi.unstubAllEnvs());
+
+async function project(setup = 'git submodule update --init') {
+  const [box, library] = [await Sandbox.init(), Sandbox.repo()];
+  writeCode(library, 'version', '1');
+  box.git('switch -qc feature');
+  box.git('submodule -q add', library.commit().dir, 'lib');
+  await box.ok('config set worktree.setup', setup);
+  await box.ok('config set agents.mine.command', JSON.stringify(['cp', 'lib/version', 'seen']));
+  const id = await box.issue('Work');
+  const release = () => (writeCode(library, 'version', '2'), library.commit());
+  const upgrade = () => (release(), box.git('-C lib pull -q'), box.commit().git('rev-parse HEAD:lib'));
+  return { box: box.commit(), id, release, upgrade };
+}
+
+test("merging the base in keeps a teammate's update of a submodule, and the agent sees it", async () => {
+  const { box, id, upgrade } = await project();
+  writeCode(await startWorktree(box, id), 'mine', 'mine');
+  const upgraded = upgrade();
+  await box.ok('run --merge', id);
+  expect([box.git('rev-parse HEAD:lib'), readCode(box, 'seen')]).toEqual([upgraded, '2']);
+  expect(await box.json('worktree list')).toEqual([]);
+});
+
+test('a submodule at an earlier commit is work only once it is staged', async () => {
+  const { box, id, upgrade } = await project();
+  const [tree, first] = [await startWorktree(box, id), box.git('rev-parse HEAD:lib')];
+  upgrade();
+  tree.git('merge -q feature');
+  expect((await box.error('worktree merge', id)).hint).toContain('git submodule update');
+  tree.git('add lib');
+  await box.ok('worktree merge', id);
+  expect(box.git('rev-parse HEAD:lib')).toBe(first);
+});
+
+test('a worktree stays until the commits in its submodule are pushed', async () => {
+  const { box, id } = await project();
+  const tree = await startWorktree(box, id);
+  tree.git('-C lib commit -q --allow-empty -m Mine');
+  expect(await box.json('worktree merge', id)).toMatchObject({
+    removed: false,
+    warnings: [expect.stringContaining('The submodule lib has commits that no remote has')],
+  });
+  await box.ok('tidy --apply');
+  expect((await box.error('worktree remove', id)).hint).toContain('Pushing the commits');
+  tree.git('-C lib push -q origin HEAD:refs/heads/mine');
+  await box.ok('worktree remove', id);
+});
+
+test('a commit that a shallow submodule fetched by its name keeps no worktree', async () => {
+  const { box, id, release } = await project('git submodule update --init --depth 1');
+  box.git('config submodule.lib.url', `file://${release().dir}`);
+  await startWorktree(box, id);
+  expect(await box.json('worktree merge', id)).toMatchObject({ removed: true, warnings: [] });
+});
+
+test('what the set-up does to a submodule is not work', async () => {
+  const { box, id, release } = await project('git submodule update --init --remote; cd lib; echo 3 | tee version made');
+  const before = box.git('rev-parse HEAD:lib');
+  release();
+  await box.ok('run --merge', id);
+  expect([box.git('rev-parse HEAD:lib'), readCode(box, 'seen')]).toEqual([before, '1']);
+  expect(await box.json('worktree list')).toEqual([]);
+});
+
+test('the set-up does not run over work in a submodule', async () => {
+  const { box, id } = await project('git submodule update --init --remote --force');
+  const tree = await startWorktree(box, id);
+  writeCode(tree, 'lib/version', 'mine');
+  writeCode(box, 'other', 'the base moves');
+  expect((await box.commit().run('run --merge', id)).out).toContain('git would leave out: lib/version');
+  tree.git('-C lib commit -qam Mine');
+  await box.ok('run --merge', id);
+  expect(box.git('rev-parse HEAD:lib')).toBe(tree.git('-C lib rev-parse HEAD'));
+  expect(readCode(tree, 'lib/version')).toBe('mine');
+});
