@@ -16,6 +16,9 @@ export const headOf = (cwd: string) => commitNamed(cwd, 'HEAD');
 export const mergeHeadOf = (cwd: string) =>
   fs.existsSync(join(gitFoldersOf(cwd).gitDir, 'MERGE_HEAD')) ? commitNamed(cwd, 'MERGE_HEAD') : null;
 
+/** The files as the last merge left them, with any markers. Only git's default way of merging records that. */
+export const mergeResultOf = (cwd: string) => gitIfAny(cwd, ['rev-parse', '-q', '--verify', 'AUTO_MERGE']);
+
 /** The name of the tree with no files, which depends on the repository's kind of hash. */
 export const emptyTree = (cwd: string) => git(cwd, ['hash-object', '-t', 'tree', '--stdin'], { input: '' }).trim();
 

@@ -23,7 +23,7 @@ function conflictIn(there: Project, files: string[]): Setback | null {
     );
   return {
     reason: `It conflicts with the branch in ${someOf(files)}.`,
-    details: `The branch has moved on, and is being merged into the work. The agent's task: Settle the conflicts in these files, keeping what both sides meant. sudocode stages and commits them afterwards.\n\n${files.join('\n')}`,
+    details: `The branch has moved on, and is being merged into the work. The agent's task: Settle the conflicts in these files, keeping what both sides meant. sudocode stages and commits them afterwards. A binary file, a submodule or a file that one side deleted has no markers: compare HEAD with MERGE_HEAD, then change it, delete it, or \`git add\` it to keep it as it is.\n\n${files.join('\n')}`,
   };
 }
 
@@ -36,7 +36,7 @@ export const isBehind = (job: Job) => lacking(job.there, tipsOf(job)).length > 0
 export const mergeBaseBranch = async (job: Job) =>
   conflictIn(job.there, await mergeBaseTips(job.project, job.worktree, tipsOf(job)));
 
-/** Commits a merge that is under way, once no file has markers. */
+/** Commits a merge that is under way, once its conflicts are settled. */
 export const finishMerge = (there: Project) => conflictIn(there, commitMerge(there));
 
 /** Has an attempt start from today's base branch. Returns a conflict, which is left for the agent to settle. */

@@ -1,5 +1,6 @@
 import { commitEverything } from '../../git/commit-work.js';
-import { isAncestor, mergeHeadOf, unmergedFiles } from '../../git/commits.js';
+import { isAncestor, mergeHeadOf, mergeResultOf, unmergedFiles } from '../../git/commits.js';
+import { changesBetween, WORKING } from '../../git/diffs.js';
 import { makeWayFor } from '../../git/left-out.js';
 import { CATCH_UP_MESSAGE } from '../../git/lineage.js';
 import { stageFiles, stageMerge, withAncestor } from '../../git/worktrees.js';
@@ -16,15 +17,22 @@ import type { Worktree } from './worktrees.js';
 
 export const lacking = (there: Project, tips: string[]) => tips.filter((tip) => !isAncestor(there.root, tip, 'HEAD'));
 
-/** Commits a merge that is under way. If some files still have markers, it returns those instead. */
+/** A conflict in a binary file, a submodule or a deleted file has no markers. It is open while it is as git left it. */
+function unsettledAmong(root: string, unmerged: string[]): string[] {
+  const result = unmerged.length ? mergeResultOf(root) : null;
+  const changed = result && new Set(changesBetween(root, result, WORKING).map(({ path }) => path));
+  const hasMarkers = (path: string) =>
+    firstClash(String(unlessFailing(() => readBytes(root, path, LIMITS.jsonlBytes))), true);
+  return unmerged.filter((path) => (changed && !changed.has(path)) || hasMarkers(path));
+}
+
+/** Commits a merge that is under way. If some conflicts are not settled, it returns those files instead. */
 export function commitMerge(there: Project): string[] {
   const { root } = there.repo!;
   if (!mergeHeadOf(root)) return [];
   const unmerged = unmergedFiles(root);
-  const marked = unmerged.filter((path) =>
-    firstClash(String(unlessFailing(() => readBytes(root, path, LIMITS.jsonlBytes))), true),
-  );
-  if (marked.length) return marked;
+  const unsettled = unsettledAmong(root, unmerged);
+  if (unsettled.length) return unsettled;
   stageFiles(root, unmerged);
   commitEverything(root, CATCH_UP_MESSAGE);
   return [];

@@ -179,6 +179,20 @@ test('a conflict goes back to the agent, and markers never land', async () => {
   expect(readCode(box, 'shared')).toBe('both\n');
 });
 
+test.each([
+  ['a binary file', (box) => writeCode(box, 'logo', 'theirs\0'), 'git add logo', 'logo\n'],
+  ['a file that the base deleted', (box) => box.git('rm -q logo'), 'rm logo', ''],
+])('a conflict in %s has no markers, and stays open until the agent settles it', async (_, change, settle, files) => {
+  const { box, id } = await project('true');
+  writeCode(box, 'logo', 'old\0');
+  writeCode(await startWorktree(box.commit(), id), 'logo', 'mine\0');
+  change(box);
+  expect((await box.commit().run('run --merge', id)).out).toContain('conflicts with the branch in logo');
+  await script(box, 'agents.mine', `${settle}; touch code`);
+  await box.ok('run --merge', id);
+  expect(box.git('ls-files logo')).toBe(files);
+});
+
 test("the implementer's change to the tester's tests is shown to the reviewer", async () => {
   const [{ box, id }, brief] = [
     await project('grep -q "A tester wrote a.test" && echo weak > a.test && touch code'),
