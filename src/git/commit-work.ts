@@ -4,7 +4,7 @@ import { someOf } from '../model/wording.js';
 import { dirtyFiles, isTracked, mergeHeadOf, nestedRepositories } from './commits.js';
 import { stagingAllWork } from './left-out.js';
 import { git, gitIfAny } from './run.js';
-import { staleSubmodules, submoduleWork } from './submodules.js';
+import { staleSubmodules, uncommittedInSubmodules } from './submodules.js';
 
 // Commits all of a checkout's work. It refuses where git would take only a part, or take what is not work.
 
@@ -21,17 +21,17 @@ export function refuseRepositories(cwd: string, [first]: string[]): void {
 }
 
 export function refuseUnsettledSubmodules(cwd: string): void {
-  const files = submoduleWork(cwd, 'uncommitted');
+  const files = uncommittedInSubmodules(cwd);
   if (files.length)
     throw refuse(
       `A submodule has uncommitted work, which git would leave out: ${someOf(files)}.`,
-      `In ${cwd}, commit it in the submodule or move it out.`,
+      `In ${cwd}, commit it in the submodule, or move it out. If the submodule is empty otherwise, fill it first.`,
     );
   const [stale] = staleSubmodules(cwd);
   if (stale)
     throw refuse(
-      `The submodule ${stale} is at an earlier commit than its worktree records.`,
-      `In ${cwd}, run \`git submodule update\`. If going back is part of the work, run \`git add ${shellWord(stale)}\` instead.`,
+      `The submodule ${stale} is not at the commit that its worktree records.`,
+      `In ${cwd}, run \`git submodule sync\` and \`git submodule update\`. Only if the work is meant to put it at this commit, run \`git add ${shellWord(stale)}\` instead.`,
     );
 }
 

@@ -95,12 +95,9 @@ export function changesBetween(cwd: string, from: string, to: Target): FileStat[
 export const patchBetween = (cwd: string, from: string, to: Target, except: string[], folder = '.') =>
   diff(cwd, from, to, ['-p', '-M'], [literal(folder), ...except.map(excluded)]);
 
-/** What is new or changed, of one of git's modes. */
-const changedWithMode = (mode: string) => (cwd: string, from: string, to: Target) =>
-  [...diff(cwd, from, to, ['--raw', '-z', '--no-renames']).matchAll(/:\d+ (\d+) [^\0]*\0([^\0]*)/g)].flatMap(
-    ([, found, path]) => (found === mode ? path! : []),
-  );
-
-/** The nested repositories that are new or at another commit. Git keeps only a pointer to each. */
-export const changedRepositories = changedWithMode('160000');
-export const changedLinks = changedWithMode('120000');
+/** The links and the nested repositories that are new or changed. Of each, git keeps only where it points. */
+export function changedPointers(cwd: string, from: string, to: Target) {
+  const changes = [...diff(cwd, from, to, ['--raw', '-z', '--no-renames']).matchAll(/:\d+ (\d+) [^\0]*\0([^\0]*)/g)];
+  const withMode = (wanted: string) => changes.flatMap(([, mode, path]) => (mode === wanted ? path! : []));
+  return { links: withMode('120000'), repositories: withMode('160000') };
+}

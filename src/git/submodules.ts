@@ -1,7 +1,8 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { unlessFailing, unlessRefused } from '../model/errors.js';
-import { dirtyFiles, headOf } from './commits.js';
+import { dirtyFiles, headOf, isTracked } from './commits.js';
+import { gitFoldersOf } from './git-folders.js';
 import { FETCH_SECONDS, git, linesOfOutput, literal } from './run.js';
 
 interface Pointer {
@@ -33,14 +34,23 @@ export function bringInStep(cwd: string, pointer: Pointer): void {
   });
 }
 
-/** A merge moves only a submodule's pointer. Left at its old commit, the submodule would pass for a change back. */
+/** Where its repository is in git's own folder, a submodule's files can be checked out again. */
+function deleteIfClean(folder: string): void {
+  const isClean = !dirtyFiles(folder).length && !uncommittedInSubmodules(folder).length;
+  if (isClean && fs.statSync(join(folder, '.git')).isFile()) fs.rmSync(folder, { recursive: true });
+}
+
+/** A merge moves or removes only a submodule's pointer. Left as it was, the submodule would pass for a change back. */
 export function keepingSubmodulesInStep(cwd: string, change: () => unknown): void {
-  const wereInStep = checkedOutSubmodules(cwd).flatMap((each) => (isInStep(cwd, each) ? each.path : []));
+  const wereInStep = checkedOutSubmodules(cwd).filter((each) => isInStep(cwd, each));
   change();
-  if (!wereInStep.length) return;
-  // One that cannot be fetched stays among `staleSubmodules`.
-  for (const each of checkedOutSubmodules(cwd))
-    if (wereInStep.includes(each.path)) unlessRefused(() => bringInStep(cwd, each));
+  const pointers = wereInStep.length ? pointersIn(cwd) : [];
+  for (const { path } of wereInStep) {
+    const pointer = pointers.find((each) => each.path === path);
+    // One that cannot be fetched stays among `staleSubmodules`.
+    if (pointer) unlessRefused(() => bringInStep(cwd, pointer));
+    else if (isCheckedOut(join(cwd, path)) && !isTracked(cwd, path)) deleteIfClean(join(cwd, path));
+  }
 }
 
 /** Those at a commit that their pointer once had. Either a merge has left them behind, or someone took them back. */
@@ -50,36 +60,46 @@ export function staleSubmodules(cwd: string): string[] {
   return checkedOutSubmodules(cwd).flatMap((each) => (!isInStep(cwd, each) && onceHad(each.path) ? each.path : []));
 }
 
-interface SubmoduleWork {
-  /** From the top of the checkout. */
-  path: string;
-  /** A file that is `uncommitted`, or a submodule whose `unpushed` commits may be nowhere else. */
-  what: 'uncommitted' | 'unpushed';
-}
-
-/** Git may fetch a pointer's commit by its name, with no branch. The log of HEAD tells that from a commit made here. */
-function hasUnpushed(folder: string, commit: string): boolean {
-  const moves = linesOfOutput(git(folder, ['log', '-g', '--no-show-signature', '--format=%H %gs']));
-  const wasFetched = moves.findLast((move) => move.startsWith(commit))?.startsWith(`${commit} checkout:`);
-  const elsewhere = ['--remotes', '--tags', ...(wasFetched ? [commit] : [])];
-  return git(folder, ['rev-list', '-n', '1', '--all', '--not', ...elsewhere]) !== '';
-}
-
-/** What removing a checkout would destroy inside its submodules. Git's status there shows little or none of it. */
-export function workInSubmodules(cwd: string): SubmoduleWork[] {
-  return pointersIn(cwd).flatMap(({ path, commit }): SubmoduleWork[] => {
+/** The uncommitted files inside submodules, at any depth. Git's status in the checkout shows little or none of them. */
+export function uncommittedInSubmodules(cwd: string): string[] {
+  return (hasSubmodules(cwd) ? pointersIn(cwd) : []).flatMap(({ path }) => {
     const folder = join(cwd, path);
-    const uncommitted = (files: string[]) =>
-      files.map((file): SubmoduleWork => ({ path: `${path}/${file}`, what: 'uncommitted' }));
-    if (!isCheckedOut(folder)) return uncommitted(unlessFailing(() => fs.readdirSync(folder)) ?? []);
-    return [
-      ...uncommitted(dirtyFiles(folder)),
-      ...(hasUnpushed(folder, commit) ? [{ path, what: 'unpushed' } as const] : []),
-      ...workInSubmodules(folder).map((inner) => ({ ...inner, path: `${path}/${inner.path}` })),
-    ];
+    const files = isCheckedOut(folder)
+      ? [...dirtyFiles(folder), ...uncommittedInSubmodules(folder)]
+      : (unlessFailing(() => fs.readdirSync(folder)) ?? []);
+    return files.map((file) => `${path}/${file}`);
   });
 }
 
-/** The paths of one kind of work. It starts no git in a project that has no submodules. */
-export const submoduleWork = (cwd: string, what: SubmoduleWork['what']) =>
-  hasSubmodules(cwd) ? workInSubmodules(cwd).flatMap((work) => (work.what === what ? work.path : [])) : [];
+/** Git keeps a submodule's repository under `modules`, also once the submodule is emptied or removed. */
+function repositoriesUnder(folder: string): string[] {
+  if (fs.existsSync(join(folder, 'HEAD'))) return [folder, ...repositoriesUnder(join(folder, 'modules'))];
+  return (unlessFailing(() => fs.readdirSync(folder)) ?? []).flatMap((name) => repositoriesUnder(join(folder, name)));
+}
+
+const submoduleFolders = (cwd: string): string[] =>
+  checkedOutSubmodules(cwd).flatMap(({ path }) => [join(cwd, path), ...submoduleFolders(join(cwd, path))]);
+
+/** Git may fetch a submodule's commit by its name, with no branch. The log of HEAD tells that from a commit made here. */
+function hasUnpushed(gitDir: string): boolean {
+  // Its own working folder may be gone.
+  const ask = (...args: string[]) => git(gitDir, ['--git-dir=.', '--work-tree=.', ...args]);
+  const moves = linesOfOutput(
+    ask('log', '-g', '--no-show-signature', '--format=%H %gs', '--ignore-missing', 'HEAD', '--'),
+  );
+  const head = moves[0]?.split(' ')[0];
+  const wasFetched = head && moves.findLast((move) => move.startsWith(head))!.startsWith(`${head} checkout:`);
+  return ask('rev-list', '-n', '1', '--all', '--not', '--remotes', '--tags', ...(wasFetched ? [head] : [])) !== '';
+}
+
+/** The submodules with commits or stashes that may be nowhere else: each one's folder, or else that of its repository. */
+export function unpushedSubmodules(cwd: string): string[] {
+  const folders = new Map([
+    ...repositoriesUnder(join(gitFoldersOf(cwd).gitDir, 'modules')).map((gitDir) => [gitDir, gitDir] as const),
+    ...submoduleFolders(cwd).map((folder) => [gitFoldersOf(folder).gitDir, folder] as const),
+  ]);
+  return [...folders].flatMap(([gitDir, folder]) => (hasUnpushed(gitDir) ? folder : []));
+}
+
+/** What removing a checkout would destroy inside its submodules. */
+export const workInSubmodules = (cwd: string) => [...uncommittedInSubmodules(cwd), ...unpushedSubmodules(cwd)];

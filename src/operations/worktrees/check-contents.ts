@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { branchFor } from '../../formats/file-names.js';
 import { refuseRepositories, refuseUnsettledSubmodules } from '../../git/commit-work.js';
 import { commitNamed, isAncestor, mergeBase } from '../../git/commits.js';
-import { changedLinks, changedRepositories, WORKING } from '../../git/diffs.js';
+import { changedPointers, WORKING } from '../../git/diffs.js';
 import { shortRef } from '../../git/refs.js';
 import { hasSubmodules } from '../../git/submodules.js';
 import { SudocodeError, unlessFailing } from '../../model/errors.js';
@@ -42,15 +42,13 @@ export function checkContents(project: Project, worktree: Worktree): void {
       `In ${path}, switch to that branch, merge it, or delete it.`,
     );
   refuseUnsettledSubmodules(path);
-  const base = baseOf(project, worktree);
+  const { links, repositories } = changedPointers(path, baseOf(project, worktree), WORKING);
   // A rule such as `node_modules/` ignores no link, and git would replace the real folder with a link to itself.
-  const [link] = changedLinks(path, base, WORKING).filter((each) =>
-    isSameFile(join(path, each), join(project.repo!.root, each)),
-  );
+  const [link] = links.filter((each) => isSameFile(join(path, each), join(project.repo!.root, each)));
   if (link)
     throw refuse(
       `In the worktree of ${id}, ${link} is a link to your own ${link}, which merging it would replace.`,
       `Delete the link ${join(path, link)}. To keep such links out of git, ignore ${link} with no slash at its end.`,
     );
-  if (!hasSubmodules(path)) refuseRepositories(path, changedRepositories(path, base, WORKING));
+  if (!hasSubmodules(path)) refuseRepositories(path, repositories);
 }

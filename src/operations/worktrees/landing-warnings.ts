@@ -1,5 +1,4 @@
-import { join } from 'node:path';
-import { submoduleWork } from '../../git/submodules.js';
+import { unpushedSubmodules } from '../../git/submodules.js';
 import { unlessRefused } from '../../model/errors.js';
 import { keepsClaim, startOf, takenWords } from '../../model/standing.js';
 import { plural } from '../../model/wording.js';
@@ -21,7 +20,7 @@ export async function landingWarnings(project: Project, worktree: Worktree): Pro
   const { id } = worktree;
   const dir = folderOf(project, worktree);
   const own = issueIn(project, worktree)?.entity;
-  const unpushed = submoduleWork(worktree.path, 'unpushed');
+  const unpushed = unpushedSubmodules(worktree.path);
   return readEverywhere(project, (view) => {
     const issue = view.find(id, 'issue');
     if (!issue) return [];
@@ -45,7 +44,7 @@ export async function landingWarnings(project: Project, worktree: Worktree): Pro
       ...rewordedUnder(view, issue).map((each) => rewordedWarning(id, each)),
       ...unpushed.map(
         (path) =>
-          `The submodule ${path} has commits that no remote has. Push them from ${join(worktree.path, path)}, or nobody else can check them out.`,
+          `The submodule in ${path} has commits or stashes that no remote has. The worktree is kept until you push or drop them.`,
       ),
     ].filter((warning) => typeof warning === 'string');
   });

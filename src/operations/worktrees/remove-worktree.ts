@@ -4,7 +4,7 @@ import { branchFor, isEntityPath, uniqueName } from '../../formats/file-names.js
 import { commitNamed, headOf, isAncestor, mergeBase, stagedOnly } from '../../git/commits.js';
 import { changesBetween, WORKING } from '../../git/diffs.js';
 import { findRepository } from '../../git/find-repository.js';
-import { submoduleWork, workInSubmodules } from '../../git/submodules.js';
+import { unpushedSubmodules, workInSubmodules } from '../../git/submodules.js';
 import { isEmptyFolder } from '../../git/worktrees.js';
 import { mergeEntity } from '../../merge/merge-entity.js';
 import { changedFields, fieldValue, withField } from '../../model/entity.js';
@@ -77,7 +77,7 @@ async function workAtRisk(
 ) {
   const { path } = worktree;
   const { prefix } = project.repo!;
-  const outside = [...nestedIn(worktree), ...workInSubmodules(path).map((each) => each.path)];
+  const outside = [...nestedIn(worktree), ...workInSubmodules(path)];
 
   const holdsEntities = (file: string) => {
     const name = file.slice(prefix.length + 1);
@@ -132,8 +132,8 @@ function lastShared(project: Project, worktree: Worktree): string {
 
 function howToKeep(project: Project, worktree: Worktree): string {
   const { id, path, head } = worktree;
-  const [unpushed] = submoduleWork(path, 'unpushed');
-  if (unpushed) return `Pushing the commits in ${join(path, unpushed)} keeps it`;
+  const [unpushed] = unpushedSubmodules(path);
+  if (unpushed) return `Pushing the commits in ${unpushed} keeps it`;
   const push = lastPush(notesOf(folderOf(project, worktree)));
   if (!push) return `\`sudocode worktree merge ${id}\` keeps it`;
   const awaitsMerge = push.tip === head && lastLanded(project, worktree)?.tip !== head;

@@ -45,12 +45,37 @@ test('a worktree stays until the commits in its submodule are pushed', async () 
   tree.git('-C lib commit -q --allow-empty -m Mine');
   expect(await box.json('worktree merge', id)).toMatchObject({
     removed: false,
-    warnings: [expect.stringContaining('The submodule lib has commits that no remote has')],
+    warnings: [expect.stringContaining('lib has commits or stashes that no remote has')],
   });
   await box.ok('tidy --apply');
   expect((await box.error('worktree remove', id)).hint).toContain('Pushing the commits');
   tree.git('-C lib push -q origin HEAD:refs/heads/mine');
   await box.ok('worktree remove', id);
+});
+
+test.each(['submodule -q deinit -f lib', 'rm -qf lib'])('they keep it after `git %s` too', async (command) => {
+  const { box, id } = await project();
+  const tree = await startWorktree(box, id);
+  tree.git('-C lib commit -q --allow-empty -m Mine');
+  tree.commit().git(command);
+  expect(await box.json('worktree merge', id)).toMatchObject({ removed: false });
+});
+
+test('a submodule that the base removes goes from the worktree', async () => {
+  const { box, id } = await project();
+  await box.ok('config set agents.mine.command', JSON.stringify(['sh', '-c', 'ls > seen']));
+  await startWorktree(box, id);
+  box.git('rm -q lib');
+  await box.commit().ok('run --merge', id);
+  expect([readCode(box, 'seen'), await box.json('worktree list')]).toEqual(['seen\n', []]);
+});
+
+test('two updates of a submodule are a conflict until someone settles it', async () => {
+  const { box, id, upgrade } = await project();
+  (await startWorktree(box, id)).git('-C lib commit -q --allow-empty -m Mine');
+  const upgraded = upgrade();
+  expect((await box.run('run --merge', id)).out).toContain('conflicts with the branch in lib');
+  expect(box.git('rev-parse HEAD:lib')).toBe(upgraded);
 });
 
 test('a commit that a shallow submodule fetched by its name keeps no worktree', async () => {
