@@ -1,6 +1,7 @@
 import os from 'node:os';
 import path from 'node:path';
 import { defineConfig } from 'vitest/config';
+import { quickestTempFolder } from './test/support/temp-folder.js';
 import { FAST, NOT_ON_WINDOWS } from './test/support/suites.js';
 
 const skipped = process.platform === 'win32' ? Object.entries(NOT_ON_WINDOWS) : [];
@@ -20,6 +21,7 @@ export default defineConfig(({ mode }) => ({
     // Tests wait much for git and the browser, so even two cores have room for three.
     maxWorkers: Math.max(3, os.availableParallelism() - 1),
     env: {
+      TMPDIR: process.env.TMPDIR ?? quickestTempFolder(),
       GIT_CONFIG_GLOBAL: path.join(import.meta.dirname, 'test', 'support', 'gitconfig'),
       GIT_CONFIG_NOSYSTEM: '1',
       GIT_AUTHOR_NAME: 'Dev',

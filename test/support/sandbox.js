@@ -10,7 +10,14 @@ export const BIN = path.join(ROOT, 'bin', 'sudocode.js');
 
 export function tempFolder() {
   const folder = fs.realpathSync.native(fs.mkdtempSync(path.join(os.tmpdir(), 'sudocode-test-')));
-  onTestFinished(() => fs.rmSync(folder, { recursive: true, force: true, maxRetries: 5 }));
+  onTestFinished(async () => {
+    try {
+      fs.rmSync(folder, { recursive: true, force: true });
+    } catch {
+      // A program that is ending may still write there. Only this slower call reads the folder again when it retries.
+      await fs.promises.rm(folder, { recursive: true, force: true, maxRetries: 5 });
+    }
+  });
   return folder;
 }
 
