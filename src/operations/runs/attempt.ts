@@ -1,11 +1,14 @@
 import { branchOf, commitFolder, unmergedFiles } from '../../git/commits.js';
 import { closedAs } from '../../model/closing.js';
+import type { Entity } from '../../model/entity.js';
 import { explain } from '../../model/errors.js';
+import { startOf } from '../../model/standing.js';
 import { clip, oneLine } from '../../model/wording.js';
 import { additionsTo } from '../../planning/notes.js';
 import type { AgentResult } from '../../planning/run-steps.js';
 import { hasDigests } from '../../store/cache/digests.js';
 import { attemptsIn, beginAttempt, noteAttempt, noteShown, shownIn } from '../../store/local/attempts.js';
+import { readLocalClaims } from '../../store/local/claims.js';
 import { addNotes } from '../../store/local/worktree-notes.js';
 import { codePrint } from '../closing/checks-of.js';
 import { save } from '../entities/save.js';
@@ -27,11 +30,21 @@ const MOST_NOTE_CHARS = 300;
 
 type Asked = Pick<PromptFor, 'role' | 'conflict'>;
 
-/** Sets the issue in progress in its worktree, with no conclusion, so that one which is there afterwards is this agent's. Returns its body. */
-async function markInProgress({ there, worktree }: Job): Promise<string> {
-  const { record } = await update(there, worktree.id, 'issue', { status: 'in_progress', conclusion: null });
+const issueOf = ({ there, worktree }: Job) => there.store.read((view) => resolveEntity(view, worktree.id, 'issue'));
+
+/** Sets the issue in progress in its worktree, with no conclusion, so that one which is there afterwards is this agent's. */
+async function markInProgress(job: Job): Promise<Entity> {
+  const { there, worktree } = job;
+  await update(there, worktree.id, 'issue', { status: 'in_progress', conclusion: null });
   addNotes(there.dir, { run: 'started', conflict: null });
-  return record.content;
+  return issueOf(job);
+}
+
+/** An agent that undoes its edits with git undoes the claim in the file too. Giving it back on purpose is on record. */
+async function issueAsLeft(job: Job, before: Entity): Promise<Entity> {
+  const [issue, since] = [await issueOf(job), startOf(before)];
+  const isUndone = issue.status === 'open' && since && !readLocalClaims(job.there.repo!).howEnded(issue.id, since);
+  return isUndone ? markInProgress(job) : issue;
 }
 
 async function beginRecord(job: Job, agent: Program, asked: Asked) {
@@ -75,7 +88,7 @@ export async function runAttempt(job: Job, asked: Asked): Promise<AgentResult> {
   const { there, worktree, checks, signal } = job;
   const agent = asked.role === 'tester' ? job.tester! : job.agent;
   const { prompt, noteSeen } = await beginRecord(job, agent, asked);
-  const bodyBefore = await markInProgress(job);
+  const before = await markInProgress(job);
   await keepAnswers(job.project, there, worktree.id);
   const earlier = new Set((await requestsOf(job)).map(({ id }) => id));
   const startedAt = job.project.now().toISOString();
@@ -98,7 +111,7 @@ export async function runAttempt(job: Job, asked: Asked): Promise<AgentResult> {
   if (tokens) job.spend(tokens);
   noteAttempt(there.dir, { last_words: lastWords });
 
-  const issue = await there.store.read((view) => resolveEntity(view, worktree.id, 'issue'));
+  const issue = await issueAsLeft(job, before);
   const hasStopped = issue.status === 'blocked' || issue.status === 'open';
   // One that stopped for a question may have its answer already.
   const isWaitedFor = ({ id, answered }: FeedbackRecord) => !answered || (hasStopped && !earlier.has(id));
@@ -114,10 +127,10 @@ export async function runAttempt(job: Job, asked: Asked): Promise<AgentResult> {
     conclusion: issue.close_reason ?? (hasConcluded ? message : null),
     reason: issue.close_reason,
     closed_as: closedAs(issue),
-    changed_code: hasChangedCode,
+    changed_code: hasChangedCode || asked.conflict !== null,
   });
   const said = [
-    ...additionsTo(bodyBefore, issue.content).notes,
+    ...additionsTo(before.content, issue.content).notes,
     ...(hasStopped ? await repliesSince(job, agent, startedAt) : []),
   ];
   const note = clip(oneLine(said.join(' ')), MOST_NOTE_CHARS);

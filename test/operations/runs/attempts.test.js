@@ -33,6 +33,22 @@ test.each([
   for (const command of ['status', 'prime', `show ${id}`]) expect(await box.ok(command)).toContain(ended);
 });
 
+test.each([
+  ['git checkout -- .; touch code', 'finished'],
+  ['git stash -q; touch code', 'finished'],
+  ['sudocode issue update $SUDOCODE_ISSUE -s open', 'gave up'],
+  ['sudocode release $SUDOCODE_ISSUE', 'gave up'],
+])('an agent that runs `%s` ends as "%s"', async (script, ended) => {
+  const { id, run } = await planned(script);
+  expect(await run(id)).toMatchObject([{ ended }]);
+});
+
+test('an agent that gives up twice alike has given up both times', async () => {
+  const { id, run } = await planned('sudocode issue update $SUDOCODE_ISSUE -s blocked');
+  await run(id);
+  expect(await run(id)).toMatchObject([{ ended: 'gave up' }]);
+});
+
 test('the attempt after one that died is told so, and those last words are never committed', async () => {
   const { box, id, run, prompt } = await planned(
     'touch code; [ $N = 2 ] || { echo "key sk-123 was refused"; exit 9; }; echo Done.',
