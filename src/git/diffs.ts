@@ -7,6 +7,7 @@ import { gitFoldersOf } from './git-folders.js';
 import { excluded, stagingAllWork } from './left-out.js';
 import { DRIVERS } from './merge-driver-config.js';
 import { FETCH_SECONDS, fields, git, literal, runGit } from './run.js';
+import { emptyConflictedSubmodules } from './submodules.js';
 
 // What differs between two commits, or between a commit and a checkout's files. Nothing here writes to git's folder.
 
@@ -46,9 +47,10 @@ function withWorkingTree<T>(cwd: string, use: (tree: string, env: NodeJS.Process
     };
     if (unlessRefused(() => stageAllBut([])) === null) {
       // Git refuses a nested repository that has no commit. Any pointer will do to show it as a change.
-      const repositories = nestedRepositories(dirtyFiles(cwd));
-      stageAllBut(repositories);
-      for (const path of repositories) run('update-index', '--add', '--cacheinfo', `160000,${emptyTree(cwd)},${path}`);
+      const nested = nestedRepositories(dirtyFiles(cwd)).map((path) => ({ path, commit: emptyTree(cwd) }));
+      const pointers = [...nested, ...emptyConflictedSubmodules(cwd)];
+      for (const { path, commit } of pointers) run('update-index', '--add', '--cacheinfo', `160000,${commit},${path}`);
+      stageAllBut(pointers.map(({ path }) => path));
     }
     if (without) run('rm', '-rqf', '--cached', '--sparse', '--ignore-unmatch', '--', literal(without));
     return use(run('write-tree').trim(), env);

@@ -14,15 +14,21 @@ interface Pointer {
 
 export const hasSubmodules = (cwd: string) => fs.existsSync(join(cwd, '.gitmodules'));
 
-function pointersIn(cwd: string): Pointer[] {
-  const entries = git(cwd, ['ls-files', '-z', '--stage']).matchAll(/(?<=^|\0)160000 (\w+) [02]\t([^\0]*)/g);
-  return [...entries].map(([, commit, path]) => ({ path: path!, commit: commit! }));
+/** Of one that is in conflict, our side counts, or else theirs. */
+function pointersIn(cwd: string, which: '--stage' | '--unmerged' = '--stage'): Pointer[] {
+  const entries = [...git(cwd, ['ls-files', '-z', which]).matchAll(/(?<=^|\0)160000 (\w+) [023]\t([^\0]*)/g)];
+  const commits = new Map(entries.toReversed().map(([, commit, path]) => [path!, commit!]));
+  return [...commits].map(([path, commit]) => ({ path, commit })).toReversed();
 }
 
 const isCheckedOut = (folder: string) => fs.existsSync(join(folder, '.git'));
 
 export const checkedOutSubmodules = (cwd: string) =>
   hasSubmodules(cwd) ? pointersIn(cwd).filter(({ path }) => isCheckedOut(join(cwd, path))) : [];
+
+/** `git add` refuses these. */
+export const emptyConflictedSubmodules = (cwd: string) =>
+  pointersIn(cwd, '--unmerged').filter(({ path }) => !isCheckedOut(join(cwd, path)));
 
 const isInStep = (cwd: string, { path, commit }: Pointer) => headOf(join(cwd, path)) === commit;
 

@@ -78,6 +78,16 @@ test('two updates of a submodule are a conflict until someone settles it', async
   expect(box.git('rev-parse HEAD:lib')).toBe(upgraded);
 });
 
+test('a conflict in a submodule that is not checked out reaches the agent, and breaks no list', async () => {
+  const { box, id, upgrade } = await project('exit 0');
+  await box.ok('config set agents.mine.command', JSON.stringify(['touch', 'started']));
+  const tree = await startWorktree(box, id);
+  tree.git('update-index --cacheinfo', `160000,${box.git('rev-parse HEAD').trim()},lib`);
+  upgrade();
+  expect((await box.run('run --merge', id)).out).toContain('conflicts with the branch in lib');
+  expect([readCode(tree, 'started'), await box.json('worktree list')]).toMatchObject(['', [{ id }]]);
+});
+
 test('a commit that a shallow submodule fetched by its name keeps no worktree', async () => {
   const { box, id, release } = await project('git submodule update --init --depth 1');
   box.git('config submodule.lib.url', `file://${release().dir}`);
