@@ -41,9 +41,14 @@ export const mergeBase = (cwd: string, commit: string, ...others: string[]) =>
 export const allMergeBases = (cwd: string, commit: string, ...others: string[]) =>
   linesOfOutput(gitIfAny(cwd, ['merge-base', '--all', commit, ...others]) ?? '');
 
-export const unmergedFiles = (cwd: string) => [
-  ...new Set(fields(git(cwd, ['ls-files', '-z', '--unmerged'])).map((entry) => entry.slice(entry.indexOf('\t') + 1))),
+const pathsWithStages = (cwd: string, which: string) => [
+  ...new Set(fields(git(cwd, ['ls-files', '-z', which])).map((entry) => entry.slice(entry.indexOf('\t') + 1))),
 ];
+
+export const unmergedFiles = (cwd: string) => pathsWithStages(cwd, '--unmerged');
+
+/** The files that the last merge left unmerged, and that have been staged since. */
+export const stagedConflicts = (cwd: string) => pathsWithStages(cwd, '--resolve-undo');
 
 export const ignoredAmong = (cwd: string, paths: string[]) =>
   paths.length ? fields(git(cwd, ['check-ignore', '-z', '--stdin'], { input: paths.join('\0'), answers: [1] })) : [];

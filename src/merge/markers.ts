@@ -25,6 +25,9 @@ export function withMarkers(ours: string[], theirs: string[], { size = 7, names 
 
 export const isMarkerLine = (line: string) => /^(?:(?:<{7,}|>{7,}|\|{7,})(?: |$)|={7,}$)/.test(line);
 
+/** The first or last line of a conflict. The line between its sides also underlines headings. */
+export const isOuterMarker = (line: string) => /^(<{7,}|>{7,}) /.test(line);
+
 /** The lines of each side. Null for a conflict of more than two sides, which only Jujutsu writes. */
 export type Sides = { ours: string[]; theirs: string[]; base: string[] | null } | null;
 

@@ -85,8 +85,10 @@ export class IssueRun {
   /** Each step returns what it found out. */
   private readonly steps: Record<Exclude<RunStep, 'end'>, () => Promise<Partial<RunState>>> = {
     prepare: async () => {
-      const { project, worktree, signal } = this.job;
-      await prepareWorktree(project, worktree, { signal, onOutput: logOf(this.job) });
+      const { project, there, worktree, signal } = this.job;
+      // The base branch may have the fix for a set-up that failed.
+      const conflict = notesOf(there.dir).prepared === false && (await bringInBase(this.job));
+      if (!conflict) await prepareWorktree(project, worktree, { signal, onOutput: logOf(this.job) });
       return this.state.needsAgent ? {} : this.codeFacts();
     },
 

@@ -5,10 +5,11 @@ import { refuseRepositories, refuseUnsettledSubmodules } from '../../git/commit-
 import { commitNamed, isAncestor, mergeBase } from '../../git/commits.js';
 import { changedPointers, WORKING } from '../../git/diffs.js';
 import { shortRef } from '../../git/refs.js';
+import { pendingCommand } from '../../git/staging.js';
 import { hasSubmodules } from '../../git/submodules.js';
 import { SudocodeError, unlessFailing } from '../../model/errors.js';
 import { notesOf } from '../../store/local/worktree-notes.js';
-import { type Project } from '../project/project.js';
+import { siblingProject, type Project } from '../project/project.js';
 import { baseOf, folderOf, type Worktree } from './worktrees.js';
 
 // Refuses to land more, or less, than an issue's work.
@@ -35,6 +36,13 @@ const isSameFile = (a: string, b: string) => a !== b && unlessFailing(() => fs.r
 /** Refuses work of which git would take only a part. */
 export function checkContents(project: Project, worktree: Worktree): void {
   const { id, path, head } = worktree;
+  const pending = pendingCommand(siblingProject(project, path).repo!);
+  // We commit a merge ourselves.
+  if (pending?.endsWith('--continue'))
+    throw refuse(
+      `Git is in the middle of a ${pending.split(' ')[1]} in the worktree of ${id}.`,
+      `In ${path}, finish it with \`${pending}\`, or give it up with \`--abort\`.`,
+    );
   const own = commitNamed(path, `refs/heads/${branchFor(id)}`);
   if (own && !isAncestor(path, own, head))
     throw refuse(

@@ -81,6 +81,6 @@ export async function prepareWorktree(
     throw new SudocodeError(
       'setup_failed',
       `The worktree's set-up ${ended.failure}${ended.tail ? `: ${ended.tail.split('\n').at(-1)}` : '.'}`,
-      'Fix worktree.setup in config.local.json, and repeat the command.',
+      `Fix the cause in ${worktree.path}, or worktree.setup in config.local.json, and repeat the command. A fix on the base branch comes in with \`sudocode run\` or \`git merge\`.`,
     );
 }

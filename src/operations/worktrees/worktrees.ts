@@ -12,7 +12,6 @@ import type { InFlight } from '../../model/flight.js';
 import { jsonlPath, KINDS } from '../../model/kinds.js';
 import { shellWord } from '../../model/shell-words.js';
 import { STARTED_KEY } from '../../model/standing.js';
-import {} from '../../model/wording.js';
 import type { Summary } from '../../store/cache/view.js';
 import { isRunning } from '../../store/local/runs.js';
 import { notesOf } from '../../store/local/worktree-notes.js';

@@ -193,6 +193,50 @@ test.each([
   expect(box.git('ls-files logo')).toBe(files);
 });
 
+test.each(['git add -A', 'grep -v "^<<<" text > kept; mv kept text'])(
+  'markers do not land after `%s`',
+  async (agent) => {
+    const { box, id } = await project(agent);
+    writeCode(await startWorktree(box, id), 'text', 'mine\n');
+    writeCode(box, 'text', 'theirs\n');
+    expect((await box.commit().run('run --merge', id)).out).toContain('conflicts with the branch in text');
+    expect((await box.error('worktree merge', id)).message).toContain('has conflicts in text');
+  },
+);
+
+test('markers that a file had before its conflict are its text', async () => {
+  const example = '<<<<<<< one\n=======\n>>>>>>> other\n';
+  const { box, id } = await project(`printf '${example}both' > text`);
+  writeCode(await startWorktree(box, id), 'text', `${example}mine`);
+  writeCode(box, 'text', `${example}theirs`);
+  await box.commit().ok('run --merge', id);
+  expect(readCode(box, 'text')).toBe(`${example}both`);
+});
+
+test('an attempt that only settles a conflict has finished', async () => {
+  const { box, id } = await project('test -e logo && git add logo || printf "mine\\0" > logo');
+  await box.ok('run', id);
+  writeCode(box, 'logo', 'theirs\0');
+  expect((await box.commit().json('run --again', id)).issues).toMatchObject([{ ended: 'finished' }]);
+});
+
+test('a set-up that the base branch broke runs again once that is fixed', async () => {
+  const { box, id } = await project('touch code');
+  await box.ok('config set worktree.setup', 'test -e fixed');
+  expect((await box.run('run', id)).out).toContain('set-up exited with status 1');
+  writeCode(box, 'fixed', '');
+  expect((await box.commit().json('run', id)).issues).toMatchObject([{ ended: 'finished' }]);
+});
+
+test('a rebase that is left unfinished in the worktree is named', async () => {
+  const { box, id } = await project('true');
+  const tree = await startWorktree(box, id);
+  for (const each of [box, tree]) (writeCode(each, 'text', each.dir), each.commit());
+  tree.tryGit('rebase feature');
+  tree.git('add text');
+  expect((await box.error('worktree merge', id)).hint).toContain('git rebase --continue');
+});
+
 test("the implementer's change to the tester's tests is shown to the reviewer", async () => {
   const [{ box, id }, brief] = [
     await project('grep -q "A tester wrote a.test" && echo weak > a.test && touch code'),
