@@ -71,6 +71,13 @@ export const stagedOnly = (cwd: string) =>
 /** The untracked repositories among `dirtyFiles`, without the slash at their ends. */
 export const nestedRepositories = (dirty: string[]) => dirty.filter(isRepository).map((path) => path.slice(0, -1));
 
+/** The names, such as `stash@{0}`, of the stashes that were made on a branch. All worktrees share one list. */
+export function stashesOn(cwd: string, branch: string): string[] {
+  if (!commitNamed(cwd, 'refs/stash')) return [];
+  const stashes = linesOfOutput(git(cwd, ['log', '-g', '--no-show-signature', '--format=%gs', 'refs/stash', '--']));
+  return stashes.flatMap((subject, i) => (subject.split(':')[0]!.endsWith(` ${branch}`) ? `stash@{${i}}` : []));
+}
+
 /** Commits what has changed in one folder, and nothing else. */
 export function commitFolder(cwd: string, folder: string, message: string): void {
   if (!dirtyFiles(cwd).some((path) => path.startsWith(`${folder}/`))) return;

@@ -8,7 +8,7 @@ import type { Summary } from '../../store/cache/rows.js';
 import type { Transaction } from '../../store/transaction.js';
 import { writeStatuses } from '../claims/taking.js';
 import { recordOf, type EntityRecord } from '../lookup/records.js';
-import { issueOfRun } from '../project/issue-of-run.js';
+import { issueOfRun, noteIfByAgent } from '../project/issue-of-run.js';
 import type { Project } from '../project/project.js';
 import { withChanges } from './apply-changes.js';
 import { save } from './save.js';
@@ -82,6 +82,7 @@ export async function create(
         });
       for (const fault of citing?.citationFaultsIn(view, null)(entity) ?? []) project.warn(fault);
       citing?.noteCitations(project, view, entity);
+      noteIfByAgent(project, entity.id, `${entity.title}\n${entity.content}`);
       return recordOf(view, entity);
     },
   );

@@ -13,7 +13,7 @@ import { othersIfKnown, othersOf } from '../flight/in-flight.js';
 import { filedElsewhere } from '../lookup/elsewhere.js';
 import { resolveEntity, resolveId } from '../lookup/resolve-id.js';
 import { authorOf } from '../project/author.js';
-import { issueOfCheckout, issueOfRun } from '../project/issue-of-run.js';
+import { issueOfCheckout, issueOfRun, noteIfByAgent } from '../project/issue-of-run.js';
 import type { Project } from '../project/project.js';
 import { resolveFeedback } from '../threads/list-feedback.js';
 import { feedbackRecords, type FeedbackRecord } from '../threads/records.js';
@@ -143,7 +143,9 @@ export async function addFeedback(project: Project, input: NewFeedback, seen?: s
       seen,
     );
   };
-  return (await writing(project, (transaction) => [give(transaction)], others))[0]!;
+  const added = (await writing(project, (transaction) => [give(transaction)], others))[0]!;
+  noteIfByAgent(project, added.id, added.content);
+  return added;
 }
 
 const placeOf = ({ anchor, extra }: Feedback) => ({

@@ -9,7 +9,7 @@ import type { AgentResult } from '../../planning/run-steps.js';
 import { hasDigests } from '../../store/cache/digests.js';
 import { attemptsIn, beginAttempt, noteAttempt, noteShown, shownIn } from '../../store/local/attempts.js';
 import { readLocalClaims } from '../../store/local/claims.js';
-import { addNotes } from '../../store/local/worktree-notes.js';
+import { addNotes, notesOf } from '../../store/local/worktree-notes.js';
 import { codePrint } from '../closing/checks-of.js';
 import { save } from '../entities/save.js';
 import { update } from '../entities/update.js';
@@ -18,10 +18,11 @@ import { readEverywhere } from '../flight/in-flight.js';
 import { resolveEntity, resolveId } from '../lookup/resolve-id.js';
 import { feedbackIn, feedbackOnAndFrom } from '../threads/list-feedback.js';
 import type { FeedbackRecord } from '../threads/records.js';
+import { feedbackRows } from '../threads/threads.js';
 import { withoutNews } from '../worktrees/news.js';
 import { askProgram } from './ask-program.js';
 import type { Program } from './configured-agents.js';
-import { codeIn, logOf, type Job } from './job.js';
+import { codeIn, commitWorkSoFar, logOf, type Job } from './job.js';
 import { promptFor, type PromptFor } from './prompt.js';
 
 // One start of an agent: its prompt, its program, and the record of what it was shown and what it left.
@@ -47,10 +48,24 @@ async function issueAsLeft(job: Job, before: Entity): Promise<Entity> {
   return isUndone ? markInProgress(job) : issue;
 }
 
-async function beginRecord(job: Job, agent: Program, asked: Asked) {
+/** What the agent filed or asked is not committed, so its own `git reset` may have removed it. It may also have meant that. */
+async function warnOfUndone({ project, there, worktree }: Job, agent: Program): Promise<void> {
+  const { written = [] } = notesOf(there.dir);
+  if (!written.length) return;
+  addNotes(there.dir, { written: [] });
+  const gone = await there.store.read((view) =>
+    written.filter(({ id }) => !view.find(id) && !feedbackRows(view, { id }).length),
+  );
+  for (const { text } of gone)
+    project.warn({
+      message: `${agent.name} wrote this for ${worktree.id}, and it is gone again, perhaps undone with git: ${text}`,
+      hint: 'Add it again if it matters.',
+    });
+}
+
+async function beginRecord(job: Job, agent: Program, asked: Asked, files: string[]) {
   const { project, there, worktree } = job;
   const { dir } = there;
-  const files = codeIn(job);
   const { prompt, shown, news, met } = await readEverywhere(
     project,
     (view) =>
@@ -87,9 +102,13 @@ const repliesSince = ({ project, worktree }: Job, agent: Program, time: string) 
 export async function runAttempt(job: Job, asked: Asked): Promise<AgentResult> {
   const { there, worktree, checks, signal } = job;
   const agent = asked.role === 'tester' ? job.tester! : job.agent;
-  const { prompt, noteSeen } = await beginRecord(job, agent, asked);
+  const files = codeIn(job);
+  const hasPast = files.length > 0 || attemptsIn(there.dir).length > 0;
+  const { prompt, noteSeen } = await beginRecord(job, agent, asked, files);
   const before = await markInProgress(job);
   await keepAnswers(job.project, there, worktree.id);
+  // Agents undo their experiments with git, which must not undo what was there before them.
+  if (hasPast && !asked.conflict) commitWorkSoFar(job, 'a `git reset` could lose earlier work');
   const earlier = new Set((await requestsOf(job)).map(({ id }) => id));
   const startedAt = job.project.now().toISOString();
   const codeBefore = codePrint(there.dir);
@@ -111,6 +130,7 @@ export async function runAttempt(job: Job, asked: Asked): Promise<AgentResult> {
   if (tokens) job.spend(tokens);
   noteAttempt(there.dir, { last_words: lastWords });
 
+  await warnOfUndone(job, agent);
   const issue = await issueAsLeft(job, before);
   const hasStopped = issue.status === 'blocked' || issue.status === 'open';
   // One that stopped for a question may have its answer already.

@@ -1,11 +1,13 @@
 import type { Tokens } from '../../agents/agent-events.js';
 import { explain } from '../../model/errors.js';
+import { oneLine } from '../../model/wording.js';
 import type { Check } from '../../planning/checks.js';
 import type { Setback } from '../../planning/run-steps.js';
 import { isInWorkspace } from '../../store/files/layout.js';
 import { appendRunLog } from '../../store/local/runs.js';
 import type { ReviewComment } from '../github/review-comments.js';
 import type { Project } from '../project/project.js';
+import { commitLeftovers } from '../worktrees/commit-leftovers.js';
 import { unmergedWork, type Worktree } from '../worktrees/worktrees.js';
 import type { Program } from './configured-agents.js';
 
@@ -51,3 +53,14 @@ export const codeIn = ({ project, worktree }: Job) =>
   unmergedWork(project, worktree)
     .map(({ path }) => path)
     .filter((path) => !isInWorkspace(project.repo!.prefix, path));
+
+/** A commit hook may well refuse work that is half done. The run then says what follows from that, and goes on. */
+export function commitWorkSoFar(job: Job, otherwise: string): boolean {
+  try {
+    commitLeftovers(job.worktree);
+    return true;
+  } catch (error) {
+    job.say(`${otherwise}, since the work so far cannot be committed: ${oneLine(explain(error).message)}`);
+    return false;
+  }
+}

@@ -1,7 +1,8 @@
+import { stashesOn } from '../../git/commits.js';
 import { unpushedSubmodules } from '../../git/submodules.js';
 import { unlessRefused } from '../../model/errors.js';
 import { keepsClaim, startOf, takenWords } from '../../model/standing.js';
-import { plural } from '../../model/wording.js';
+import { plural, someOf } from '../../model/wording.js';
 import { shownIn } from '../../store/local/attempts.js';
 import { ClaimsRemote } from '../claims/shared-claims.js';
 import { readEverywhere } from '../flight/in-flight.js';
@@ -21,6 +22,7 @@ export async function landingWarnings(project: Project, worktree: Worktree): Pro
   const dir = folderOf(project, worktree);
   const own = issueIn(project, worktree)?.entity;
   const unpushed = unpushedSubmodules(worktree.path);
+  const stashes = worktree.branch ? stashesOn(worktree.path, worktree.branch) : [];
   return readEverywhere(project, (view) => {
     const issue = view.find(id, 'issue');
     if (!issue) return [];
@@ -42,6 +44,8 @@ export async function landingWarnings(project: Project, worktree: Worktree): Pro
         `The agent of ${id} has not seen ${plural(unseen, 'remark or answer', 'remarks or answers')}: \`sudocode context ${id}\`.`,
       news?.isIssueEdited && `${id} has been edited since its agent saw it.`,
       ...rewordedUnder(view, issue).map((each) => rewordedWarning(id, each)),
+      stashes.length > 0 &&
+        `The work on ${id} left ${someOf(stashes)} behind, which is not part of it: \`git stash list\`.`,
       ...unpushed.map(
         (path) =>
           `The submodule in ${path} has commits or stashes that no remote has. The worktree is kept until you push or drop them.`,

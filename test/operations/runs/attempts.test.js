@@ -43,6 +43,25 @@ test.each([
   expect(await run(id)).toMatchObject([{ ended }]);
 });
 
+test.each([
+  ['failed', 'exit 1'],
+  ['gave up', 'sudocode issue update $SUDOCODE_ISSUE -s blocked'],
+  ['finished', 'echo Old.'],
+])("an agent's reset undoes nothing of an attempt that %s", async (_, first) => {
+  const { box, id, run } = await planned(
+    `if [ $N = 1 ]; then touch one; sudocode issue create Filed; ${first}; else git reset -q --hard; git clean -qfd; touch two; echo New.; fi`,
+  );
+  await run(id);
+  expect(await run(id, '--again', '--merge')).toMatchObject([{ outcome: 'merged', conclusion: 'New.' }]);
+  expect([box.git('ls-files one two'), await box.titles()]).toEqual(['one\ntwo\n', expect.arrayContaining(['Filed'])]);
+});
+
+test('a question that its agent stashed is quoted, and the stash is named', async () => {
+  const { box, id } = await planned('sudocode feedback add $SPEC --type request -c "How long?"; git stash; touch code');
+  const { err } = await box.run('run --merge --agent bot', id);
+  expect(err).toMatch(/undone with git: How long\?[^]*left stash@\{0\} behind/);
+});
+
 test('an agent that gives up twice alike has given up both times', async () => {
   const { id, run } = await planned('sudocode issue update $SUDOCODE_ISSUE -s blocked');
   await run(id);
