@@ -97,9 +97,9 @@ export function changesBetween(cwd: string, from: string, to: Target): FileStat[
 export const patchBetween = (cwd: string, from: string, to: Target, except: string[], folder = '.') =>
   diff(cwd, from, to, ['-p', '-M'], [literal(folder), ...except.map(excluded)]);
 
-/** The links and the nested repositories that are new or changed. Of each, git keeps only where it points. */
-export function changedPointers(cwd: string, from: string, to: Target) {
+/** What is new or changed, by its kind. */
+export function changedByKind(cwd: string, from: string, to: Target) {
   const changes = [...diff(cwd, from, to, ['--raw', '-z', '--no-renames']).matchAll(/:\d+ (\d+) [^\0]*\0([^\0]*)/g)];
-  const withMode = (wanted: string) => changes.flatMap(([, mode, path]) => (mode === wanted ? path! : []));
-  return { links: withMode('120000'), repositories: withMode('160000') };
+  const withMode = (start: string) => changes.flatMap(([, mode, path]) => (mode!.startsWith(start) ? path! : []));
+  return { files: withMode('100'), links: withMode('120000'), repositories: withMode('160000') };
 }

@@ -1,14 +1,14 @@
 import { headOf } from '../../git/commits.js';
-import { explain, SudocodeError } from '../../model/errors.js';
-import { oneLine, someOf } from '../../model/wording.js';
+import { SudocodeError } from '../../model/errors.js';
+import { someOf } from '../../model/wording.js';
 import type { Setback } from '../../planning/run-steps.js';
 import { isInWorkspace } from '../../store/files/layout.js';
 import type { Project } from '../project/project.js';
 import { commitMerge, lacking, mergeBaseTips } from '../worktrees/base-branch.js';
-import { commitLeftovers } from '../worktrees/commit-leftovers.js';
 import { prepareWorktree } from '../worktrees/prepare-worktree.js';
+import { withOurMarkers } from '../worktrees/unsettled.js';
 import { baseTipsOf } from '../worktrees/worktrees.js';
-import { logOf, type Job } from './job.js';
+import { commitWorkSoFar, logOf, type Job } from './job.js';
 
 /** A conflict in code is for the agent. One in a spec or an issue is about what is wanted, which a person decides. */
 function conflictIn(there: Project, files: string[]): Setback | null {
@@ -37,7 +37,23 @@ export const mergeBaseBranch = async (job: Job) =>
   conflictIn(job.there, await mergeBaseTips(job.project, job.worktree, tipsOf(job)));
 
 /** Commits a merge that is under way, once its conflicts are settled. */
-export const finishMerge = (there: Project) => conflictIn(there, commitMerge(there));
+const finishMerge = (there: Project) => conflictIn(there, commitMerge(there));
+
+/** What is left of a conflict after an attempt. `merging` is the commit that was being merged in as it began. */
+export function conflictAfterAttempt(
+  { there, worktree }: Job,
+  files: string[],
+  merging: string | null,
+): Setback | null {
+  const open = finishMerge(there) ?? conflictIn(there, withOurMarkers(worktree.path, files));
+  if (open) return open;
+  if (!merging || !lacking(there, [merging]).length) return null;
+  return {
+    reason: 'The merge of the branch was given up.',
+    details:
+      'A `git stash`, `git reset` or `git merge --abort` ends a merge that is under way. Do not run them during one.',
+  };
+}
 
 /** Has an attempt start from today's base branch. Returns a conflict, which is left for the agent to settle. */
 export async function bringInBase(job: Job): Promise<Setback | null> {
@@ -45,15 +61,7 @@ export async function bringInBase(job: Job): Promise<Setback | null> {
   const unsettled = finishMerge(there);
   if (unsettled ?? !isBehind(job)) return unsettled;
   await there.store.catchUp();
-  try {
-    commitLeftovers(worktree);
-  } catch (error) {
-    // A commit hook may well refuse work that is half done.
-    job.say(
-      `the branch is not merged in, since the work so far cannot be committed: ${oneLine(explain(error).message)}`,
-    );
-    return null;
-  }
+  if (!commitWorkSoFar(job, 'the branch is not merged in')) return null;
   const conflict = await mergeBaseBranch(job);
   if (!conflict) await prepareWorktree(project, worktree, { signal, onOutput: logOf(job), again: true });
   return conflict;

@@ -1,3 +1,4 @@
+import { mergeHeadOf } from '../../git/commits.js';
 import { conclusionOf, STOPPED, type AttemptEnd } from '../../model/attempt.js';
 import { explain, type SudocodeError } from '../../model/errors.js';
 import { clip } from '../../model/wording.js';
@@ -21,7 +22,7 @@ import {
   runChecksOf,
   unseenNews,
 } from './judge-work.js';
-import { bringInBase, finishMerge } from './merge-base-branch.js';
+import { bringInBase, conflictAfterAttempt } from './merge-base-branch.js';
 import { changedTests } from './review.js';
 
 // Carries out the steps of `planning/run-steps.ts` for one issue, and records how each attempt ended.
@@ -56,8 +57,9 @@ export class IssueRun {
   /** The worktree's last attempt is this run's to end: it started that attempt, or checks its work again. */
   private ownsAttempt: boolean;
   private readonly isResumed: boolean;
-  /** A conflict that the last update left for the agent. */
+  /** A conflict that the last update left for the agent, and the commit that it was merging in. */
   private conflict: Setback | null = null;
+  private merging: string | null = null;
 
   constructor(
     private readonly job: Job,
@@ -114,6 +116,7 @@ export class IssueRun {
       if (this.ownsAttempt) this.endAttempt();
       this.ownsAttempt = false;
       this.conflict = await bringInBase(job);
+      this.merging = mergeHeadOf(job.worktree.path);
       return { agent: null, setback: null, isHandedIn: false };
     },
 
@@ -125,7 +128,7 @@ export class IssueRun {
 
     check: async () => {
       const { job, state } = this;
-      const conflict = finishMerge(job.there);
+      const conflict = conflictAfterAttempt(job, codeIn(job), this.merging);
       if (conflict) return { setback: conflict };
       this.verified = await runChecksOf(job);
       const isFirstTry = !this.isResumed && state.triesLeft === job.retries && job.checks.length > 0;

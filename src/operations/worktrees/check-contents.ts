@@ -3,13 +3,14 @@ import { join } from 'node:path';
 import { branchFor } from '../../formats/file-names.js';
 import { refuseRepositories, refuseUnsettledSubmodules } from '../../git/commit-work.js';
 import { commitNamed, isAncestor, mergeBase } from '../../git/commits.js';
-import { changedPointers, WORKING } from '../../git/diffs.js';
+import { changedByKind, WORKING } from '../../git/diffs.js';
 import { shortRef } from '../../git/refs.js';
 import { pendingCommand } from '../../git/staging.js';
 import { hasSubmodules } from '../../git/submodules.js';
 import { SudocodeError, unlessFailing } from '../../model/errors.js';
 import { notesOf } from '../../store/local/worktree-notes.js';
 import { siblingProject, type Project } from '../project/project.js';
+import { conflictsError, withOurMarkers } from './unsettled.js';
 import { baseOf, folderOf, type Worktree } from './worktrees.js';
 
 // Refuses to land more, or less, than an issue's work.
@@ -50,7 +51,9 @@ export function checkContents(project: Project, worktree: Worktree): void {
       `In ${path}, switch to that branch, merge it, or delete it.`,
     );
   refuseUnsettledSubmodules(path);
-  const { links, repositories } = changedPointers(path, baseOf(project, worktree), WORKING);
+  const { files, links, repositories } = changedByKind(path, baseOf(project, worktree), WORKING);
+  const marked = withOurMarkers(path, files);
+  if (marked.length) throw conflictsError(worktree, marked);
   // A rule such as `node_modules/` ignores no link, and git would replace the real folder with a link to itself.
   const [link] = links.filter((each) => isSameFile(join(path, each), join(project.repo!.root, each)));
   if (link)

@@ -1,19 +1,13 @@
 import { commitEverything } from '../../git/commit-work.js';
 import { headOf, unmergedFiles } from '../../git/commits.js';
-import { SudocodeError } from '../../model/errors.js';
-import { someOf } from '../../model/wording.js';
-import { unsettledFiles } from './unsettled.js';
+import { conflictsError, unsettledFiles } from './unsettled.js';
 import type { Worktree } from './worktrees.js';
 
 /** Commits all of a worktree's work, or refuses if git cannot hold all of it. Returns the worktree's last commit. */
-export function commitLeftovers({ id, path }: Worktree, message = `Work so far on ${id}`): string {
+export function commitLeftovers(worktree: Worktree, message = `Work so far on ${worktree.id}`): string {
+  const { path } = worktree;
   const conflicts = [...new Set([...unmergedFiles(path), ...unsettledFiles(path)])];
-  if (conflicts.length)
-    throw new SudocodeError(
-      'conflict',
-      `The worktree of ${id} has conflicts in ${someOf(conflicts)}.`,
-      `Resolve them in ${path}, and \`git add\` them.`,
-    );
+  if (conflicts.length) throw conflictsError(worktree, conflicts);
   commitEverything(path, message);
   return headOf(path)!;
 }

@@ -193,7 +193,7 @@ test.each([
   expect(box.git('ls-files logo')).toBe(files);
 });
 
-test.each(['git add -A', 'grep -v "^<<<" text > kept; mv kept text'])(
+test.each(['git add -A', 'git commit --allow-empty -qam Merge', 'grep -v "^<<<" text > kept; mv kept text'])(
   'markers do not land after `%s`',
   async (agent) => {
     const { box, id } = await project(agent);
@@ -203,6 +203,13 @@ test.each(['git add -A', 'grep -v "^<<<" text > kept; mv kept text'])(
     expect((await box.error('worktree merge', id)).message).toContain('has conflicts in text');
   },
 );
+
+test('an agent that aborts the merge has not settled its conflict', async () => {
+  const { box, id } = await project('git merge --abort');
+  writeCode(await startWorktree(box, id), 'text', 'mine\n');
+  writeCode(box, 'text', 'theirs\n');
+  expect((await box.commit().run('run', id)).out).toContain('The merge of the branch was given up');
+});
 
 test('markers that a file had before its conflict are its text', async () => {
   const example = '<<<<<<< one\n=======\n>>>>>>> other\n';

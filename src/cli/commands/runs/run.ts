@@ -60,7 +60,7 @@ function resultLines(cli: Cli, result: RunResult): Lines {
     outcome === 'merged' ? 'green' : wordFor(result) === 'failed' ? 'red' : ended ? endedColour(ended) : 'dim';
   return [
     look.fit(`${look[colour](wordFor(result).padEnd(INDENT.length - 1))} ${look.cyan(id)} ${title}`),
-    reason && look.wrap(`${reason}${hint ? ` ${look.dim(hint)}` : ''}`, INDENT),
+    reason && look.wrap(hint ? `${reason.replace(/\w$/, '$&.')} ${look.dim(hint)}` : reason, INDENT),
     conclusion && look.wrap(`${look.dim('It concludes:')} ${conclusion}`, INDENT),
     questions.map((question) => questionLines(look, question, INDENT)),
     filed.map((each) => look.fit(`${INDENT}${look.dim('It filed')} ${look.cyan(each.id)} ${each.title}`)),
