@@ -3,6 +3,7 @@ import { devNull } from 'node:os';
 import { join, resolve } from 'node:path';
 import { unlessFailing, unlessRefused } from '../model/errors.js';
 import { branchOf, commitNamed, headOf, ignoredAmong, unmergedFiles } from './commits.js';
+import { gitFoldersOf } from './git-folders.js';
 import { fields, git, gitFailure, gitIfAny, literal, runGit, whyGitIsTooOld } from './run.js';
 import { keepingFilesOnDisk } from './sparse.js';
 import { keepingSubmodulesInStep } from './submodules.js';
@@ -13,7 +14,11 @@ export interface GitWorktree {
   head: string;
 }
 
-const entriesOf = (cwd: string) => git(cwd, ['worktree', 'list', '--porcelain']).split('\n\n');
+/** The worktrees that were added to the clone. Git lists the main checkout first, and has no folder for them until there is one. */
+function entriesOf(cwd: string): string[] {
+  if (!fs.existsSync(join(gitFoldersOf(cwd).commonDir, 'worktrees'))) return [];
+  return git(cwd, ['worktree', 'list', '--porcelain']).split('\n\n').slice(1);
+}
 
 const entryOf = (cwd: string, path: string) =>
   entriesOf(cwd).find((each) => resolve(/^worktree (.*)/.exec(each)?.[1] ?? '') === path);

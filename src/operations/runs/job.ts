@@ -1,4 +1,5 @@
 import type { Tokens } from '../../agents/agent-events.js';
+import { changesBetween, WORKING } from '../../git/diffs.js';
 import { explain } from '../../model/errors.js';
 import { oneLine } from '../../model/wording.js';
 import type { Check } from '../../planning/checks.js';
@@ -8,7 +9,7 @@ import { appendRunLog } from '../../store/local/runs.js';
 import type { ReviewComment } from '../github/review-comments.js';
 import type { Project } from '../project/project.js';
 import { commitLeftovers } from '../worktrees/commit-leftovers.js';
-import { unmergedWork, type Worktree } from '../worktrees/worktrees.js';
+import { baseOf, type Worktree } from '../worktrees/worktrees.js';
 import type { Program } from './configured-agents.js';
 
 /** The run of one issue: where it works, with whom, and how it reports. */
@@ -50,7 +51,7 @@ export const logOf =
 
 /** The files that the work has changed, apart from specs and issues. */
 export const codeIn = ({ project, worktree }: Job) =>
-  unmergedWork(project, worktree)
+  changesBetween(worktree.path, baseOf(project, worktree), WORKING)
     .map(({ path }) => path)
     .filter((path) => !isInWorkspace(project.repo!.prefix, path));
 

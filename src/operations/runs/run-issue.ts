@@ -128,12 +128,13 @@ export class IssueRun {
 
     check: async () => {
       const { job, state } = this;
-      const conflict = conflictAfterAttempt(job, codeIn(job), this.merging);
+      const files = codeIn(job);
+      const conflict = conflictAfterAttempt(job, files, this.merging);
       if (conflict) return { setback: conflict };
       this.verified = await runChecksOf(job);
       const isFirstTry = !this.isResumed && state.triesLeft === job.retries && job.checks.length > 0;
       if (isFirstTry) noteFirstTry(job.project.dir, job.project.now(), this.verified.passed);
-      return { setback: failedChecks(this.verified), hasCode: codeIn(job).length > 0 };
+      return { setback: failedChecks(this.verified), hasCode: files.length > 0 };
     },
 
     review: async () => ({ setback: await failedReview(this.job) }),
