@@ -9,7 +9,7 @@ import { DRIVERS } from './merge-driver-config.js';
 import { FETCH_SECONDS, fields, git, literal, runGit } from './run.js';
 import { emptyConflictedSubmodules } from './submodules.js';
 
-// What differs between two commits, or between a commit and a checkout's files. Nothing here writes to git's folder.
+// What differs between two commits, or between a commit and a checkout's files. Only `snapshotOf` writes to git's folder.
 
 /** In place of a commit: the checkout's files as they are, committed or not. */
 export const WORKING = null;
@@ -31,15 +31,19 @@ function withTemporaryObjects<T>(cwd: string, use: (folder: string, env: NodeJS.
   }
 }
 
-/** Runs `use` with the tree that `git add -A` would stage. Its index and its new objects are temporary. */
-function withWorkingTree<T>(cwd: string, use: (tree: string, env: NodeJS.ProcessEnv) => T, without?: string): T {
+/** Runs `use` with the tree that `git add -A` would stage. Its index is temporary, and so are its new objects unless `keep`. */
+function withWorkingTree<T>(
+  cwd: string,
+  use: (tree: string, env: NodeJS.ProcessEnv) => T,
+  { without, keep }: { without?: string; keep?: true } = {},
+): T {
   return withTemporaryObjects(cwd, (folder, objects) => {
-    const env = { ...objects, GIT_INDEX_FILE: join(folder, 'index') };
+    const env = { ...(!keep && objects), GIT_INDEX_FILE: join(folder, 'index') };
     const index = join(gitFoldersOf(cwd).gitDir, 'index');
     // Git judges by the index's own time whether a file's time can be trusted.
     if (fs.existsSync(index)) fs.cpSync(index, env.GIT_INDEX_FILE, { preserveTimestamps: true });
     // A split index and Git LFS would each store files of their own in git's folder.
-    const settings = ['-c', 'core.splitIndex=false', '-c', `lfs.storage=${join(folder, 'lfs')}`];
+    const settings = ['-c', 'core.splitIndex=false', ...(keep ? [] : ['-c', `lfs.storage=${join(folder, 'lfs')}`])];
     const run = (...args: string[]) => git(cwd, [...settings, ...args], { env });
     const stageAllBut = (paths: string[]) => {
       const { args, input } = stagingAllWork(cwd, paths);
@@ -69,7 +73,13 @@ export function conflictsOnHost(cwd: string, ours: string, theirs: string): stri
 }
 
 /** A hash of the checkout's files, committed or not, but for one folder. */
-export const hashOfFiles = (cwd: string, without: string) => withWorkingTree(cwd, String, without);
+export const hashOfFiles = (cwd: string, without: string) => withWorkingTree(cwd, String, { without });
+
+/** A commit of the checkout's files, made with no hook and on no branch. Git keeps such a commit for two weeks. */
+export function snapshotOf(cwd: string): string {
+  const tree = withWorkingTree(cwd, String, { keep: true });
+  return git(cwd, ['commit-tree', '--no-gpg-sign', '-m', 'Work so far', '-p', 'HEAD', tree]).trim();
+}
 
 /** Plumbing, so that no setting of the user's changes the output or runs a program. */
 const DIFF = ['diff-tree', '-r', '--no-ext-diff', '--no-textconv', '--no-color'];

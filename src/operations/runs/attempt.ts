@@ -2,14 +2,12 @@ import { branchOf, commitFolder, unmergedFiles } from '../../git/commits.js';
 import { closedAs } from '../../model/closing.js';
 import type { Entity } from '../../model/entity.js';
 import { explain } from '../../model/errors.js';
-import { startOf } from '../../model/standing.js';
 import { clip, oneLine } from '../../model/wording.js';
 import { additionsTo } from '../../planning/notes.js';
 import type { AgentResult } from '../../planning/run-steps.js';
 import { hasDigests } from '../../store/cache/digests.js';
 import { attemptsIn, beginAttempt, noteAttempt, noteShown, shownIn } from '../../store/local/attempts.js';
-import { readLocalClaims } from '../../store/local/claims.js';
-import { addNotes, notesOf } from '../../store/local/worktree-notes.js';
+import { addNotes } from '../../store/local/worktree-notes.js';
 import { codePrint } from '../closing/checks-of.js';
 import { save } from '../entities/save.js';
 import { update } from '../entities/update.js';
@@ -18,12 +16,12 @@ import { readEverywhere } from '../flight/in-flight.js';
 import { resolveEntity, resolveId } from '../lookup/resolve-id.js';
 import { feedbackIn, feedbackOnAndFrom } from '../threads/list-feedback.js';
 import type { FeedbackRecord } from '../threads/records.js';
-import { feedbackRows } from '../threads/threads.js';
 import { withoutNews } from '../worktrees/news.js';
 import { askProgram } from './ask-program.js';
 import type { Program } from './configured-agents.js';
-import { codeIn, commitWorkSoFar, logOf, type Job } from './job.js';
+import { codeIn, logOf, type Job } from './job.js';
 import { promptFor, type PromptFor } from './prompt.js';
+import { isPutBack, saveEarlierWork, warnOfUndone } from './undone-work.js';
 
 // One start of an agent: its prompt, its program, and the record of what it was shown and what it left.
 
@@ -39,28 +37,6 @@ async function markInProgress(job: Job): Promise<Entity> {
   await update(there, worktree.id, 'issue', { status: 'in_progress', conclusion: null });
   addNotes(there.dir, { run: 'started', conflict: null });
   return issueOf(job);
-}
-
-/** An agent that undoes its edits with git undoes the claim in the file too. Giving it back on purpose is on record. */
-async function issueAsLeft(job: Job, before: Entity): Promise<Entity> {
-  const [issue, since] = [await issueOf(job), startOf(before)];
-  const isUndone = issue.status === 'open' && since && !readLocalClaims(job.there.repo!).howEnded(issue.id, since);
-  return isUndone ? markInProgress(job) : issue;
-}
-
-/** What the agent filed or asked is not committed, so its own `git reset` may have removed it. It may also have meant that. */
-async function warnOfUndone({ project, there, worktree }: Job, agent: Program): Promise<void> {
-  const { written = [] } = notesOf(there.dir);
-  if (!written.length) return;
-  addNotes(there.dir, { written: [] });
-  const gone = await there.store.read((view) =>
-    written.filter(({ id }) => !view.find(id) && !feedbackRows(view, { id }).length),
-  );
-  for (const { text } of gone)
-    project.warn({
-      message: `${agent.name} wrote this for ${worktree.id}, and it is gone again, perhaps undone with git: ${text}`,
-      hint: 'Add it again if it matters.',
-    });
 }
 
 async function beginRecord(job: Job, agent: Program, asked: Asked, files: string[]) {
@@ -107,8 +83,7 @@ export async function runAttempt(job: Job, asked: Asked): Promise<AgentResult> {
   const { prompt, noteSeen } = await beginRecord(job, agent, asked, files);
   const before = await markInProgress(job);
   await keepAnswers(job.project, there, worktree.id);
-  // Agents undo their experiments with git, which must not undo what was there before them.
-  if (hasPast && !asked.conflict) commitWorkSoFar(job, 'a `git reset` could lose earlier work');
+  const earlierWork = hasPast ? saveEarlierWork(job, files, asked.conflict !== null) : null;
   const earlier = new Set((await requestsOf(job)).map(({ id }) => id));
   const startedAt = job.project.now().toISOString();
   const codeBefore = codePrint(there.dir);
@@ -130,8 +105,9 @@ export async function runAttempt(job: Job, asked: Asked): Promise<AgentResult> {
   if (tokens) job.spend(tokens);
   noteAttempt(there.dir, { last_words: lastWords });
 
-  await warnOfUndone(job, agent);
-  const issue = await issueAsLeft(job, before);
+  await warnOfUndone(job, agent.name, earlierWork);
+  const left = await issueOf(job);
+  const issue = isPutBack(job, before, left) ? await markInProgress(job) : left;
   const hasStopped = issue.status === 'blocked' || issue.status === 'open';
   // One that stopped for a question may have its answer already.
   const isWaitedFor = ({ id, answered }: FeedbackRecord) => !answered || (hasStopped && !earlier.has(id));

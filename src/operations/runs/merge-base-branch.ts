@@ -49,7 +49,7 @@ export function conflictAfterAttempt(
   if (open) return open;
   if (!merging || !lacking(there, [merging]).length) return null;
   return {
-    reason: 'The merge of the branch was given up.',
+    reason: 'The agent ended the merge of the base branch before it was committed.',
     details:
       'A `git stash`, `git reset` or `git merge --abort` ends a merge that is under way. Do not run them during one.',
   };

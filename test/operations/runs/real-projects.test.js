@@ -208,7 +208,25 @@ test('an agent that aborts the merge has not settled its conflict', async () => 
   const { box, id } = await project('git merge --abort');
   writeCode(await startWorktree(box, id), 'text', 'mine\n');
   writeCode(box, 'text', 'theirs\n');
-  expect((await box.commit().run('run', id)).out).toContain('The merge of the branch was given up');
+  expect((await box.commit().run('run', id)).out).toContain('ended the merge of the base branch');
+});
+
+test('work that a hook refused and an agent reset is in a commit that the run names', async () => {
+  const { box, id } = await project('git reset -q --hard; git clean -qfd; touch code');
+  writeCode(await startWorktree(box, id), 'draft', 'mine');
+  writeCode(box, '.git/hooks/pre-commit', '#!/bin/sh\ntest ! -e draft\n');
+  fs.chmodSync(path.join(box.dir, '.git/hooks/pre-commit'), 0o755);
+  const { err } = await box.run('run --merge', id);
+  const [, commit] = /undid the earlier work of \S+ on draft\.\s.*the commit (\w+) has it/.exec(err);
+  expect(box.git('show', `${commit}:draft`)).toBe('mine');
+});
+
+test('a reset during a conflict brings back no earlier conclusion', async () => {
+  const { box, id } = await project('echo mine > text; echo Old.');
+  await box.ok('run', id);
+  writeCode(box, 'text', 'theirs\n');
+  await script(box, 'agents.mine', 'git reset -q --hard; git merge -q feature; echo both > text; printf "\\nNew."');
+  expect((await box.commit().json('run --again', id)).issues).toMatchObject([{ conclusion: 'New.' }]);
 });
 
 test('markers that a file had before its conflict are its text', async () => {
