@@ -8,6 +8,7 @@ import { shortRef } from '../../git/refs.js';
 import { pendingCommand } from '../../git/staging.js';
 import { hasSubmodules } from '../../git/submodules.js';
 import { SudocodeError, unlessFailing } from '../../model/errors.js';
+import { isInWorkspace } from '../../store/files/layout.js';
 import { notesOf } from '../../store/local/worktree-notes.js';
 import { siblingProject, type Project } from '../project/project.js';
 import { conflictsError, withOurMarkers } from './unsettled.js';
@@ -52,7 +53,9 @@ export function checkContents(project: Project, worktree: Worktree): void {
     );
   refuseUnsettledSubmodules(path);
   const { files, links, repositories } = changedByKind(path, baseOf(project, worktree), WORKING);
-  const marked = withOurMarkers(path, files);
+  // Conflicts in specs and issues are settled later, where they can be.
+  const code = files.filter((file) => !isInWorkspace(project.repo!.prefix, file));
+  const marked = withOurMarkers(path, code);
   if (marked.length) throw conflictsError(worktree, marked);
   // A rule such as `node_modules/` ignores no link, and git would replace the real folder with a link to itself.
   const [link] = links.filter((each) => isSameFile(join(path, each), join(project.repo!.root, each)));
