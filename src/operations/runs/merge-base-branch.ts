@@ -36,8 +36,18 @@ export const isBehind = (job: Job) => lacking(job.there, tipsOf(job)).length > 0
 export const mergeBaseBranch = async (job: Job) =>
   conflictIn(job.there, await mergeBaseTips(job.project, job.worktree, tipsOf(job)));
 
-/** Commits a merge that is under way, once its conflicts are settled. */
-const finishMerge = (there: Project) => conflictIn(there, commitMerge(there));
+/** Commits a merge that is under way, once its conflicts are settled. What a commit hook refuses is for the agent too. */
+function finishMerge(there: Project): Setback | null {
+  try {
+    return conflictIn(there, commitMerge(there));
+  } catch (error) {
+    if (!(error instanceof SudocodeError) || error.code !== 'git') throw error;
+    return {
+      reason: 'The merge of the base branch cannot be committed.',
+      details: `The base branch is being merged into the work. Fix what this reports, and leave the merge open.\n\n${error.message}`,
+    };
+  }
+}
 
 /** What is left of a conflict after an attempt. `merging` is the commit that was being merged in as it began. */
 export function conflictAfterAttempt(
