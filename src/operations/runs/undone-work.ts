@@ -6,8 +6,9 @@ import { someOf } from '../../model/wording.js';
 import { attemptsIn } from '../../store/local/attempts.js';
 import { readLocalClaims } from '../../store/local/claims.js';
 import { addNotes, notesOf } from '../../store/local/worktree-notes.js';
+import type { Warning } from '../../store/options.js';
 import { feedbackRows } from '../threads/threads.js';
-import { codeIn, commitWorkSoFar, type Job } from './job.js';
+import { codeIn, commitWorkSoFar, logOf, type Job } from './job.js';
 
 // Agents undo their experiments with git, which also undoes whatever else is not committed.
 
@@ -35,23 +36,28 @@ export function isPutBack({ there }: Job, before: Entity, issue: Entity): boolea
 
 /** The agent may have meant it, so nothing is brought back. */
 export async function warnOfUndone(job: Job, agent: string, earlier: EarlierWork | null): Promise<void> {
-  const { project, there, worktree } = job;
+  const { there, worktree } = job;
+  // The log keeps it after the terminal is gone.
+  const warn = (warning: Warning) => {
+    job.project.warn(warning);
+    logOf(job)(`\n${warning.message} ${warning.hint}\n`);
+  };
   const left = new Set(earlier?.files.length ? codeIn(job) : []);
   const undone = earlier?.files.filter((file) => !left.has(file)) ?? [];
   if (undone.length)
-    project.warn({
+    warn({
       message: `${agent} undid the earlier work of ${worktree.id} on ${someOf(undone)}.`,
       hint: `If that is not wanted, the commit ${earlier!.commit.slice(0, 12)} has it.`,
     });
 
   const { written = [] } = notesOf(there.dir);
   if (!written.length) return;
-  addNotes(there.dir, { written: [] });
   const gone = await there.store.read((view) =>
     written.filter(({ id }) => !view.find(id) && !feedbackRows(view, { id }).length),
   );
+  if (gone.length) addNotes(there.dir, { written: written.filter((each) => !gone.includes(each)) });
   for (const { text } of gone)
-    project.warn({
+    warn({
       message: `${agent} wrote this for ${worktree.id}, and it is gone again, perhaps undone with git: ${text}`,
       hint: 'Add it again if it matters.',
     });

@@ -88,7 +88,8 @@ export function baseTipsOf(project: Project, worktree: Worktree): string[] {
 /** The last commit of the worktree that is not its own work. While its base is being merged in, its files have that already. */
 export function baseOf(project: Project, worktree: Worktree): string {
   const { path, head, home } = worktree;
-  const latest = mergeHeadOf(path) ?? head;
+  // A run keeps one `Worktree` while its agent, or a merge, moves HEAD.
+  const latest = mergeHeadOf(path) ?? headOf(path) ?? head;
   return mergeBase(path, latest, headOf(home)!, ...baseTipsOf(project, worktree)) ?? head;
 }
 

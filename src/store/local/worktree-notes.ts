@@ -30,7 +30,7 @@ export interface WorktreeNotes {
   /** The number of its pull request on GitHub, and the keys of the comments there that finished work has dealt with. */
   pull?: number;
   seen_comments?: string[];
-  /** The feedback and the issues that the agent at work has added. */
+  /** The feedback and the issues that its agents have added. */
   written?: { id: string; text: string }[];
   /** What the tester wrote, and the commit that holds it. */
   tests?: { commit: string; files: string[] };

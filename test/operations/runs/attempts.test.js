@@ -56,6 +56,14 @@ test.each([
   expect([box.git('ls-files one two'), await box.titles()]).toEqual(['one\ntwo\n', expect.arrayContaining(['Filed'])]);
 });
 
+test('an issue that an earlier attempt filed is quoted when a later one undoes it', async () => {
+  const { box, id, run } = await planned(
+    'if [ $N = 1 ]; then sudocode issue create Filed; exit 1; fi; git reset -q --hard work; touch code',
+  );
+  await run(id);
+  expect((await box.run('run --agent bot', id)).err).toContain('undone with git: Filed');
+});
+
 test('a question that its agent stashed is quoted, and the stash is named', async () => {
   const { box, id } = await planned('sudocode feedback add $SPEC --type request -c "How long?"; git stash; touch code');
   const { err } = await box.run('run --merge --agent bot', id);

@@ -221,6 +221,25 @@ test('work that a hook refused and an agent reset is in a commit that the run na
   expect(box.git('show', `${commit}:draft`)).toBe('mine');
 });
 
+test('an agent that resets to the base branch has changed nothing, and the log says where its work is', async () => {
+  const { box, id } = await project('git reset -q --hard feature');
+  writeCode(await startWorktree(box, id), 'text', 'mine\n');
+  writeCode(box, 'text', 'theirs\n');
+  const { issues } = JSON.parse((await box.commit().run('--json run --merge', id)).out);
+  expect([issues[0].ended, (await box.show(id)).status]).toEqual(['changed nothing', 'open']);
+  expect(box.read(`local/runs/${id}.log`)).toMatch(/undid the earlier work of \S+ on text/);
+});
+
+test('a settled conflict that a hook refuses goes back to the agent', async () => {
+  const { box, id } = await project('if grep -q "bad text"; then echo good; else echo bad; fi > text');
+  writeCode(await startWorktree(box, id), 'text', 'mine\n');
+  writeCode(box, 'text', 'theirs\n');
+  writeCode(box.commit(), '.git/hooks/pre-commit', '#!/bin/sh\n! grep -q bad text || { echo bad text; exit 1; }\n');
+  fs.chmodSync(path.join(box.dir, '.git/hooks/pre-commit'), 0o755);
+  await box.ok('run --merge', id);
+  expect(readCode(box, 'text')).toBe('good\n');
+});
+
 test('a reset during a conflict brings back no earlier conclusion', async () => {
   const { box, id } = await project('echo mine > text; echo Old.');
   await box.ok('run', id);
