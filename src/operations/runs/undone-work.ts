@@ -58,7 +58,7 @@ export async function warnOfUndone(job: Job, agent: string, earlier: EarlierWork
   if (gone.length) addNotes(there.dir, { written: written.filter((each) => !gone.includes(each)) });
   for (const { text } of gone)
     warn({
-      message: `${agent} wrote this for ${worktree.id}, and it is gone again, perhaps undone with git: ${text}`,
+      message: `${agent} wrote this for ${worktree.id}, and it is gone again, perhaps undone with git: "${text}"`,
       hint: 'Add it again if it matters.',
     });
 }

@@ -61,13 +61,13 @@ test('an issue that an earlier attempt filed is quoted when a later one undoes i
     'if [ $N = 1 ]; then sudocode issue create Filed; exit 1; fi; git reset -q --hard work; touch code',
   );
   await run(id);
-  expect((await box.run('run --agent bot', id)).err).toContain('undone with git: Filed');
+  expect((await box.run('run --agent bot', id)).err).toContain('git: "Filed"');
 });
 
 test('a question that its agent stashed is quoted, and the stash is named', async () => {
   const { box, id } = await planned('sudocode feedback add $SPEC --type request -c "How long?"; git stash; touch code');
   const { err } = await box.run('run --merge --agent bot', id);
-  expect(err).toMatch(/undone with git: How long\?[^]*left stash@\{0\} behind/);
+  expect(err).toMatch(/git: "How long\?"[^]*left stash@\{0\} behind/);
 });
 
 test('an agent that gives up twice alike has given up both times', async () => {
