@@ -4,7 +4,7 @@ import { someOf } from '../model/wording.js';
 import { dirtyFiles, isTracked, mergeHeadOf, nestedRepositories } from './commits.js';
 import { stagingAllWork } from './left-out.js';
 import { git, gitIfAny } from './run.js';
-import { staleSubmodules, uncommittedInSubmodules } from './submodules.js';
+import { hasSubmodules, staleSubmodules, uncommittedInSubmodules } from './submodules.js';
 
 // Commits all of a checkout's work. It refuses where git would take only a part, or take what is not work.
 
@@ -21,6 +21,7 @@ export function refuseRepositories(cwd: string, [first]: string[]): void {
 }
 
 export function refuseUnsettledSubmodules(cwd: string): void {
+  if (!hasSubmodules(cwd)) return;
   const files = uncommittedInSubmodules(cwd);
   if (files.length)
     throw refuse(

@@ -68,7 +68,7 @@ export function staleSubmodules(cwd: string): string[] {
 
 /** The uncommitted files inside submodules, at any depth. Git's status in the checkout shows little or none of them. */
 export function uncommittedInSubmodules(cwd: string): string[] {
-  return (hasSubmodules(cwd) ? pointersIn(cwd) : []).flatMap(({ path }) => {
+  return pointersIn(cwd).flatMap(({ path }) => {
     const folder = join(cwd, path);
     const files = isCheckedOut(folder)
       ? [...dirtyFiles(folder), ...uncommittedInSubmodules(folder)]
@@ -83,8 +83,12 @@ function repositoriesUnder(folder: string): string[] {
   return (unlessFailing(() => fs.readdirSync(folder)) ?? []).flatMap((name) => repositoriesUnder(join(folder, name)));
 }
 
+/** Also those that no .gitmodules names. */
 const submoduleFolders = (cwd: string): string[] =>
-  checkedOutSubmodules(cwd).flatMap(({ path }) => [join(cwd, path), ...submoduleFolders(join(cwd, path))]);
+  pointersIn(cwd)
+    .map(({ path }) => join(cwd, path))
+    .filter(isCheckedOut)
+    .flatMap((folder) => [folder, ...submoduleFolders(folder)]);
 
 /** Git may fetch a submodule's commit by its name, with no branch. The log of HEAD tells that from a commit made here. */
 function hasUnpushed(gitDir: string): boolean {

@@ -88,6 +88,14 @@ test('a conflict in a submodule that is not checked out reaches the agent, and b
   expect([readCode(tree, 'started'), await box.json('worktree list')]).toMatchObject(['', [{ id }]]);
 });
 
+test('files under a pointer that no .gitmodules names keep the worktree', async () => {
+  const { box, id } = await project('exit 0');
+  box.git('rm -q .gitmodules');
+  writeCode(await startWorktree(box.commit(), id), 'lib/mine', 'mine');
+  expect((await box.error('worktree remove', id)).message).toContain('not merged: lib/mine');
+  expect(await box.json('worktree merge', id)).toMatchObject({ removed: false });
+});
+
 test('a commit that a shallow submodule fetched by its name keeps no worktree', async () => {
   const { box, id, release } = await project('git submodule update --init --depth 1');
   box.git('config submodule.lib.url', `file://${release().dir}`);
