@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { runProcess, type ProcessOptions } from '../../agents/process.js';
 import { refuseUnsettledSubmodules } from '../../git/commit-work.js';
 import { dirtyFiles } from '../../git/commits.js';
-import { leaveOut } from '../../git/left-out.js';
+import { isRepository, leaveOut } from '../../git/left-out.js';
 import { bringInStep, checkedOutSubmodules } from '../../git/submodules.js';
 import { includedFiles, restoreFiles } from '../../git/worktrees.js';
 import { SudocodeError } from '../../model/errors.js';
@@ -31,9 +31,8 @@ function setupCommand(project: Project): string | string[] | null {
 function copyIncluded({ repo }: Project, to: string): void {
   const { root, prefix } = repo!;
   if (!lstat(join(root, INCLUDE))?.isFile()) return;
-  // A name that ends with a slash is another repository.
   const lacking = includedFiles(root, INCLUDE).filter(
-    (path) => !path.endsWith('/') && !isInWorkspace(prefix, path) && !lstat(join(to, path)),
+    (path) => !isRepository(path) && !isInWorkspace(prefix, path) && !lstat(join(to, path)),
   );
   for (const path of lacking) {
     fs.mkdirSync(dirname(inside(to, path)), { recursive: true });
